@@ -798,6 +798,30 @@ COMMENT ON COLUMN spanlife.findings.note IS 'What it found, or the engineer''s r
 COMMENT ON COLUMN spanlife.findings.uncovers IS 'Whether this time is taken out of the covered time.';
 COMMENT ON COLUMN spanlife.findings.stretches IS 'The time that it applies to.';
 
+CREATE TABLE spanlife.passages (
+    detail_id BIGINT NOT NULL,
+    source TEXT NOT NULL,
+    scope TEXT NOT NULL,
+    day DATE NOT NULL,
+    peak_at TIMESTAMP WITH TIME ZONE NOT NULL,
+    range_mpa DOUBLE PRECISION NOT NULL,
+    seconds REAL[] NOT NULL,
+    stress_mpa REAL[] NOT NULL,
+    CONSTRAINT passages_pkey PRIMARY KEY (detail_id, source, scope, day, peak_at),
+    CONSTRAINT passages_detail_id_source_scope_day_fkey FOREIGN KEY(detail_id, source, scope, day) REFERENCES spanlife.spectra (detail_id, source, scope, day) ON DELETE CASCADE,
+    CONSTRAINT passages_a_time_per_stress CHECK (cardinality(seconds) = cardinality(stress_mpa))
+);
+CREATE INDEX passages_by_size ON spanlife.passages (detail_id, range_mpa);
+COMMENT ON TABLE spanlife.passages IS 'The largest passages of each day at a gauge. They outlast the samples.';
+COMMENT ON COLUMN spanlife.passages.detail_id IS 'The detail.';
+COMMENT ON COLUMN spanlife.passages.source IS 'Always strain.';
+COMMENT ON COLUMN spanlife.passages.scope IS 'Always observed.';
+COMMENT ON COLUMN spanlife.passages.day IS 'The bridge''s local day.';
+COMMENT ON COLUMN spanlife.passages.peak_at IS 'When the stress was furthest from rest.';
+COMMENT ON COLUMN spanlife.passages.range_mpa IS 'From its lowest stress to its highest.';
+COMMENT ON COLUMN spanlife.passages.seconds IS 'The times of the trace, from the peak.';
+COMMENT ON COLUMN spanlife.passages.stress_mpa IS 'The stress as it was counted, from the level around it.';
+
 CREATE TABLE spanlife.ring_downs (
     detail_id BIGINT NOT NULL,
     source TEXT NOT NULL,

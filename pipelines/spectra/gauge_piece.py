@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from pipelines.spectra import traces
 from pipelines.spectra.conditioning import Handling, Signal, clean
 from pipelines.spectra.levelling import level
 from pipelines.spectra.series import Count, Finding
@@ -60,6 +61,7 @@ def count_piece(
         ends=levelled.ends,
         findings=tuple(findings),
         ring_downs=_ring_downs(signals[0], covered) if ring_down else (),
+        traces=traces.find(levelled.times_us, levelled.stress, gate),
     )
 
 

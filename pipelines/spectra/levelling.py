@@ -21,6 +21,7 @@ from spanlife.screening import REACH_US
 class Levelled:
     """`stress` has its zero as it was at the start, and is `rest_mpa` with no traffic."""
 
+    times_us: Ints
     stress: Floats
     rest_mpa: float | None
     ends: Ends | None
@@ -44,12 +45,14 @@ def level(
     own = signal.between(*bounds)
     times, stress = times[own], signal.stress[own]
     if not len(times):
-        return Levelled(stress, None, None, findings)
+        return Levelled(times, stress, None, None, findings)
     ends = Ends.of(times, stress, handling.gap_step_mpa)
     last_mpa = None if ends.last_mpa is None else ends.last_mpa + shift
     at_rest = baseline.before_triggers(times, stress) if handling.triggered else stress
     rest = float(np.median(at_rest[:: len(at_rest) // 20_000 * 2 + 1]))
-    return Levelled(stress, rest, replace(ends, last_mpa=last_mpa, shift_mpa=shift), findings)
+    return Levelled(
+        times, stress, rest, replace(ends, last_mpa=last_mpa, shift_mpa=shift), findings
+    )
 
 
 def _together(

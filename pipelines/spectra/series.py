@@ -7,6 +7,7 @@ from typing import Literal, Protocol, TypeAlias
 
 import numpy as np
 
+from pipelines.spectra.traces import Trace, largest
 from schemas.fleet.sources.files import Exclusion
 from spanlife import rainflow
 from spanlife._arrays import Floats
@@ -58,6 +59,7 @@ class Count:
     ends: Ends | None = None
     findings: tuple[Finding, ...] = ()
     ring_downs: tuple[RingDown, ...] = ()
+    traces: tuple[Trace, ...] = ()
 
     @classmethod
     def of(
@@ -98,6 +100,7 @@ class Count:
             ends,
             tuple(findings),
             tuple(ring for piece in pieces for ring in piece.ring_downs),
+            largest(trace for piece in pieces for trace in piece.traces),
         )
 
 

@@ -37,6 +37,10 @@ _ADD_RING_DOWN = """
                             damping_percent, amplitude_mpa)
     VALUES (%s, %s, 'observed', %s, to_timestamp(%s), %s, %s, %s) ON CONFLICT DO NOTHING
 """
+_ADD_TRACE = """
+    INSERT INTO passages (detail_id, source, scope, day, peak_at, range_mpa, seconds, stress_mpa)
+    VALUES (%s, %s, 'observed', %s, %s, %s, %b, %b) ON CONFLICT DO NOTHING
+"""
 
 
 @dataclass(frozen=True)
@@ -93,6 +97,11 @@ class SeriesRows:
                 figures = ring.frequency_hz, 100 * ring.damping, ring.amplitude
                 self.db.execute(
                     _ADD_RING_DOWN, [self.detail_id, self.source, day, ring.start_s, *figures]
+                )
+            for trace in counts["observed"].traces:
+                drawn = trace.range_mpa, trace.seconds.tolist(), trace.stress_mpa.tolist()
+                self.db.execute(
+                    _ADD_TRACE, [self.detail_id, self.source, day, from_us(trace.peak_us), *drawn]
                 )
 
 

@@ -97,6 +97,33 @@ findings = sa.Table(
     comment="What was decided about the records behind a day's spectrum.",
 )
 
+
+def of_a_gauges_day() -> list[Any]:
+    """The key of the day's spectrum, with which these rows come and go."""
+    return [
+        column("detail_id", sa.BigInteger, "The detail.", primary_key=True),
+        column("source", sa.Text, "Always strain.", primary_key=True),
+        column("scope", sa.Text, "Always observed.", primary_key=True),
+        column("day", sa.Date, "The bridge's local day.", primary_key=True),
+        sa.ForeignKeyConstraint(
+            ["detail_id", "source", "scope", "day"], list(spectra.primary_key), ondelete="CASCADE"
+        ),
+    ]
+
+
+passages = sa.Table(
+    "passages",
+    metadata,
+    *of_a_gauges_day(),
+    column("peak_at", TIME, "When the stress was furthest from rest.", primary_key=True),
+    column("range_mpa", sa.Double, "From its lowest stress to its highest."),
+    column("seconds", REALS, "The times of the trace, from the peak."),
+    column("stress_mpa", REALS, "The stress as it was counted, from the level around it."),
+    check("a_time_per_stress", "cardinality(seconds) = cardinality(stress_mpa)"),
+    sa.Index("passages_by_size", "detail_id", "range_mpa"),
+    comment="The largest passages of each day at a gauge. They outlast the samples.",
+)
+
 day_damage = sa.Table(
     "day_damage",
     metadata,

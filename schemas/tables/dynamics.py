@@ -4,7 +4,7 @@ import sqlalchemy as sa
 from sqlalchemy.dialects.postgresql import ARRAY, JSONB
 
 from schemas.tables.columns import DOUBLES, TIME, check, column, metadata, reference
-from schemas.tables.derived import spectra
+from schemas.tables.derived import of_a_gauges_day
 
 response_spectra = sa.Table(
     "response_spectra",
@@ -51,17 +51,11 @@ dynamic_checks = sa.Table(
 ring_downs = sa.Table(
     "ring_downs",
     metadata,
-    column("detail_id", sa.BigInteger, "The detail.", primary_key=True),
-    column("source", sa.Text, "Always strain.", primary_key=True),
-    column("scope", sa.Text, "Always observed.", primary_key=True),
-    column("day", sa.Date, "The bridge's local day.", primary_key=True),
+    *of_a_gauges_day(),
     column("started_at", TIME, "When the free vibration begins.", primary_key=True),
     column("frequency_hz", sa.Double, "Its undamped frequency."),
     column("damping_percent", sa.Double, "Its damping."),
     column("amplitude_mpa", sa.Double, "Its amplitude at the start."),
-    sa.ForeignKeyConstraint(
-        ["detail_id", "source", "scope", "day"], list(spectra.primary_key), ondelete="CASCADE"
-    ),
     check("is_a_vibration", "frequency_hz > 0 AND damping_percent > 0 AND amplitude_mpa > 0"),
     comment="The free vibrations that a gauge saw after the largest passages of a day.",
 )
