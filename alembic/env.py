@@ -11,6 +11,13 @@ import sqlalchemy as sa
 from alembic import context
 
 from schemas.tables import metadata
+from schemas.tables.records import PARTITION_NAME
+
+
+def _is_modelled(name: str, kind: str) -> bool:
+    if kind == "schema":
+        return name == metadata.schema
+    return not (kind == "table" and PARTITION_NAME.fullmatch(name))
 
 
 def migrate(connection: sa.Connection) -> None:
@@ -21,7 +28,7 @@ def migrate(connection: sa.Connection) -> None:
         target_metadata=metadata,
         version_table_schema=metadata.schema,
         include_schemas=True,
-        include_name=lambda name, kind, _: kind != "schema" or name == metadata.schema,
+        include_name=lambda name, kind, _: _is_modelled(name or "", kind),
     )
     context.run_migrations()
 

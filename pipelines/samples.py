@@ -5,7 +5,7 @@ from dataclasses import astuple, dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from pipelines import pg_arrays
+from pipelines import partitions, pg_arrays
 from pipelines.database import Connection
 from pipelines.hashing import digest
 from spanlife._arrays import Ints
@@ -38,7 +38,7 @@ _READ_BLOCKS = """
            array_send(b.offsets_us) AS offsets, array_send(b.samples) AS samples
     FROM strain_blocks b JOIN files f ON f.id = b.file_id
     WHERE b.source_id = %(source)s AND b.channel = %(channel)s
-      AND b.first_at > %(first)s - interval '15 minutes' AND b.first_at <= %(last)s
+      AND b.first_at > %(earliest)s AND b.first_at <= %(last)s
       AND b.last_at >= %(first)s
     ORDER BY b.first_at, b.last_at, f.path COLLATE "C", b.line
 """
@@ -84,11 +84,13 @@ def write(
 ) -> None:
     """Store those of a file's consecutive samples whose indices are in `new`."""
     breaks = (np.diff(new) > 1) | (np.diff(times_us[new] // SLOT_US) > 0)
+    starts = np.flatnonzero(breaks) + 1
+    partitions.provide(db, "strain_blocks", times_us[new[np.append(0, starts)]])
     with db.cursor().copy(
         f"COPY strain_blocks ({', '.join(_COLUMNS)}) FROM STDIN (FORMAT binary)"
     ) as copy:
         copy.set_types(list(_COLUMNS.values()))
-        for rows in np.split(new, np.flatnonzero(breaks) + 1):
+        for rows in np.split(new, starts):
             times, block = times_us[rows], values[rows]
             steps = np.diff(times) if len(times) > 1 else np.zeros(1)
             regular = (steps == steps[0]).all()
@@ -111,7 +113,9 @@ def write(
 
 def read(db: Connection, source_id: int, channel: str, first_us: int, last_us: int) -> Samples:
     """All samples of the blocks that reach into this time, both ends included."""
-    span = {"first": from_us(first_us), "last": from_us(last_us)}
+    # Worked out here, since the planner leaves out partitions only by bounds that are constants.
+    earliest = from_us(first_us - SLOT_US)
+    span = {"earliest": earliest, "first": from_us(first_us), "last": from_us(last_us)}
     blocks = db.execute(
         _READ_BLOCKS, {"source": source_id, "channel": channel, **span}, binary=True
     ).fetchall()

@@ -592,7 +592,8 @@ CREATE TABLE spanlife.vehicles (
     CONSTRAINT vehicles_source_id_file_id_fkey FOREIGN KEY(source_id, file_id) REFERENCES spanlife.files (source_id, id),
     CONSTRAINT vehicles_axles_fit_spacings CHECK (cardinality(axles_kn) = cardinality(spacings_m) + 1),
     CONSTRAINT vehicles_has_a_speed CHECK (speed_suspect OR coalesce(speed_kmh, 0) > 0)
-);
+)
+ PARTITION BY RANGE (time);
 COMMENT ON TABLE spanlife.vehicles IS 'Weighed vehicles and trains.';
 COMMENT ON COLUMN spanlife.vehicles.source_id IS 'The source.';
 COMMENT ON COLUMN spanlife.vehicles.file_id IS 'The file that first delivered it.';
@@ -711,14 +712,15 @@ CREATE TABLE spanlife.strain_blocks (
     digest TEXT NOT NULL,
     starts_whole BOOLEAN NOT NULL,
     ends_whole BOOLEAN NOT NULL,
-    CONSTRAINT strain_blocks_pkey PRIMARY KEY (id),
+    CONSTRAINT strain_blocks_pkey PRIMARY KEY (id, first_at),
     CONSTRAINT strain_blocks_source_id_file_id_fkey FOREIGN KEY(source_id, file_id) REFERENCES spanlife.files (source_id, id),
     CONSTRAINT strain_blocks_unit_is_known CHECK (unit IN ('microstrain', 'MPa', 'degrees')),
     CONSTRAINT strain_blocks_in_one_quarter_hour CHECK (last_at >= first_at AND floor(extract(epoch FROM last_at AT TIME ZONE 'UTC') / 900) = floor(extract(epoch FROM first_at AT TIME ZONE 'UTC') / 900)),
     CONSTRAINT strain_blocks_has_times CHECK ((step_us IS NULL) <> (offsets_us IS NULL)),
     CONSTRAINT strain_blocks_a_time_per_sample CHECK (cardinality(offsets_us) = sample_count),
     CONSTRAINT strain_blocks_samples_are_counted CHECK (cardinality(samples) = sample_count AND sample_count > 0)
-);
+)
+ PARTITION BY RANGE (first_at);
 CREATE INDEX strain_blocks_in_time ON spanlife.strain_blocks (source_id, channel, first_at);
 COMMENT ON TABLE spanlife.strain_blocks IS 'Gauge samples of one channel and file within one quarter hour, so within one day in any time zone. results.strain_samples() unnests them.';
 COMMENT ON COLUMN spanlife.strain_blocks.id IS 'Surrogate key.';

@@ -10,7 +10,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 import pyarrow.csv
 
-from pipelines import notices
+from pipelines import notices, partitions
 from pipelines.database import Connection, scalar
 from pipelines.fleet import StoredSource
 from pipelines.ingest.fingerprints import Fingerprints
@@ -116,7 +116,8 @@ class VehicleLoader:
         passed, no_vehicle = due & verdict.passed(len(frame)), frame.measured | frame.missing
         notices.write(db, self._id, file_id, _notices(frame, due, passed), JOIN_US)
         rows = np.flatnonzero(passed & ~no_vehicle)
-        hours = [from_us(hour * HOUR_US) for hour in np.unique(frame.times_us[rows] // HOUR_US)]
+        hours_us = np.unique(frame.times_us[rows] // HOUR_US) * HOUR_US
+        hours = [*map(from_us, hours_us)]
         span = {"source": self._id, "hours": hours}
         [[sent]] = db.execute(_STORED_FINGERPRINTS, span, binary=True).fetchall()
         stored = np.frombuffer(sent or b"", ">i8").astype(np.int64)
@@ -124,6 +125,7 @@ class VehicleLoader:
         new = np.zeros(len(frame), bool)
         new[rows[firsts[~np.isin(prints, stored)]]] = True
         if new.any():
+            partitions.provide(db, "vehicles", hours_us)
             self._copy(db, file_id, frame, verdict, new)
             self._summarise(db, hours)
         return new | no_vehicle

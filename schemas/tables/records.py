@@ -1,5 +1,6 @@
 """The facts: the records that files delivered."""
 
+import re
 from typing import Any
 
 import sqlalchemy as sa
@@ -17,6 +18,9 @@ from schemas.tables.columns import (
     reference,
 )
 from schemas.tables.files import files
+
+# The partitions that loading makes, one for each month. They are in no model and no migration.
+PARTITION_NAME = re.compile(r"(vehicles|strain_blocks)_y\d{4}m\d\d")
 
 
 def _origin() -> list[Any]:
@@ -47,6 +51,7 @@ vehicles = sa.Table(
     check("axles_fit_spacings", "cardinality(axles_kn) = cardinality(spacings_m) + 1"),
     check("has_a_speed", "speed_suspect OR coalesce(speed_kmh, 0) > 0"),
     comment="Weighed vehicles and trains.",
+    postgresql_partition_by="RANGE (time)",
 )
 
 vehicle_hours = sa.Table(
@@ -127,7 +132,7 @@ strain_blocks = sa.Table(
     *_origin(),
     column("channel", sa.Text, "The channel's name, without letter case or unit."),
     column("unit", sa.Text, "microstrain, MPa, or degrees for a temperature."),
-    column("first_at", TIME, "The time of the first sample."),
+    column("first_at", TIME, "The time of the first sample.", primary_key=True),
     column("last_at", TIME, "The time of the last sample."),
     column("step_us", sa.Integer, "The time between samples, if it is constant.", True),
     column("offsets_us", ARRAY(sa.Integer), "Otherwise each sample's time after first_at.", True),
@@ -148,4 +153,5 @@ strain_blocks = sa.Table(
     sa.Index("strain_blocks_in_time", "source_id", "channel", "first_at"),
     comment="Gauge samples of one channel and file within one quarter hour, so within one day "
     "in any time zone. results.strain_samples() unnests them.",
+    postgresql_partition_by="RANGE (first_at)",
 )
