@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from datetime import date
+from functools import cached_property
 from typing import TypeVar
 
 import psycopg
@@ -18,7 +19,7 @@ class Journal:
     """Open it only under the run lock: whatever is still marked as running then has died."""
 
     def __init__(self, db: Connection, started_by: str, as_of: date | None) -> None:
-        self._db = db
+        self._db, self._as_of = db, as_of
         self.failures: list[str] = []
         with db.transaction():
             db.execute(
@@ -33,6 +34,14 @@ class Journal:
                    VALUES (%s, %s, %s, 'running') RETURNING id""",
                 *(started_by, as_of, spanlife.__version__),
             )
+
+    @cached_property
+    def looks_back(self) -> bool:
+        """Whether it is for a date before that of another run, and so says nothing of today."""
+        later = """SELECT EXISTS (
+            SELECT FROM runs
+            WHERE finished_at IS NOT NULL AND least(as_of, started_at::date) > %s)"""
+        return bool(self._as_of and scalar(self._db, later, self._as_of))
 
     @contextmanager
     def step(self, name: str, outcome: _Outcome) -> Iterator[_Outcome]:

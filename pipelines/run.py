@@ -8,12 +8,15 @@ Each step asks the database what is due, so a run that was missed or cut short l
 """
 
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from datetime import UTC, date, datetime
 from functools import partial
 
-from pipelines import database, fleet
+import psycopg
+
+from pipelines import database, fleet, sources
+from pipelines.alerts import step as alerts
 from pipelines.assess.step import assess
 from pipelines.database import Connection
 from pipelines.dynamics import step as dynamics
@@ -51,8 +54,7 @@ def run(
     started_by: str = "command",
 ) -> Summary:
     progress = progress or Progress()
-    with _exclusive(url) as db:
-        journal = Journal(db, started_by, as_of)
+    with _journalled(url, started_by, as_of) as (db, journal):
         problems: dict[int, str] = {}
         of_details = partial(DetailOutcome, db=db, problems=problems)
         with journal.step("fleet", Outcome()) as applied:
@@ -60,6 +62,7 @@ def run(
             stored = fleet.stored(db, workspace.fleet)
         with journal.step("ingest", Outcome()) as files:
             ingest(db, workspace, stored, journal.run_id, progress, files)
+            sources.summarise(db)
         with journal.step("count", of_details()) as spectra:
             count(db, stored, progress, spectra)
         with journal.step("dynamics", Outcome()) as checked:
@@ -72,7 +75,9 @@ def run(
         with journal.step("assess", of_details()) as assessments:
             assess(db, stored, journal.run_id, as_of, datetime.now(UTC), progress, assessments)
             fleet.note_problems(db, problems)
-        journal.finish()
+        with journal.step("alerts", Outcome()) as opened:
+            if not journal.looks_back:
+                opened.items = alerts.of_fleet(db, workspace.fleet.alerts, as_of)
     return Summary(journal.run_id, files.items, spectra.items, assessments.items, journal.failures)
 
 
@@ -88,18 +93,34 @@ def retry(url: str, workspace: Workspace, source: str | None, progress: Progress
     return summary
 
 
-def record_refusal(url: str, cause: str) -> None:
-    """A scheduled run could not start. Nobody is watching, so say it where they will look."""
-    with _exclusive(url) as db:
-        journal = Journal(db, "schedule", None)
-        with journal.step("fleet", Outcome()) as outcome:
-            outcome.fail(cause)
-        journal.finish()
+def record_refusal(url: str, started_by: str, cause: str) -> None:
+    """A run of the service could not start. Nobody is watching, so say it where they will look."""
+    with (
+        _journalled(url, started_by, None) as (_, journal),
+        journal.step("fleet", Outcome()) as own,
+    ):
+        own.fail(cause)
 
 
 def migrate(url: str) -> None:
     with _exclusive(url):
         log.info("The schema is at revision %s", database.SCHEMA_REVISION)
+
+
+@contextmanager
+def _journalled(
+    url: str, started_by: str, as_of: date | None
+) -> Iterator[tuple[Connection, Journal]]:
+    with _exclusive(url) as db:
+        journal = Journal(db, started_by, as_of)
+        # Now, in case whatever killed the last run kills this one too.
+        alerts.of_last_run(db)
+        try:
+            yield db, journal
+            journal.finish()
+        finally:
+            with suppress(psycopg.Error):
+                alerts.of_last_run(db)
 
 
 @contextmanager

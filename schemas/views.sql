@@ -46,14 +46,21 @@ SELECT d.bridge, d.detail, a.as_of, a.damage, a.damage_per_year, a.remaining_yea
        coalesce(a.status, 'not assessed') AS status, a.reason, a.rate_basis, a.damage_limit,
        a.equivalent_range_mpa, a.recorded_days, a.unassessed_years, a.last_record_at,
        a.assessed_until, a.assumptions, d.problem, d.carries, d.assessment_id,
-       row_number() OVER (
-           ORDER BY a.id IS NOT NULL, a.status = 'unlimited', a.remaining_years, d.bridge, d.detail
-       ) AS urgency,
+       r.urgency,
        a.life_5_years, a.life_50_years, a.life_95_years, a.failure_probability,
        a.reliability_index, a.target_index, a.target_year, a.below_fatigue_limit,
-       a.calibration_factor, a.overload_on, a.inspection_interval_years, a.next_inspection_on
+       a.calibration_factor, a.overload_on, a.inspection_interval_years, a.next_inspection_on,
+       a.week_damage_per_year, a.earlier_damage_per_year, a.week_range_mpa, a.earlier_range_mpa
 FROM spanlife.active_details d
-LEFT JOIN spanlife.assessments a ON a.id = d.assessment_id;
+LEFT JOIN spanlife.assessments a ON a.id = d.assessment_id
+-- Ranked apart, so that a query for one detail that does not ask for its rank reads no other.
+LEFT JOIN (
+    SELECT DISTINCT ON (d.detail_id) d.detail_id, row_number() OVER (
+        ORDER BY a.id IS NOT NULL, a.status = 'unlimited', a.remaining_years, d.bridge, d.detail
+    ) AS urgency
+    FROM spanlife.active_details d
+    LEFT JOIN spanlife.assessments a ON a.id = d.assessment_id
+) AS r ON r.detail_id = d.detail_id;
 COMMENT ON VIEW results.detail_status IS 'One row per detail: its latest assessment. urgency 1 comes first.';
 
 CREATE VIEW results.damage_by_source AS
@@ -358,22 +365,24 @@ JOIN results.ingested_files f USING (file_id);
 COMMENT ON VIEW results.notices IS 'One row per stretch of time for which a file has rows but no usable records.';
 
 CREATE VIEW results.vehicles AS
-SELECT f.source, v.time AS passed_at, v.direction, v.lane, v.vehicle_class, v.number, v.speed_kmh,
+SELECT s.name AS source, v.time AS passed_at, v.direction, v.lane, v.vehicle_class, v.number, v.speed_kmh,
        v.speed_suspect, v.to_the_hour, v.axles_kn, v.spacings_m,
        (SELECT sum(axle::float8) FROM unnest(v.axles_kn) AS axle) AS gross_kn, f.path, v.line, file_id
 FROM spanlife.vehicles v
-JOIN results.ingested_files f USING (file_id);
+JOIN spanlife.sources s ON s.id = v.source_id
+LEFT JOIN spanlife.files f ON f.id = v.file_id;
 COMMENT ON VIEW results.vehicles IS 'One row per weighed vehicle or train that was accepted.';
 
 CREATE VIEW results.train_counts AS
-SELECT f.source, c.section, c.track, c.direction, c.train, c.day, c.days, c.passed_at, c.count,
+SELECT s.name AS source, c.section, c.track, c.direction, c.train, c.day, c.days, c.passed_at, c.count,
        c.speed_kmh, c.tonnes,
        row_number() OVER (
-           PARTITION BY f.source, c.section, c.day, c.days, c.passed_at, c.track, c.direction, c.train
+           PARTITION BY s.name, c.section, c.day, c.days, c.passed_at, c.track, c.direction, c.train
            ORDER BY file_id DESC, c.line DESC) > 1 AS replaced,
        f.path, c.line, file_id
 FROM spanlife.train_counts c
-JOIN results.ingested_files f USING (file_id);
+JOIN spanlife.sources s ON s.id = c.source_id
+LEFT JOIN spanlife.files f ON f.id = c.file_id;
 COMMENT ON VIEW results.train_counts IS 'One row per count that was accepted, those that a correction replaced too.';
 
 CREATE VIEW results.validations AS

@@ -65,7 +65,7 @@ class Service:
         try:
             workspace = Workspace.open(self._folder)
         except FleetError as error:
-            run.record_refusal(url, str(error))
+            run.record_refusal(url, "schedule", str(error))
             return
         if workspace.fleet.schedule != self._schedule:
             self._schedule = workspace.fleet.schedule

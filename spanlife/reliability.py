@@ -6,7 +6,7 @@ damage is carried as a *profile*: its value at each of `FACTORS`.
 """
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cache
 from statistics import NormalDist
@@ -137,13 +137,27 @@ class Outlook:
         """Of failure at any time up to then. It is not updated by the detail's survival so far."""
         from scipy.special import ndtr
 
-        if years <= 0:
-            damage = self._so_far * np.interp(years, *self._course)
-        else:
-            grown = np.expm1(np.minimum(self._exponent * years, 200)) / self._exponent
-            damage = self._so_far + self._rate * grown
         with np.errstate(divide="ignore"):
-            return min(float(self._weights @ ndtr(np.log(damage) / self._sigma)), 1.0)
+            return min(float(self._weights @ ndtr(np.log(self._damage(years)) / self._sigma)), 1.0)
+
+    def used(self, years: float, shares: Sequence[float]) -> Floats:
+        """Quantiles of the damage by then over the damage at failure. Under 10⁻⁹ it is 0."""
+        from scipy.special import ndtr
+
+        step, least = 0.01, math.log(1e-9)
+        logs = np.log(np.clip(self._damage(years), 1e-9, 1e9))
+        mass = np.bincount(np.rint((logs - least) / step).astype(np.int64), self._weights)
+        reach = math.ceil(5 * self._sigma / step)
+        miner = np.diff(ndtr((np.arange(-reach, reach + 2) - 0.5) * step / self._sigma))
+        below = np.cumsum(np.convolve(mass, miner))
+        found = np.interp(shares, below, least + (np.arange(len(below)) - reach + 0.5) * step)
+        return np.asarray(np.exp(found) * (np.asarray(shares) > mass[0]))
+
+    def _damage(self, years: float) -> Floats:
+        if years <= 0:
+            return self._so_far * float(np.interp(years, *self._course))
+        grown = np.expm1(np.minimum(self._exponent * years, 200)) / self._exponent
+        return np.asarray(self._so_far + self._rate * grown)
 
     def reliability_index(self, years: float) -> float:
         """β = −Φ⁻¹(P_f), within ±7.9."""

@@ -2,6 +2,26 @@
 
 CREATE SCHEMA IF NOT EXISTS results;
 
+CREATE TABLE spanlife.tokens (
+    id BIGINT GENERATED ALWAYS AS IDENTITY,
+    name TEXT NOT NULL,
+    role TEXT NOT NULL,
+    sha256 TEXT NOT NULL,
+    created_at TIMESTAMP WITH TIME ZONE DEFAULT now() NOT NULL,
+    revoked_at TIMESTAMP WITH TIME ZONE,
+    CONSTRAINT tokens_pkey PRIMARY KEY (id),
+    CONSTRAINT tokens_role_is_known CHECK (role IN ('read', 'write')),
+    CONSTRAINT tokens_sha256_key UNIQUE (sha256)
+);
+CREATE UNIQUE INDEX tokens_named ON spanlife.tokens (name) WHERE revoked_at IS NULL;
+COMMENT ON TABLE spanlife.tokens IS 'The tokens of the API and the dashboard.';
+COMMENT ON COLUMN spanlife.tokens.id IS 'Surrogate key.';
+COMMENT ON COLUMN spanlife.tokens.name IS 'Whose it is.';
+COMMENT ON COLUMN spanlife.tokens.role IS 'read or write.';
+COMMENT ON COLUMN spanlife.tokens.sha256 IS 'Hash of the token, which is not stored.';
+COMMENT ON COLUMN spanlife.tokens.created_at IS 'When it was made.';
+COMMENT ON COLUMN spanlife.tokens.revoked_at IS 'Since when it is refused.';
+
 CREATE TABLE spanlife.bridges (
     id BIGINT GENERATED ALWAYS AS IDENTITY,
     name TEXT NOT NULL,
@@ -32,6 +52,10 @@ CREATE TABLE spanlife.sources (
     channels TEXT[] NOT NULL,
     temperatures TEXT[] NOT NULL,
     revision BIGINT DEFAULT '0' NOT NULL,
+    summarised_from TEXT,
+    last_record_at TIMESTAMP WITH TIME ZONE,
+    period_days INTEGER,
+    drift TEXT,
     CONSTRAINT sources_pkey PRIMARY KEY (id),
     CONSTRAINT sources_name_kind_key UNIQUE (name, kind),
     CONSTRAINT sources_kind_is_known CHECK (kind IN ('strain', 'wim', 'train_counts'))
@@ -45,6 +69,10 @@ COMMENT ON COLUMN spanlife.sources.kind IS 'The kind of record that it delivers.
 COMMENT ON COLUMN spanlife.sources.channels IS 'Every strain channel ever asked of it.';
 COMMENT ON COLUMN spanlife.sources.temperatures IS 'Those of them that are temperatures.';
 COMMENT ON COLUMN spanlife.sources.revision IS 'Rises whenever its records change.';
+COMMENT ON COLUMN spanlife.sources.summarised_from IS 'The revision and settings behind the next three.';
+COMMENT ON COLUMN spanlife.sources.last_record_at IS 'The end of its latest record.';
+COMMENT ON COLUMN spanlife.sources.period_days IS 'The length of its latest count.';
+COMMENT ON COLUMN spanlife.sources.drift IS 'The lanes whose latest steer axles are off, in words.';
 
 CREATE TABLE spanlife.bases (
     hash TEXT NOT NULL,
@@ -97,18 +125,51 @@ CREATE TABLE spanlife.runs (
     CONSTRAINT runs_pkey PRIMARY KEY (id),
     CONSTRAINT runs_status_is_known CHECK (status IN ('running', 'succeeded', 'failed', 'interrupted')),
     CONSTRAINT runs_ends_once CHECK ((finished_at IS NULL) = (status IN ('running', 'interrupted'))),
-    CONSTRAINT runs_started_by_is_known CHECK (started_by IN ('command', 'schedule'))
+    CONSTRAINT runs_started_by_is_known CHECK (started_by IN ('command', 'schedule', 'request'))
 );
 CREATE INDEX runs_unfinished ON spanlife.runs (id) WHERE status = 'running';
+CREATE INDEX runs_in_time ON spanlife.runs (started_at);
 COMMENT ON TABLE spanlife.runs IS 'Each run of the pipeline.';
 COMMENT ON COLUMN spanlife.runs.id IS 'Surrogate key.';
-COMMENT ON COLUMN spanlife.runs.started_by IS 'command or schedule.';
+COMMENT ON COLUMN spanlife.runs.started_by IS 'command, schedule or request.';
 COMMENT ON COLUMN spanlife.runs.as_of IS 'The assessment date that was asked for; null for now.';
 COMMENT ON COLUMN spanlife.runs.software_version IS 'The version of Spanlife.';
 COMMENT ON COLUMN spanlife.runs.started_at IS 'When it began.';
 COMMENT ON COLUMN spanlife.runs.finished_at IS 'When it ended; null if it runs or was interrupted.';
 COMMENT ON COLUMN spanlife.runs.status IS 'running, succeeded, failed or interrupted.';
 COMMENT ON COLUMN spanlife.runs.message IS 'What failed, one cause to a line.';
+
+CREATE TABLE spanlife.sign_ins (
+    sha256 TEXT NOT NULL,
+    token_id BIGINT NOT NULL,
+    expires_at TIMESTAMP WITH TIME ZONE NOT NULL,
+    CONSTRAINT sign_ins_pkey PRIMARY KEY (sha256),
+    CONSTRAINT sign_ins_token_id_fkey FOREIGN KEY(token_id) REFERENCES spanlife.tokens (id)
+);
+COMMENT ON TABLE spanlife.sign_ins IS 'The browsers that have signed in with a token.';
+COMMENT ON COLUMN spanlife.sign_ins.sha256 IS 'Hash of the browser''s cookie.';
+COMMENT ON COLUMN spanlife.sign_ins.token_id IS 'The token that it stands for.';
+COMMENT ON COLUMN spanlife.sign_ins.expires_at IS 'Since when it is refused.';
+
+CREATE TABLE spanlife.uploads (
+    id BIGINT GENERATED ALWAYS AS IDENTITY,
+    source TEXT NOT NULL,
+    path TEXT NOT NULL,
+    name TEXT,
+    size_bytes BIGINT NOT NULL,
+    token_id BIGINT NOT NULL,
+    uploaded_at TIMESTAMP WITH TIME ZONE DEFAULT now() NOT NULL,
+    CONSTRAINT uploads_pkey PRIMARY KEY (id),
+    CONSTRAINT uploads_token_id_fkey FOREIGN KEY(token_id) REFERENCES spanlife.tokens (id)
+);
+COMMENT ON TABLE spanlife.uploads IS 'The record files that arrived through the API.';
+COMMENT ON COLUMN spanlife.uploads.id IS 'Surrogate key.';
+COMMENT ON COLUMN spanlife.uploads.source IS 'The id of the source in the fleet file.';
+COMMENT ON COLUMN spanlife.uploads.path IS 'Where it was put, relative to the workspace.';
+COMMENT ON COLUMN spanlife.uploads.name IS 'What the sender called it.';
+COMMENT ON COLUMN spanlife.uploads.size_bytes IS 'Its size.';
+COMMENT ON COLUMN spanlife.uploads.token_id IS 'The sender.';
+COMMENT ON COLUMN spanlife.uploads.uploaded_at IS 'When it arrived.';
 
 CREATE TABLE spanlife.details (
     id BIGINT GENERATED ALWAYS AS IDENTITY,
@@ -146,6 +207,7 @@ CREATE TABLE spanlife.dynamic_checks (
     exceeded_from_kmh DOUBLE PRECISION,
     peaks JSONB NOT NULL,
     sweeps JSONB NOT NULL,
+    comparison JSONB,
     notes TEXT[] NOT NULL,
     CONSTRAINT dynamic_checks_pkey PRIMARY KEY (bridge_id),
     CONSTRAINT dynamic_checks_bridge_id_fkey FOREIGN KEY(bridge_id) REFERENCES spanlife.bridges (id)
@@ -163,6 +225,7 @@ COMMENT ON COLUMN spanlife.dynamic_checks.limit_ms2 IS 'The acceleration that it
 COMMENT ON COLUMN spanlife.dynamic_checks.exceeded_from_kmh IS 'The lowest speed that passes it.';
 COMMENT ON COLUMN spanlife.dynamic_checks.peaks IS 'Each quantity''s largest value, with its speed, train and mass.';
 COMMENT ON COLUMN spanlife.dynamic_checks.sweeps IS 'The peaks over speed, for each train and mass.';
+COMMENT ON COLUMN spanlife.dynamic_checks.comparison IS 'Its trains against what it was designed for.';
 COMMENT ON COLUMN spanlife.dynamic_checks.notes IS 'What it assumes or could not do, in words.';
 
 CREATE TABLE spanlife.files (
@@ -287,6 +350,34 @@ COMMENT ON COLUMN spanlife.traffic_models.in_use IS 'Whether the latest run used
 COMMENT ON COLUMN spanlife.traffic_models.model IS 'The model, as spanlife.road.model.Model.';
 COMMENT ON COLUMN spanlife.traffic_models.fit IS 'For each of its lanes, the records beside the model.';
 
+CREATE TABLE spanlife.alerts (
+    id BIGINT GENERATED ALWAYS AS IDENTITY,
+    kind TEXT NOT NULL,
+    detail_id BIGINT,
+    source_id BIGINT,
+    message TEXT NOT NULL,
+    opened_at TIMESTAMP WITH TIME ZONE DEFAULT clock_timestamp() NOT NULL,
+    acknowledged_at TIMESTAMP WITH TIME ZONE,
+    acknowledged_by TEXT,
+    closed_at TIMESTAMP WITH TIME ZONE,
+    CONSTRAINT alerts_pkey PRIMARY KEY (id),
+    CONSTRAINT alerts_detail_id_fkey FOREIGN KEY(detail_id) REFERENCES spanlife.details (id),
+    CONSTRAINT alerts_source_id_fkey FOREIGN KEY(source_id) REFERENCES spanlife.sources (id),
+    CONSTRAINT alerts_kind_is_known CHECK (kind IN ('life', 'rate_jump', 'overload', 'silence', 'quarantine', 'drift', 'failed_run')),
+    CONSTRAINT alerts_acknowledged_by_someone CHECK ((acknowledged_at IS NULL) = (acknowledged_by IS NULL))
+);
+CREATE UNIQUE INDEX alerts_open_once ON spanlife.alerts (detail_id, source_id, kind) NULLS NOT DISTINCT WHERE closed_at IS NULL;
+COMMENT ON TABLE spanlife.alerts IS 'Every alert. A condition that returns after it has closed gets a new row.';
+COMMENT ON COLUMN spanlife.alerts.id IS 'Surrogate key.';
+COMMENT ON COLUMN spanlife.alerts.kind IS 'The condition that holds.';
+COMMENT ON COLUMN spanlife.alerts.detail_id IS 'The detail, if it is about one.';
+COMMENT ON COLUMN spanlife.alerts.source_id IS 'The source, if it is about one.';
+COMMENT ON COLUMN spanlife.alerts.message IS 'The condition in words, as it last stood.';
+COMMENT ON COLUMN spanlife.alerts.opened_at IS 'When it was first found.';
+COMMENT ON COLUMN spanlife.alerts.acknowledged_at IS 'When someone took note of it.';
+COMMENT ON COLUMN spanlife.alerts.acknowledged_by IS 'The name of their token, or their user name.';
+COMMENT ON COLUMN spanlife.alerts.closed_at IS 'When the condition no longer held.';
+
 CREATE TABLE spanlife.assessments (
     id BIGINT GENERATED ALWAYS AS IDENTITY,
     detail_id BIGINT NOT NULL,
@@ -318,6 +409,12 @@ CREATE TABLE spanlife.assessments (
     overload_on DATE,
     inspection_interval_years DOUBLE PRECISION,
     next_inspection_on DATE,
+    gauge_drift_percent DOUBLE PRECISION,
+    week_damage_per_year DOUBLE PRECISION,
+    earlier_damage_per_year DOUBLE PRECISION,
+    week_range_mpa DOUBLE PRECISION,
+    week_range_on DATE,
+    earlier_range_mpa DOUBLE PRECISION,
     workings JSONB NOT NULL,
     assumptions TEXT[] NOT NULL,
     past JSONB NOT NULL,
@@ -365,6 +462,12 @@ COMMENT ON COLUMN spanlife.assessments.calibration_factor IS 'The factor on mode
 COMMENT ON COLUMN spanlife.assessments.overload_on IS 'The day on which an overload ended a treatment''s credit.';
 COMMENT ON COLUMN spanlife.assessments.inspection_interval_years IS 'From crack growth.';
 COMMENT ON COLUMN spanlife.assessments.next_inspection_on IS 'That long after the last inspection.';
+COMMENT ON COLUMN spanlife.assessments.gauge_drift_percent IS 'Against the model, if it is beyond its limit.';
+COMMENT ON COLUMN spanlife.assessments.week_damage_per_year IS 'The rate of the records of the last 7 days.';
+COMMENT ON COLUMN spanlife.assessments.earlier_damage_per_year IS 'That of the 91 days before.';
+COMMENT ON COLUMN spanlife.assessments.week_range_mpa IS 'The largest range of the last 7 days.';
+COMMENT ON COLUMN spanlife.assessments.week_range_on IS 'Its day.';
+COMMENT ON COLUMN spanlife.assessments.earlier_range_mpa IS 'The largest range before them.';
 COMMENT ON COLUMN spanlife.assessments.workings IS 'Its events, calibration, comparisons and crack growth.';
 COMMENT ON COLUMN spanlife.assessments.assumptions IS 'What it assumes or could not check, in words.';
 COMMENT ON COLUMN spanlife.assessments.past IS 'The stretches of the ledger before the first record.';
@@ -394,6 +497,9 @@ CREATE TABLE spanlife.outlooks (
     years INTEGER[] NOT NULL,
     probabilities DOUBLE PRECISION[] NOT NULL,
     indices DOUBLE PRECISION[] NOT NULL,
+    used_5 DOUBLE PRECISION[] NOT NULL,
+    used_50 DOUBLE PRECISION[] NOT NULL,
+    used_95 DOUBLE PRECISION[] NOT NULL,
     CONSTRAINT outlooks_pkey PRIMARY KEY (detail_id),
     CONSTRAINT outlooks_detail_id_fkey FOREIGN KEY(detail_id) REFERENCES spanlife.details (id)
 );
@@ -402,6 +508,9 @@ COMMENT ON COLUMN spanlife.outlooks.detail_id IS 'The detail.';
 COMMENT ON COLUMN spanlife.outlooks.years IS 'Years after its latest assessment.';
 COMMENT ON COLUMN spanlife.outlooks.probabilities IS 'That it has failed by each.';
 COMMENT ON COLUMN spanlife.outlooks.indices IS 'The same as beta.';
+COMMENT ON COLUMN spanlife.outlooks.used_5 IS 'The 5 % quantile of the share of life used.';
+COMMENT ON COLUMN spanlife.outlooks.used_50 IS 'The 50 % quantile of the share of life used.';
+COMMENT ON COLUMN spanlife.outlooks.used_95 IS 'The 95 % quantile of the share of life used.';
 
 CREATE TABLE spanlife.compared_spectra (
     detail_id BIGINT NOT NULL,
@@ -419,6 +528,23 @@ COMMENT ON COLUMN spanlife.compared_spectra.source IS 'The kind of record, or re
 COMMENT ON COLUMN spanlife.compared_spectra.from_mpa IS 'The lower edges of bands that are 2 MPa wide.';
 COMMENT ON COLUMN spanlife.compared_spectra.cycles IS 'Their cycles in a year.';
 COMMENT ON COLUMN spanlife.compared_spectra.damage IS 'The damage of those.';
+
+CREATE TABLE spanlife.damage_shares (
+    detail_id BIGINT NOT NULL,
+    source TEXT NOT NULL,
+    vehicle TEXT NOT NULL,
+    per_day DOUBLE PRECISION NOT NULL,
+    damage_per_year DOUBLE PRECISION NOT NULL,
+    CONSTRAINT damage_shares_pkey PRIMARY KEY (detail_id, source, vehicle),
+    CONSTRAINT damage_shares_amounts_are_sound CHECK (per_day >= 0 AND per_day < 'Infinity' AND damage_per_year >= 0 AND damage_per_year < 'Infinity'),
+    CONSTRAINT damage_shares_detail_id_fkey FOREIGN KEY(detail_id) REFERENCES spanlife.details (id)
+);
+COMMENT ON TABLE spanlife.damage_shares IS 'Who does the damage, at each detail''s latest assessment.';
+COMMENT ON COLUMN spanlife.damage_shares.detail_id IS 'The detail.';
+COMMENT ON COLUMN spanlife.damage_shares.source IS 'wim, train_counts or reference.';
+COMMENT ON COLUMN spanlife.damage_shares.vehicle IS 'A vehicle or train, or a band of weights.';
+COMMENT ON COLUMN spanlife.damage_shares.per_day IS 'Its passages on the lanes that load the detail.';
+COMMENT ON COLUMN spanlife.damage_shares.damage_per_year IS 'Their damage, each crossing alone.';
 
 CREATE TABLE spanlife.spectra (
     detail_id BIGINT NOT NULL,
@@ -681,8 +807,8 @@ CREATE TABLE spanlife.notices (
     CONSTRAINT notices_source_id_file_id_fkey FOREIGN KEY(source_id, file_id) REFERENCES spanlife.files (source_id, id),
     CONSTRAINT notices_runs_forward CHECK (since < until)
 );
-CREATE INDEX notices_in_time ON spanlife.notices (source_id, channel, since);
 CREATE INDEX notices_of_file ON spanlife.notices (file_id);
+CREATE INDEX notices_in_time ON spanlife.notices (source_id, channel, since);
 COMMENT ON TABLE spanlife.notices IS 'Stretches of time for which a file has rows but no usable records.';
 COMMENT ON COLUMN spanlife.notices.id IS 'Surrogate key.';
 COMMENT ON COLUMN spanlife.notices.source_id IS 'The source.';
@@ -738,6 +864,32 @@ COMMENT ON COLUMN spanlife.strain_blocks.sample_count IS 'Their number, to plan 
 COMMENT ON COLUMN spanlife.strain_blocks.digest IS 'Hash of the times and values.';
 COMMENT ON COLUMN spanlife.strain_blocks.starts_whole IS 'Its file has samples from before first_at.';
 COMMENT ON COLUMN spanlife.strain_blocks.ends_whole IS 'Its file has samples from after last_at.';
+
+CREATE TABLE spanlife.outbox (
+    id BIGINT GENERATED ALWAYS AS IDENTITY,
+    alert_id BIGINT NOT NULL,
+    event TEXT NOT NULL,
+    channel TEXT NOT NULL,
+    attempts INTEGER DEFAULT '0' NOT NULL,
+    due_at TIMESTAMP WITH TIME ZONE DEFAULT now() NOT NULL,
+    delivered_at TIMESTAMP WITH TIME ZONE,
+    error TEXT,
+    CONSTRAINT outbox_pkey PRIMARY KEY (id),
+    CONSTRAINT outbox_event_is_known CHECK (event IN ('opened', 'closed')),
+    CONSTRAINT outbox_channel_is_known CHECK (channel IN ('webhook', 'email')),
+    CONSTRAINT outbox_alert_id_event_channel_key UNIQUE (alert_id, event, channel),
+    CONSTRAINT outbox_alert_id_fkey FOREIGN KEY(alert_id) REFERENCES spanlife.alerts (id)
+);
+CREATE INDEX outbox_waiting ON spanlife.outbox (channel, id) WHERE delivered_at IS NULL;
+COMMENT ON TABLE spanlife.outbox IS 'What is to be said of each alert on each channel, and whether it has been.';
+COMMENT ON COLUMN spanlife.outbox.id IS 'Surrogate key.';
+COMMENT ON COLUMN spanlife.outbox.alert_id IS 'The alert.';
+COMMENT ON COLUMN spanlife.outbox.event IS 'opened or closed.';
+COMMENT ON COLUMN spanlife.outbox.channel IS 'webhook or email.';
+COMMENT ON COLUMN spanlife.outbox.attempts IS 'How often it was tried.';
+COMMENT ON COLUMN spanlife.outbox.due_at IS 'When it is next tried.';
+COMMENT ON COLUMN spanlife.outbox.delivered_at IS 'When the receiver accepted it.';
+COMMENT ON COLUMN spanlife.outbox.error IS 'Why the last attempt failed.';
 
 CREATE TABLE spanlife.assessed_sources (
     assessment_id BIGINT NOT NULL,
@@ -892,14 +1044,21 @@ SELECT d.bridge, d.detail, a.as_of, a.damage, a.damage_per_year, a.remaining_yea
        coalesce(a.status, 'not assessed') AS status, a.reason, a.rate_basis, a.damage_limit,
        a.equivalent_range_mpa, a.recorded_days, a.unassessed_years, a.last_record_at,
        a.assessed_until, a.assumptions, d.problem, d.carries, d.assessment_id,
-       row_number() OVER (
-           ORDER BY a.id IS NOT NULL, a.status = 'unlimited', a.remaining_years, d.bridge, d.detail
-       ) AS urgency,
+       r.urgency,
        a.life_5_years, a.life_50_years, a.life_95_years, a.failure_probability,
        a.reliability_index, a.target_index, a.target_year, a.below_fatigue_limit,
-       a.calibration_factor, a.overload_on, a.inspection_interval_years, a.next_inspection_on
+       a.calibration_factor, a.overload_on, a.inspection_interval_years, a.next_inspection_on,
+       a.week_damage_per_year, a.earlier_damage_per_year, a.week_range_mpa, a.earlier_range_mpa
 FROM spanlife.active_details d
-LEFT JOIN spanlife.assessments a ON a.id = d.assessment_id;
+LEFT JOIN spanlife.assessments a ON a.id = d.assessment_id
+-- Ranked apart, so that a query for one detail that does not ask for its rank reads no other.
+LEFT JOIN (
+    SELECT DISTINCT ON (d.detail_id) d.detail_id, row_number() OVER (
+        ORDER BY a.id IS NOT NULL, a.status = 'unlimited', a.remaining_years, d.bridge, d.detail
+    ) AS urgency
+    FROM spanlife.active_details d
+    LEFT JOIN spanlife.assessments a ON a.id = d.assessment_id
+) AS r ON r.detail_id = d.detail_id;
 COMMENT ON VIEW results.detail_status IS 'One row per detail: its latest assessment. urgency 1 comes first.';
 
 CREATE VIEW results.damage_by_source AS
@@ -1204,22 +1363,24 @@ JOIN results.ingested_files f USING (file_id);
 COMMENT ON VIEW results.notices IS 'One row per stretch of time for which a file has rows but no usable records.';
 
 CREATE VIEW results.vehicles AS
-SELECT f.source, v.time AS passed_at, v.direction, v.lane, v.vehicle_class, v.number, v.speed_kmh,
+SELECT s.name AS source, v.time AS passed_at, v.direction, v.lane, v.vehicle_class, v.number, v.speed_kmh,
        v.speed_suspect, v.to_the_hour, v.axles_kn, v.spacings_m,
        (SELECT sum(axle::float8) FROM unnest(v.axles_kn) AS axle) AS gross_kn, f.path, v.line, file_id
 FROM spanlife.vehicles v
-JOIN results.ingested_files f USING (file_id);
+JOIN spanlife.sources s ON s.id = v.source_id
+LEFT JOIN spanlife.files f ON f.id = v.file_id;
 COMMENT ON VIEW results.vehicles IS 'One row per weighed vehicle or train that was accepted.';
 
 CREATE VIEW results.train_counts AS
-SELECT f.source, c.section, c.track, c.direction, c.train, c.day, c.days, c.passed_at, c.count,
+SELECT s.name AS source, c.section, c.track, c.direction, c.train, c.day, c.days, c.passed_at, c.count,
        c.speed_kmh, c.tonnes,
        row_number() OVER (
-           PARTITION BY f.source, c.section, c.day, c.days, c.passed_at, c.track, c.direction, c.train
+           PARTITION BY s.name, c.section, c.day, c.days, c.passed_at, c.track, c.direction, c.train
            ORDER BY file_id DESC, c.line DESC) > 1 AS replaced,
        f.path, c.line, file_id
 FROM spanlife.train_counts c
-JOIN results.ingested_files f USING (file_id);
+JOIN spanlife.sources s ON s.id = c.source_id
+LEFT JOIN spanlife.files f ON f.id = c.file_id;
 COMMENT ON VIEW results.train_counts IS 'One row per count that was accepted, those that a correction replaced too.';
 
 CREATE VIEW results.validations AS
@@ -1255,3 +1416,150 @@ LANGUAGE sql STABLE AS $$
     ORDER BY t.sampled_at, b.first_at, b.last_at, f.path, b.line, v.n
 $$;
 COMMENT ON FUNCTION results.strain_samples IS 'The stored samples of a channel from since up to until, a row each.';
+
+-- What stands behind the figures of a bridge and a detail.
+
+CREATE VIEW results.bridges AS
+SELECT name AS bridge, settings ->> 'name' AS name, carries, opened, timezone,
+       ARRAY(SELECT jsonb_array_elements_text(settings -> 'traffic_source')) AS traffic_sources,
+       settings ->> 'section' AS section, settings
+FROM spanlife.bridges
+WHERE retired_at IS NULL;
+COMMENT ON VIEW results.bridges IS 'One row per bridge, with its entry in the fleet file.';
+
+CREATE VIEW results.details AS
+SELECT d.bridge, d.detail, (b.basis ->> 'gamma_mf')::float8 AS gamma_mf,
+       (b.basis ->> 'gamma_ff')::float8 AS gamma_ff,
+       (b.basis #>> '{eras,-1,category_mpa}')::float8 AS category_mpa,
+       b.basis #> '{eras,-1,treated}' <> 'null' AS treated,
+       (b.basis #>> '{forecast,growth_percent_per_year}')::float8 AS growth_percent_per_year,
+       ARRAY(SELECT value ->> 'id' FROM jsonb_each(b.basis -> 'sources')) AS sources,
+       b.basis -> 'detail' AS settings
+FROM spanlife.active_details d
+LEFT JOIN spanlife.assessments a ON a.id = d.assessment_id
+LEFT JOIN spanlife.bases b ON b.hash = a.basis_hash;
+COMMENT ON VIEW results.details IS 'One row per detail: the settings of its latest assessment.';
+
+CREATE VIEW results.sn_curves AS
+SELECT d.bridge, d.detail, branch.*
+FROM spanlife.active_details d
+JOIN spanlife.assessments a ON a.id = d.assessment_id
+JOIN spanlife.bases b ON b.hash = a.basis_hash
+CROSS JOIN jsonb_to_recordset(b.basis #> '{eras,-1,curve}')
+    AS branch (range_mpa float8, cycles float8, slope float8, lowest_mpa float8);
+COMMENT ON VIEW results.sn_curves IS 'One row per branch of a detail''s present curve, before partial factors and treatment.';
+
+CREATE VIEW results.damage_history AS
+SELECT d.bridge, d.detail, step.until, sum(step.damage) OVER (
+           PARTITION BY d.bridge, d.detail ORDER BY step.until) AS damage
+FROM spanlife.active_details d
+JOIN spanlife.assessments a ON a.id = d.assessment_id
+JOIN results.bridges b USING (bridge)
+CROSS JOIN LATERAL (
+    SELECT day AS until, sum(damage) AS damage FROM (
+        SELECT b.opened AS day, 0 AS damage
+        UNION ALL
+        SELECT (edge + interval '12 hours')::date, part
+        FROM jsonb_to_recordset(a.past) AS p (start timestamptz, "end" timestamptz, damage float8),
+             LATERAL (VALUES (p.start AT TIME ZONE 'UTC', 0), (p."end" AT TIME ZONE 'UTC', p.damage))
+                 AS e (edge, part)
+        UNION ALL
+        SELECT l.day + 1, coalesce(l.damage, a.damage_per_year * l.seconds / (365.25 * 86400))
+        FROM spanlife.ledger_days l WHERE l.detail_id = d.detail_id
+    ) AS parts GROUP BY 1
+) AS step;
+COMMENT ON VIEW results.damage_history IS 'The damage of a detail from its opening up to the start of a day, straight in between.';
+
+CREATE VIEW results.damage_forecast AS
+SELECT d.bridge, d.detail, point.years_ahead,
+       (a.as_of + make_interval(years => point.years_ahead))::date AS by_date,
+       a.damage + a.damage_per_year * CASE WHEN g.growth = 0 THEN point.years_ahead
+           ELSE ((1 + g.growth) ^ point.years_ahead - 1) / ln(1 + g.growth) END AS damage,
+       point.used_5, point.used_50, point.used_95
+FROM spanlife.active_details d
+JOIN spanlife.assessments a ON a.id = d.assessment_id
+JOIN spanlife.bases b ON b.hash = a.basis_hash
+JOIN spanlife.outlooks o ON o.detail_id = d.detail_id
+CROSS JOIN LATERAL (SELECT (b.basis #>> '{forecast,growth_percent_per_year}')::float8 / 100) AS g (growth)
+CROSS JOIN unnest(o.years, o.used_5, o.used_50, o.used_95)
+    AS point (years_ahead, used_5, used_50, used_95);
+COMMENT ON VIEW results.damage_forecast IS 'One row per detail and point in time: its damage by then, and the spread of the life used.';
+
+CREATE VIEW results.damage_by_vehicle AS
+SELECT d.bridge, d.detail, s.source, s.vehicle, s.per_day,
+       100 * s.damage_per_year / nullif(sum(s.damage_per_year) OVER (
+           PARTITION BY d.bridge, d.detail, s.source), 0) AS damage_percent
+FROM spanlife.active_details d
+JOIN spanlife.damage_shares s USING (detail_id);
+COMMENT ON VIEW results.damage_by_vehicle IS 'One row per detail, source and train or band of weights, each crossing alone.';
+
+CREATE VIEW results.passages AS
+SELECT d.bridge, d.detail, p.day, p.peak_at, p.range_mpa, p.seconds, p.stress_mpa
+FROM spanlife.active_details d
+JOIN spanlife.passages p USING (detail_id);
+COMMENT ON VIEW results.passages IS 'The three largest passages of each day at a gauge, with their traces.';
+
+CREATE VIEW results.train_comparisons AS
+SELECT b.name AS bridge, q.quantity, q.restriction_kmh, point.*
+FROM spanlife.dynamic_checks c
+JOIN spanlife.bridges b ON b.id = c.bridge_id
+CROSS JOIN jsonb_to_recordset(c.comparison -> 'quantities') AS q (
+    quantity text, restriction_kmh float8, speeds_kmh float8[], reference float8[], candidate float8[])
+CROSS JOIN LATERAL (
+    SELECT *, candidate_percent - reference_percent AS at_equal_speed_percent,
+           candidate_percent - 100 AS over_maximum_percent
+    FROM unnest(q.speeds_kmh, q.reference, q.candidate)
+        AS p (speed_kmh, reference_percent, candidate_percent)
+) AS point
+WHERE b.retired_at IS NULL;
+COMMENT ON VIEW results.train_comparisons IS 'A bridge''s trains against what it was designed for, in percent of the latter''s largest.';
+
+CREATE VIEW results.frequency_map AS
+SELECT b.name AS bridge, f.frequency_hz, point.*
+FROM spanlife.dynamic_checks c
+JOIN spanlife.bridges b ON b.id = c.bridge_id
+CROSS JOIN jsonb_to_recordset(c.comparison -> 'map')
+    AS f (frequency_hz float8, speeds_kmh float8[], over float8[])
+CROSS JOIN unnest(f.speeds_kmh, f.over) AS point (speed_kmh, over_maximum_percent)
+WHERE b.retired_at IS NULL;
+COMMENT ON VIEW results.frequency_map IS 'The same at other frequencies: the worst quantity in the 5 km/h up to each speed.';
+
+-- Sources, alerts and uploads.
+
+CREATE VIEW results.sources AS
+SELECT name AS source, kind, last_record_at, settings
+FROM spanlife.sources
+WHERE retired_at IS NULL;
+COMMENT ON VIEW results.sources IS 'One row per source, with the end of its latest record.';
+
+CREATE VIEW results.hourly_vehicles AS
+SELECT s.name AS source, h.hour, h.vehicles
+FROM spanlife.vehicle_hours h
+JOIN spanlife.sources s ON s.id = h.source_id;
+COMMENT ON VIEW results.hourly_vehicles IS 'One row per station and hour with vehicles.';
+
+CREATE VIEW results.alerts AS
+SELECT a.id AS alert_id, a.kind, b.name AS bridge, d.name AS detail, s.name AS source, a.message,
+       CASE WHEN a.closed_at IS NOT NULL THEN 'closed'
+            WHEN a.acknowledged_at IS NOT NULL THEN 'acknowledged' ELSE 'open' END AS state,
+       a.opened_at, a.acknowledged_at, a.acknowledged_by, a.closed_at
+FROM spanlife.alerts a
+LEFT JOIN spanlife.details d ON d.id = a.detail_id
+LEFT JOIN spanlife.bridges b ON b.id = d.bridge_id
+LEFT JOIN spanlife.sources s ON s.id = a.source_id;
+COMMENT ON VIEW results.alerts IS 'Every alert, those that have closed too.';
+
+CREATE VIEW results.deliveries AS
+SELECT id AS delivery_id, alert_id, event, channel, attempts, delivered_at,
+       CASE WHEN delivered_at IS NULL THEN due_at END AS next_attempt_at, error
+FROM spanlife.outbox;
+COMMENT ON VIEW results.deliveries IS 'One row per alert, event and channel: the outbox.';
+
+CREATE VIEW results.uploads AS
+SELECT u.source, u.path, u.name, u.size_bytes, t.name AS uploaded_by, u.uploaded_at
+FROM spanlife.uploads u
+JOIN spanlife.tokens t ON t.id = u.token_id;
+COMMENT ON VIEW results.uploads IS 'One row per file that arrived through the API.';
+
+-- Like the views, it reads with its owner's rights, so that a reader needs none on the tables.
+ALTER FUNCTION results.strain_samples SECURITY DEFINER SET search_path = pg_catalog, pg_temp;

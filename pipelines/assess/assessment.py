@@ -10,6 +10,8 @@ from pipelines.assess.code_check import code_checks
 from pipelines.assess.comparison import Bands, compare
 from pipelines.assess.forecast import Forecast
 from pipelines.assess.inspections import inspections
+from pipelines.assess.shares import Share, Shares
+from pipelines.assess.trend import Trend, trend_of
 from pipelines.assess.uncertainty import Chances, chances
 from pipelines.structure import loaded_lanes
 from schemas.basis import Basis, PastStretch, Workings
@@ -30,9 +32,11 @@ class Assessment:
     past: list[PastStretch]
     workings: Workings
     basis: Basis
+    trend: Trend
+    shares: list[Share]
 
 
-def assess_detail(case: Case, caveats: list[str]) -> Assessment:
+def assess_detail(case: Case, caveats: list[str], shares: Shares) -> Assessment:
     detail, terms, moment, history = case.detail, case.terms, case.moment, case.history
     evidence, ledger, era = case.evidence, case.ledger, history.eras[-1]
     lanes, forecast = loaded_lanes(detail.bridge, detail.settings), Forecast.of(evidence, ledger)
@@ -58,6 +62,7 @@ def assess_detail(case: Case, caveats: list[str]) -> Assessment:
         *provisos.of_resistance(case, max((size for _, size in largest), default=0.0), below),
         *provisos.of_outlook(case, odds is not None, visits),
     ]
+    basis = basis_of(case.fleet, detail, lanes, history, evidence)
     return Assessment(
         case=case,
         equivalent_range_mpa=era.strength.equivalent_range(ledger.damage),
@@ -84,7 +89,9 @@ def assess_detail(case: Case, caveats: list[str]) -> Assessment:
             sampling_cov=odds.sampling_cov if odds else None,
             checks=code_checks(case, lanes),
         ),
-        basis=basis_of(case.fleet, detail, lanes, history, evidence),
+        basis=basis,
+        trend=trend_of(evidence.recorded, evidence.largest_ranges, moment.day),
+        shares=shares.of(case, lanes, basis),
     )
 
 

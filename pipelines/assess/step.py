@@ -8,6 +8,7 @@ from pipelines.assess import caveats, chain
 from pipelines.assess.assessment import assess_detail
 from pipelines.assess.case import Case
 from pipelines.assess.evidence import Moment
+from pipelines.assess.shares import Shares
 from pipelines.assess.storage import keep, latest_hash
 from pipelines.database import Connection
 from pipelines.dynamics import frequency
@@ -34,7 +35,7 @@ def assess(
     references = defaultdict(list)
     for row in db.execute("SELECT detail_id, inputs_hash FROM reference_spectra ORDER BY since"):
         references[row.detail_id].append(row.inputs_hash)
-    due = []
+    due, shares = [], Shares()
     of_counts: dict[str, list[str]] = {}
     for detail in outcome.sound(fleet.details):
         moment = Moment.at(detail, as_of, now)
@@ -68,7 +69,7 @@ def assess(
                 settings, case.evidence.inputs_hash, case.calibration, case.history.log
             )
             if inputs_hash != latest_hash(db, detail.id):
-                keep(db, run_id, inputs_hash, assess_detail(case, notes))
+                keep(db, run_id, inputs_hash, assess_detail(case, notes, shares))
                 outcome.items += 1
             db.execute("UPDATE details SET assessed_from = %s WHERE id = %s", [state, detail.id])
         progress.advance(1)

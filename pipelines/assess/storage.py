@@ -1,6 +1,6 @@
 """Keeps an assessment, and brings the daily ledger in line with it."""
 
-from dataclasses import astuple
+from dataclasses import asdict, astuple
 
 from psycopg.types.json import Jsonb
 
@@ -43,6 +43,7 @@ def keep(db: Connection, run_id: int, inputs_hash: str, made: Assessment) -> Non
     lives = odds.lives if odds else [None] * 3
     overload = case.history.open("overload", "treatment", "repair", "replacement")
     basis = "records" if ledger.rate_from_records else "reference"
+    gauge = None if case.lender else case.calibration
     row = {
         "detail_id": detail_id,
         "run_id": run_id,
@@ -71,6 +72,8 @@ def keep(db: Connection, run_id: int, inputs_hash: str, made: Assessment) -> Non
         "overload_on": overload and overload.date,
         "inspection_interval_years": visits and visits.interval_years,
         "next_inspection_on": visits and visits.next_on,
+        "gauge_drift_percent": gauge.drift_percent if gauge and gauge.drifts else None,
+        **asdict(made.trend),
         "workings": Jsonb(made.workings.model_dump(mode="json")),
         "assumptions": made.assumptions,
         "past": Jsonb([stretch.model_dump(mode="json") for stretch in made.past]),
@@ -115,13 +118,19 @@ def keep(db: Connection, run_id: int, inputs_hash: str, made: Assessment) -> Non
 def _keep_curves(db: Connection, made: Assessment) -> None:
     """Of the latest assessment alone."""
     detail_id = made.case.detail.id
-    db.execute("DELETE FROM outlooks WHERE detail_id = %s", [detail_id])
-    db.execute("DELETE FROM compared_spectra WHERE detail_id = %s", [detail_id])
+    for table in ("outlooks", "compared_spectra", "damage_shares"):
+        db.execute(f"DELETE FROM {table} WHERE detail_id = %s", [detail_id])
+    db.cursor().executemany(
+        """INSERT INTO damage_shares (detail_id, source, vehicle, per_day, damage_per_year)
+           VALUES (%s, %s, %s, %s, %s)""",
+        [(detail_id, *astuple(share)) for share in made.shares],
+    )
     if odds := made.chances:
         db.execute(
-            """INSERT INTO outlooks (detail_id, years, probabilities, indices)
-               VALUES (%s, %s, %s, %s)""",
-            [detail_id, list(YEARS_AHEAD), odds.probabilities, odds.indices],
+            """INSERT INTO outlooks
+                   (detail_id, years, probabilities, indices, used_5, used_50, used_95)
+               VALUES (%s, %s, %s, %s, %s, %s, %s)""",
+            [detail_id, list(YEARS_AHEAD), odds.probabilities, odds.indices, *odds.used],
         )
     db.cursor().executemany(
         """INSERT INTO compared_spectra (detail_id, source, from_mpa, cycles, damage)

@@ -17,11 +17,14 @@ from spanlife.ledger import YEAR_S, Ledger, Source, Terms, running_sum
 from spanlife.reliability import FACTORS, Exposure, Outlook, Scatter
 
 YEARS_AHEAD = (*range(10), *range(10, 101, 5))
+SHARES = (0.05, 0.5, 0.95)
 
 
 @dataclass(frozen=True)
 class Chances:
-    """`lives` are the 5, 50 and 95 % ones. `probabilities` and `indices` are for `YEARS_AHEAD`."""
+    """`lives` are the 5, 50 and 95 % ones. The other lists are for `YEARS_AHEAD`, and
+    `used` has one for each of those shares.
+    """
 
     lives: list[float | None]
     target_index: float
@@ -29,6 +32,7 @@ class Chances:
     target_year: int | None
     probabilities: list[float]
     indices: list[float]
+    used: list[list[float]]
     resampled: str | None
     sampling_cov: float
 
@@ -72,12 +76,13 @@ def chances(
     target = outlook.years_to_index(settings.target_index)
     into_year = (moment.day - moment.day.replace(month=1, day=1)).days / 365.25
     return Chances(
-        lives=[outlook.life(probability) for probability in (0.05, 0.5, 0.95)],
+        lives=[outlook.life(probability) for probability in SHARES],
         target_index=settings.target_index,
         target_years=target,
         target_year=None if target is None else int(moment.day.year + into_year + target),
         probabilities=[outlook.failure_probability(years) for years in YEARS_AHEAD],
         indices=[outlook.reliability_index(years) for years in YEARS_AHEAD],
+        used=np.transpose([outlook.used(years, SHARES) for years in YEARS_AHEAD]).tolist(),
         resampled=resampled,
         sampling_cov=float(np.std(sampling)),
     )

@@ -2,17 +2,23 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
+from datetime import date
 from functools import partial
+from typing import Any
+
+import numpy as np
 
 from pipelines.database import Connection
 from pipelines.dynamics import frequency, store
-from pipelines.dynamics.step import NO_FREQUENCY
+from pipelines.dynamics.frequency import NO_FREQUENCY
 from schemas.fleet.model import Bridge, Fleet
 from spanlife.rail import comparison, rules
 from spanlife.rail.comparison import Study
 from spanlife.rail.names import models_named
 from spanlife.rail.spectra import Static
 from spanlife.vehicles import Vehicle
+
+MAP_STEP_KMH = 5
 
 
 @dataclass(frozen=True)
@@ -25,6 +31,7 @@ class Question:
     measured: bool = False
     uncertainty: float = 0.0
     interpolate: bool = False
+    before: date = date.max
 
 
 @dataclass(frozen=True)
@@ -44,7 +51,7 @@ def answer(db: Connection, fleet: Fleet, bridge: Bridge, asked: Question) -> Ans
     references = asked.references or models_named(given.designed_for or (), fleet.known_trains)
     if not references:
         return Answer(bridge.id, notes=["State designed_for in its dynamics, or give --reference."])
-    measured = frequency.measured_hz(db, bridge.id)
+    measured = frequency.measured_hz(db, bridge.id, asked.before)
     if not (hz := measured if asked.measured else given.first_frequency_hz or measured):
         return Answer(
             bridge.id, notes=["No ring-down was measured." if asked.measured else NO_FREQUENCY]
@@ -73,3 +80,27 @@ def answer(db: Connection, fleet: Fleet, bridge: Bridge, asked: Question) -> Ans
         study = replace(study, beam=given.beam(hz))
     notes = [*study.notes, *rules.beyond_the_model(given.span_m, hz, given.modes, given.torsion_hz)]
     return Answer(bridge.id, study, notes + frequency.disagreement(given, measured))
+
+
+def curves(study: Study) -> dict[str, Any]:
+    """As `dynamic_checks.comparison` keeps it: in percent of the reference's largest."""
+    quantities = [
+        {
+            "quantity": own.quantity,
+            "restriction_kmh": own.restriction_kmh,
+            "speeds_kmh": own.speeds_kmh.round(2).tolist(),
+            "reference": (100 + own.over_maximum - own.at_equal_speed).round(3).tolist(),
+            "candidate": (100 + own.over_maximum).round(3).tolist(),
+        }
+        for own in study.comparisons
+    ]
+    speeds = np.append(np.arange(MAP_STEP_KMH, study.speed_kmh, MAP_STEP_KMH), study.speed_kmh)
+    rows = []
+    for hz, comparisons in study.uncertain.items():
+        worst = np.max([np.interp(speeds, c.speeds_kmh, c.over_maximum) for c in comparisons], 0)
+        for own in comparisons:
+            steps = np.searchsorted(speeds, own.speeds_kmh).clip(max=len(speeds) - 1)
+            np.maximum.at(worst, steps, own.over_maximum)
+        over = worst.round(3).tolist()
+        rows.append({"frequency_hz": round(hz, 4), "speeds_kmh": speeds.tolist(), "over": over})
+    return {"quantities": quantities, "map": rows}

@@ -8,6 +8,10 @@ from schemas.fleet.dynamics import Dynamics
 FEWEST, LATEST = 3, 200
 # The measured frequency may differ by this much from the stated one before a note says so.
 TOLERANCE = 0.05
+NO_FREQUENCY = (
+    "There is no frequency: state frequency_hz, ei_nm2 or permanent_deflection_mm, or set "
+    "ring_down on a gauged detail."
+)
 _LATEST = f"""
     SELECT count(*) AS count, percentile_cont(0.5) WITHIN GROUP (ORDER BY frequency_hz) AS hz
     FROM (SELECT frequency_hz FROM ring_downs JOIN active_details USING (detail_id)

@@ -9,7 +9,7 @@ from typing import Any
 from psycopg.types.json import Jsonb
 
 from pipelines.database import Connection
-from pipelines.dynamics import frequency, store
+from pipelines.dynamics import compatibility, frequency, store
 from pipelines.hashing import digest
 from pipelines.outcome import Outcome, cause_of
 from pipelines.progress import Progress
@@ -24,10 +24,6 @@ _BRIDGES = """
     SELECT b.name, b.id, c.inputs_hash
     FROM bridges b LEFT JOIN dynamic_checks c ON c.bridge_id = b.id WHERE b.retired_at IS NULL
 """
-NO_FREQUENCY = (
-    "There is no frequency: state frequency_hz, ei_nm2 or permanent_deflection_mm, or set "
-    "ring_down on a gauged detail."
-)
 
 
 def check(
@@ -40,7 +36,8 @@ def check(
         if dynamics:
             measured = frequency.measured_hz(db, bridge.id, as_of or date.max)
             trains = models_named(dynamics.trains, fleet.known_trains)
-            inputs = digest(store.METHOD_VERSION, dynamics, trains, measured)
+            proven = models_named(dynamics.designed_for or (), fleet.known_trains)
+            inputs = digest(store.METHOD_VERSION, dynamics, trains, proven, measured)
         if inputs == row.inputs_hash:
             continue
         db.execute("DELETE FROM dynamic_checks WHERE bridge_id = %s", [row.id])
@@ -53,6 +50,12 @@ def check(
                 "inputs_hash": inputs,
                 **_check(db, dynamics, trains, measured),
             }
+            if proven:
+                band = dynamics.uncertain_percent / 100
+                asked = compatibility.Question(trains, uncertainty=band, before=as_of or date.max)
+                answer = compatibility.answer(db, fleet, bridge, asked)
+                found["comparison"] = answer.study and Jsonb(compatibility.curves(answer.study))
+                found["notes"] = list(dict.fromkeys(found["notes"] + answer.notes))
             places = ", ".join(["%s"] * len(found))
             db.execute(
                 f"INSERT INTO dynamic_checks ({', '.join(found)}) VALUES ({places})",
@@ -118,7 +121,7 @@ def _check(
 
 def _notes(given: Dynamics, hz: float | None, trains: list[Vehicle | Static]) -> Iterator[str]:
     if not hz:
-        yield NO_FREQUENCY
+        yield frequency.NO_FREQUENCY
     elif not given.is_simple_span:
         yield "There is no sweep: the model is for a simple span."
     elif not given.masses_kg:

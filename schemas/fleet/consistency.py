@@ -10,10 +10,14 @@ from schemas.fleet.document import Place
 from schemas.fleet.model import Bridge, Fleet
 from schemas.fleet.names import Faults
 from schemas.fleet.sources import consistency as of_sources
+from schemas.suggestions import suggest
 
 
 def faults(fleet: Fleet) -> Faults:
     yield from of_sources.faults(fleet)
+    for name in fleet.alerts.silent_hours_of.keys() - fleet.sources_by_id.keys():
+        cause = f"unknown source; {suggest(name, fleet.sources_by_id)}"
+        yield ("alerts", "silent_hours_of", name), cause
     for index, bridge in enumerate(fleet.bridges):
         place: Place = ("bridges", index)
         yield from _traffic(fleet, bridge, place)

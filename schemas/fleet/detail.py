@@ -56,6 +56,7 @@ class Detail(Section):
     calibrate: bool = False
     calibrate_from: Name | None = None
     drift_percent: Positive = 5.0
+    overload_mpa: Positive | None = None
     uncertainty: Uncertainty = Uncertainty()
     crack_growth: CrackGrowth | None = None
     code_check: CodeCheck = CodeCheck()

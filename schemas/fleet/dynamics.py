@@ -32,6 +32,7 @@ class Dynamics(Section):
     maintenance: Literal["careful", "standard", "none"] = "careful"
     trains: Names = ("hslm-a",)
     designed_for: Names | None = None
+    uncertain_percent: Annotated[float, Field(ge=1, le=30)] = 10.0
     continuous: bool = False
     simple: bool = True
     torsion_hz: Positive | None = None

@@ -6,6 +6,7 @@ from typing import Annotated, Any, Literal
 
 from pydantic import Field, model_validator
 
+from schemas.fleet.alerts import Alerts
 from schemas.fleet.detail import Detail
 from schemas.fleet.dynamics import Dynamics
 from schemas.fleet.outlook import Uncertainty
@@ -109,6 +110,7 @@ class Fleet(Section):
     forecast: Forecast = Forecast()
     uncertainty: Uncertainty = Uncertainty()
     schedule: Schedule = Schedule()
+    alerts: Alerts = Alerts()
 
     @model_validator(mode="before")
     @classmethod

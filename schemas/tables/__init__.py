@@ -1,9 +1,22 @@
 """The tables, as models. Alembic builds the real ones, and a test holds the two equal."""
 
-from schemas.tables import assessments, derived, dynamics, files, fleet, records, runs, traffic
+from schemas.tables import (
+    access,
+    alerts,
+    assessments,
+    derived,
+    dynamics,
+    files,
+    fleet,
+    records,
+    runs,
+    traffic,
+)
 from schemas.tables.columns import metadata
 
 __all__ = [
+    "access",
+    "alerts",
     "assessments",
     "derived",
     "dynamics",

@@ -67,6 +67,12 @@ assessments = sa.Table(
     ),
     column("inspection_interval_years", sa.Double, "From crack growth.", True),
     column("next_inspection_on", sa.Date, "That long after the last inspection.", True),
+    column("gauge_drift_percent", sa.Double, "Against the model, if it is beyond its limit.", True),
+    column("week_damage_per_year", sa.Double, "The rate of the records of the last 7 days.", True),
+    column("earlier_damage_per_year", sa.Double, "That of the 91 days before.", True),
+    column("week_range_mpa", sa.Double, "The largest range of the last 7 days.", True),
+    column("week_range_on", sa.Date, "Its day.", True),
+    column("earlier_range_mpa", sa.Double, "The largest range before them.", True),
     column("workings", JSONB, "Its events, calibration, comparisons and crack growth."),
     column("assumptions", ARRAY(sa.Text), "What it assumes or could not check, in words."),
     column("past", JSONB, "The stretches of the ledger before the first record."),
@@ -129,6 +135,10 @@ outlooks = sa.Table(
     column("years", ARRAY(sa.Integer), "Years after its latest assessment."),
     column("probabilities", DOUBLES, "That it has failed by each."),
     column("indices", DOUBLES, "The same as beta."),
+    *(
+        column(f"used_{share}", DOUBLES, f"The {share} % quantile of the share of life used.")
+        for share in (5, 50, 95)
+    ),
     comment="The reliability of each detail over time.",
 )
 
@@ -142,4 +152,16 @@ compared_spectra = sa.Table(
     column("damage", DOUBLES, "The damage of those."),
     one_of("source", (*SOURCE_KINDS, Source.REFERENCE)),
     comment="Each source's latest records and the reference, at a detail's latest assessment.",
+)
+
+damage_shares = sa.Table(
+    "damage_shares",
+    metadata,
+    reference("detail_id", "details", "The detail.", primary_key=True),
+    column("source", sa.Text, "wim, train_counts or reference.", primary_key=True),
+    column("vehicle", sa.Text, "A vehicle or train, or a band of weights.", primary_key=True),
+    column("per_day", sa.Double, "Its passages on the lanes that load the detail."),
+    column("damage_per_year", sa.Double, "Their damage, each crossing alone."),
+    amounts("per_day", "damage_per_year"),
+    comment="Who does the damage, at each detail's latest assessment.",
 )

@@ -44,6 +44,7 @@ dynamic_checks = sa.Table(
     column("exceeded_from_kmh", sa.Double, "The lowest speed that passes it.", True),
     column("peaks", JSONB, "Each quantity's largest value, with its speed, train and mass."),
     column("sweeps", JSONB, "The peaks over speed, for each train and mass."),
+    column("comparison", JSONB, "Its trains against what it was designed for.", True),
     column("notes", ARRAY(sa.Text), "What it assumes or could not do, in words."),
     comment="The dynamic check of each railway bridge that states its dynamics.",
 )

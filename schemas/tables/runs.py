@@ -22,12 +22,13 @@ runs = sa.Table(
     "runs",
     metadata,
     identity(),
-    column("started_by", sa.Text, "command or schedule."),
+    column("started_by", sa.Text, "command, schedule or request."),
     column("as_of", sa.Date, "The assessment date that was asked for; null for now.", True),
     column("software_version", sa.Text, "The version of Spanlife."),
     *_progress(),
-    one_of("started_by", ("command", "schedule")),
+    one_of("started_by", ("command", "schedule", "request")),
     sa.Index("runs_unfinished", "id", postgresql_where=sa.text("status = 'running'")),
+    sa.Index("runs_in_time", "started_at"),
     comment="Each run of the pipeline.",
 )
 

@@ -4,7 +4,8 @@ from typing import Any
 
 from pipelines.database import Connection
 from schemas.basis import Basis, PeriodBasis, Workings
-from service.terminal import figure, say, show_table
+from service.explain.sheet import say, show_table
+from service.terminal import figure
 from spanlife.ledger import Source
 
 BAND_MPA = 10

@@ -6,7 +6,8 @@ from pipelines.database import Connection
 from schemas.basis import Basis, PastStretch
 from schemas.fleet.values import zone_named
 from service.explain.loading import SOURCE_WORDS
-from service.terminal import figure, say, show_table
+from service.explain.sheet import say, show_table
+from service.terminal import figure
 from spanlife.ledger import YEAR_S, Source
 
 

@@ -6,7 +6,8 @@ from typing import Any
 from schemas.basis import Basis, Workings
 from schemas.fleet.gauge import Gauge
 from service.explain import road
-from service.terminal import figure, say, show_table
+from service.explain.sheet import say, show_table
+from service.terminal import figure
 from spanlife.gauges import HOT_SPOTS, POISSON
 from spanlife.ledger import Source
 from spanlife.road.dynamics import near_joint

@@ -4,7 +4,8 @@ from typing import Any
 
 from pipelines.database import Connection
 from schemas.basis import Basis, Workings
-from service.terminal import figure, say, show_table
+from service.explain.sheet import say, show_table
+from service.terminal import figure
 
 _POINTS = """
     SELECT p.* FROM outlooks o, unnest(o.years, o.probabilities, o.indices) AS p (years, pf, beta)

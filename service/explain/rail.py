@@ -1,7 +1,8 @@
 """A railway detail by its codes."""
 
 from schemas.basis import CodeCheck
-from service.terminal import figure, say, show_table, years
+from service.explain.sheet import say, show_table
+from service.terminal import figure, years
 
 _NAMES = {
     "lm71": "EN 1993-2",

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from schemas.basis import Basis, EraBasis, Workings
-from service.terminal import say
+from service.explain.sheet import say
 from spanlife.curves import Branch
 
 

@@ -1,7 +1,8 @@
 """Simulated road traffic, and the check by the code."""
 
 from schemas.basis import CodeCheck, PeriodTraffic
-from service.terminal import figure, say
+from service.explain.sheet import say
+from service.terminal import figure
 
 
 def simulations(traffic: PeriodTraffic) -> None:

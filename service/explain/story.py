@@ -6,25 +6,47 @@ from typing import Any
 from pipelines.database import Connection, DatabaseError
 from schemas.basis import Basis, Workings
 from schemas.suggestions import suggest
+from service import terminal
 from service.errors import UsageError
-from service.explain import cycles, ledger, loading, outlook, rail, resistance, road
-from service.terminal import say
+from service.explain import cycles, ledger, loading, outlook, rail, resistance, road, sheet
+from service.explain.sheet import say
 
 _DETAILS = """
     SELECT d.id, b.name || '/' || d.name AS full_name, d.name, d.retired_at, d.problem
-    FROM details d JOIN bridges b ON b.id = d.bridge_id ORDER BY 2
+    FROM details d JOIN bridges b ON b.id = d.bridge_id
 """
 _ASSESSMENT = """
-    SELECT a.*, b.basis, a.id = max(a.id) OVER () AS is_latest
-    FROM assessments a JOIN bases b ON b.hash = a.basis_hash WHERE detail_id = %(detail)s
-    ORDER BY a.as_of = %(as_of)s::date DESC, a.id DESC LIMIT 1
+    SELECT a.*, b.basis,
+           a.id = (SELECT max(id) FROM assessments WHERE detail_id = %(detail)s) AS is_latest
+    FROM assessments a JOIN bases b ON b.hash = a.basis_hash
+    WHERE detail_id = %(detail)s AND a.as_of = coalesce(%(as_of)s::date, a.as_of)
+    ORDER BY a.id DESC LIMIT 1
 """
 
 
 def show(db: Connection, name: str, as_of: date | None) -> None:
-    detail = _find(db, name)
+    for block in _written(db, _find(db, name), as_of):
+        if isinstance(block, sheet.Table):
+            terminal.show_table(block.headings, block.rows, block.numeric)
+        else:
+            terminal.say(block.text, block.style)
+
+
+def of_detail(db: Connection, bridge: str, detail: str) -> list[sheet.Block]:
+    """Of its latest assessment."""
+    [found] = db.execute(f"{_DETAILS} WHERE (b.name, d.name) = (%s, %s)", [bridge, detail])
+    return _written(db, found, None)
+
+
+def _written(db: Connection, detail: Any, as_of: date | None) -> list[sheet.Block]:
+    with sheet.written() as blocks:
+        _tell(db, detail, as_of)
+    return blocks
+
+
+def _tell(db: Connection, detail: Any, as_of: date | None) -> None:
     made = db.execute(_ASSESSMENT, {"detail": detail.id, "as_of": as_of}).fetchone()
-    if made is None or (as_of and made.as_of != as_of):
+    if made is None:
         when = f"as of {as_of}; results.assessments lists those there are" if as_of else "yet"
         why = f": {detail.problem}" if detail.problem and not as_of else ""
         raise DatabaseError(f"{detail.full_name} has no assessment {when}{why}")
@@ -56,7 +78,7 @@ def show(db: Connection, name: str, as_of: date | None) -> None:
 
 
 def _find(db: Connection, name: str) -> Any:
-    details = db.execute(_DETAILS).fetchall()
+    details = db.execute(f"{_DETAILS} ORDER BY 2").fetchall()
     found = [d for d in details if d.full_name == name] or [d for d in details if d.name == name]
     found = [d for d in found if not d.retired_at] or found
     if len(found) > 1:

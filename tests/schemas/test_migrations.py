@@ -49,9 +49,11 @@ def test_the_migrations_add_up_to_the_models(site, empty_database):
     with engine.begin() as connection:
         connection.exec_driver_sql("CREATE SCHEMA spanlife; CREATE SCHEMA results")
         metadata.create_all(connection)
-        connection.exec_driver_sql(
-            (files("schemas") / "views.sql").read_text(), execution_options={"no_parameters": True}
-        )
+        for path in [
+            files("schemas") / "views.sql",
+            *sorted((files("schemas") / "views").iterdir()),
+        ]:
+            connection.exec_driver_sql(path.read_text(), execution_options={"no_parameters": True})
     modelled = catalogue(empty_database)
     assert all(modelled.values())
     assert catalogue(site.url) == modelled

@@ -1,0 +1,1 @@
+"""Alerts: the conditions that open and close them, and their delivery."""

@@ -1,0 +1,146 @@
+"""What holds now that someone should know of."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from datetime import datetime, timedelta
+from typing import Any
+
+from pipelines.database import Connection
+from pipelines.spectra.strain import TRIGGERED_SILENCE_S
+from schemas.fleet.alerts import Alerts
+
+_DETAILS = """
+    SELECT d.detail_id, a.status, a.remaining_years, a.overload_on, a.week_damage_per_year,
+           a.earlier_damage_per_year, a.week_range_mpa, a.week_range_on, a.earlier_range_mpa,
+           a.damage_limit, a.gauge_drift_percent,
+           (own.settings ->> 'overload_mpa')::float8 AS overload_mpa,
+           own.settings #>> '{gauge,source}' AS gauge_source,
+           CASE WHEN own.settings -> 'gauge' <> 'null' THEN (
+               SELECT upper(covered) FROM spectra
+               WHERE detail_id = d.detail_id AND source = 'strain' AND scope = 'observed'
+                 AND covered_s > 0
+               ORDER BY day DESC LIMIT 1) END AS gauge_until
+    FROM active_details d
+    JOIN details own ON own.id = d.detail_id
+    JOIN assessments a ON a.id = d.assessment_id
+"""
+_SOURCES = """
+    SELECT s.id, s.name, s.last_record_at, s.period_days, s.drift,
+           (s.settings ->> 'triggered')::boolean AS triggered, f.*
+    FROM sources s
+    LEFT JOIN (
+        SELECT source_id, sum(quarantined)::bigint AS quarantined, sum(records)::bigint AS records,
+               count(*) FILTER (WHERE status <> 'duplicate' AND reason IS NOT NULL) AS unread
+        FROM files
+        WHERE replaced_at IS NULL
+          AND run_id >= (SELECT min(id) FROM runs WHERE started_at > now() - interval '7 days')
+        GROUP BY 1
+    ) AS f ON f.source_id = s.id
+    WHERE s.retired_at IS NULL
+"""
+_LAST_RUN = """
+    SELECT id, status, message FROM runs WHERE status <> 'running' ORDER BY id DESC LIMIT 1
+"""
+# A rate that would take longer than this to use up a new detail is too small to jump.
+NEGLIGIBLE_YEARS = 1000
+
+
+@dataclass(frozen=True)
+class Condition:
+    kind: str
+    message: str
+    detail_id: int | None = None
+    source_id: int | None = None
+
+
+def of_last_run(db: Connection) -> Iterator[Condition]:
+    run = db.execute(_LAST_RUN).fetchone()
+    if run and run.status == "interrupted":
+        yield Condition("failed_run", f"Run {run.id} was interrupted before it ended.")
+    elif run and run.status == "failed":
+        first, *others = run.message.splitlines()
+        more = f" (and {len(others)} more)" * bool(others)
+        yield Condition("failed_run", f"Run {run.id} failed: {first}{more}")
+
+
+def of_fleet(db: Connection, limits: Alerts, now: datetime) -> Iterator[Condition]:
+    sources = {row.name: row for row in db.execute(_SOURCES)}
+    for row in sources.values():
+        found = {
+            "silence": _silence(row, row.last_record_at, limits, now),
+            "quarantine": _quarantine(row, limits),
+            "drift": row.drift and f"Its steer axles are off their baseline: {row.drift}.",
+        }
+        yield from (Condition(k, words, source_id=row.id) for k, words in found.items() if words)
+    for row in db.execute(_DETAILS):
+        found = {
+            "life": _life(row, limits),
+            "rate_jump": _rate_jump(row, limits),
+            "overload": _overload(row, limits),
+            "silence": _dead_gauge(row, sources.get(row.gauge_source), limits, now),
+            "drift": row.gauge_drift_percent is not None
+            and f"Its gauge has drifted by {row.gauge_drift_percent:+.1f} % against the model.",
+        }
+        yield from (Condition(k, words, row.detail_id) for k, words in found.items() if words)
+
+
+def _life(row: Any, limits: Alerts) -> str | None:
+    if row.status == "used up":
+        return "Its calculated life is used up."
+    if row.remaining_years is None or row.remaining_years >= limits.life_years:
+        return None
+    return f"It has {row.remaining_years:.1f} years left, which is under {limits.life_years:g}."
+
+
+def _rate_jump(row: Any, limits: Alerts) -> str | None:
+    week, earlier = row.week_damage_per_year, row.earlier_damage_per_year
+    if week is None or earlier is None or week * NEGLIGIBLE_YEARS < row.damage_limit:
+        return None
+    if week <= earlier * (1 + limits.rate_jump_percent / 100):
+        return None
+    return f"Its last 7 days did damage at {week:.3g} a year, against {earlier:.3g} before."
+
+
+def _overload(row: Any, limits: Alerts) -> str | None:
+    words = []
+    if row.overload_on:
+        words.append(f"An overload on {row.overload_on} ended its treatment's credit.")
+    if row.week_range_mpa is not None:
+        seen = f"It saw a range of {row.week_range_mpa:.1f} MPa on {row.week_range_on}"
+        if row.overload_mpa is not None:
+            words += [f"{seen}, over its {row.overload_mpa:g} MPa."] * (
+                row.week_range_mpa > row.overload_mpa
+            )
+        elif row.earlier_range_mpa:
+            words += [f"{seen}; the largest before was {row.earlier_range_mpa:.1f} MPa."] * (
+                row.week_range_mpa > row.earlier_range_mpa * (1 + limits.overload_percent / 100)
+            )
+    return " ".join(words)
+
+
+def _silence(source: Any, last: datetime | None, limits: Alerts, now: datetime) -> str | None:
+    """A count is not due before its period has ended, and a triggered logger may have no cause."""
+    hours = limits.silent_hours_of.get(source.name)
+    if hours is None and (hours := limits.silent_hours):
+        hours = max(hours, TRIGGERED_SILENCE_S / 3600) if source.triggered else hours
+        hours += 24 * (source.period_days or 0)
+    if not hours or (last and (now - last) / timedelta(hours=1) <= hours):
+        return None
+    return f"It has no record since {last:%Y-%m-%d %H:%M} UTC." if last else "It has no record yet."
+
+
+def _dead_gauge(row: Any, source: Any, limits: Alerts, now: datetime) -> str | None:
+    """A logger that is silent as a whole has an alert of its own."""
+    if source is None or _silence(source, source.last_record_at, limits, now):
+        return None
+    if not _silence(source, row.gauge_until, limits, now):
+        return None
+    since = f" since {row.gauge_until:%Y-%m-%d %H:%M} UTC" if row.gauge_until else ""
+    return f"Its gauge has no sound sample{since}, although {source.name} still delivers."
+
+
+def _quarantine(row: Any, limits: Alerts) -> str:
+    words = [f"{row.unread} of its files of the last 7 days could not be read."] * bool(row.unread)
+    if row.records and (percent := 100 * row.quarantined / row.records) > limits.quarantine_percent:
+        words.append(f"{percent:.1f} % of its rows of the last 7 days are in quarantine.")
+    return " ".join(words)

@@ -1,0 +1,56 @@
+"""Opens an alert when its condition begins to hold, and closes it when that ends."""
+
+from collections.abc import Collection, Iterable
+from dataclasses import asdict
+from datetime import UTC, date, datetime, time
+
+from psycopg.types.json import Jsonb
+
+from pipelines.alerts import conditions
+from pipelines.alerts.conditions import Condition
+from pipelines.database import Connection, scalar
+from schemas.fleet.alerts import Alerts
+
+OF_THE_FLEET = ("life", "rate_jump", "overload", "silence", "quarantine", "drift")
+_SETTLE = """
+    WITH holding AS (
+        SELECT * FROM jsonb_to_recordset(%(holding)s)
+            AS c (kind text, message text, detail_id bigint, source_id bigint)
+    ), paired AS (
+        SELECT a.id, a.message AS said, h.*
+        FROM (SELECT * FROM alerts WHERE closed_at IS NULL AND kind = ANY(%(kinds)s)) AS a
+        FULL JOIN holding h ON h.kind = a.kind
+            AND coalesce(h.detail_id, 0) = coalesce(a.detail_id, 0)
+            AND coalesce(h.source_id, 0) = coalesce(a.source_id, 0)
+    ), changed AS (
+        UPDATE alerts a SET message = coalesce(p.message, a.message),
+                            closed_at = CASE WHEN p.kind IS NULL THEN clock_timestamp() END
+        FROM paired p WHERE p.id = a.id AND p.message IS DISTINCT FROM p.said
+    )
+    INSERT INTO alerts (kind, message, detail_id, source_id)
+    SELECT kind, message, detail_id, source_id FROM paired WHERE id IS NULL
+"""
+
+
+def of_fleet(db: Connection, limits: Alerts, as_of: date | None) -> int:
+    """Returns how many were opened."""
+    now = datetime.combine(as_of, time(), UTC) if as_of else datetime.now(UTC)
+    return _settle(db, OF_THE_FLEET, conditions.of_fleet(db, limits, now))
+
+
+def of_last_run(db: Connection) -> None:
+    _settle(db, ["failed_run"], conditions.of_last_run(db))
+
+
+def acknowledge(db: Connection, alert_id: int, by: str) -> bool:
+    """Whether there is such an alert. The first to acknowledge it stays on record."""
+    statement = """
+        UPDATE alerts SET acknowledged_at = coalesce(acknowledged_at, now()),
+                          acknowledged_by = coalesce(acknowledged_by, %s)
+        WHERE id = %s RETURNING true"""
+    return bool(scalar(db, statement, by, alert_id))
+
+
+def _settle(db: Connection, kinds: Collection[str], holding: Iterable[Condition]) -> int:
+    listed = Jsonb([asdict(condition) for condition in holding])
+    return db.execute(_SETTLE, {"holding": listed, "kinds": list(kinds)}).rowcount

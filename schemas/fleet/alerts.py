@@ -1,0 +1,16 @@
+"""When an alert opens. The defaults are Spanlife's own, and come from no standard."""
+
+from typing import Annotated
+
+from pydantic import Field
+
+from schemas.fleet.values import Name, NotNegative, Positive, Section
+
+
+class Alerts(Section):
+    life_years: NotNegative = 10.0
+    rate_jump_percent: Positive = 100.0
+    overload_percent: Positive = 25.0
+    silent_hours: NotNegative = 72.0
+    silent_hours_of: dict[Name, NotNegative] = Field(default_factory=dict)
+    quarantine_percent: Annotated[float, Field(gt=0, le=100)] = 5.0

@@ -1,0 +1,1 @@
+"""What the dashboard and the report show, read from the `results` views."""

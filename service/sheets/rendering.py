@@ -1,0 +1,57 @@
+"""The templates, in which everything that is not markup of our own is escaped."""
+
+import json
+from functools import cache
+from typing import Any
+from urllib.parse import urlencode
+
+import jinja2
+
+import spanlife
+from service.sheets import on_screen, words
+from service.terminal import figure, years
+
+
+def link(path: str, /, **values: Any) -> str:
+    """Names go in the query, where a slash or two dots in one cannot change the path."""
+    query = urlencode({key: value for key, value in values.items() if value not in (None, "")})
+    return f"{path}?{query}" if query else path
+
+
+def render(template: str, **context: Any) -> str:
+    return _environment().get_template(template).render(context)
+
+
+def _picture(chart: Any) -> str:
+    # Only a report pays for importing Matplotlib.
+    from service.sheets import on_paper
+
+    return on_paper.picture(chart)
+
+
+def _setting(value: Any) -> str:
+    return value if isinstance(value, str) else json.dumps(value, ensure_ascii=False)
+
+
+@cache
+def _environment() -> jinja2.Environment:
+    environment = jinja2.Environment(
+        loader=jinja2.PackageLoader("service.sheets"),
+        autoescape=True,
+        undefined=jinja2.StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+        auto_reload=False,
+    )
+    environment.globals |= {"link": link, "words": words, "version": spanlife.__version__}
+    environment.filters |= {
+        "figure": figure,
+        "years": years,
+        "time": words.time,
+        "age": words.age,
+        "number": "{:,}".format,
+        "setting": _setting,
+        "on_screen": on_screen.figure,
+        "on_paper": _picture,
+    }
+    return environment
