@@ -1,15 +1,17 @@
 """Connections to PostgreSQL, the run lock, and migrations."""
 
 import re
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any, TypeAlias
 
 import psycopg
+from psycopg.conninfo import conninfo_to_dict, make_conninfo
 from psycopg.rows import namedtuple_row
 
 import schemas
+from pipelines.progress import log
 
 Connection: TypeAlias = psycopg.Connection[Any]
 
@@ -18,43 +20,75 @@ SCHEMA_REVISION = "0001"
 OLDEST_SERVER = 15
 # "spanlife" in ASCII, as a bigint.
 RUN_LOCK = int.from_bytes(b"spanlife")
+OPTIONS: dict[str, Any] = {
+    "autocommit": True,
+    "row_factory": namedtuple_row,
+    "client_encoding": "utf8",
+}
+_UNLESS_GIVEN: dict[str, Any] = {
+    "fallback_application_name": "spanlife",
+    "connect_timeout": 10,
+    "keepalives_idle": 60,
+    "keepalives_interval": 10,
+}
 
 
 class DatabaseError(Exception):
     """The database cannot be used, for a reason that the user can act on."""
 
 
+class UnreachableError(DatabaseError):
+    """It may be back in a moment."""
+
+
 def connect(url: str) -> Connection:
     """An autocommit connection that returns named rows and times in UTC."""
     try:
-        db: Connection = psycopg.connect(
-            _plain(url),
-            autocommit=True,
-            row_factory=namedtuple_row,
-            client_encoding="utf8",
-            fallback_application_name="spanlife",
-        )
+        db: Connection = psycopg.connect(conninfo(url), **OPTIONS)
+    except psycopg.OperationalError as error:
+        raise UnreachableError(f"cannot connect to the database: {error}") from None
+    if db.info.server_version < OLDEST_SERVER * 10_000:
+        db.close()
+        raise DatabaseError(f"Spanlife needs PostgreSQL {OLDEST_SERVER} or later")
+    configure(db)
+    return db
+
+
+def conninfo(url: str) -> str:
+    """For libpq. SQLAlchemy's way of naming a driver is accepted too."""
+    try:
+        given = conninfo_to_dict(re.sub(r"^postgresql\+\w+://", "postgresql://", url))
     except psycopg.ProgrammingError:
         # libpq quotes what it cannot parse, and that may hold the password.
         raise DatabaseError(
             "SPANLIFE_DATABASE_URL is not an address such as postgresql://user@host/database"
         ) from None
-    except psycopg.OperationalError as error:
-        raise DatabaseError(f"cannot connect to the database: {error}") from None
-    if db.info.server_version < OLDEST_SERVER * 10_000:
-        db.close()
-        raise DatabaseError(f"Spanlife needs PostgreSQL {OLDEST_SERVER} or later")
-    # Compiling plans costs far more than it saves on these short statements.
-    db.execute("SET TimeZone = 'UTC'; SET DateStyle = ISO; SET jit = off")
-    db.execute("SET search_path = spanlife, results")
-    return db
+    return make_conninfo("", **(_UNLESS_GIVEN | given))
+
+
+def configure(db: Connection) -> None:
+    # Compiling plans costs far more than it saves on these short statements. The server must notice
+    # within minutes that this machine has gone, or the run lock would outlive it by hours.
+    db.execute(
+        """SET TimeZone = 'UTC'; SET DateStyle = ISO; SET jit = off;
+           SET search_path = spanlife, results;
+           SET tcp_keepalives_idle = 60; SET tcp_keepalives_interval = 10"""
+    )
 
 
 @contextmanager
-def run_lock(db: Connection, on_wait: Callable[[], None]) -> Iterator[None]:
+def snapshot(db: Connection) -> Iterator[None]:
+    """All that is read within it is of one moment, whatever a run does meanwhile."""
+    with db.transaction():
+        db.execute("SET TRANSACTION ISOLATION LEVEL REPEATABLE READ, READ ONLY")
+        yield
+
+
+@contextmanager
+def run_lock(db: Connection) -> Iterator[None]:
     """Let one run at a time work on a database. The lock ends with the connection at the latest."""
     if not scalar(db, "SELECT pg_try_advisory_lock(%s)", RUN_LOCK):
-        on_wait()
+        log.warning("Another run is at work on this database; waiting for it")
         db.execute("SELECT pg_advisory_lock(%s)", [RUN_LOCK])
     try:
         yield
@@ -76,16 +110,37 @@ def applied_revision(db: Connection) -> str | None:
     return revision
 
 
-def migrate(db: Connection, url: str) -> None:
-    """Bring the schema up to date, in one transaction. Hold the run lock while calling this."""
+def require_schema(db: Connection) -> None:
     revision = applied_revision(db)
-    if revision == SCHEMA_REVISION:
-        return
+    refuse_newer(revision)
+    if revision is None:
+        raise DatabaseError("there are no results in this database yet; `spanlife run` makes them")
+    if revision < SCHEMA_REVISION:
+        raise DatabaseError(
+            "the database is from an earlier Spanlife; `spanlife db migrate` updates it"
+        )
+
+
+def refuse_newer(revision: str | None, what: str = "the database") -> None:
     if revision is not None and revision > SCHEMA_REVISION:
         raise DatabaseError(
-            f"the database has schema {revision}, and this Spanlife knows only up to "
+            f"{what} has schema {revision}, and this Spanlife knows only up to "
             f"{SCHEMA_REVISION}; upgrade Spanlife"
         )
+
+
+def bring_up_to_date(db: Connection, url: str) -> None:
+    refuse_newer(revision := applied_revision(db))
+    if revision != SCHEMA_REVISION:
+        with run_lock(db):
+            migrate(db, url)
+
+
+def migrate(db: Connection, url: str) -> None:
+    """Bring the schema up to date, in one transaction. Hold the run lock while calling this."""
+    refuse_newer(revision := applied_revision(db))
+    if revision == SCHEMA_REVISION:
+        return
     import sqlalchemy as sa
     from alembic import command
     from alembic.config import Config
@@ -93,7 +148,9 @@ def migrate(db: Connection, url: str) -> None:
     config = Config()
     config.set_main_option("script_location", str(migrations_folder()).replace("%", "%%"))
     engine = sa.create_engine(
-        "postgresql+psycopg://", creator=lambda: psycopg.connect(_plain(url)), poolclass=sa.NullPool
+        "postgresql+psycopg://",
+        creator=lambda: psycopg.connect(conninfo(url)),
+        poolclass=sa.NullPool,
     )
     try:
         with engine.begin() as connection:
@@ -109,8 +166,3 @@ def migrations_folder() -> Path:
     return (
         package / "migrations" if (package / "migrations").is_dir() else package.parent / "alembic"
     )
-
-
-def _plain(url: str) -> str:
-    """Accept SQLAlchemy's way of naming a driver too."""
-    return re.sub(r"^postgresql\+\w+://", "postgresql://", url)

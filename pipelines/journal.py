@@ -9,10 +9,24 @@ from typing import TypeVar
 import psycopg
 
 import spanlife
-from pipelines.database import Connection, scalar
+from pipelines.alerts import step as alerts
+from pipelines.database import RUN_LOCK, Connection, connect, scalar
 from pipelines.outcome import Outcome
 
 _Outcome = TypeVar("_Outcome", bound=Outcome)
+_BURY = """
+    WITH dead AS (UPDATE runs SET status = 'interrupted' WHERE status = 'running' RETURNING id)
+    UPDATE run_steps SET status = 'interrupted' WHERE run_id IN (TABLE dead) AND status = 'running'
+"""
+
+
+def note_interruption(url: str) -> None:
+    """For whoever saw a run die. If the lock does not come free, the next run notes it."""
+    with connect(url) as db, suppress(psycopg.errors.LockNotAvailable), db.transaction():
+        db.execute("SET LOCAL lock_timeout = '2s'")
+        db.execute("SELECT pg_advisory_xact_lock(%s)", [RUN_LOCK])
+        db.execute(_BURY)
+        alerts.of_last_run(db)
 
 
 class Journal:
@@ -22,12 +36,7 @@ class Journal:
         self._db, self._as_of = db, as_of
         self.failures: list[str] = []
         with db.transaction():
-            db.execute(
-                """WITH dead AS (
-                       UPDATE runs SET status = 'interrupted' WHERE status = 'running' RETURNING id)
-                   UPDATE run_steps SET status = 'interrupted'
-                   WHERE run_id IN (TABLE dead) AND status = 'running'"""
-            )
+            db.execute(_BURY)
             self.run_id: int = scalar(
                 db,
                 """INSERT INTO runs (started_by, as_of, software_version, status)

@@ -103,8 +103,8 @@ def record_refusal(url: str, started_by: str, cause: str) -> None:
 
 
 def migrate(url: str) -> None:
-    with _exclusive(url):
-        log.info("The schema is at revision %s", database.SCHEMA_REVISION)
+    with database.connect(url) as db:
+        database.bring_up_to_date(db, url)
 
 
 @contextmanager
@@ -126,7 +126,6 @@ def _journalled(
 @contextmanager
 def _exclusive(url: str) -> Iterator[Connection]:
     """A connection that holds the run lock, to a database whose schema is up to date."""
-    waiting = partial(log.warning, "Another run is at work on this database; waiting for it")
-    with database.connect(url) as db, database.run_lock(db, waiting):
+    with database.connect(url) as db, database.run_lock(db):
         database.migrate(db, url)
         yield db

@@ -1,6 +1,7 @@
 """A workspace: a folder with a fleet file, and the files that this names."""
 
 import glob
+import hashlib
 import os
 from dataclasses import dataclass
 from functools import partial
@@ -11,6 +12,11 @@ from schemas.fleet.reading import read_fleet
 from schemas.fleet.sources import FileSource
 
 FLEET_FILE = "fleet.yaml"
+
+
+def uploads_of(source: str) -> Path:
+    """In a hidden folder, where no other source's pattern finds them. An id may be any text."""
+    return Path(".spanlife", "uploads", hashlib.sha256(source.encode()).hexdigest()[:16])
 
 
 @dataclass(frozen=True)
@@ -26,7 +32,7 @@ class Workspace:
     def files_of(self, source: FileSource) -> dict[str, Path]:
         """The source's files as they are now, in order of the names that they are stored under."""
         found = {}
-        for pattern in source.files:
+        for pattern in (*source.files, f"{uploads_of(source.id)}/*"):
             # Path.glob takes no absolute pattern, and would pick up hidden temporary files.
             for match in glob.glob(_any_case(pattern), root_dir=self.folder, recursive=True):  # noqa: PTH207
                 path = Path(os.path.normpath(self.folder.absolute() / match))

@@ -21,9 +21,21 @@ def open_results(workspace: Path) -> Connection:
     if not Settings().database_url and not embedded.exists(workspace):
         raise DatabaseError(_NOTHING_YET.format(workspace.resolve()))
     db = database.connect(database_url(workspace))
-    revision = database.applied_revision(db)
-    if revision is None or revision < database.SCHEMA_REVISION:
+    try:
+        database.require_schema(db)
+    except DatabaseError:
         db.close()
-        older = "the database is from an earlier Spanlife; `spanlife db migrate` updates it"
-        raise DatabaseError(older if revision else _NOTHING_YET.format("this database"))
+        raise
+    return db
+
+
+def open_migrated(workspace: Path) -> Connection:
+    """It waits for a run only if there is a migration to make."""
+    url = database_url(workspace)
+    db = database.connect(url)
+    try:
+        database.bring_up_to_date(db, url)
+    except DatabaseError:
+        db.close()
+        raise
     return db

@@ -11,8 +11,10 @@ import typer
 import spanlife
 from service import calc
 from service.calc import rail_options as rail
+from service.commands import db as database
+from service.commands import outputs, tokens
 from service.errors import CommandError, UsageError
-from service.options import File, Json
+from service.options import File, Folder, Json, folder_of
 
 app = typer.Typer(
     no_args_is_help=True,
@@ -21,14 +23,11 @@ app = typer.Typer(
     rich_markup_mode=None,
     help="An open fatigue monitor for steel bridge fleets.",
 )
-db_app = typer.Typer(no_args_is_help=True, help="Look after the database.")
-app.add_typer(db_app, name="db")
+app.add_typer(outputs.app)
+app.add_typer(database.app, name="db")
+app.add_typer(tokens.app, name="token")
 app.add_typer(calc.app, name="calc")
 
-Folder = Annotated[
-    Path | None,
-    typer.Option("--workspace", file_okay=False, help="The folder with fleet.yaml [default: .]"),
-]
 Member = Annotated[str | None, typer.Option(help="One file of a zip archive.")]
 Sheet = Annotated[str | None, typer.Option(help="One sheet of a workbook.")]
 
@@ -48,11 +47,6 @@ def _day(moment: datetime | None) -> date | None:
     return moment.date() if moment else None
 
 
-def _folder(context: typer.Context, given: Path | None) -> Path:
-    """--workspace may stand before or after the command."""
-    return given or context.obj or Path()
-
-
 def _show_version(wanted: bool) -> None:
     if wanted:
         print(f"spanlife {spanlife.__version__}")
@@ -67,17 +61,11 @@ def _before(
         bool, typer.Option("--version", callback=_show_version, help="Show the version.")
     ] = False,
 ) -> None:
-    from pydantic import ValidationError
-
-    from service import terminal
+    from service import logs
     from service.settings import Settings
 
     context.obj = workspace
-    try:
-        level = Settings().log_level
-    except ValidationError:
-        raise UsageError("SPANLIFE_LOG_LEVEL is one of debug, info, warning and error") from None
-    terminal.start_logging(level, timestamps=context.invoked_subcommand == "serve")
+    logs.start(Settings.checked(), timestamps=context.invoked_subcommand == "serve")
 
 
 @app.command()
@@ -85,7 +73,7 @@ def init(context: typer.Context, workspace: Folder = None) -> None:
     """Write a commented fleet.yaml to start from."""
     from service import workspaces
 
-    workspaces.create(_folder(context, workspace))
+    workspaces.create(folder_of(context, workspace))
 
 
 @app.command()
@@ -93,7 +81,7 @@ def check(context: typer.Context, workspace: Folder = None) -> None:
     """Check fleet.yaml, and name the line and key of each fault."""
     from service import workspaces
 
-    workspaces.check(_folder(context, workspace))
+    workspaces.check(folder_of(context, workspace))
 
 
 @app.command()
@@ -107,7 +95,7 @@ def run(
     """Load new files, count their cycles and assess every detail."""
     from service import workspaces
 
-    if not workspaces.run(_folder(context, workspace), _day(as_of)):
+    if not workspaces.run(folder_of(context, workspace), _day(as_of)):
         raise typer.Exit(1)
 
 
@@ -116,7 +104,7 @@ def status(context: typer.Context, as_json: Json = False, workspace: Folder = No
     """Show the fleet, most urgent first."""
     from service import address, status
 
-    with address.open_results(_folder(context, workspace)) as db:
+    with address.open_results(folder_of(context, workspace)) as db:
         status.show(db, as_json)
 
 
@@ -133,7 +121,7 @@ def explain(
     from service import address
     from service.explain import story
 
-    with address.open_results(_folder(context, workspace)) as db:
+    with address.open_results(folder_of(context, workspace)) as db:
         story.show(db, detail, _day(as_of))
 
 
@@ -170,7 +158,7 @@ def scenario(
     changes = scenarios.changes_from(
         growth, axle_limit_kn, speed_limit_kmh, mix, trains, treat, strengthen
     )
-    scenarios.show(_folder(context, workspace), name, changes, as_json)
+    scenarios.show(folder_of(context, workspace), name, changes, as_json)
 
 
 @app.command()
@@ -189,7 +177,7 @@ def traffic(
     """Show a station's traffic model beside its records."""
     from service import traffic
 
-    traffic.show(_folder(context, workspace), station, resample, version, output, plot, as_json)
+    traffic.show(folder_of(context, workspace), station, resample, version, output, plot, as_json)
 
 
 @app.command()
@@ -214,28 +202,9 @@ def compatibility(
     from service import studies
 
     settings = speed_kmh, measured, uncertain_percent / 100, interpolate
-    studies.show(_folder(context, workspace), bridge, trains, references, settings, plots, as_json)
-
-
-@app.command()
-def sql(
-    context: typer.Context,
-    query: Annotated[str, typer.Argument(help="One SELECT.")],
-    as_json: Json = False,
-    as_csv: Annotated[bool, typer.Option("--csv", help="Write CSV.")] = False,
-    workspace: Folder = None,
-) -> None:
-    """Run a read-only query."""
-    from service import address, queries, rows
-
-    if as_json and as_csv:
-        raise UsageError("give either --json or --csv")
-    write = rows.write_json if as_json else rows.write_csv if as_csv else rows.write_table
-    with (
-        address.open_results(_folder(context, workspace)) as db,
-        queries.read_only(db, query) as found,
-    ):
-        write(*found)
+    studies.show(
+        folder_of(context, workspace), bridge, trains, references, settings, plots, as_json
+    )
 
 
 @app.command()
@@ -276,8 +245,8 @@ def quarantine(
     """List the rows and files that were not accepted, by cause."""
     from service import address, quarantine
 
-    succeeded = not retry or quarantine.retry(_folder(context, workspace), source)
-    with address.open_results(_folder(context, workspace)) as db:
+    succeeded = not retry or quarantine.retry(folder_of(context, workspace), source)
+    with address.open_results(folder_of(context, workspace)) as db:
         quarantine.show(db, source, rule, as_json)
     if not succeeded:
         raise typer.Exit(1)
@@ -286,15 +255,16 @@ def quarantine(
 @app.command()
 def serve(
     context: typer.Context,
-    port: Annotated[
-        int | None, typer.Option(min=0, max=65535, help="Answer /healthz on this loopback port.")
-    ] = None,
+    port: Annotated[int, typer.Option(min=0, max=65535, help="0 takes a free one.")] = 8000,
+    host: Annotated[
+        str, typer.Option(help="Beyond loopback, every page needs a token.")
+    ] = "127.0.0.1",
     workspace: Folder = None,
 ) -> None:
-    """Run now, and then on the schedule in fleet.yaml."""
-    from service import scheduler
+    """Serve the dashboard and the API; run now, and then on the schedule in fleet.yaml."""
+    from service import serving
 
-    scheduler.serve(_folder(context, workspace), port)
+    serving.serve(folder_of(context, workspace), host, port)
 
 
 @app.command()
@@ -302,34 +272,8 @@ def demo(context: typer.Context, workspace: Folder = None) -> None:
     """Write a simulated fleet into the workspace, run it and show the ranking."""
     from service.demo import show
 
-    if not show.run_demo(_folder(context, workspace)):
+    if not show.run_demo(folder_of(context, workspace)):
         raise typer.Exit(1)
-
-
-@db_app.command()
-def migrate(context: typer.Context, workspace: Folder = None) -> None:
-    """Create the schema, or bring it up to date. A run does this too."""
-    from pipelines import run
-    from service import address
-
-    run.migrate(address.database_url(_folder(context, workspace)))
-
-
-@db_app.command()
-def start(context: typer.Context, workspace: Folder = None) -> None:
-    """Start the embedded database, and print its address for psql and other tools."""
-    from service import embedded
-
-    print(embedded.start(_folder(context, workspace)))
-
-
-@db_app.command()
-def stop(context: typer.Context, workspace: Folder = None) -> None:
-    """Stop the embedded database. The next command starts it again."""
-    from service import embedded
-
-    stopped = embedded.stop(_folder(context, workspace))
-    print(f"The embedded database {'has stopped' if stopped else 'was not running'}.")
 
 
 def main() -> None:
@@ -346,10 +290,13 @@ def _report(error: Exception) -> int:
     import psycopg
 
     from pipelines.database import DatabaseError
+    from pipelines.progress import log
     from schemas.fleet.document import FleetError
     from service.terminal import complain
 
     if not isinstance(error, (CommandError, FleetError, DatabaseError, psycopg.Error, OSError)):
         raise error
-    complain(str(error) if isinstance(error, FleetError) else f"Error: {error}")
+    # Before the settings are read, there is no log.
+    say = log.error if log.handlers else complain
+    say(str(error) if isinstance(error, FleetError) else f"Error: {error}")
     return 2 if isinstance(error, (FleetError, UsageError)) else 1

@@ -7,3 +7,12 @@ import typer
 
 File = Annotated[Path, typer.Argument(exists=True, dir_okay=False)]
 Json = Annotated[bool, typer.Option("--json", help="Write JSON.")]
+Folder = Annotated[
+    Path | None,
+    typer.Option("--workspace", file_okay=False, help="The folder with fleet.yaml [default: .]"),
+]
+
+
+def folder_of(context: typer.Context, given: Path | None) -> Path:
+    """--workspace may stand before or after the command."""
+    return given or context.obj or Path()

@@ -6,7 +6,7 @@ from pipelines import run
 from pipelines.database import Connection
 from pipelines.workspace import Workspace
 from schemas.suggestions import suggest
-from service import address, rows, terminal
+from service import address, rows, terminal, workspaces
 from service.errors import UsageError
 
 # The rows of a file that has been replaced are history: nothing can be done about them.
@@ -57,8 +57,9 @@ def retry(folder: Path, source: str | None) -> bool:
         raise UsageError(f"there is no source '{source}'; {suggest(source, known)}")
     with address.open_results(folder) as db:
         before = _rows_in_quarantine(db, source)
-        with terminal.progress_bars() as progress:
-            summary = run.retry(address.database_url(folder), workspace, source, progress)
+        url = address.database_url(folder)
+        with terminal.progress_bars() as progress, workspaces.attended(url):
+            summary = run.retry(url, workspace, source, progress)
         terminal.complain(f"{summary}")
         terminal.complain(
             f"Rows in quarantine: {before:,} before, {_rows_in_quarantine(db, source):,} now."

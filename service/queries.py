@@ -12,8 +12,10 @@ from pipelines.database import Connection, DatabaseError
 
 
 @contextmanager
-def read_only(db: Connection, query: str) -> Iterator[tuple[list[str], Iterable[Sequence[Any]]]]:
-    """Column names, and rows as they stream in. A cursor takes one query and nothing else."""
+def read_only(
+    db: Connection, query: str
+) -> Iterator[tuple[list[psycopg.Column], Iterable[Sequence[Any]]]]:
+    """The columns, and rows as they stream in. A cursor takes one query and nothing else."""
     with db.transaction(force_rollback=True):
         db.execute("SET TRANSACTION READ ONLY; SET LOCAL search_path = results, spanlife")
         if db.info.parameter_status("is_superuser") == "on":
@@ -22,7 +24,7 @@ def read_only(db: Connection, query: str) -> Iterator[tuple[list[str], Iterable[
             cursor.itersize = 5000
             try:
                 cursor.execute(query)
-                yield [column.name for column in cursor.description or ()], cursor
+                yield cursor.description or [], cursor
             except psycopg.Error as error:
                 cause = error.diag.message_primary or str(error)
                 if not re.match(r"\s*(select|with|values|table|\(|--|/\*)", query, re.IGNORECASE):

@@ -7,11 +7,11 @@ import sys
 from collections.abc import Iterable, Sequence
 from datetime import date, time
 from decimal import Decimal
-from typing import Any
+from typing import Any, TextIO
 
 from service import terminal
 
-_FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r", "\n")
+FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r", "\n")
 
 
 def write_json(names: Sequence[str], rows: Iterable[Sequence[Any]]) -> None:
@@ -20,14 +20,16 @@ def write_json(names: Sequence[str], rows: Iterable[Sequence[Any]]) -> None:
     separator = ""
     sys.stdout.write("[")
     for row in rows:
-        sys.stdout.write(separator + json.dumps(dict(zip(keys, map(_plain, row), strict=True))))
+        sys.stdout.write(separator + json.dumps(dict(zip(keys, map(plain, row), strict=True))))
         separator = ",\n "
     sys.stdout.write("]\n")
 
 
-def write_csv(names: Sequence[str], rows: Iterable[Sequence[Any]]) -> None:
+def write_csv(
+    names: Sequence[str], rows: Iterable[Sequence[Any]], file: TextIO | None = None
+) -> None:
     """Text that a spreadsheet would take for a formula gets an apostrophe in front."""
-    writer = csv.writer(sys.stdout)
+    writer = csv.writer(file or sys.stdout)
     writer.writerow(map(_spreadsheet_cell, names))
     writer.writerows(map(_spreadsheet_cell, row) for row in rows)
 
@@ -36,11 +38,11 @@ def write_table(names: Sequence[str], rows: Iterable[Sequence[Any]]) -> None:
     listed = list(rows)
     numbers = (int, float, Decimal)
     numeric = [i for i in range(len(names)) if any(isinstance(row[i], numbers) for row in listed)]
-    cells = ([f"{v:.6g}" if isinstance(v, float) else _text(v) for v in row] for row in listed)
+    cells = ([f"{v:.6g}" if isinstance(v, float) else text(v) for v in row] for row in listed)
     terminal.show_table(names, cells, numeric)
 
 
-def _plain(value: Any) -> Any:
+def plain(value: Any) -> Any:
     if isinstance(value, Decimal):
         value = int(value) if value.as_tuple().exponent == 0 else float(value)
     if isinstance(value, float) and not math.isfinite(value):
@@ -48,17 +50,17 @@ def _plain(value: Any) -> Any:
     if value is None or isinstance(value, (bool, int, float, str, dict)):
         return value
     if isinstance(value, (list, tuple)):
-        return [_plain(item) for item in value]
+        return [plain(item) for item in value]
     return value.isoformat() if isinstance(value, (date, time)) else str(value)
 
 
-def _text(value: Any) -> str:
-    plain = _plain(value)
-    if isinstance(plain, (list, dict)):
-        return json.dumps(plain, ensure_ascii=False)
-    return "" if plain is None else str(plain)
+def text(value: Any) -> str:
+    value = plain(value)
+    if isinstance(value, (list, dict)):
+        return json.dumps(value, ensure_ascii=False)
+    return "" if value is None else str(value)
 
 
 def _spreadsheet_cell(value: Any) -> str:
-    is_formula = isinstance(value, str) and value.lstrip(" ").startswith(_FORMULA_STARTS)
-    return f"'{value}" if is_formula else _text(value)
+    is_formula = isinstance(value, str) and value.lstrip(" ").startswith(FORMULA_STARTS)
+    return f"'{value}" if is_formula else text(value)

@@ -1,92 +1,131 @@
-"""Runs the pipeline at start and then on the fleet file's schedule, until it is told to stop."""
+"""Starts a run at once, then on the fleet file's schedule and on request, and delivers alerts."""
 
-import logging
-import signal
+import subprocess
+import sys
 import threading
-from contextlib import ExitStack
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
 from datetime import UTC, datetime
 from pathlib import Path
 
 from apscheduler.schedulers.background import BackgroundScheduler
 
-from pipelines import run
+from pipelines import journal
 from pipelines.progress import log
-from pipelines.workspace import Workspace
-from schemas.fleet.document import FleetError
-from service import api
+from schemas.fleet.schedule import Schedule
+from service import channels
 from service.address import database_url
 
-JOB = "run"
+RUN, DELIVERY = "run", "delivery"
+DELIVER_EVERY_S = 30
+# After a run that could not reach its database, or died, the next need not wait for the schedule.
+FIRST_RETRY_S, LONGEST_RETRY_S = 5.0, 900.0
+GRACE_S = 20
 
 
-class Service:
+class Runs:
     """A tick only wakes the run, which reads from the database what is due."""
 
-    def __init__(self, workspace: Workspace) -> None:
-        self._folder, self._schedule = workspace.folder, workspace.fleet.schedule
-        self._scheduler = BackgroundScheduler(timezone=UTC)
-        self._working = threading.Lock()
+    def __init__(self, folder: Path, schedule: Schedule) -> None:
+        self._folder, self.schedule = folder, schedule
+        self._scheduler = BackgroundScheduler(
+            timezone=UTC, job_defaults={"coalesce": True, "misfire_grace_time": None}
+        )
+        self._thread = threading.Thread(target=self._work, name="runs", daemon=True)
+        self._wanted, self._started_by = threading.Event(), "schedule"
+        self._stopping, self._changing = False, threading.Lock()
+        self._process: subprocess.Popen[bytes] | None = None
 
     def start(self) -> None:
-        log.info("Running now, and then %s", self._schedule.describe())
-        # A tick that falls into a running run is dropped, which is no cause for a warning.
-        logging.getLogger("apscheduler").setLevel(logging.ERROR)
-        self._scheduler.add_job(
-            self.tick,
-            self._schedule.build(),
-            id=JOB,
-            next_run_time=datetime.now(UTC),
-            coalesce=True,
-            max_instances=1,
-            misfire_grace_time=None,
-        )
+        log.info("Running now, and then %s", self.schedule.describe())
+        self._scheduler.add_job(self._wanted.set, self.schedule.build(), id=RUN)
+        self._scheduler.add_job(self._deliver, "interval", seconds=DELIVER_EVERY_S, id=DELIVERY)
         self._scheduler.start()
+        self._wanted.set()
+        self._thread.start()
 
+    def request(self) -> None:
+        """If a run is at work, another follows it, so that a file which came meanwhile is read."""
+        self._started_by = "request"
+        self._wanted.set()
+
+    @property
     def is_alive(self) -> bool:
-        return bool(self._scheduler.running)
+        return bool(self._scheduler.running) and self._thread.is_alive()
 
-    def stop(self) -> None:
-        """Lets a run that is under way finish."""
-        # Waiting inside shutdown() would hold a lock that the run needs to change the schedule.
-        self._scheduler.pause()
-        with self._working:
-            self._scheduler.shutdown(wait=False)
+    @property
+    def working(self) -> bool:
+        return self._process is not None
 
-    def tick(self) -> None:
-        """No failure ends the service: the next tick tries again."""
-        with self._working:
-            try:
-                self._run(database_url(self._folder))
-            except Exception as error:
-                log.error("The run failed: %s", error)
-                log.debug("Its traceback", exc_info=error)
+    @property
+    def next_at(self) -> datetime | None:
+        job = self._scheduler.get_job(RUN)
+        return job.next_run_time if job else None
 
-    def _run(self, url: str) -> None:
-        try:
-            workspace = Workspace.open(self._folder)
-        except FleetError as error:
-            run.record_refusal(url, "schedule", str(error))
-            return
-        if workspace.fleet.schedule != self._schedule:
-            self._schedule = workspace.fleet.schedule
-            self._scheduler.reschedule_job(JOB, trigger=self._schedule.build())
-            log.info("From now on, running %s", self._schedule.describe())
-        log.info("%s", run.run(url, workspace, started_by="schedule"))
+    def stop(self, hurried: Callable[[], bool]) -> None:
+        """A run gets some time to finish. Ending it loses nothing but the work in hand."""
+        with self._changing:
+            self._stopping, process = True, self._process
+        self._wanted.set()
+        for _ in range(10 * GRACE_S):
+            self._thread.join(0.1)
+            if hurried() or not self._thread.is_alive():
+                break
+        if process:
+            process.kill()
+        self._thread.join()
+        self._scheduler.shutdown()
+
+    def _work(self) -> None:
+        retry_s = None
+        while not self._stopping:
+            self._wanted.wait(retry_s)
+            self._wanted.clear()
+            ended = False
+            with _surviving("The run could not be started"):
+                ended = self._run()
+            retry_s = None if ended else min(2 * (retry_s or FIRST_RETRY_S / 2), LONGEST_RETRY_S)
+            self._scheduler.modify_job(DELIVERY, next_run_time=datetime.now(UTC))
+
+    def _run(self) -> bool:
+        """Whether it came to its end, be it with failures."""
+        with self._changing:
+            if self._stopping:
+                return True
+            started_by, self._started_by = self._started_by, "schedule"
+            # With -P, no file of the current folder is taken for a module. In a session of its
+            # own, it is spared the terminal's Ctrl-C.
+            command = [sys.executable, "-P", "-m", "service.tick", str(self._folder), started_by]
+            process = self._process = subprocess.Popen(
+                command, stdin=subprocess.DEVNULL, stdout=subprocess.PIPE, start_new_session=True
+            )
+        said = process.communicate()[0]
+        self._process = None
+        if process.returncode < 0:
+            log.warning(
+                "The run was ended by signal %d; the next takes up its work", -process.returncode
+            )
+            journal.note_interruption(database_url(self._folder))
+        with suppress(ValueError):
+            self._follow(Schedule.model_validate_json(said.partition(b"\n")[0]))
+        return process.returncode == 0
+
+    def _follow(self, schedule: Schedule) -> None:
+        if schedule != self.schedule:
+            self.schedule = schedule
+            self._scheduler.reschedule_job(RUN, trigger=schedule.build())
+            log.info("From now on, running %s", schedule.describe())
+
+    def _deliver(self) -> None:
+        with _surviving("Alerts could not be delivered"):
+            channels.deliver(database_url(self._folder))
 
 
-def serve(folder: Path, port: int | None) -> None:
-    service = Service(Workspace.open(folder))
-    told_to_stop = threading.Event()
-    stop_signals = (signal.SIGINT, signal.SIGTERM)
-    for number in stop_signals:
-        signal.signal(number, lambda *_: told_to_stop.set())
-    with ExitStack() as stack:
-        if port is not None:
-            port = stack.enter_context(api.listening(api.create_app(service.is_alive), port))
-            log.info("Health is at http://%s:%d/healthz", api.HOST, port)
-        service.start()
-        told_to_stop.wait()
-        log.info("Stopping once the present run is done; a second signal stops at once")
-        for number in stop_signals:
-            signal.signal(number, signal.SIG_DFL)
-        service.stop()
+@contextmanager
+def _surviving(what: str) -> Iterator[None]:
+    """No failure ends the service."""
+    try:
+        yield
+    except Exception as error:
+        log.error("%s: %s", what, error)
+        log.debug("Its traceback", exc_info=error)

@@ -1,18 +1,92 @@
-"""Settings from the environment."""
+"""Settings from the environment, where addresses and secrets belong."""
 
-from typing import Literal
+from typing import Annotated, Literal, Self
+from urllib.parse import unquote, urlsplit
 
-from pydantic import SecretStr, field_validator
-from pydantic_settings import BaseSettings, SettingsConfigDict
+from pydantic import Field, SecretStr, ValidationError, field_validator, model_validator
+from pydantic_settings import BaseSettings, NoDecode, SettingsConfigDict
+
+from service.errors import UsageError
+
+Listed = Annotated[tuple[str, ...], NoDecode]
 
 
 class Settings(BaseSettings):
     model_config = SettingsConfigDict(env_prefix="SPANLIFE_", env_ignore_empty=True)
 
     database_url: SecretStr | None = None
+    reader_password: SecretStr | None = None
+    dask_scheduler: str | None = None
     log_level: Literal["debug", "info", "warning", "error"] = "info"
+    log_format: Literal["text", "json"] = "text"
+    allowed_hosts: Listed = ()
+    require_token: bool = False
+    max_upload_mb: Annotated[float, Field(gt=0, le=1e6)] = 500
+    webhook_url: SecretStr | None = None
+    smtp_url: SecretStr | None = None
+    mail_from: str | None = None
+    mail_to: Listed = ()
 
-    @field_validator("log_level", mode="before")
+    @classmethod
+    def checked(cls) -> "Settings":
+        """A fault names its variable, and never its value."""
+        try:
+            return cls()
+        except ValidationError as error:
+            found = error.errors()[0]
+            name = "".join(f"SPANLIFE_{str(part).upper()}: " for part in found["loc"][:1])
+            cause = found["msg"].removeprefix("Value error, ").removeprefix("Input ")
+            raise UsageError(name + cause) from None
+
+    @property
+    def secrets(self) -> set[str]:
+        """What no log may show."""
+        found = {value.get_secret_value() for _, value in self if isinstance(value, SecretStr)}
+        for url in [text for text in found if "://" in text]:
+            password = url.partition("://")[2].rpartition("@")[0].partition(":")[2]
+            found |= {password, unquote(password)}
+        return found - {""}
+
+    @field_validator("log_level", "log_format", mode="before")
     @classmethod
     def _any_case(cls, value: str) -> str:
         return value.lower()
+
+    @field_validator("allowed_hosts", "mail_to", mode="before")
+    @classmethod
+    def _listed(cls, value: str | tuple[str, ...]) -> tuple[str, ...]:
+        return tuple(value.replace(",", " ").split()) if isinstance(value, str) else value
+
+    @field_validator("webhook_url")
+    @classmethod
+    def _is_http(cls, url: SecretStr | None) -> SecretStr | None:
+        return _with_scheme(url, "https", "http")
+
+    @field_validator("smtp_url")
+    @classmethod
+    def _is_smtp(cls, url: SecretStr | None) -> SecretStr | None:
+        return _with_scheme(url, "smtps", "smtp+starttls", "smtp")
+
+    @model_validator(mode="after")
+    def _mail_is_whole(self) -> Self:
+        if 0 < sum(map(bool, (self.smtp_url, self.mail_from, self.mail_to))) < 3:
+            raise ValueError(
+                "e-mail needs all of SPANLIFE_SMTP_URL, SPANLIFE_MAIL_FROM and SPANLIFE_MAIL_TO"
+            )
+        parts = urlsplit(self.smtp_url.get_secret_value()) if self.smtp_url else None
+        if parts and parts.password and parts.scheme == "smtp":
+            raise ValueError("SPANLIFE_SMTP_URL: a password needs smtps or smtp+starttls")
+        return self
+
+
+def _with_scheme(url: SecretStr | None, *schemes: str) -> SecretStr | None:
+    if url is None:
+        return None
+    try:
+        parts = urlsplit(url.get_secret_value())
+        sound = parts.scheme in schemes and bool(parts.hostname) and parts.port != 0
+    except ValueError:
+        sound = False
+    if not sound:
+        raise ValueError(f"expected an address that starts with {'://, '.join(schemes)}://")
+    return url

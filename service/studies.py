@@ -1,12 +1,12 @@
 """`spanlife compatibility`: on which bridges a new train is not covered, and from what speed."""
 
 import json
-import re
 import sys
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from service.errors import UsageError
+from service.outputs import file_name
 from service.terminal import figure, progress_bars, say, show_table
 from spanlife.rail import sweeps
 from spanlife.rail.comparison import Study
@@ -108,7 +108,7 @@ def _draw(folder: Path, answers: list["Answer"], trains: str) -> None:
     folder.mkdir(parents=True, exist_ok=True)
     for number, own in enumerate(answers, 1):
         if own.study:
-            safe = re.sub(r"[^\w-]+", "_", own.bridge)[:80]
+            safe = file_name(own.bridge)
             rail_plots.study(
                 folder / f"{number}-{safe}.png", f"{trains} on {own.bridge}", own.study
             )

@@ -1,6 +1,5 @@
 """Results on standard output, progress and logs on standard error. Users' text stays text."""
 
-import logging
 import re
 import sys
 from collections.abc import Iterable, Iterator, Sequence
@@ -65,22 +64,6 @@ def years(value: float | None) -> str:
     return f"{value:,.1f}" if value < 1e6 else "over 1,000,000"
 
 
-class _Log(logging.Handler):
-    def emit(self, record: logging.LogRecord) -> None:
-        # Looked up each time: while bars are drawn, standard error is routed above them.
-        complain(self.format(record))
-
-
-def start_logging(level: str, timestamps: bool) -> None:
-    handler = _Log()
-    handler.setFormatter(
-        logging.Formatter("%(asctime)s %(levelname)s %(message)s" if timestamps else "%(message)s")
-    )
-    log = logging.getLogger("spanlife")
-    log.handlers, log.propagate = [handler], False
-    log.setLevel(level.upper())
-
-
 class _Bars(Progress):
     def __init__(self, display: bars.Progress) -> None:
         self._display = display
@@ -99,6 +82,11 @@ class _Bars(Progress):
 
 @contextmanager
 def progress_bars() -> Iterator[Progress]:
+    from service.settings import Settings
+
+    if Settings().log_format == "json":
+        yield Progress()
+        return
     display = bars.Progress(
         bars.TextColumn("{task.description}", markup=False),
         bars.BarColumn(),

@@ -1,5 +1,7 @@
 """The commands that make, check and run a workspace."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 from datetime import date
 from importlib.resources import files
 from pathlib import Path
@@ -7,6 +9,7 @@ from pathlib import Path
 from pipelines.workspace import FLEET_FILE, Workspace
 from service import terminal
 from service.errors import UsageError
+from service.settings import Settings
 
 
 def create(folder: Path) -> None:
@@ -32,6 +35,21 @@ def check(folder: Path) -> None:
         terminal.say(f"Source {source.id}: {found or 'no'} file(s) match {', '.join(source.files)}")
 
 
+@contextmanager
+def attended(url: str) -> Iterator[None]:
+    """Around a run: its workers, and the delivery of its alerts however it ends."""
+    from pipelines import executor
+    from pipelines.database import UnreachableError
+    from service import channels
+
+    try:
+        with executor.on(Settings().dask_scheduler):
+            yield
+    finally:
+        with suppress(UnreachableError):
+            channels.deliver(url)
+
+
 def run(folder: Path, as_of: date | None) -> bool:
     """Whether everything succeeded."""
     workspace = Workspace.open(folder)
@@ -39,7 +57,7 @@ def run(folder: Path, as_of: date | None) -> bool:
     from service.address import database_url
 
     url = database_url(folder)
-    with terminal.progress_bars() as progress:
+    with terminal.progress_bars() as progress, attended(url):
         summary = run.run(url, workspace, as_of, progress)
     terminal.say(str(summary))
     return not summary.failures

@@ -127,8 +127,8 @@ CREATE TABLE spanlife.runs (
     CONSTRAINT runs_ends_once CHECK ((finished_at IS NULL) = (status IN ('running', 'interrupted'))),
     CONSTRAINT runs_started_by_is_known CHECK (started_by IN ('command', 'schedule', 'request'))
 );
-CREATE INDEX runs_unfinished ON spanlife.runs (id) WHERE status = 'running';
 CREATE INDEX runs_in_time ON spanlife.runs (started_at);
+CREATE INDEX runs_unfinished ON spanlife.runs (id) WHERE status = 'running';
 COMMENT ON TABLE spanlife.runs IS 'Each run of the pipeline.';
 COMMENT ON COLUMN spanlife.runs.id IS 'Surrogate key.';
 COMMENT ON COLUMN spanlife.runs.started_by IS 'command, schedule or request.';
@@ -807,8 +807,8 @@ CREATE TABLE spanlife.notices (
     CONSTRAINT notices_source_id_file_id_fkey FOREIGN KEY(source_id, file_id) REFERENCES spanlife.files (source_id, id),
     CONSTRAINT notices_runs_forward CHECK (since < until)
 );
-CREATE INDEX notices_of_file ON spanlife.notices (file_id);
 CREATE INDEX notices_in_time ON spanlife.notices (source_id, channel, since);
+CREATE INDEX notices_of_file ON spanlife.notices (file_id);
 COMMENT ON TABLE spanlife.notices IS 'Stretches of time for which a file has rows but no usable records.';
 COMMENT ON COLUMN spanlife.notices.id IS 'Surrogate key.';
 COMMENT ON COLUMN spanlife.notices.source_id IS 'The source.';

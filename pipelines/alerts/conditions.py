@@ -6,8 +6,8 @@ from datetime import datetime, timedelta
 from typing import Any
 
 from pipelines.database import Connection
-from pipelines.spectra.strain import TRIGGERED_SILENCE_S
 from schemas.fleet.alerts import Alerts
+from schemas.fleet.sources.strain import TRIGGERED_SILENCE_S
 
 _DETAILS = """
     SELECT d.detail_id, a.status, a.remaining_years, a.overload_on, a.week_damage_per_year,

@@ -35,7 +35,8 @@ def trend_of(recorded: list[DayEntry], ranges: list[tuple[date, float]], today: 
     return Trend(
         _rate(week, FEWEST_LATEST),
         _rate(earlier, FEWEST_EARLIER),
-        peak, peak_on,
+        peak,
+        peak_on,
         max(size for _, size in before) if enough else None,
     )
 

@@ -19,14 +19,13 @@ from pipelines.spectra.gauge_piece import ChannelPiece, count_piece
 from pipelines.spectra.handling import handling_of, reference_of
 from pipelines.spectra.series import Better, Unit
 from schemas.fleet.sources import StrainSource
+from schemas.fleet.sources.strain import TRIGGERED_SILENCE_S
 from schemas.headings import channel_key
 from spanlife._arrays import Ints
 from spanlife.coverage import Stretches
-from spanlife.days import DAY_S, SECOND_US, day_bounds, to_us
+from spanlife.days import SECOND_US, day_bounds, to_us
 
 SAMPLES_PER_PIECE = 1_000_000
-# A triggered logger that says nothing for longer is taken to be dead, or its clock to be wrong.
-TRIGGERED_SILENCE_S = 31 * DAY_S
 # Over which the channels of a rosette find their rest, unless the source removes drift itself.
 REST_WINDOW_MINUTES = 20.0
 

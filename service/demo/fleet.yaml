@@ -54,6 +54,9 @@ sources:
     kind: train_counts
     files: simulated/quarry-line/*.csv
 
+alerts:
+  silent_hours_of: {load-test: 0}  # it is over
+
 bridges:
   - id: valley-viaduct
     carries: road

@@ -33,9 +33,11 @@ def show(db: Connection, name: str, as_of: date | None) -> None:
 
 
 def of_detail(db: Connection, bridge: str, detail: str) -> list[sheet.Block]:
-    """Of its latest assessment."""
-    [found] = db.execute(f"{_DETAILS} WHERE (b.name, d.name) = (%s, %s)", [bridge, detail])
-    return _written(db, found, None)
+    """Of its latest assessment, if it has one."""
+    query = f"""{_DETAILS} WHERE (b.name, d.name) = (%s, %s)
+                AND EXISTS (SELECT FROM assessments WHERE detail_id = d.id)"""
+    found = db.execute(query, [bridge, detail]).fetchone()
+    return _written(db, found, None) if found else []
 
 
 def _written(db: Connection, detail: Any, as_of: date | None) -> list[sheet.Block]:

@@ -36,7 +36,8 @@ def of(db: Connection, name: str) -> dict[str, Any] | None:
     if bridge is None:
         return None
     details = db.execute(
-        f"SELECT {detail.STATUS} FROM results.detail_status WHERE bridge = %s ORDER BY {fleet.ORDER}",
+        f"SELECT {detail.STATUS} FROM results.detail_status WHERE bridge = %s ORDER BY "
+        f"{fleet.ORDER}",
         [name],
     ).fetchall()
     sources = db.execute(
@@ -69,7 +70,9 @@ def _weighed(db: Connection, bridge: Any, source: Any) -> list[Chart]:
     if not weighed:
         return []
     return [
-        Chart(f"Weighed by {source.source} on each UTC day, in all lanes.", "", "Vehicles", [volumes]),
+        Chart(
+            f"Weighed by {source.source} on each UTC day, in all lanes.", "", "Vehicles", [volumes]
+        ),
         Chart(f"Its latest {weighed:,} vehicles.", "Gross weight, kN", "Vehicles", [weights]),
     ]
 

@@ -28,9 +28,14 @@ def of(db: Connection, bridge: str, detail: str) -> dict[str, Any] | None:
     sheet = {"status": status, "alerts": alerts_of(db, bridge, detail, settings.sources)}
     if status.as_of is None:
         return sheet
-    events, bands = rows("detail_events", "ORDER BY day"), rows("compared_spectra", "ORDER BY from_mpa")
+    events, bands = (
+        rows("detail_events", "ORDER BY day"),
+        rows("compared_spectra", "ORDER BY from_mpa"),
+    )
     days = rows("daily_damage", f"AND day > date '{status.as_of}' - 365 ORDER BY day")
-    passages = rows("passages", f"AND day <= '{status.as_of}' ORDER BY range_mpa DESC LIMIT {PASSAGES}")
+    passages = rows(
+        "passages", f"AND day <= '{status.as_of}' ORDER BY range_mpa DESC LIMIT {PASSAGES}"
+    )
     estimates = rows(
         "assessments",
         "ORDER BY as_of, assessment_id DESC",

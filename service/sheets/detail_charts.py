@@ -35,7 +35,14 @@ def damage(status: Any, history: list[Any], ahead: list[Any], events: list[Any])
             return [limit * value for value in (*(now * past for past in sums), *later)]
 
         series = [
-            Series("5 to 95 % of such details", days + dates, used("used_5"), 0, "band", used("used_95")),
+            Series(
+                "5 to 95 % of such details",
+                days + dates,
+                used("used_5"),
+                0,
+                "band",
+                used("used_95"),
+            ),
             Series("Their median", days + dates, used("used_50"), 3),
             Series("Forecast", dates, [row.damage for row in ahead], 1),
         ]
@@ -103,7 +110,13 @@ def spectra(bands: list[Any], curve: list[Any], settings: Any) -> Chart | None:
     caption += " It is the curve as welded; the treatment earns more." * bool(settings.treated)
     series.append(Series("S-N curve", x, y, 5))
     return Chart(
-        caption, "Cycles", "Range, MPa", series, log=True, x_range=(1e2, 1e10), y_range=(2, 1.3 * top)
+        caption,
+        "Cycles",
+        "Range, MPa",
+        series,
+        log=True,
+        x_range=(1e2, 1e10),
+        y_range=(2, 1.3 * top),
     )
 
 
@@ -126,7 +139,9 @@ def ranges(bands: list[Any]) -> Chart | None:
         for row in own:
             sums[(row.from_mpa // BAND_MPA + 0.5) * BAND_MPA] += row.damage_per_year
         series.append(Series(name, [*sums], [*sums.values()], style, "bars"))
-    caption = f"A year's damage in bands of {BAND_MPA} MPa, by: {', '.join(s.name for s in series)}."
+    caption = (
+        f"A year's damage in bands of {BAND_MPA} MPa, by: {', '.join(s.name for s in series)}."
+    )
     return Chart(caption, "Range, MPa", "Damage a year", series) if series else None
 
 

@@ -25,7 +25,9 @@ _RANKED = f"""
     SELECT *, count(*) OVER () AS total FROM grouped
     ORDER BY {ORDER} LIMIT {PAGE} OFFSET %(offset)s
 """
-_DETAILS = "SELECT *, 1 AS details, alerts AS all_alerts, (problem IS NOT NULL)::int AS stale FROM chosen"
+_DETAILS = (
+    "SELECT *, 1 AS details, alerts AS all_alerts, (problem IS NOT NULL)::int AS stale FROM chosen"
+)
 _BRIDGES = f"""
     SELECT * FROM (SELECT DISTINCT ON (bridge) * FROM chosen ORDER BY bridge, {ORDER}) AS governing
     JOIN (SELECT bridge, count(*) AS details, sum(alerts) AS all_alerts, count(problem) AS stale

@@ -66,7 +66,9 @@ def _series(axes: Axes, chart: Chart) -> None:
             shown |= {"hatch": _HATCHES[style], "edgecolor": "white", "linewidth": 0}
             steps = np.diff(np.unique(np.concatenate([series.x for series in chart.series])))
             width = 0.8 * min(steps, default=1) / len(chart.series)
-            axes.bar(np.add(own.x, (place + 0.5 - len(chart.series) / 2) * width), y, width, **shown)
+            axes.bar(
+                np.add(own.x, (place + 0.5 - len(chart.series) / 2) * width), y, width, **shown
+            )
 
 
 def _arrange(figure: Figure, axes: Axes, chart: Chart) -> None:

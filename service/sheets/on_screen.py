@@ -16,7 +16,13 @@ def figure(chart: Chart | Map) -> str:
     layout: dict[str, Any] = {
         "margin": {"l": 10, "r": 10, "t": 10, "b": 10},
         "font": {"family": "system-ui, sans-serif", "size": 13, "color": "#1c2630"},
-        "legend": {"orientation": "h", "x": 0, "y": 1.01, "yanchor": "bottom", "traceorder": "normal"},
+        "legend": {
+            "orientation": "h",
+            "x": 0,
+            "y": 1.01,
+            "yanchor": "bottom",
+            "traceorder": "normal",
+        },
         "xaxis": _axis(chart.x_label),
         "yaxis": _axis(chart.y_label),
     }
@@ -94,5 +100,6 @@ def _map(chart: Map) -> list[dict[str, Any]]:
     zero = {"type": "constraint", "operation": "=", "value": 0, "showlabels": True}
     return [
         grid | {"type": "heatmap", "zmid": 0, "colorscale": shades, "colorbar": bar, "name": ""},
-        grid | {"type": "contour", "contours": zero, "line": {"color": "#000"}, "hoverinfo": "skip"},
+        grid
+        | {"type": "contour", "contours": zero, "line": {"color": "#000"}, "hoverinfo": "skip"},
     ]

@@ -29,7 +29,7 @@ def of(db: Connection, name: str) -> str:
     sheets = []
     for row in sheet["details"]:
         own = detail.of(db, name, row.detail) or {}
-        sheets.append(own | {"story": story.of_detail(db, name, row.detail) if row.as_of else []})
+        sheets.append(own | {"story": story.of_detail(db, name, row.detail)})
     return render(
         "report.html",
         **sheet,

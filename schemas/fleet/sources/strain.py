@@ -33,6 +33,10 @@ def _pattern(text: str) -> str:
     return text
 
 
+# A triggered logger that says nothing for longer is taken to be dead, or its clock to be wrong.
+TRIGGERED_SILENCE_S = 31 * 86_400
+
+
 class SampleTime(Section):
     """Timestamps; numbers since an `epoch`; or a start with a column of offsets or a rate."""
 

@@ -1,0 +1,1 @@
+"""Groups of commands, which `cli` puts together."""

@@ -1,0 +1,52 @@
+"""`spanlife db`."""
+
+from typing import Annotated
+
+import typer
+
+from service.options import Folder, folder_of
+
+app = typer.Typer(no_args_is_help=True, help="Look after the database.")
+
+
+@app.command()
+def migrate(context: typer.Context, workspace: Folder = None) -> None:
+    """Create the schema, or bring it up to date. A run does this too."""
+    from pipelines.database import SCHEMA_REVISION
+    from service import address, terminal
+
+    address.open_migrated(folder_of(context, workspace)).close()
+    terminal.complain(f"The schema is at revision {SCHEMA_REVISION}")
+
+
+@app.command()
+def start(context: typer.Context, workspace: Folder = None) -> None:
+    """Start the embedded database, and print its address for psql and other tools."""
+    from service import embedded
+
+    print(embedded.start(folder_of(context, workspace)))
+
+
+@app.command()
+def stop(context: typer.Context, workspace: Folder = None) -> None:
+    """Stop the embedded database. The next command starts it again."""
+    from service import embedded
+
+    stopped = embedded.stop(folder_of(context, workspace))
+    print(f"The embedded database {'has stopped' if stopped else 'was not running'}.")
+
+
+@app.command()
+def reader(
+    context: typer.Context,
+    name: Annotated[str, typer.Argument(help="The role.")] = "spanlife_reader",
+    workspace: Folder = None,
+) -> None:
+    """Give a role the results to read. Its password comes from SPANLIFE_READER_PASSWORD."""
+    from service import address, reader_role, terminal
+    from service.settings import Settings
+
+    secret = Settings().reader_password
+    with address.open_migrated(folder_of(context, workspace)) as db:
+        made = reader_role.provide(db, name, secret.get_secret_value() if secret else None)
+    terminal.say(f"The {'new ' * made}role {name} can read the schema results.")

@@ -1,0 +1,100 @@
+"""For whatever watches the service: whether it lives, whether it is ready, and its metrics."""
+
+from collections.abc import Iterator
+from typing import Any
+
+import psycopg
+from fastapi import APIRouter, Depends, Response
+from prometheus_client import generate_latest
+from prometheus_client.core import GaugeMetricFamily, Metric
+
+from pipelines.database import Connection, DatabaseError
+from schemas.tables.alerts import KINDS
+from service.web import access
+from service.web.site import TheSite
+
+router = APIRouter(tags=["health"])
+
+# Each query gives its labels, and then the value.
+_GAUGES = {
+    "details": (
+        "Details by status.",
+        "SELECT status, count(*) FROM results.detail_status GROUP BY 1",
+    ),
+    "details_out_of_date": (
+        "Details that the latest run could not assess.",
+        "SELECT count(problem) FROM results.detail_status",
+    ),
+    "alerts": (
+        "Alerts that have not closed.",
+        f"""SELECT kind, count(alert_id) FROM unnest(ARRAY{list(KINDS)}) AS kinds (kind)
+            LEFT JOIN (SELECT * FROM results.alerts WHERE closed_at IS NULL) AS a USING (kind)
+            GROUP BY 1""",
+    ),
+    "deliveries_waiting": (
+        "Messages in the outbox.",
+        "SELECT count(*) FROM results.deliveries WHERE delivered_at IS NULL",
+    ),
+    "last_run_timestamp_seconds": (
+        "When the latest run of each outcome ended.",
+        """SELECT status, extract(epoch FROM (
+               SELECT finished_at FROM results.runs r WHERE r.status = s.status
+               ORDER BY run_id DESC LIMIT 1))
+           FROM (VALUES ('succeeded'), ('failed')) AS s (status)""",
+    ),
+    "last_run_duration_seconds": (
+        "How long the latest run took.",
+        """SELECT extract(epoch FROM finished_at - started_at) FROM results.runs
+           WHERE finished_at IS NOT NULL ORDER BY run_id DESC LIMIT 1""",
+    ),
+    "last_record_timestamp_seconds": (
+        "The end of each source's latest record.",
+        "SELECT source, extract(epoch FROM last_record_at) FROM results.sources",
+    ),
+    "remaining_life_years": (
+        "Of each detail that has one.",
+        "SELECT bridge, detail, remaining_years FROM results.detail_status",
+    ),
+    "damage": ("Miner's sum.", "SELECT bridge, detail, damage FROM results.detail_status"),
+}
+
+
+@router.get("/healthz")
+async def health(site: TheSite, response: Response) -> dict[str, str]:
+    """Whether the scheduler is alive. It does not ask the database."""
+    response.status_code = 200 if site.runs.is_alive else 503
+    return {"status": "ok" if site.runs.is_alive else "stopped"}
+
+
+@router.get("/readyz")
+def ready(site: TheSite, response: Response) -> dict[str, str]:
+    """Whether the database answers, and has the schema of this version."""
+    try:
+        with site.connection():
+            return {"status": "ok"}
+    except (psycopg.Error, DatabaseError):
+        response.status_code = 503
+        return {"status": "no database"}
+
+
+@router.get("/metrics", dependencies=[Depends(access.reader)], response_class=Response)
+def metrics(site: TheSite) -> Response:
+    """In Prometheus's text format."""
+    with site.snapshot() as db:
+        collector: Any = _Collector(db)
+        return Response(generate_latest(collector), media_type="text/plain; version=0.0.4")
+
+
+class _Collector:
+    def __init__(self, db: Connection) -> None:
+        self._db = db
+
+    def collect(self) -> Iterator[Metric]:
+        for name, (words, query) in _GAUGES.items():
+            found = self._db.execute(query)
+            labels = [column.name for column in found.description or ()][:-1]
+            family = GaugeMetricFamily(f"spanlife_{name}", words, labels=labels)
+            for *values, number in found:
+                if number is not None:
+                    family.add_metric(values, float(number))
+            yield family

@@ -1,0 +1,129 @@
+"""The pages of the dashboard. Each reads one snapshot, so a run cannot tear its figures."""
+
+import gzip
+from functools import cache
+from importlib.metadata import distribution
+from pathlib import Path
+from typing import Annotated, Any, Literal, TypeVar
+
+from fastapi import APIRouter, Depends, HTTPException, Query, Request, Response
+from fastapi.responses import HTMLResponse
+
+from service.explain import story
+from service.sheets import bridge as bridges
+from service.sheets import detail as details
+from service.sheets import dynamics, fleet, operations, report
+from service.sheets.rendering import render
+from service.web import access
+from service.web.site import TheSite
+
+router = APIRouter(dependencies=[Depends(access.reader)], include_in_schema=False)
+
+Page = Annotated[int, Query(ge=1, le=10**6)]
+_Found = TypeVar("_Found")
+
+
+def show(request: Request, template: str, **context: Any) -> HTMLResponse:
+    holder = getattr(request.state, "holder", None)
+    return HTMLResponse(
+        render(template, path=request.url.path, holder=holder, paper=False, **context)
+    )
+
+
+def _there(found: _Found | None, what: str) -> _Found:
+    if not found:
+        raise HTTPException(404, f"There is no {what}. Look for it in the fleet.")
+    return found
+
+
+@router.get("/")
+def fleet_page(
+    request: Request,
+    site: TheSite,
+    search: str = "",
+    carries: str = "",
+    state: str = "",
+    rows: Annotated[Literal["bridges", "details"], Query(alias="show")] = "bridges",
+    page: Page = 1,
+) -> Response:
+    choice = fleet.Choice(search.strip(), carries, state, rows)
+    with site.snapshot() as db:
+        found = fleet.of(db, choice, page)
+    return show(request, "fleet.html", **found, choice=vars(choice), page=page, size=fleet.PAGE)
+
+
+@router.get("/bridge")
+def bridge_page(request: Request, site: TheSite, bridge: str) -> Response:
+    with site.snapshot() as db:
+        found = _there(bridges.of(db, bridge), f"bridge '{bridge}'")
+    return show(request, "bridge.html", **found)
+
+
+@router.get("/detail")
+def detail_page(request: Request, site: TheSite, bridge: str, detail: str) -> Response:
+    with site.snapshot() as db:
+        found = _there(details.of(db, bridge, detail), f"detail '{bridge}/{detail}'")
+    return show(request, "detail.html", sheet=found)
+
+
+@router.get("/workings")
+def workings_page(request: Request, site: TheSite, bridge: str, detail: str) -> Response:
+    with site.snapshot() as db:
+        found = _there(story.of_detail(db, bridge, detail), f"assessment of '{bridge}/{detail}'")
+    return show(request, "workings.html", bridge=bridge, detail=detail, story=found)
+
+
+@router.get("/dynamics")
+def dynamics_page(request: Request, site: TheSite, bridge: str) -> Response:
+    with site.snapshot() as db:
+        known = db.execute("SELECT 1 FROM results.bridges WHERE bridge = %s", [bridge])
+        _there(known.fetchone(), f"bridge '{bridge}'")
+        found = dynamics.of(db, bridge)
+    return show(request, "dynamics.html", bridge=bridge, dynamics=found)
+
+
+@router.get("/report")
+def report_page(site: TheSite, bridge: str) -> Response:
+    with site.snapshot() as db:
+        return HTMLResponse(report.of(db, bridge))
+
+
+@router.get("/alerts")
+def alerts_page(request: Request, site: TheSite, closed: bool = False, page: Page = 1) -> Response:
+    with site.snapshot() as db:
+        found = operations.page_of(db, operations.ALERTS, page, closed=closed)
+    return show(request, "alerts.html", **found, closed=closed, page=page)
+
+
+@router.get("/operations")
+def operations_page(
+    request: Request,
+    site: TheSite,
+    name: Annotated[str, Query(alias="show")] = "runs",
+    source: str = "",
+    page: Page = 1,
+) -> Response:
+    query = _there(operations.LISTS.get(name), f"list '{name}'")
+    with site.snapshot() as db:
+        found = operations.page_of(db, query, page, source=source)
+    asked = {"show": name, "source": source, "page": page}
+    return show(
+        request, "operations.html", **found, **asked, runs=site.runs, lists=operations.LISTS
+    )
+
+
+@router.get("/plotly.min.js")
+def plotly(request: Request) -> Response:
+    """From the installed package, so that no page asks anything of another host."""
+    headers = {"Cache-Control": "private, max-age=86400", "Vary": "Accept-Encoding"}
+    if "gzip" not in request.headers.get("accept-encoding", ""):
+        return Response(gzip.decompress(_packed_plotly()), 200, headers, "text/javascript")
+    return Response(
+        _packed_plotly(), 200, headers | {"Content-Encoding": "gzip"}, "text/javascript"
+    )
+
+
+@cache
+def _packed_plotly() -> bytes:
+    path = distribution("plotly").locate_file("plotly/package_data/plotly.min.js")
+    return gzip.compress(Path(str(path)).read_bytes(), 5)
