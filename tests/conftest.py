@@ -1,5 +1,6 @@
 """Every database test gets a fresh database on a real PostgreSQL server."""
 
+import gc
 import os
 import uuid
 from contextlib import contextmanager
@@ -12,6 +13,7 @@ from psycopg.conninfo import make_conninfo
 
 from pipelines import run
 from service import embedded
+from tests import verdicts
 from tests.site import Site
 
 settings.register_profile(
@@ -22,6 +24,11 @@ settings.register_profile(
     suppress_health_check=[HealthCheck.too_slow, HealthCheck.function_scoped_fixture],
 )
 settings.load_profile("seeded")
+
+
+def pytest_collection_finish():
+    # Else each full collection of garbage walks through all the imported libraries.
+    gc.freeze()
 
 
 @pytest.fixture(autouse=True)
@@ -44,7 +51,12 @@ def server(tmp_path_factory):
         yield url
         return
     folder = tmp_path_factory.mktemp("server")
-    yield embedded.start(folder)
+    url = embedded.start(folder)
+    with psycopg.connect(url, autocommit=True) as admin:
+        # Only a power cut could tell: a killed server still finds its writes in the kernel's cache.
+        admin.execute("ALTER SYSTEM SET fsync = off")
+        admin.execute("SELECT pg_reload_conf()")
+    yield url
     embedded.stop(folder)
 
 
@@ -81,7 +93,8 @@ def new_site(server, migrated_template, tmp_path_factory):
         with _database(server, migrated_template) as (_, url):
             yield Site(tmp_path_factory.mktemp("site"), url)
 
-    return opened
+    with verdicts.remembered():
+        yield opened
 
 
 @pytest.fixture

@@ -1,9 +1,11 @@
 """A workspace under test, and small made-up fleets and records to put in it."""
 
+import io
 import json
 import os
 import subprocess
 import sys
+from contextlib import contextmanager
 from dataclasses import dataclass
 from datetime import date, datetime, timedelta
 from functools import partial
@@ -13,7 +15,9 @@ import pytest
 import rainflow
 
 from pipelines import database, run
+from pipelines.progress import log
 from pipelines.workspace import Workspace
+from service import cli
 
 # Damages are often below 1e-12, the absolute tolerance that pytest allows by default.
 approx = partial(pytest.approx, rel=1e-6, abs=0)
@@ -113,8 +117,35 @@ class Site:
         assert "Traceback" not in errors
         return output, errors
 
+    def call(self, *arguments, code=0):
+        """As `command`, but in this process, which saves seconds of imports."""
+        streams = {name: io.TextIOWrapper(io.BytesIO(), "utf-8") for name in ("stdout", "stderr")}
+        with pytest.MonkeyPatch.context() as patch, _log_restored():
+            patch.chdir(self.folder)
+            if self.url:
+                patch.setenv("SPANLIFE_DATABASE_URL", self.url)
+            for name, value in {"argv": ["spanlife", *map(str, arguments)], **streams}.items():
+                patch.setattr(sys, name, value)
+            with pytest.raises(SystemExit) as ended:
+                cli.main()
+        output, errors = (stream.detach().getvalue().decode() for stream in streams.values())
+        assert ended.value.code == code, errors
+        assert "Traceback" not in errors
+        return output, errors
+
     def sql(self, query):
-        return json.loads(self.command("sql", query, "--json")[0])
+        return json.loads(self.call("sql", query, "--json")[0])
+
+
+@contextmanager
+def _log_restored():
+    """A command takes over the log, which other tests read."""
+    handlers, propagate, level = log.handlers, log.propagate, log.level
+    try:
+        yield
+    finally:
+        log.handlers, log.propagate = handlers, propagate
+        log.setLevel(level)
 
 
 def fleet(*kinds, bridge=None, detail=None, **source_settings):

@@ -46,7 +46,7 @@ def test_the_check_takes_its_traffic_from_the_reference(site):
     assert found.calibrated_lambda1 * 30.25 * 1.0659 * fourth == approx(
         found.monitored_range_mpa, rel=2e-4
     )
-    output = site.command("explain", "d")[0]
+    output = site.call("explain", "d")[0]
     assert all(
         words in output
         for words in ("λ_max = 2.000", "utilisation of 0.87", "axle spacings of FLM3")
@@ -129,7 +129,7 @@ def test_a_deck_from_its_influence_surface(site):
     surface = {"shape": "deck_surface", "file": "surface.csv", "centre_m": 1, "surfacing_mm": 70}
     found = check(site, FLM4, influence=surface, code_check={"deck": "d2_open_2m"})
     assert found.reference_range_mpa == approx(120 * (1 - 540 / 2000) ** 2 / 2)
-    assert "deck_surface" in site.command("explain", "d")[0]
+    assert "deck_surface" in site.call("explain", "d")[0]
 
 
 def test_a_dynamic_factor_by_length(site):

@@ -88,7 +88,7 @@ def test_one_command_asks_the_fleet_about_a_new_train(site):
     site.set_fleet(own)
     site.run()
     options = ("compatibility", "--train", "railjet-c19", "--speed-kmh", 220)
-    found = json.loads(site.command(*options, "--json", "--plots", "plots")[0])
+    found = json.loads(site.call(*options, "--json", "--plots", "plots")[0])
     assert [(row["bridge"], row["covered"]) for row in found] == [
         ("b", False),
         ("unknown", None),
@@ -102,7 +102,7 @@ def test_one_command_asks_the_fleet_about_a_new_train(site):
         "1-b.png",
         "2-_stiff.png",
     ]
-    assert "not from 19" in site.command(*options, "b", "--uncertain-percent", 2)[0]
+    assert "not from 19" in site.call(*options, "b", "--uncertain-percent", 2)[0]
     assert site.value("SELECT count(*) FROM spanlife.response_spectra") == 3
 
 
@@ -128,8 +128,8 @@ def test_counted_trains_resonate_and_slow_ones_do_not(site):
     assert site.value("SELECT max_mpa FROM coverage LIMIT 1") == approx(42.0, rel=0.04)
     assert resonant > 5 * static
     assert site.assumes("simple beam of 5.72 Hz")
-    assert "the beam's modes" in site.command("explain", "d")[0]
-    limited = json.loads(site.command("scenario", "--speed-limit-kmh", 5, "--json")[0])
+    assert "the beam's modes" in site.call("explain", "d")[0]
+    limited = json.loads(site.call("scenario", "--speed-limit-kmh", 5, "--json")[0])
     assert limited[1]["damage_per_year"] == approx(static, rel=0.03)
     defects = (
         1
@@ -182,7 +182,7 @@ def test_the_gauge_gives_the_frequency_day_by_day_and_warns_of_the_model(site):
         approx(4.95, abs=0.011),
         "measured",
     )
-    [found] = json.loads(site.command("compatibility", "--train", "en-type-9", "--json")[0])
+    [found] = json.loads(site.call("compatibility", "--train", "en-type-9", "--json")[0])
     assert (found["covered"], found["frequency_hz"]) == (True, approx(4.95, abs=0.011))
     site.set_fleet(railway("strain", detail={"ring_down": True}))
     site.run()

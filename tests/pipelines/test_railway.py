@@ -38,7 +38,7 @@ def test_format_1_stands_beside_the_monitored_life(site):
     assert found["lm71"].utilisation == approx(0.3563**0.2, rel=1e-4)
     # With λ₁ of its own trains on its own slope, the format is Miner's sum again.
     assert found["onr_1_own_trains"].code_remaining_years == approx(first.remaining_years, rel=1e-4)
-    output = site.command("explain", "d")[0]
+    output = site.call("explain", "d")[0]
     assert all(words in output for words in ("ONR 24008, format 1", "207.7", "scaled to 10 Mt"))
 
 

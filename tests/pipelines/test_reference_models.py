@@ -55,7 +55,7 @@ def test_a_preset_gives_the_equivalent_range_of_kraus_and_says_what_it_assumes(s
     )
     assert site.assumes("the axles of truck types 8, 33, 41 and 97")
     assert site.assumes("no jams")
-    assert "40 simulated days" in site.command("explain", "d")[0]
+    assert "40 simulated days" in site.call("explain", "d")[0]
 
 
 def test_the_two_point_curve_is_built_in_knm_and_gives_the_analytical_extreme(site):
@@ -136,7 +136,7 @@ def test_a_bridge_with_no_sensors_borrows_the_traffic_of_a_station(site, kind):
     assert (lane.trucks, lane.trucks_per_day, lane.fitted_equivalent_kn) == approx(
         (1152, 144, 200), rel=0.002
     )
-    limited = json.loads(site.command("scenario", "--axle-limit-kn", 100, "--json")[0])
+    limited = json.loads(site.call("scenario", "--axle-limit-kn", 100, "--json")[0])
     assert limited[1]["damage_per_year"] == approx(limited[0]["damage_per_year"] / 8)
 
 
@@ -198,17 +198,17 @@ def test_the_traffic_command_shows_the_fit_and_hands_the_model_to_calc(site):
     )
     station(site, traffic_model={"min_days": 1})
     site.run()
-    output, _ = site.command("traffic", "wim", "--output", "m.json", "--plot", "fit.svg")
+    output, _ = site.call("traffic", "wim", "--output", "m.json", "--plot", "fit.svg")
     assert ("not stored" in output, "1-1-3" in output) == (True, True)
     assert "Axle groups" in (site.folder / "fit.svg").read_text()
     assert site.rows("SELECT * FROM traffic_models") == []
     options = ("calc", "simulate", "--span", 30, "--days", 40, "--json", "--traffic")
     own, preset = (
-        json.loads(site.command(*options, *more)[0])["equivalent_range_knm"]
+        json.loads(site.call(*options, *more)[0])["equivalent_range_knm"]
         for more in (["m.json"], ["long-distance", "--layout", 2, "--trucks-per-day", 3000])
     )
     assert own == approx(preset * (365.25 / 250) ** 0.2, rel=0.02)
-    assert "did you mean 'wim'" in site.command("traffic", "wimm", code=2)[1]
+    assert "did you mean 'wim'" in site.call("traffic", "wimm", code=2)[1]
 
 
 def test_fitted_to_measured_hours_it_comes_within_five_percent_of_replaying_them(site, shared):

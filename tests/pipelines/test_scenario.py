@@ -132,7 +132,7 @@ def test_the_command_writes_nothing_and_wants_the_fleet_file_applied(site):
     site.run(None)
     state = "SELECT (SELECT count(*) FROM runs) + (SELECT count(*) FROM assessments)"
     before = site.value(state)
-    assert "growth 3 %" in site.command("scenario", "--growth", "3", "--strengthen", "2090:0.8")[0]
+    assert "growth 3 %" in site.call("scenario", "--growth", "3", "--strengthen", "2090:0.8")[0]
     assert site.value(state) == before
     site.set_fleet(fleet(bridge=RAIL, detail={"influence": SHORT_SPAN | {"span_m": 3}}))
-    assert "run first" in site.command("scenario", code=1)[1]
+    assert "run first" in site.call("scenario", code=1)[1]

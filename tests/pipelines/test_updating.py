@@ -86,7 +86,7 @@ def test_a_gauge_that_drops_as_beside_a_crack_warns_and_earns_nothing(site):
     assert (found.drifts, found.drift_percent) == (True, approx(-10, abs=1))
     assert found.applied == approx(1, abs=0.01)
     assert site.assumes("A growing crack does that")
-    assert "its gauge has drifted by" in site.command("status")[0]
+    assert "its gauge has drifted by" in site.call("status")[0]
     strengthened = {"date": "2024-03-15", "event": "strengthening", "stress_factor": 0.9}
     assess(site, calibrate=True, history=[strengthened])
     assert site.rows("SELECT drifts, factor FROM calibrations") == [(False, approx(1, abs=0.01))]
@@ -191,4 +191,4 @@ def test_a_used_up_life_gets_an_inspection_interval_from_its_own_spectrum(site):
         years = growth_years(size, 40, 36_525) / 3
         assert found.inspection_interval_years == approx(years, rel=1e-5)
         assert found.next_inspection_on == date(2023, 1, 1) + timedelta(years * 365.25)
-    assert f"the interval is {years:.3g} years" in site.command("explain", "d")[0]
+    assert f"the interval is {years:.3g} years" in site.call("explain", "d")[0]

@@ -13,11 +13,11 @@ from tests.site import WIM_HEADER, Site, axles, fleet, strain_file
 
 
 def test_the_starter_fleet_is_sound_runs_and_is_never_overwritten(site):
-    site.command("init", "--workspace", "new")
-    assert "is sound" in site.command("--workspace", "new", "check")[0]
-    site.command("run", "--workspace", "new")
+    site.call("init", "--workspace", "new")
+    assert "is sound" in site.call("--workspace", "new", "check")[0]
+    site.call("run", "--workspace", "new")
     assert site.value("SELECT count(remaining_years) FROM detail_status") == 2
-    assert "exists already" in site.command("init", "--workspace", "new", code=2)[1]
+    assert "exists already" in site.call("init", "--workspace", "new", code=2)[1]
 
 
 def test_a_bad_fleet_file_or_bad_usage_exits_with_2_and_makes_no_database(embedded_site):
@@ -27,10 +27,10 @@ def test_a_bad_fleet_file_or_bad_usage_exits_with_2_and_makes_no_database(embedd
     for command in ("check", "run", "serve"):
         assert (
             "fleet.yaml, line 1: bridgs: unknown key; did you mean 'bridges'?"
-            in site.command(command, code=2)[1]
+            in site.call(command, code=2)[1]
         )
-    site.command("run", "--as-of", "soon", code=2)
-    assert "no results" in site.command("status", code=1)[1]
+    site.call("run", "--as-of", "soon", code=2)
+    assert "no results" in site.call("status", code=1)[1]
     assert not (site.folder / ".spanlife").exists()
 
 
@@ -42,7 +42,7 @@ def test_a_rejected_file_exits_with_1_and_the_rest_is_done(site):
     assert "wim/bad.csv was rejected" in errors
     assert "files read 1" in output
     assert site.observed("wim").cycles == 3
-    assert "still not loaded" in site.command("run")[1]
+    assert "still not loaded" in site.call("run")[1]
 
 
 def test_a_run_with_nothing_new_does_not_import_great_expectations(site):
@@ -65,11 +65,11 @@ def test_users_text_stays_text(site):
     site.write("wim/a.csv", [WIM_HEADER, *axles("2024-03-01", 3), "\x1b[2Jwiped"])
     site.run()
     assert name in site.command("status")[0]
-    assert name in site.command("explain", name)[0]
-    assert json.loads(site.command("status", "--json")[0])[0]["bridge"] == name
-    table = site.command("sql", "SELECT bridge, -1.5 AS x FROM detail_status", "--csv")[0]
+    assert name in site.call("explain", name)[0]
+    assert json.loads(site.call("status", "--json")[0])[0]["bridge"] == name
+    table = site.call("sql", "SELECT bridge, -1.5 AS x FROM detail_status", "--csv")[0]
     assert list(csv.reader(io.StringIO(table))) == [["bridge", "x"], [f"'{name}", "-1.5"]]
-    assert "\\x1b[2Jwiped" in site.command("sql", "SELECT raw FROM quarantine")[0]
+    assert "\\x1b[2Jwiped" in site.call("sql", "SELECT raw FROM quarantine")[0]
 
 
 def test_sql_gives_json_for_every_type(site):
@@ -79,7 +79,7 @@ def test_sql_gives_json_for_every_type(site):
         {"n": 2, "n_2": 2.5, "d": "2024-03-01", "f": "nan", "a": [1], "z": None, "t": "50%"}
     ]
     assert site.sql("SELECT 1 WHERE false") == []
-    assert "does not exist" in site.command("sql", "SELECT nothing", code=1)[1]
+    assert "does not exist" in site.call("sql", "SELECT nothing", code=1)[1]
 
 
 @pytest.mark.parametrize(
@@ -108,11 +108,10 @@ def test_explain_asks_which_bridge_and_suggests_names(site):
     settings["bridges"].append(settings["bridges"][0] | {"id": "c"})
     site.set_fleet(settings)
     site.run()
-    assert "b/girder, c/girder" in site.command("explain", "girder", code=2)[1]
-    assert "did you mean 'c/girder'" in site.command("explain", "c/girdr", code=2)[1]
+    assert "b/girder, c/girder" in site.call("explain", "girder", code=2)[1]
+    assert "did you mean 'c/girder'" in site.call("explain", "c/girdr", code=2)[1]
     assert (
-        "as of 2001-01-01"
-        in site.command("explain", "c/girder", "--as-of", "2001-01-01", code=1)[1]
+        "as of 2001-01-01" in site.call("explain", "c/girder", "--as-of", "2001-01-01", code=1)[1]
     )
 
 
@@ -123,7 +122,7 @@ def test_count_needs_no_workspace(embedded_site):
     assert "1 missing" in errors
     assert (
         "a.csv: there is no column 'h'"
-        in embedded_site.command("count", "a.csv", "--channel", "h", code=1)[1]
+        in embedded_site.call("count", "a.csv", "--channel", "h", code=1)[1]
     )
 
 

@@ -1,4 +1,4 @@
-"""The example fleets, through the installed command. Their answers come from separate code."""
+"""The example fleets, from the command line. Their answers come from separate code."""
 
 import json
 
@@ -27,7 +27,7 @@ def test_rail(embedded_site, shared):
     }
     for as_of, details in answers.items():
         site.command("run", "--as-of", as_of)
-        status = json.loads(site.command("status", "--json")[0])
+        status = json.loads(site.call("status", "--json")[0])
         assert [(row["detail"], row["as_of"]) for row in status] == [
             (name, as_of) for name in details
         ]
@@ -37,8 +37,8 @@ def test_rail(embedded_site, shared):
     rows = site.sql("SELECT source, damage FROM results.damage_by_source WHERE detail = 'girder'")
     expected = {"reference": 0.13141, "train_counts": 0.00085149}
     assert {row["source"]: row["damage"] for row in rows} == approx(expected, rel=0.003)
-    assert "= 528.8 years" in site.command("explain", "girder", "--as-of", "2010-01-01")[0]
-    latest = site.command("explain", "riveted-1930/girder")[0]
+    assert "= 528.8 years" in site.call("explain", "girder", "--as-of", "2010-01-01")[0]
+    latest = site.call("explain", "riveted-1930/girder")[0]
     # Unterweger's 50 and 25 MPa, times 1.44.
     for words in ("1 × 72, 1 × 36", "(85 / Δσ)^5", "0.0008515", "= 1,018.4 years"):
         assert words in latest
@@ -46,12 +46,12 @@ def test_rail(embedded_site, shared):
 
 def test_strain(site, shared):
     copy(site, shared, "strain", "strain/bdi-sts/waterloo_R23_data.csv")
-    site.command("run")
+    site.call("run")
     seen = site.observed("strain")
     assert (seen.max_range_mpa, seen.damage) == approx((28.337, 2.1933e-8), rel=0.002)
     assert (site.status.status, site.status.remaining_years) == ("insufficient data", None)
-    assert "insufficient data" in site.command("status")[0]
-    assert "insufficient data" in site.command("explain", "flange")[0]
+    assert "insufficient data" in site.call("status")[0]
+    assert "insufficient data" in site.call("explain", "flange")[0]
 
 
 def test_wim(site, shared):
@@ -61,7 +61,7 @@ def test_wim(site, shared):
         "wim",
         *(f"traffic/road/tkb/tkb_wim-04dec30-{h:02}00.csv" for h in range(9, 14)),
     )
-    site.command("run")
+    site.call("run")
     totals = """SELECT sum(records) AS read, sum(accepted) AS kept, sum(quarantined) AS bad
                 FROM results.ingested_files"""
     assert site.sql(totals) == [{"read": 22_835, "kept": 22_802, "bad": 33}]
