@@ -16,6 +16,8 @@ from service import embedded
 from tests import verdicts
 from tests.site import Site
 
+pytest_plugins = ["tests.validation.plugin"]
+
 settings.register_profile(
     "seeded",
     derandomize=True,

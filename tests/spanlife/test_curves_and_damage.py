@@ -23,7 +23,7 @@ def test_the_curve_is_anchored_at_two_million_cycles():
     assert endurance.tolist() == approx([2e6, 1.1385e7, math.inf], rel=1e-4)
 
 
-def test_knee_and_cutoff_as_ogris_gives_them():
+def test_knee_and_cutoff():
     curve = curves.en1993_1_9(100)
     assert curve.branches[0].lowest_mpa == approx(73.68, abs=0.005)
     assert curve.cutoff_mpa == approx(40.47, abs=0.005)
@@ -51,10 +51,11 @@ def test_partial_factors_move_the_cutoff_too():
     assert damage.miner_sum(spectrum, curve, gamma_mf=1.15, gamma_ff=1.1) == approx(expected)
 
 
-def test_equivalent_ranges_of_unterweger():
-    assert damage.equivalent_range(cycles((50, 1), (25, 1)), 5, 2) == approx(43.8, abs=0.05)
-    coupled = cycles((50, 1), (25, 2), (18.75, 1))
-    assert damage.equivalent_range(coupled, 5, 4) == approx(38.4, abs=0.05)
+def test_equivalent_ranges_of_unterweger(published):
+    alone, coupled = cycles((50, 1), (25, 1)), cycles((50, 1), (25, 2), (18.75, 1))
+    found = damage.equivalent_range(alone, 5, 2), damage.equivalent_range(coupled, 5, 4)
+    case = "Δσ_e of one railcar and of two, MPa"
+    published("Unterweger", "§4.7", case, found, (43.8, 38.4), abs=0.05)
 
 
 def test_the_equivalent_range_is_free_of_the_partial_factors_on_one_slope():

@@ -29,11 +29,6 @@ def whole(block, gate=0):
 @pytest.mark.parametrize(
     ("values", "expected"),
     [
-        pytest.param(
-            [-2, 1, -3, 5, -1, 3, -4, 4, -2],
-            {3: 0.5, 4: 1.5, 6: 0.5, 8: 1, 9: 0.5},
-            id="ASTM E1049",
-        ),
         pytest.param([10, 0, 10, 0, 10], {10: 2}, id="end samples"),
         pytest.param([0, 40, 0], {40: 1}, id="lone vehicle"),
         pytest.param([], {}, id="empty"),
@@ -53,6 +48,13 @@ def whole(block, gate=0):
 )
 def test_inputs_that_other_counters_got_wrong(values, expected):
     assert totals(rainflow.count(values)) == expected
+
+
+def test_the_example_of_astm_e1049(published):
+    found = totals(rainflow.count([-2, 1, -3, 5, -1, 3, -4, 4, -2]))
+    assert sorted(found) == [3, 4, 6, 8, 9]
+    counts, case = [found[n] for n in sorted(found)], "cycles of the ranges 3, 4, 6, 8 and 9"
+    published("ASTM", "rainflow example", case, counts, (0.5, 1.5, 0.5, 1, 0.5))
 
 
 def test_a_repeating_history_closes_its_residue():

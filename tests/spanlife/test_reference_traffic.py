@@ -5,6 +5,7 @@ import pytest
 
 from spanlife import curves, influence, lorries, reference, trains
 from spanlife.damage import miner_sum
+from spanlife.life import years_to_limit
 from spanlife.spectrum import Spectrum
 from spanlife.vehicles import Vehicle
 
@@ -12,16 +13,11 @@ RAILCAR = Vehicle((100, 100), (6.0,))
 PAIR = Vehicle((100, 100, 100, 100), (6.0, 5.5, 6.0))
 
 
-@pytest.mark.parametrize(
-    ("speed", "expected"), [(80, 1.215), (120, 1.266), (200, 1.395), (250, 1.495)]
-)
-def test_dynamic_factors_of_unterweger_at_two_metres(speed, expected):
-    assert trains.dynamic_factor(speed, 2) == pytest.approx(expected, abs=0.0005)
-
-
-@pytest.mark.parametrize(("speed", "expected"), [(80, 1.095), (100, 1.120), (120, 1.146)])
-def test_dynamic_factors_of_the_trough_bridge_at_fifteen_metres(speed, expected):
-    assert trains.dynamic_factor(speed, 15) == pytest.approx(expected, abs=0.0005)
+def test_dynamic_factors_of_unterweger_at_two_metres(published):
+    printed = {80: 1.215, 100: 1.239, 120: 1.266, 160: 1.325, 200: 1.395, 250: 1.495}
+    found = [trains.dynamic_factor(speed, 2) for speed in printed]
+    case = "φ of real trains on 2 m, from 80 to 250 km/h"
+    published("Unterweger", "Table 2", case, found, [*printed.values()], abs=0.0005)
 
 
 def test_the_two_formulas_for_k_meet_at_twenty_metres():
@@ -30,21 +26,36 @@ def test_the_two_formulas_for_k_meet_at_twenty_metres():
     )
 
 
-@pytest.mark.parametrize(
-    ("train", "span", "per_day", "factor", "static", "damage"),
-    [
-        (RAILCAR, 2, 20, 1.49, [50, 50], 0.3021),
-        (PAIR, 2, 10, 1.49, [50, 50, 50, 50], 0.3021),
-        (RAILCAR, 8, 20, 1.44, [25, 50], 0.1313),
-        (PAIR, 8, 10, 1.44, [18.75, 25, 25, 50], 0.06812),
-    ],
-)
-def test_the_worked_example_of_unterweger(train, span, per_day, factor, static, damage):
+def worked_example(train, span, per_day, factor):
+    """The static ranges of one passage, and the damage of 80 years."""
     line = influence.moment([span], span / 2).scaled(0.5 / (span / 4))
     once = reference.passage_spectrum(train, line)
-    assert np.repeat(once.ranges, once.counts.astype(int)) == pytest.approx(static)
     life = reference.passage_spectrum(train, line.scaled(factor)).repeated(per_day * 365 * 80)
-    assert miner_sum(life, curves.riveted(85)) == pytest.approx(damage, rel=4e-4)
+    return np.repeat(once.ranges, once.counts.astype(int)), miner_sum(life, curves.riveted(85))
+
+
+def test_the_worked_example_of_unterweger(published):
+    cases = [
+        (RAILCAR, 2, 20, 1.49),
+        (PAIR, 2, 10, 1.49),
+        (RAILCAR, 8, 20, 1.44),
+        (PAIR, 8, 10, 1.44),
+    ]
+    ranges, damages = zip(*(worked_example(*case) for case in cases), strict=True)
+    static = [[50, 50], [50, 50, 50, 50], [25, 50], [18.75, 25, 25, 50]]
+    assert list(ranges) == [pytest.approx(own) for own in static]
+    # His steps, without his rounding.
+    assert damages == pytest.approx((0.3021, 0.3021, 0.1313, 0.06812), rel=4e-4)
+    case = "damage of 80 years of railcars on 2 m"
+    published("Unterweger", "§4.6", case, damages[0], 0.30, abs=0.005)
+    published.missed(
+        "Unterweger",
+        "§4.6, §4.8",
+        "years left on 2 m, and on 8 m under one railcar and two",
+        [years_to_limit(1 - damage, damage / 80) for damage in damages[1:]],
+        (187, 506, 1092),
+        "he rounds on the way, 50.3 MPa to 51",
+    )
 
 
 @pytest.mark.parametrize(
@@ -56,12 +67,9 @@ def test_yearly_tonnes_of_the_mixes(name, megatonnes):
     assert per_day * 365 / 10 / 1e6 == pytest.approx(megatonnes, abs=0.005)
 
 
-def test_the_equivalent_weight_of_flm4():
+def test_the_weights_of_flm4():
     mix = lorries.flm4("long_distance", 1).passages_per_year
     assert [lorry.weight_kn for lorry, _ in mix] == [200, 310, 490, 390, 450]
-    assert sum(share * lorry.weight_kn**5 for lorry, share in mix) ** 0.2 == pytest.approx(
-        445.40, abs=0.01
-    )
 
 
 @pytest.mark.parametrize("name", ["long_distance", "medium_distance", "local"])

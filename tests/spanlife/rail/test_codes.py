@@ -15,21 +15,19 @@ from tests.site import approx
 TABLE = load_table("rail_lambda1")
 
 
-def test_simulation_reproduces_the_printed_table():
-    misses = []
-    for name, printed in TABLE["lambda1"].items():
+def test_simulation_reproduces_the_printed_table(published):
+    found, printed = [], np.ravel(list(TABLE["lambda1"].values()))
+    for name in TABLE["lambda1"]:
         mix = (
             trains.standard_mix(name)
             if name == "standard"
             else Mix(((trains.standard_trains()[name], 1),))
         )
-        for span, value in zip(TABLE["spans_m"], printed, strict=True):
-            misses.append(
-                abs(lambdas.lambda_1(mix, influence.moment([span], span / 2), span) - value)
-            )
-    assert len(misses) == 330
-    assert sum(miss <= 0.015 for miss in misses) >= 320
-    assert max(misses) <= 0.035
+        found += [lambdas.lambda_1(mix, influence.moment([n], n / 2), n) for n in TABLE["spans_m"]]
+    case = "λ₁ of ENV 1993-2 by simulation: ten trains and their mix, on 30 spans"
+    published("Unterweger", "Table 1", case, found, printed, abs=0.035)
+    assert len(found) == 330
+    assert np.sum(np.abs(found - printed) <= 0.015) >= 320
 
 
 def test_our_table_is_the_printed_one(shared):
@@ -51,11 +49,12 @@ def test_one_slope_gives_the_closed_form_for_lone_axles():
     assert lambdas.lambda_1(Mix(((axle, 7),)), line, 1, single_slope=True) == approx(expected)
 
 
-def test_the_other_factors():
+def test_the_other_factors(published):
     assert [
         lambdas.million_tonnes(trains.standard_mix(n)) for n in ("standard", "heavy", "light")
     ] == approx([24.95, 24.78, 25.49], rel=1e-3)
-    assert (lambdas.lambda_2(25 / 32), lambdas.lambda_3(50)) == approx((0.5, 0.871), abs=5e-4)
+    assert lambdas.lambda_2(25 / 32) == approx(0.5)
+    published("Unterweger", "§3", "λ₃ for 50 years", lambdas.lambda_3(50), 0.871, abs=5e-4)
     assert [lambdas.lambda_4(a) for a in (1, 0.5)] == approx([1, (0.12 + 0.88 / 16) ** 0.2])
     assert [lm71.phi_3(length) for length in (2, 10, 100)] == approx(
         [2, 2.16 / (10**0.5 - 0.2) + 0.73, 1]
@@ -84,11 +83,14 @@ def test_format_2():
         onr.format_2([Action(60, 1, 1)], 10, 85, onr.Past(5, 1), 2010)
 
 
-def test_coupled_railcars_give_the_printed_cycles():
+def test_coupled_railcars_give_the_printed_cycles(published):
     railcar = consists.Unit((100, 100), (6.0,), (2.75, 2.75))
     pair, line = consists.compose([railcar] * 2), influence.moment([8], 4).scaled(0.25)
     found = reference.passage_spectrum(pair, line)
-    assert sorted(np.repeat(found.ranges, found.counts.astype(int))) == approx([18.75, 25, 25, 50])
+    ranges = sorted(np.repeat(found.ranges, found.counts.astype(int)))
+    assert ranges == approx([18.75, 25, 25, 50])
+    case = "ranges of two railcars on 8 m, MPa; their axles are inferred from these"
+    published("Unterweger", "§4.7", case, ranges, (18.8, 25, 25, 50), abs=0.051)
 
 
 def test_long_trains_that_meet_do_what_lambda_4_says():

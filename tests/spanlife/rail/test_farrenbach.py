@@ -1,6 +1,7 @@
 """Spectra, sweeps and comparisons on the Farrenbach viaduct (Glatz, chapter 8)."""
 
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 import pytest
@@ -34,27 +35,32 @@ def study(references, candidates, method=BLENDED, speed=250, **more):
     )
 
 
-def test_r2_exceedances():
-    assert comparison.exceedances(0.9, 0.88, 1) == approx((2, -10), abs=1e-9)
+def test_r2_exceedances(published):
+    found, case = comparison.exceedances(0.9, 0.88, 1), "the two measures of exceedance, %"
+    published("Glatz", "Eq. 6.13, 6.14", case, found, (2, -10), abs=1e-9)
 
 
-def test_r3_the_bridge():
-    assert (100 * BEAM.damping, BEAM.frequency_hz) == approx((0.7, 5.72), abs=0.005)
-    assert comparison.r1_of(250, SPAN, BEAM.frequency_hz) == approx(0.285, abs=0.001)
+def test_r3_the_bridge(published):
+    found, case = (100 * BEAM.damping, BEAM.frequency_hz), "Farrenbach viaduct: ζ in %, f₁ in Hz"
+    published("Glatz", "§8", case, found, (0.7, 5.72), abs=0.005)
+    r1 = comparison.r1_of(250, SPAN, BEAM.frequency_hz)
+    published("Glatz", "Eq. 8.1", "its r₁ at 250 km/h", r1, 0.285, abs=0.001)
 
 
-@pytest.mark.parametrize(
-    ("method", "printed"),
-    [
-        (BLENDED, (1.94225e8, 2.94e7, 8.95e5, 4.055e6)),
-        (DIRECT, (2.00964e8, 3.03463e7, 9.7563e5, 4.19226e6)),
-    ],
-    ids=["r5", "r6"],
-)
-def test_railjet_c19(method, printed):
+def railjet_c19(method):
+    """The peaks for EI = 1 N m² and a mass of 1 kg, and their speeds."""
     found = worst(method).values()
-    assert [peak.value for peak in found] / sweeps.scales(BEAM) == approx(printed, rel=0.005)
-    assert [peak.speed_kmh for peak in found] == approx([184.66, 184.66, 204.44, 184.66], abs=0.1)
+    return [peak.value for peak in found] / sweeps.scales(BEAM), [peak.speed_kmh for peak in found]
+
+
+def test_r5_r6_railjet_c19_between_two_spans_of_the_grid_and_on_its_own(published):
+    (peaks, speeds), (direct, direct_speeds) = railjet_c19(BLENDED), railjet_c19(DIRECT)
+    printed, printed_speeds = (1.94225e8, 2.94e7, 8.95e5, 4.055e6), (184.66, 184.66, 204.44, 184.66)
+    case = "Railjet C19 on it, interpolated: peak EI·w, EI·φ, m·a and M, in N and m"
+    published("Glatz", "Table 8.1", case, peaks, printed, rel=0.005)
+    published("Glatz", "Table 8.1", "their speeds, km/h", speeds, printed_speeds, abs=0.1)
+    assert direct == approx((2.00964e8, 3.03463e7, 9.7563e5, 4.19226e6), rel=0.005)
+    assert direct_speeds == approx(printed_speeds, abs=0.1)
 
 
 def test_finer_rows_find_the_peak_between_those_of_the_grid():
@@ -78,16 +84,18 @@ def test_the_upper_mass_lowers_the_speeds_and_the_lower_gives_the_acceleration()
     assert sweeps.exceeded_from(found, 7) is None
 
 
-def test_r7_railjet_against_hslm_a10():
+def test_r7_railjet_against_hslm_a10(published):
     found = study(["hslm-a10"], ["railjet"])
     hz, own = found.governing
     assert (hz, own.quantity) == (BEAM.frequency_hz, "acceleration")
     assert (own.reference.max() / MASS, own.speeds_kmh[own.reference.argmax()]) == approx(
         (5.252, 233.0), rel=0.01
     )
-    assert (own.at_equal_speed.max(), own.over_maximum.max()) == approx((43, 10), abs=3)
-    assert own.speeds_kmh[own.at_equal_speed.argmax()] == approx(205, abs=4)
-    assert own.restriction_kmh == approx(200, abs=3)
+    state = partial(published, "Glatz", "§8.2.2, from plots")
+    excess = own.at_equal_speed.max(), own.over_maximum.max()
+    state("Railjets over HSLM-A10 at equal speed, and over its peak, %", excess, (43, 10), abs=3)
+    state("speed of the first, km/h", own.speeds_kmh[own.at_equal_speed.argmax()], 205, abs=4)
+    state("speed restriction, km/h", own.restriction_kmh, 200, abs=3)
     assert spectra.INTERPOLATED in found.notes
 
 

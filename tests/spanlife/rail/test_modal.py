@@ -1,5 +1,7 @@
 """The solver against closed forms and an integrator, and the reference values R."""
 
+from functools import partial
+
 import numpy as np
 import pytest
 from scipy.integrate import solve_ivp
@@ -87,12 +89,14 @@ def test_with_the_static_correction_three_modes_do_what_25_do_and_the_vibration_
     assert after[-500:].max() < 0.012 * after.max()
 
 
-def test_r1_the_reference_beam():
+def test_r1_the_reference_beam(published):
     beam = Method().beam(7)
-    assert beam.damping == approx(0.02125)
-    assert beam.stiffnesses == approx([0.142, 2.272, 11.502, 36.351, 88.747], abs=5e-4)
+    published("Glatz", "§3.4", "ζ of a steel beam of 7 m", beam.damping, 0.02125, abs=1e-8)
+    printed = (0.142, 2.272, 11.502, 36.351, 88.747)
+    published("Glatz", "Eq. 3.31", "its modal stiffnesses", beam.stiffnesses, printed, abs=5e-4)
     dashpots = 2 * beam.dampings * np.sqrt(beam.stiffnesses / 2)
-    assert dashpots == approx([0.0113, 0.0453, 0.1925, 0.5889, 1.4246], abs=5e-5)
+    printed = (0.0113, 0.0453, 0.1925, 0.5889, 1.4246)
+    published("Glatz", "Eq. 3.37", "its modal dashpots", dashpots, printed, abs=5e-5)
 
 
 def test_r4_trailing_axles_are_behind():
@@ -100,14 +104,15 @@ def test_r4_trailing_axles_are_behind():
     assert moved.loads[1] / 1000 == approx([0.98769 + 5.8779, 0.30902 + 9.5106], rel=1e-5)
 
 
-def test_r8_the_published_benchmark():
+def test_r8_the_published_benchmark(published):
     beam = Beam(15, 1.5e10, 15 * 20_000, 0.02, 1)
     found = {speed: modal.peaks(beam, consists.hslm_a(1), speed) for speed in range(100, 401, 5)}
-    assert (beam.frequency_hz, max(found, key=lambda speed: found[speed][2])) == (
-        approx(6.046, abs=5e-4),
-        390,
-    )
-    assert found[390][[0, 2]] == approx([0.01949, 25.56], rel=0.005)
+    worst = max(found, key=lambda speed: found[speed][2])
+    state = partial(published, "CALDINTAV", "Figures 5, 16, 19")
+    state("f₁ of a span of 15 m, Hz", beam.frequency_hz, 6.046, abs=5e-4)
+    state("worst speed of HSLM-A1, in steps of 5 km/h", worst, 390)
+    state("its acceleration, m/s²", found[worst][2], 25.56, rel=0.005)
+    assert found[worst][0] == approx(0.01949, rel=0.005)
     assert rules.resonance_speeds(6.046, 15, 18)[0] == approx(391.8, abs=0.05)
 
 

@@ -1,5 +1,7 @@
 """The worked examples of Kraus (2021): building blocks B, extremes E and fatigue F."""
 
+from functools import partial
+
 import pytest
 
 from spanlife.road import analytical, placing, presets
@@ -17,75 +19,85 @@ def named(words, layout, years=1000, as_range=False, factor=1.1):
     return next(arrangement for arrangement in found if arrangement.words == words)
 
 
-def test_b1_to_b4_coefficients():
-    assert coefficients(SS50, [T])[0] == approx(10.408, rel=0.002)
-    assert coefficients(SS50, [C])[0] == approx(11.36, rel=0.001)
-    assert coefficients(SS50, [T, T, T]) == approx((2.736, 10.408, 5.457), rel=0.01)
-    assert coefficients(SS50, [T, C, T]) == approx((5.173, 11.36, 4.957), rel=0.005)
+def test_b1_to_b4_coefficients(published):
+    for where, words, trucks, printed, tolerance in (
+        ("Eq. 3.26", "T", [T], 10.408, 0.002),
+        ("Eq. 3.26", "T-T-T", [T, T, T], (2.736, 10.408, 5.457), 0.01),
+        ("Eq. 3.47", "C", [C], 11.36, 0.001),
+        ("Eq. 3.47", "T-C-T", [T, C, T], (5.173, 11.36, 4.957), 0.005),
+    ):
+        found, case = coefficients(SS50, trucks), f"moment per kN of {words} on SS50, m"
+        published("Kraus", where, case, found, printed, rel=tolerance)
 
 
 @pytest.mark.parametrize(
-    ("truck", "printed", "tolerance"), [(T, (8.347, 2.028), 0.002), (C, (9.250, 2.077), 0.001)]
+    ("where", "words", "truck", "printed", "tolerance"),
+    [("Eq. 4.16", "T", T, (8.347, 2.028), 0.002), ("Eq. 4.25", "C", C, (9.250, 2.077), 0.001)],
 )
-def test_b5_b6_two_spans(truck, printed, tolerance):
+def test_b5_b6_two_spans(published, where, words, truck, printed, tolerance):
     found = [coefficients(F50.mirrored().scaled(sign), [truck])[0] for sign in (1, -1)]
-    assert found == approx(printed, rel=tolerance)
+    case = f"sagging and hogging per kN of {words} on 2F50, m"
+    published("Kraus", where, case, found, printed, rel=tolerance)
 
 
-def test_b11_meetings():
-    assert meetings_per_day((5900, 5900), 1) == approx(36, rel=0.01)
+def test_b11_meetings(published):
+    found = meetings_per_day((5900, 5900), 1)
+    published("Kraus", "§3.1.3.3", "trucks that meet in a day", found, 36, rel=0.01)
 
 
-def test_e1_three_trucks_in_a_jam():
+def test_e1_three_trucks_in_a_jam(published):
     per_day = (0.59 / 3) ** 3 * 0.1 * 30_000
     assert per_day * 25_000 == approx(570_497)
     found = Arrangement("", (T, T, T), (2.736, 10.408, 5.457), per_day).characteristic(1000, 250)
-    assert found == approx(10_651, rel=0.001)
+    published("Kraus", "§3.1.5", "M_k of T-T-T in a jam on SS50", found, 10_651, rel=0.001)
 
 
-@pytest.mark.parametrize(
-    ("layout", "words", "count", "printed"),
-    [
-        ("2", "C + C", 8520, 8816),
-        ("2", "T-C-T + C jammed", 74.0, 10_274),
-        ("1+1", "C / C", 5380, 8811),
-        ("1+1", "T-C-T jammed / C", 280, 10_751),
-    ],
-)
-def test_e2_to_e5_are_found_with_their_counts_and_values(layout, words, count, printed):
-    found = named(words, layout)
-    assert (found.per_day * 250_000, found.characteristic(1000, 250)) == approx(
-        (count, printed), rel=0.005
-    )
+def test_e2_to_e5_are_found_with_their_counts_and_values(published):
+    cases = {"2": ("C + C", "T-C-T + C jammed"), "1+1": ("C / C", "T-C-T jammed / C")}
+    found = [named(words, layout) for layout, own in cases.items() for words in own]
+    state = partial(published, "Kraus", "Fig. 3.20", rel=0.005)
+    counts = [own.per_day * 250_000 for own in found]
+    state("how often four arrangements occur in 1000 years", counts, (8520, 74.0, 5380, 280))
+    values = [own.characteristic(1000, 250) for own in found]
+    state("their M_k on SS50", values, (8816, 10_274, 8811, 10_751))
 
 
-def test_e6_by_hand():
+def test_e6_by_hand(published):
     quantile = analytical.hand_quantile(74)
     weights = [float(truck.weight.exceeded_by(1 - quantile)) for truck in (T, C)]
-    assert (quantile, *weights) == approx((0.935, 435, 650), rel=0.003)
-    assert named("T-C-T + C jammed", "2").weighed_at(1 - quantile) == approx(10_504, rel=0.003)
+    found = quantile, *weights, named("T-C-T + C jammed", "2").weighed_at(1 - quantile)
+    case = "by hand: the quantile, the kN of T and C, and M_k"
+    published("Kraus", "§3.4.2", case, found, (0.935, 435, 650, 10_504), rel=0.003)
 
 
-# Tables 3.3 and 3.4: M_k from 100,000 simulated years. Kraus's method claims ±10 %.
+# M_k from 100,000 simulated years. Kraus's method claims ±10 %.
 @pytest.mark.parametrize(
     ("line", "printed"),
     [("SS10", (1188, 1195, 1532, 1643)), ("SS50", (11_130, 11_020, 12_910, 14_869))],
 )
 @pytest.mark.parametrize("by_hand", [False, True])
-def test_the_governing_arrangement_comes_within_a_tenth_of_the_simulation(line, printed, by_hand):
+def test_the_governing_arrangement_comes_within_a_tenth_of_the_simulation(
+    published, line, printed, by_hand
+):
     layouts = ("1+1", "2", "3", "2+2")
     found = [
         analytical.characteristic(with_jams(n), lines(line, n), by_hand=by_hand)[0].value
         for n in layouts
     ]
-    assert found == approx(printed, rel=0.1)
+    method = "hand" if by_hand else "analytical"
+    case = f"his simulated M_k on {line} by the {method} method; layouts {', '.join(layouts)}"
+    published("Kraus", "Tables 3.3, 3.4", case, found, printed, rel=0.1)
     assert analytical.beyond_its_range(with_jams("2"), lines(line, "2"), False) == []
 
 
-def test_over_a_support_it_is_as_low_as_its_warning_says():
+def test_over_a_support_it_is_as_low_as_its_warning_says(published):
     model, own = with_jams("2"), lines("support 50", "2")
     assert "15 % too low" in analytical.beyond_its_range(model, own, False)[0]
-    assert 0.85 < analytical.characteristic(model, own)[0].value / 8343 < 1
+    found, printed = analytical.characteristic(model, own)[0].value, 8343
+    assert 0.85 < found / printed < 1
+    case = "his simulated M_k on support 50 by the analytical method; layout 2"
+    cause = "beyond the method's range, as its warning says"
+    published.missed("Kraus", "Tables 3.3, 3.4", case, found, printed, cause)
 
 
 def test_without_the_orderings_the_count_is_the_product_of_the_shares():
@@ -95,49 +107,54 @@ def test_without_the_orderings_the_count_is_the_product_of_the_shares():
     )
 
 
-def test_f1_one_lane_on_two_spans():
+def test_f1_one_lane_on_two_spans(published):
     curve, _ = analytical.two_point_curve(presets.traffic("long_distance"), [F50.mirrored()])
-    assert (curve.knee_knm, curve.density) == approx((5046, 81_372), rel=0.001)
     crane = Arrangement("", (C,), (11.327 * 1.2,), 50).characteristic(100, 250)
-    assert crane == approx(8971, rel=0.001)
-    assert TwoPointCurve(curve.density, curve.knee_knm, crane).equivalent_range() == approx(
-        11_325, rel=0.001
-    )
+    equivalent = TwoPointCurve(curve.density, curve.knee_knm, crane).equivalent_range()
+    found = curve.knee_knm, curve.density, crane, equivalent
+    case = "two-point curve on 2F50: ΔM₁, n̂, ΔM_k and ΔM_E"
+    published("Kraus", "§4.1.6", case, found, (5046, 81_372, 8971, 11_325), rel=0.001)
     assert TwoPointCurve(81_372, 5046, 8971).spectrum().counts.sum() == approx(4.4e8, rel=0.01)
 
 
-def test_f2_two_lanes():
+def test_f2_two_lanes(published):
     curve, worst = analytical.two_point_curve(
         presets.traffic("long_distance", "2"), lines("SS50", "2")
     )
-    assert (worst.arrangement.words, worst.count) == ("C + T", approx(55_220, rel=0.001))
-    assert curve.knee_knm == approx(2980, rel=0.002)
-    assert (curve.largest_knm, curve.equivalent_range()) == approx((8840, 7953), rel=0.003)
+    assert worst.arrangement.words == "C + T"
+    state = partial(published, "Kraus", "Fig. 4.11")
+    state("C + T on SS50: how often in 100 years", worst.count, 55_220, rel=0.001)
+    state("C + T: ΔM₁", curve.knee_knm, 2980, rel=0.002)
+    found = curve.largest_knm, curve.equivalent_range()
+    state("C + T: ΔM_k and ΔM_E", found, (8840, 7953), rel=0.003)
 
 
-def test_f3_two_trucks():
-    pair = named("T + T", "2", 100, True, 1.2)
+def test_f3_two_trucks(published):
+    pair, state = named("T + T", "2", 100, True, 1.2), partial(published, "Kraus", "Fig. 4.11")
     largest = pair.characteristic(100, 250)
-    assert (pair.per_day * 25_000, largest) == (approx(13.01e6, rel=0.001), approx(8030, rel=0.015))
+    state("T + T on SS50: how often in 100 years", pair.per_day * 25_000, 13.01e6, rel=0.001)
+    state("T + T: ΔM_k", largest, 8030, rel=0.015)
     curve, _ = analytical.two_point_curve(presets.traffic("long_distance", "2"), lines("SS50", "2"))
-    assert TwoPointCurve(curve.density, curve.knee_knm, largest).equivalent_range() == approx(
-        7551, rel=0.01
-    )
+    found = TwoPointCurve(curve.density, curve.knee_knm, largest).equivalent_range()
+    state("T + T: ΔM_E", found, 7551, rel=0.01)
 
 
-def test_f4_by_hand():
-    quantile = analytical.hand_quantile(55_220, fatigue=True)
-    assert quantile == approx(0.99987, abs=5e-6)
-    assert [float(t.weight.exceeded_by(1 - quantile)) for t in (T, C)] == approx(
-        [588, 660], rel=0.01
+def test_f4_by_hand(published):
+    quantile, state = (
+        analytical.hand_quantile(55_220, fatigue=True),
+        partial(published, "Kraus", "§4.4.2"),
     )
+    state("fatigue by hand: the quantile", quantile, 0.99987, abs=5e-6)
+    weights = [float(t.weight.exceeded_by(1 - quantile)) for t in (T, C)]
+    state("the kN of T and C", weights, (588, 660), rel=0.01)
     crane, truck = named("C + T", "2", 100, True, 1.2).coefficients
-    assert 660 * crane + 588 * truck == approx(8840, rel=0.001)
-    assert TwoPointCurve(122_500, 2980, 8840).equivalent_range() == approx(8013, rel=0.001)
+    found = 660 * crane + 588 * truck, TwoPointCurve(122_500, 2980, 8840).equivalent_range()
+    printed = 8840, 8013
+    state("ΔM_k and ΔM_E from his chart readings", found, printed, rel=0.001)
     curve, _ = analytical.two_point_curve(
         presets.traffic("long_distance", "2"), lines("SS50", "2"), by_hand=True
     )
-    assert curve.equivalent_range() == approx(8013, rel=0.015)
+    state("ΔM_E without the charts", curve.equivalent_range(), printed[1], rel=0.015)
 
 
 @pytest.mark.parametrize(("layout", "expected"), [("1+1", 3422), ("2", 3471)])

@@ -11,17 +11,19 @@ from spanlife.road.trucks import TruckType, Weight
 from tests.site import approx
 
 
-def test_b7_quantiles_of_blocks():
+def test_b7_quantiles_of_blocks(published):
     assert extremes.block_quantile(1000, 100) == approx(0.90479, abs=5e-6)
-    assert extremes.block_quantile(1000, 1 / 250) == approx(0.999995998, abs=5e-10)
+    found, case = extremes.block_quantile(1000, 1 / 250), "quantile of daily maxima for 1000 years"
+    published("Kraus", "Table 3.2", case, found, 0.999995998, abs=5e-10)
 
 
-def test_b8_ranks():
-    assert extremes.ranks(4000, 0.999, 0.9) == (3993, 4000)
-    assert extremes.ranks(5000, 0.999, 0.95) == (4991, 5000)
+def test_b8_ranks(published):
+    ranks = extremes.ranks(4000, 0.999, 0.9), extremes.ranks(5000, 0.999, 0.95)
+    case = "ranks of the 90 % and 95 % intervals"
+    published("Kraus", "Table 3.2", case, ranks, ((3993, 4000), (4991, 5000)))
     assert extremes.ranks(4000, 0.999, 0.95) is None
     found = extremes.by_rank(np.arange(5000, 0, -1), 0.999)
-    assert (found.low, found.high) == (4991, 5000)
+    assert (found.low, found.high) == ranks[1]
 
 
 @pytest.mark.parametrize("shape", [0.2, 0, -0.1])

@@ -14,50 +14,49 @@ from tests.site import approx
 from tests.spectra import OGRIS
 
 FLM4, FLM4_MOD = (LaneTraffic.of(lorries.flm4("long_distance", 1e6, n)) for n in (False, True))
+TABLES = "Tables 31, 33, 34, 59"
 
 
-def test_r1_to_r4_weights_and_lambda_2():
-    assert (FLM4.weight_kn, FLM4_MOD.weight_kn) == (
-        approx(445.40, abs=0.01),
-        approx(327.35, abs=0.1),
-    )
-    assert [lambdas.lambda_2(n) for n in (FLM4, FLM4_MOD)] == approx([1.066, 0.783], abs=0.001)
+def test_r1_to_r4_weights_and_lambda_2(published):
+    published("Ogris", "§3.2", "Q_m1 of FLM4, kN", FLM4.weight_kn, 445.40, abs=0.01)
+    published("Ogris", "§3.2", "Q_m1 of FLM4_mod, kN", FLM4_MOD.weight_kn, 327.35, abs=0.1)
+    found = [lambdas.lambda_2(n) for n in (FLM4, FLM4_MOD)]
+    published("Ogris", "§3.2", "their λ₂", found, (1.066, 0.783), abs=0.001)
 
 
-def test_r5_hot_spot():
-    assert gauges.hot_spot([95.64, 84.41], "surface_exact") == approx(103.13, abs=0.01)
+def test_r5_hot_spot(published):
+    found = gauges.hot_spot([95.64, 84.41], "surface_exact")
+    published("Ogris", "A.3.1", "hot-spot stress, MPa", found, 103.13, abs=0.01)
 
 
 @pytest.mark.parametrize(
-    ("a", "b", "printed", "tolerance"), [(6.90, 0.69, 5.72, 0.02), (-35.94, 3.72, -20.30, 0.03)]
+    ("where", "a", "b", "printed", "tolerance"),
+    [("A.4.1.1", 6.90, 0.69, 5.72, 0.02), ("A.4.3.1", -35.94, 3.72, -20.30, 0.03)],
 )
-def test_r6_r7_each_wheel_takes_its_own_line(a, b, printed, tolerance):
+def test_r6_r7_each_wheel_takes_its_own_line(published, where, a, b, printed, tolerance):
     lorry = lorries.flm4("long_distance", 1).passages_per_year[0][0]
     lines = {
         "A": influence.table([0, 4.9, 5, 5.1], [0, 0, a / 100, 0]),
         "B": influence.table([0, 0.4, 0.5, 0.6], [0, 0, b / 100, 0]),
     }
-    assert max(decks.history(lorry, lines), key=abs) == approx(printed, abs=tolerance)
+    found, case = max(decks.history(lorry, lines), key=abs), "deck stress under lorry 1, MPa"
+    published("Ogris", where, case, found, printed, abs=tolerance)
 
 
-def test_r8_r9_patches_and_wheel_factors():
-    assert [decks.patch_mm(w, 70) for w in "ABCF"] == [
-        (460, 360),
-        (460, 680),
-        (460, 410),
-        (540, 540),
-    ]
-    assert [decks.pressure_mpa(w, 100, 70) for w in "ABCF"] == approx(
-        [0.3019, 0.1598, 0.2651, 0.1715], abs=1e-4
-    )
-    factors = map(decks.wheel_factor, "ABC", (-57.97, -42.61, -57.89))
-    assert list(factors) == approx([0.52, 0.41, 0.50], abs=0.005)
+def test_r8_r9_patches_and_wheel_factors(published):
+    patches = [decks.patch_mm(w, 70) for w in "ABCF"]
+    printed = (460, 360), (460, 680), (460, 410), (540, 540)
+    published("Ogris", "Table 91", "sides of four spread wheel patches, mm", patches, printed)
+    found = [decks.pressure_mpa(w, 100, 70) for w in "ABCF"]
+    printed = 0.3019, 0.1598, 0.2651, 0.1715
+    published("Ogris", "Table 91", "their pressures, MPa", found, printed, abs=1e-4)
+    found = list(map(decks.wheel_factor, "ABC", (-57.97, -42.61, -57.89)))
+    published("Ogris", "B.3.1", "wheel factors of deck B", found, (0.52, 0.41, 0.50), abs=0.005)
 
 
-def test_r10_and_the_range_of_the_figures():
-    assert [lambdas.lambda_1(n, "support", extended=True) for n in (2, 4)] == approx(
-        [2.12, 2.09], abs=0.005
-    )
+def test_r10_and_the_range_of_the_figures(published):
+    found = [lambdas.lambda_1(n, "support", extended=True) for n in (2, 4)]
+    published("Ogris", "§4.1", "λ₁ over a support at 2 and 4 m", found, (2.12, 2.09), abs=0.005)
     assert [lambdas.lambda_1(n, "midspan") for n in (10, 80)] == approx([2.55, 1.85])
     assert [lambdas.lambda_1(n, "support") for n in (10, 30, 80)] == approx([2.0, 1.7, 2.2])
     assert [lambdas.lambda_max(n, "midspan") for n in (10, 25, 80)] == approx([2.5, 2.0, 2.0])
@@ -74,11 +73,11 @@ def test_lambda_3_and_4():
     assert lambdas.lambda_4(slow, [LaneTraffic(1e6, 240, -0.5)]) == approx((1 + 0.5 / 4**5) ** 0.2)
 
 
-@pytest.mark.parametrize(
-    ("line", "printed"), [("SS50", 3025), ("2F50", 3037), ("support 50", 1328)]
-)
-def test_kraus_b12_flm3_ranges(line, printed):
-    assert lambdas.flm3_range(LINES[line][0].scaled(0.589)) == approx(printed, rel=0.002)
+def test_kraus_b12_flm3_ranges(published):
+    printed = {"SS50": 3025, "2F50": 3037, "support 50": 1328}
+    found = [lambdas.flm3_range(LINES[line][0].scaled(0.589)) for line in printed]
+    case = f"range of FLM3 on {', '.join(printed)}"
+    published("Kraus", "Tables 4.8, 4.11, 4.14", case, found, [*printed.values()], rel=0.002)
 
 
 def test_the_second_vehicle_counts_only_where_it_reaches_another_span():
@@ -114,41 +113,44 @@ def calibrated(name, load=1.0, reference=1.0, **more):
 
 
 @pytest.mark.parametrize(
-    ("case", "printed"),
+    ("words", "case", "printed"),
     [
-        ({}, (5.37, 2.98, 3.10, 3.41)),
-        ({"load": 1.2, "reference": 1.2}, (5.37, 3.07, 3.07, 3.38)),
-        ({"load": 1.5, "reference": 1.5}, (5.37, 3.16, 3.07, 3.55)),
-        ({"load": 0.8, "reference": 1 / 1.2}, (5.12, 2.95, 2.91, 3.13)),
-        ({"load": 0.5, "reference": 1 / 1.5}, (3.67, 2.24, None, None)),
-        ({"slope": 3}, (5.37, 3.27, 3.29, 3.60)),
-        ({"slope": 5}, (4.68, 3.13, 3.15, 3.41)),
+        ("as they are", {}, (5.37, 2.98, 3.10, 3.41)),
+        ("load +20 %", {"load": 1.2, "reference": 1.2}, (5.37, 3.07, 3.07, 3.38)),
+        ("load +50 %", {"load": 1.5, "reference": 1.5}, (5.37, 3.16, 3.07, 3.55)),
+        ("load −20 %", {"load": 0.8, "reference": 1 / 1.2}, (5.12, 2.95, 2.91, 3.13)),
+        ("load −50 %, where two do no damage", {"load": 0.5, "reference": 1 / 1.5}, (3.67, 2.24)),
+        ("slope 3", {"slope": 3}, (5.37, 3.27, 3.29, 3.60)),
+        ("slope 5", {"slope": 5}, (4.68, 3.13, 3.15, 3.41)),
     ],
 )
-def test_the_published_lambda_1(case, printed):
-    assert [calibrated(name, mode="ogris", **case).lambda1 for name in OGRIS] == pytest.approx(
-        printed, abs=0.01
-    )
+def test_the_published_lambda_1(published, words, case, printed):
+    found = [calibrated(name, mode="ogris", **case).lambda1 for name in OGRIS]
+    damaging, harmless = found[: len(printed)], found[len(printed) :]
+    published("Ogris", TABLES, f"λ₁ of four spectra, {words}", damaging, printed, abs=0.01)
+    assert harmless == [None] * len(harmless)
+
+
+def test_the_published_load_ratios(published):
+    found = [calibrated(name).load_ratio for name in OGRIS]
+    published("Ogris", TABLES, "their f_load", found, (1.24, 0.86, 0.86, 0.65), abs=0.01)
 
 
 @pytest.mark.parametrize(
-    ("name", "ratio", "ogris", "expected"),
+    ("name", "ogris", "expected"),
     [
-        ("S1", 1.24, 192.17, (192.17, 707.95, 5.367, 354.8)),
-        ("S2", 0.86, 74.55, (74.55, 274.65, 2.979, 20.72)),
-        ("S3", 0.86, 57.02, (48.06, 177.04, 2.613, 5.549)),
-        ("S4", 0.65, 63.62, (57.69, 212.55, 3.091, 9.602)),
+        ("S1", 192.17, (192.17, 707.95, 5.367, 354.8)),
+        ("S2", 74.55, (74.55, 274.65, 2.979, 20.72)),
+        ("S3", 57.02, (48.06, 177.04, 2.613, 5.549)),
+        ("S4", 63.62, (57.69, 212.55, 3.091, 9.602)),
     ],
 )
-def test_miner_mode(name, ratio, ogris, expected):
+def test_miner_mode(name, ogris, expected):
     found = calibrated(name)
     assert (found.per_lorry_mpa, found.equivalent_range_mpa, found.lambda1, found.damage) == approx(
         expected, rel=0.002
     )
-    assert (found.load_ratio, calibrated(name, mode="ogris").per_lorry_mpa) == (
-        approx(ratio, abs=0.01),
-        approx(ogris, rel=0.002),
-    )
+    assert calibrated(name, mode="ogris").per_lorry_mpa == approx(ogris, rel=0.002)
 
 
 def test_lambda_1_on_a_line_under_one_axle_is_the_closed_form():

@@ -149,7 +149,7 @@ def test_a_long_jam_of_rare_trucks_finds_room(monkeypatch):
     assert run.daily_highs[0] == approx(100 * 900 / 9)
 
 
-# Kraus 2021, 4.1.6 and Tables 4.2 to 4.6: ΔM_E in kNm, and the tolerance for stand-in axles.
+# The tolerances allow for stand-in axles and a level daily profile.
 @pytest.mark.parametrize(
     ("line", "traffic", "printed", "tolerance"),
     [
@@ -163,28 +163,28 @@ def test_a_long_jam_of_rare_trucks_finds_room(monkeypatch):
         ("support 50", "long_distance", {"1+1": 5260}, 0.12),
     ],
 )
-def test_kraus_equivalent_ranges(line, traffic, printed, tolerance):
+def test_kraus_equivalent_ranges(published, line, traffic, printed, tolerance):
     days = 100 if traffic == "local" else 4
-    found = {
-        layout: simulate(
-            presets.traffic(traffic, layout), [Effect(lines(line, layout), 1.2)], days, 1
-        )[0].equivalent_range()
+    found = [
+        simulate(presets.traffic(traffic, layout), [Effect(lines(line, layout), 1.2)], days, 1)[
+            0
+        ].equivalent_range()
         for layout in printed
-    }
-    assert found == approx(printed, rel=tolerance)
+    ]
+    case = f"simulated ΔM_E on {line}, {traffic.replace('_', '-')}; layout {', '.join(printed)}"
+    published("Kraus", "§4.1.6, Tables 4.2–4.6", case, found, [*printed.values()], rel=tolerance)
 
 
-# Tables D.1 and D.9. With layouts 2 and 3 at 50 m, and 3 at 10 m, they are not matched.
+# With layouts 2 and 3 at 50 m, and 3 at 10 m, they are not matched.
 @pytest.mark.parametrize(
-    ("line", "layout", "printed"),
+    ("line", "where", "printed"),
     [
-        ("SS10", "1+1", 876),
-        ("SS10", "2", 888),
-        ("SS10", "2+2", 1103),
-        ("SS50", "1+1", 7024),
-        ("SS50", "2+2", 9752),
+        ("SS10", "Table D.1", {"1+1": 876, "2": 888, "2+2": 1103}),
+        ("SS50", "Table D.9", {"1+1": 7024, "2+2": 9752}),
     ],
 )
-def test_kraus_mean_daily_maxima(line, layout, printed):
-    [run] = simulate(with_jams(layout), [Effect(lines(line, layout), 1.1)], 100, 1)
-    assert run.daily_highs.mean() == approx(printed, rel=0.04)
+def test_kraus_mean_daily_maxima(published, line, where, printed):
+    runs = [simulate(with_jams(n), [Effect(lines(line, n), 1.1)], 100, 1)[0] for n in printed]
+    found = [run.daily_highs.mean() for run in runs]
+    case = f"simulated mean daily maximum on {line}; layout {', '.join(printed)}"
+    published("Kraus", where, case, found, [*printed.values()], rel=0.04)

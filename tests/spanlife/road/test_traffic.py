@@ -29,11 +29,12 @@ def gaps_of(tapes, tape, chosen):
     ]
 
 
-def test_b9_the_jam_chain():
+def test_b9_the_jam_chain(published):
     jams = Jams(0.99, 0.999)
-    assert (jams.per_day(10_000), jams.vehicles_per_jam, jams.share) == approx(
-        (100 / 11, 100, 1 / 11)
-    )
+    found = jams.per_day(10_000), jams.vehicles_per_jam, 100 * jams.share
+    assert found == approx((100 / 11, 100, 100 / 11))
+    case = "jams a day, vehicles in each, and their share in %"
+    published("Kraus", "Table 2.3", case, found, (9.1, 100, 9.1), abs=0.05)
     assert (jams.is_plausible(10_000), jams.is_plausible(12_000)) == (True, False)
     assert Jams.counted(100 / 11, 1 / 11, 10_000).p_flow == approx(0.999)
 
