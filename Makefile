@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo test lint bench clean
+.PHONY: demo test lint validation bench clean
 
 demo: .venv/.product
 	$(BIN)/spanlife demo --workspace demo
@@ -14,6 +14,9 @@ lint: .venv/.tools
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+
+validation: .venv/.tools
+	$(BIN)/pytest --write-validation
 
 bench: .venv/.tools
 	$(BIN)/pip install --quiet --constraint constraints.txt --editable '.[bench]'

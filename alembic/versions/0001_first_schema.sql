@@ -2,25 +2,14 @@
 
 CREATE SCHEMA IF NOT EXISTS results;
 
-CREATE TABLE spanlife.tokens (
-    id BIGINT GENERATED ALWAYS AS IDENTITY,
-    name TEXT NOT NULL,
-    role TEXT NOT NULL,
-    sha256 TEXT NOT NULL,
-    created_at TIMESTAMP WITH TIME ZONE DEFAULT now() NOT NULL,
-    revoked_at TIMESTAMP WITH TIME ZONE,
-    CONSTRAINT tokens_pkey PRIMARY KEY (id),
-    CONSTRAINT tokens_role_is_known CHECK (role IN ('read', 'write')),
-    CONSTRAINT tokens_sha256_key UNIQUE (sha256)
+CREATE TABLE spanlife.bases (
+    hash TEXT NOT NULL,
+    basis JSONB NOT NULL,
+    CONSTRAINT bases_pkey PRIMARY KEY (hash)
 );
-CREATE UNIQUE INDEX tokens_named ON spanlife.tokens (name) WHERE revoked_at IS NULL;
-COMMENT ON TABLE spanlife.tokens IS 'The tokens of the API and the dashboard.';
-COMMENT ON COLUMN spanlife.tokens.id IS 'Surrogate key.';
-COMMENT ON COLUMN spanlife.tokens.name IS 'Whose it is.';
-COMMENT ON COLUMN spanlife.tokens.role IS 'read or write.';
-COMMENT ON COLUMN spanlife.tokens.sha256 IS 'Hash of the token, which is not stored.';
-COMMENT ON COLUMN spanlife.tokens.created_at IS 'When it was made.';
-COMMENT ON COLUMN spanlife.tokens.revoked_at IS 'Since when it is refused.';
+COMMENT ON TABLE spanlife.bases IS 'What explains an assessment. Many share one, since it changes only with the settings.';
+COMMENT ON COLUMN spanlife.bases.hash IS 'Hash of the basis.';
+COMMENT ON COLUMN spanlife.bases.basis IS 'Settings and intermediate values.';
 
 CREATE TABLE spanlife.bridges (
     id BIGINT GENERATED ALWAYS AS IDENTITY,
@@ -42,46 +31,6 @@ COMMENT ON COLUMN spanlife.bridges.retired_at IS 'When it left the fleet file; n
 COMMENT ON COLUMN spanlife.bridges.carries IS 'road or rail.';
 COMMENT ON COLUMN spanlife.bridges.opened IS 'The day from which damage is summed.';
 COMMENT ON COLUMN spanlife.bridges.timezone IS 'The zone of the bridge''s local days.';
-
-CREATE TABLE spanlife.sources (
-    id BIGINT GENERATED ALWAYS AS IDENTITY,
-    name TEXT NOT NULL,
-    settings JSONB NOT NULL,
-    retired_at TIMESTAMP WITH TIME ZONE,
-    kind TEXT NOT NULL,
-    channels TEXT[] NOT NULL,
-    temperatures TEXT[] NOT NULL,
-    revision BIGINT DEFAULT '0' NOT NULL,
-    summarised_from TEXT,
-    last_record_at TIMESTAMP WITH TIME ZONE,
-    period_days INTEGER,
-    drift TEXT,
-    CONSTRAINT sources_pkey PRIMARY KEY (id),
-    CONSTRAINT sources_name_kind_key UNIQUE (name, kind),
-    CONSTRAINT sources_kind_is_known CHECK (kind IN ('strain', 'wim', 'train_counts'))
-);
-COMMENT ON TABLE spanlife.sources IS 'The loggers, stations and count feeds that deliver files.';
-COMMENT ON COLUMN spanlife.sources.id IS 'Surrogate key.';
-COMMENT ON COLUMN spanlife.sources.name IS 'Its id in the fleet file.';
-COMMENT ON COLUMN spanlife.sources.settings IS 'Its entry in the fleet file, as last applied.';
-COMMENT ON COLUMN spanlife.sources.retired_at IS 'When it left the fleet file; null while it is there.';
-COMMENT ON COLUMN spanlife.sources.kind IS 'The kind of record that it delivers.';
-COMMENT ON COLUMN spanlife.sources.channels IS 'Every strain channel ever asked of it.';
-COMMENT ON COLUMN spanlife.sources.temperatures IS 'Those of them that are temperatures.';
-COMMENT ON COLUMN spanlife.sources.revision IS 'Rises whenever its records change.';
-COMMENT ON COLUMN spanlife.sources.summarised_from IS 'The revision and settings behind the next three.';
-COMMENT ON COLUMN spanlife.sources.last_record_at IS 'The end of its latest record.';
-COMMENT ON COLUMN spanlife.sources.period_days IS 'The length of its latest count.';
-COMMENT ON COLUMN spanlife.sources.drift IS 'The lanes whose latest steer axles are off, in words.';
-
-CREATE TABLE spanlife.bases (
-    hash TEXT NOT NULL,
-    basis JSONB NOT NULL,
-    CONSTRAINT bases_pkey PRIMARY KEY (hash)
-);
-COMMENT ON TABLE spanlife.bases IS 'What explains an assessment. Many share one, since it changes only with the settings.';
-COMMENT ON COLUMN spanlife.bases.hash IS 'Hash of the basis.';
-COMMENT ON COLUMN spanlife.bases.basis IS 'Settings and intermediate values.';
 
 CREATE TABLE spanlife.response_spectra (
     inputs_hash TEXT NOT NULL,
@@ -139,37 +88,56 @@ COMMENT ON COLUMN spanlife.runs.finished_at IS 'When it ended; null if it runs o
 COMMENT ON COLUMN spanlife.runs.status IS 'running, succeeded, failed or interrupted.';
 COMMENT ON COLUMN spanlife.runs.message IS 'What failed, one cause to a line.';
 
-CREATE TABLE spanlife.sign_ins (
-    sha256 TEXT NOT NULL,
-    token_id BIGINT NOT NULL,
-    expires_at TIMESTAMP WITH TIME ZONE NOT NULL,
-    CONSTRAINT sign_ins_pkey PRIMARY KEY (sha256),
-    CONSTRAINT sign_ins_token_id_fkey FOREIGN KEY(token_id) REFERENCES spanlife.tokens (id)
-);
-COMMENT ON TABLE spanlife.sign_ins IS 'The browsers that have signed in with a token.';
-COMMENT ON COLUMN spanlife.sign_ins.sha256 IS 'Hash of the browser''s cookie.';
-COMMENT ON COLUMN spanlife.sign_ins.token_id IS 'The token that it stands for.';
-COMMENT ON COLUMN spanlife.sign_ins.expires_at IS 'Since when it is refused.';
-
-CREATE TABLE spanlife.uploads (
+CREATE TABLE spanlife.sources (
     id BIGINT GENERATED ALWAYS AS IDENTITY,
-    source TEXT NOT NULL,
-    path TEXT NOT NULL,
-    name TEXT,
-    size_bytes BIGINT NOT NULL,
-    token_id BIGINT NOT NULL,
-    uploaded_at TIMESTAMP WITH TIME ZONE DEFAULT now() NOT NULL,
-    CONSTRAINT uploads_pkey PRIMARY KEY (id),
-    CONSTRAINT uploads_token_id_fkey FOREIGN KEY(token_id) REFERENCES spanlife.tokens (id)
+    name TEXT NOT NULL,
+    settings JSONB NOT NULL,
+    retired_at TIMESTAMP WITH TIME ZONE,
+    kind TEXT NOT NULL,
+    channels TEXT[] NOT NULL,
+    temperatures TEXT[] NOT NULL,
+    revision BIGINT DEFAULT '0' NOT NULL,
+    summarised_from TEXT,
+    last_record_at TIMESTAMP WITH TIME ZONE,
+    period_days INTEGER,
+    drift TEXT,
+    CONSTRAINT sources_pkey PRIMARY KEY (id),
+    CONSTRAINT sources_name_kind_key UNIQUE (name, kind),
+    CONSTRAINT sources_kind_is_known CHECK (kind IN ('strain', 'wim', 'train_counts'))
 );
-COMMENT ON TABLE spanlife.uploads IS 'The record files that arrived through the API.';
-COMMENT ON COLUMN spanlife.uploads.id IS 'Surrogate key.';
-COMMENT ON COLUMN spanlife.uploads.source IS 'The id of the source in the fleet file.';
-COMMENT ON COLUMN spanlife.uploads.path IS 'Where it was put, relative to the workspace.';
-COMMENT ON COLUMN spanlife.uploads.name IS 'What the sender called it.';
-COMMENT ON COLUMN spanlife.uploads.size_bytes IS 'Its size.';
-COMMENT ON COLUMN spanlife.uploads.token_id IS 'The sender.';
-COMMENT ON COLUMN spanlife.uploads.uploaded_at IS 'When it arrived.';
+COMMENT ON TABLE spanlife.sources IS 'The loggers, stations and count feeds that deliver files.';
+COMMENT ON COLUMN spanlife.sources.id IS 'Surrogate key.';
+COMMENT ON COLUMN spanlife.sources.name IS 'Its id in the fleet file.';
+COMMENT ON COLUMN spanlife.sources.settings IS 'Its entry in the fleet file, as last applied.';
+COMMENT ON COLUMN spanlife.sources.retired_at IS 'When it left the fleet file; null while it is there.';
+COMMENT ON COLUMN spanlife.sources.kind IS 'The kind of record that it delivers.';
+COMMENT ON COLUMN spanlife.sources.channels IS 'Every strain channel ever asked of it.';
+COMMENT ON COLUMN spanlife.sources.temperatures IS 'Those of them that are temperatures.';
+COMMENT ON COLUMN spanlife.sources.revision IS 'Rises whenever its records change.';
+COMMENT ON COLUMN spanlife.sources.summarised_from IS 'The revision and settings behind the next three.';
+COMMENT ON COLUMN spanlife.sources.last_record_at IS 'The end of its latest record.';
+COMMENT ON COLUMN spanlife.sources.period_days IS 'The length of its latest count.';
+COMMENT ON COLUMN spanlife.sources.drift IS 'The lanes whose latest steer axles are off, in words.';
+
+CREATE TABLE spanlife.tokens (
+    id BIGINT GENERATED ALWAYS AS IDENTITY,
+    name TEXT NOT NULL,
+    role TEXT NOT NULL,
+    sha256 TEXT NOT NULL,
+    created_at TIMESTAMP WITH TIME ZONE DEFAULT now() NOT NULL,
+    revoked_at TIMESTAMP WITH TIME ZONE,
+    CONSTRAINT tokens_pkey PRIMARY KEY (id),
+    CONSTRAINT tokens_role_is_known CHECK (role IN ('read', 'write')),
+    CONSTRAINT tokens_sha256_key UNIQUE (sha256)
+);
+CREATE UNIQUE INDEX tokens_named ON spanlife.tokens (name) WHERE revoked_at IS NULL;
+COMMENT ON TABLE spanlife.tokens IS 'The tokens of the API and the dashboard.';
+COMMENT ON COLUMN spanlife.tokens.id IS 'Surrogate key.';
+COMMENT ON COLUMN spanlife.tokens.name IS 'Whose it is.';
+COMMENT ON COLUMN spanlife.tokens.role IS 'read or write.';
+COMMENT ON COLUMN spanlife.tokens.sha256 IS 'Hash of the token, which is not stored.';
+COMMENT ON COLUMN spanlife.tokens.created_at IS 'When it was made.';
+COMMENT ON COLUMN spanlife.tokens.revoked_at IS 'Since when it is refused.';
 
 CREATE TABLE spanlife.details (
     id BIGINT GENERATED ALWAYS AS IDENTITY,
@@ -277,24 +245,6 @@ COMMENT ON COLUMN spanlife.files.duplicates IS 'Rows that were already stored.';
 COMMENT ON COLUMN spanlife.files.reason IS 'Why it was rejected, or which file it repeats.';
 COMMENT ON COLUMN spanlife.files.run_id IS 'The run that last read it.';
 
-CREATE TABLE spanlife.vehicle_hours (
-    source_id BIGINT NOT NULL,
-    hour TIMESTAMP WITH TIME ZONE NOT NULL,
-    vehicles INTEGER NOT NULL,
-    suspect_speeds INTEGER NOT NULL,
-    to_the_hour INTEGER NOT NULL,
-    digest BIGINT NOT NULL,
-    CONSTRAINT vehicle_hours_pkey PRIMARY KEY (source_id, hour),
-    CONSTRAINT vehicle_hours_source_id_fkey FOREIGN KEY(source_id) REFERENCES spanlife.sources (id)
-);
-COMMENT ON TABLE spanlife.vehicle_hours IS 'A summary of vehicles, to find the days that changed without reading them.';
-COMMENT ON COLUMN spanlife.vehicle_hours.source_id IS 'The source.';
-COMMENT ON COLUMN spanlife.vehicle_hours.hour IS 'The start of the hour, in UTC.';
-COMMENT ON COLUMN spanlife.vehicle_hours.vehicles IS 'Vehicles in that hour.';
-COMMENT ON COLUMN spanlife.vehicle_hours.suspect_speeds IS 'Those without a plausible speed.';
-COMMENT ON COLUMN spanlife.vehicle_hours.to_the_hour IS 'Those whose time is only the hour.';
-COMMENT ON COLUMN spanlife.vehicle_hours.digest IS 'Hash of those vehicles, in any order.';
-
 CREATE TABLE spanlife.run_steps (
     run_id BIGINT NOT NULL,
     step TEXT NOT NULL,
@@ -316,6 +266,18 @@ COMMENT ON COLUMN spanlife.run_steps.started_at IS 'When it began.';
 COMMENT ON COLUMN spanlife.run_steps.finished_at IS 'When it ended; null if it runs or was interrupted.';
 COMMENT ON COLUMN spanlife.run_steps.status IS 'running, succeeded, failed or interrupted.';
 COMMENT ON COLUMN spanlife.run_steps.message IS 'What failed, one cause to a line.';
+
+CREATE TABLE spanlife.sign_ins (
+    sha256 TEXT NOT NULL,
+    token_id BIGINT NOT NULL,
+    expires_at TIMESTAMP WITH TIME ZONE NOT NULL,
+    CONSTRAINT sign_ins_pkey PRIMARY KEY (sha256),
+    CONSTRAINT sign_ins_token_id_fkey FOREIGN KEY(token_id) REFERENCES spanlife.tokens (id)
+);
+COMMENT ON TABLE spanlife.sign_ins IS 'The browsers that have signed in with a token.';
+COMMENT ON COLUMN spanlife.sign_ins.sha256 IS 'Hash of the browser''s cookie.';
+COMMENT ON COLUMN spanlife.sign_ins.token_id IS 'The token that it stands for.';
+COMMENT ON COLUMN spanlife.sign_ins.expires_at IS 'Since when it is refused.';
 
 CREATE TABLE spanlife.traffic_models (
     id BIGINT GENERATED ALWAYS AS IDENTITY,
@@ -349,6 +311,44 @@ COMMENT ON COLUMN spanlife.traffic_models.last_day IS 'Their last day.';
 COMMENT ON COLUMN spanlife.traffic_models.in_use IS 'Whether the latest run used it.';
 COMMENT ON COLUMN spanlife.traffic_models.model IS 'The model, as spanlife.road.model.Model.';
 COMMENT ON COLUMN spanlife.traffic_models.fit IS 'For each of its lanes, the records beside the model.';
+
+CREATE TABLE spanlife.uploads (
+    id BIGINT GENERATED ALWAYS AS IDENTITY,
+    source TEXT NOT NULL,
+    path TEXT NOT NULL,
+    name TEXT,
+    size_bytes BIGINT NOT NULL,
+    token_id BIGINT NOT NULL,
+    uploaded_at TIMESTAMP WITH TIME ZONE DEFAULT now() NOT NULL,
+    CONSTRAINT uploads_pkey PRIMARY KEY (id),
+    CONSTRAINT uploads_token_id_fkey FOREIGN KEY(token_id) REFERENCES spanlife.tokens (id)
+);
+COMMENT ON TABLE spanlife.uploads IS 'The record files that arrived through the API.';
+COMMENT ON COLUMN spanlife.uploads.id IS 'Surrogate key.';
+COMMENT ON COLUMN spanlife.uploads.source IS 'The id of the source in the fleet file.';
+COMMENT ON COLUMN spanlife.uploads.path IS 'Where it was put, relative to the workspace.';
+COMMENT ON COLUMN spanlife.uploads.name IS 'What the sender called it.';
+COMMENT ON COLUMN spanlife.uploads.size_bytes IS 'Its size.';
+COMMENT ON COLUMN spanlife.uploads.token_id IS 'The sender.';
+COMMENT ON COLUMN spanlife.uploads.uploaded_at IS 'When it arrived.';
+
+CREATE TABLE spanlife.vehicle_hours (
+    source_id BIGINT NOT NULL,
+    hour TIMESTAMP WITH TIME ZONE NOT NULL,
+    vehicles INTEGER NOT NULL,
+    suspect_speeds INTEGER NOT NULL,
+    to_the_hour INTEGER NOT NULL,
+    digest BIGINT NOT NULL,
+    CONSTRAINT vehicle_hours_pkey PRIMARY KEY (source_id, hour),
+    CONSTRAINT vehicle_hours_source_id_fkey FOREIGN KEY(source_id) REFERENCES spanlife.sources (id)
+);
+COMMENT ON TABLE spanlife.vehicle_hours IS 'A summary of vehicles, to find the days that changed without reading them.';
+COMMENT ON COLUMN spanlife.vehicle_hours.source_id IS 'The source.';
+COMMENT ON COLUMN spanlife.vehicle_hours.hour IS 'The start of the hour, in UTC.';
+COMMENT ON COLUMN spanlife.vehicle_hours.vehicles IS 'Vehicles in that hour.';
+COMMENT ON COLUMN spanlife.vehicle_hours.suspect_speeds IS 'Those without a plausible speed.';
+COMMENT ON COLUMN spanlife.vehicle_hours.to_the_hour IS 'Those whose time is only the hour.';
+COMMENT ON COLUMN spanlife.vehicle_hours.digest IS 'Hash of those vehicles, in any order.';
 
 CREATE TABLE spanlife.alerts (
     id BIGINT GENERATED ALWAYS AS IDENTITY,
@@ -473,45 +473,6 @@ COMMENT ON COLUMN spanlife.assessments.assumptions IS 'What it assumes or could 
 COMMENT ON COLUMN spanlife.assessments.past IS 'The stretches of the ledger before the first record.';
 COMMENT ON COLUMN spanlife.assessments.basis_hash IS 'What explains it.';
 
-CREATE TABLE spanlife.ledger_days (
-    detail_id BIGINT NOT NULL,
-    day DATE NOT NULL,
-    source TEXT NOT NULL,
-    seconds DOUBLE PRECISION NOT NULL,
-    damage DOUBLE PRECISION,
-    CONSTRAINT ledger_days_pkey PRIMARY KEY (detail_id, day, source),
-    CONSTRAINT ledger_days_source_is_known CHECK (source IN ('strain', 'wim', 'train_counts', 'estimated')),
-    CONSTRAINT ledger_days_amounts_are_sound CHECK (seconds >= 0 AND seconds < 'Infinity' AND damage >= 0 AND damage < 'Infinity'),
-    CONSTRAINT ledger_days_estimates_follow_the_rate CHECK (damage IS NOT NULL OR source = 'estimated'),
-    CONSTRAINT ledger_days_detail_id_fkey FOREIGN KEY(detail_id) REFERENCES spanlife.details (id)
-);
-COMMENT ON TABLE spanlife.ledger_days IS 'The ledger of each detail''s latest assessment, from the first record on.';
-COMMENT ON COLUMN spanlife.ledger_days.detail_id IS 'The detail.';
-COMMENT ON COLUMN spanlife.ledger_days.day IS 'The bridge''s local day.';
-COMMENT ON COLUMN spanlife.ledger_days.source IS 'The ledger source.';
-COMMENT ON COLUMN spanlife.ledger_days.seconds IS 'The part of the day that takes its damage from it.';
-COMMENT ON COLUMN spanlife.ledger_days.damage IS 'That damage; null where it follows the forecast rate.';
-
-CREATE TABLE spanlife.outlooks (
-    detail_id BIGINT NOT NULL,
-    years INTEGER[] NOT NULL,
-    probabilities DOUBLE PRECISION[] NOT NULL,
-    indices DOUBLE PRECISION[] NOT NULL,
-    used_5 DOUBLE PRECISION[] NOT NULL,
-    used_50 DOUBLE PRECISION[] NOT NULL,
-    used_95 DOUBLE PRECISION[] NOT NULL,
-    CONSTRAINT outlooks_pkey PRIMARY KEY (detail_id),
-    CONSTRAINT outlooks_detail_id_fkey FOREIGN KEY(detail_id) REFERENCES spanlife.details (id)
-);
-COMMENT ON TABLE spanlife.outlooks IS 'The reliability of each detail over time.';
-COMMENT ON COLUMN spanlife.outlooks.detail_id IS 'The detail.';
-COMMENT ON COLUMN spanlife.outlooks.years IS 'Years after its latest assessment.';
-COMMENT ON COLUMN spanlife.outlooks.probabilities IS 'That it has failed by each.';
-COMMENT ON COLUMN spanlife.outlooks.indices IS 'The same as beta.';
-COMMENT ON COLUMN spanlife.outlooks.used_5 IS 'The 5 % quantile of the share of life used.';
-COMMENT ON COLUMN spanlife.outlooks.used_50 IS 'The 50 % quantile of the share of life used.';
-COMMENT ON COLUMN spanlife.outlooks.used_95 IS 'The 95 % quantile of the share of life used.';
-
 CREATE TABLE spanlife.compared_spectra (
     detail_id BIGINT NOT NULL,
     source TEXT NOT NULL,
@@ -545,6 +506,155 @@ COMMENT ON COLUMN spanlife.damage_shares.source IS 'wim, train_counts or referen
 COMMENT ON COLUMN spanlife.damage_shares.vehicle IS 'A vehicle or train, or a band of weights.';
 COMMENT ON COLUMN spanlife.damage_shares.per_day IS 'Its passages on the lanes that load the detail.';
 COMMENT ON COLUMN spanlife.damage_shares.damage_per_year IS 'Their damage, each crossing alone.';
+
+CREATE TABLE spanlife.day_damage (
+    detail_id BIGINT NOT NULL,
+    source TEXT NOT NULL,
+    scope TEXT NOT NULL,
+    day DATE NOT NULL,
+    inputs_hash TEXT NOT NULL,
+    joined_ranges_mpa DOUBLE PRECISION[] NOT NULL,
+    joined_means_mpa DOUBLE PRECISION[] NOT NULL,
+    added_ranges_mpa DOUBLE PRECISION[] NOT NULL,
+    added_means_mpa DOUBLE PRECISION[] NOT NULL,
+    added_counts DOUBLE PRECISION[] NOT NULL,
+    open_residue_mpa DOUBLE PRECISION[] NOT NULL,
+    damage DOUBLE PRECISION NOT NULL,
+    profile DOUBLE PRECISION[] NOT NULL,
+    cycles DOUBLE PRECISION NOT NULL,
+    max_range_mpa DOUBLE PRECISION NOT NULL,
+    zero_step_mpa DOUBLE PRECISION NOT NULL,
+    CONSTRAINT day_damage_pkey PRIMARY KEY (detail_id, source, scope, day),
+    CONSTRAINT day_damage_source_is_known CHECK (source IN ('strain', 'wim', 'train_counts')),
+    CONSTRAINT day_damage_scope_is_known CHECK (scope IN ('observed', 'counted', 'paired')),
+    CONSTRAINT day_damage_amounts_are_sound CHECK (damage >= 0 AND damage < 'Infinity' AND cycles >= 0 AND cycles < 'Infinity' AND max_range_mpa >= 0 AND max_range_mpa < 'Infinity'),
+    CONSTRAINT day_damage_detail_id_fkey FOREIGN KEY(detail_id) REFERENCES spanlife.details (id)
+);
+COMMENT ON TABLE spanlife.day_damage IS 'The residue chain, and each day''s damage on the curve in force on that day.';
+COMMENT ON COLUMN spanlife.day_damage.detail_id IS 'The detail.';
+COMMENT ON COLUMN spanlife.day_damage.source IS 'The kind of record.';
+COMMENT ON COLUMN spanlife.day_damage.scope IS 'observed: all that the source saw. counted: the part that the ledger takes from it. paired: the part that a gauge saw too.';
+COMMENT ON COLUMN spanlife.day_damage.day IS 'The bridge''s local day.';
+COMMENT ON COLUMN spanlife.day_damage.inputs_hash IS 'Hash of what this row was derived from.';
+COMMENT ON COLUMN spanlife.day_damage.joined_ranges_mpa IS 'Cycles that close when this day joins those before.';
+COMMENT ON COLUMN spanlife.day_damage.joined_means_mpa IS 'Their mean stress.';
+COMMENT ON COLUMN spanlife.day_damage.added_ranges_mpa IS 'Those, and the half cycles that it opens or takes back.';
+COMMENT ON COLUMN spanlife.day_damage.added_means_mpa IS 'Their mean stress.';
+COMMENT ON COLUMN spanlife.day_damage.added_counts IS 'Their number; negative for one that is taken back.';
+COMMENT ON COLUMN spanlife.day_damage.open_residue_mpa IS 'The turning points of the whole record still open.';
+COMMENT ON COLUMN spanlife.day_damage.damage IS 'What this day adds to Miner''s sum, the open residue as halves.';
+COMMENT ON COLUMN spanlife.day_damage.profile IS 'That damage at each of a series of factors, if the ledger takes it.';
+COMMENT ON COLUMN spanlife.day_damage.cycles IS 'What it adds to the number of cycles.';
+COMMENT ON COLUMN spanlife.day_damage.max_range_mpa IS 'The largest range that it closes or opens.';
+COMMENT ON COLUMN spanlife.day_damage.zero_step_mpa IS 'How far a gauge''s zero moved in the gap before it.';
+
+CREATE TABLE spanlife.ledger_days (
+    detail_id BIGINT NOT NULL,
+    day DATE NOT NULL,
+    source TEXT NOT NULL,
+    seconds DOUBLE PRECISION NOT NULL,
+    damage DOUBLE PRECISION,
+    CONSTRAINT ledger_days_pkey PRIMARY KEY (detail_id, day, source),
+    CONSTRAINT ledger_days_source_is_known CHECK (source IN ('strain', 'wim', 'train_counts', 'estimated')),
+    CONSTRAINT ledger_days_amounts_are_sound CHECK (seconds >= 0 AND seconds < 'Infinity' AND damage >= 0 AND damage < 'Infinity'),
+    CONSTRAINT ledger_days_estimates_follow_the_rate CHECK (damage IS NOT NULL OR source = 'estimated'),
+    CONSTRAINT ledger_days_detail_id_fkey FOREIGN KEY(detail_id) REFERENCES spanlife.details (id)
+);
+COMMENT ON TABLE spanlife.ledger_days IS 'The ledger of each detail''s latest assessment, from the first record on.';
+COMMENT ON COLUMN spanlife.ledger_days.detail_id IS 'The detail.';
+COMMENT ON COLUMN spanlife.ledger_days.day IS 'The bridge''s local day.';
+COMMENT ON COLUMN spanlife.ledger_days.source IS 'The ledger source.';
+COMMENT ON COLUMN spanlife.ledger_days.seconds IS 'The part of the day that takes its damage from it.';
+COMMENT ON COLUMN spanlife.ledger_days.damage IS 'That damage; null where it follows the forecast rate.';
+
+CREATE TABLE spanlife.notices (
+    id BIGINT GENERATED ALWAYS AS IDENTITY,
+    source_id BIGINT NOT NULL,
+    file_id BIGINT NOT NULL,
+    line BIGINT NOT NULL,
+    rule TEXT NOT NULL,
+    channel TEXT NOT NULL,
+    direction TEXT NOT NULL,
+    lane TEXT NOT NULL,
+    since TIMESTAMP WITH TIME ZONE NOT NULL,
+    until TIMESTAMP WITH TIME ZONE NOT NULL,
+    records INTEGER NOT NULL,
+    CONSTRAINT notices_pkey PRIMARY KEY (id),
+    CONSTRAINT notices_source_id_file_id_fkey FOREIGN KEY(source_id, file_id) REFERENCES spanlife.files (source_id, id),
+    CONSTRAINT notices_runs_forward CHECK (since < until)
+);
+CREATE INDEX notices_in_time ON spanlife.notices (source_id, channel, since);
+CREATE INDEX notices_of_file ON spanlife.notices (file_id);
+COMMENT ON TABLE spanlife.notices IS 'Stretches of time for which a file has rows but no usable records.';
+COMMENT ON COLUMN spanlife.notices.id IS 'Surrogate key.';
+COMMENT ON COLUMN spanlife.notices.source_id IS 'The source.';
+COMMENT ON COLUMN spanlife.notices.file_id IS 'The file that first delivered it.';
+COMMENT ON COLUMN spanlife.notices.line IS 'The line of that file on which it starts.';
+COMMENT ON COLUMN spanlife.notices.rule IS 'The rule that its rows broke; or missing_value, missing_hour or no_traffic.';
+COMMENT ON COLUMN spanlife.notices.channel IS 'The gauge''s channel; empty for vehicles.';
+COMMENT ON COLUMN spanlife.notices.direction IS 'As recorded; empty for a gauge.';
+COMMENT ON COLUMN spanlife.notices.lane IS 'As recorded; empty for a gauge.';
+COMMENT ON COLUMN spanlife.notices.since IS 'The start of the stretch. A row with a wrong time has its neighbour''s.';
+COMMENT ON COLUMN spanlife.notices.until IS 'Its end.';
+COMMENT ON COLUMN spanlife.notices.records IS 'The rows that it stands for.';
+
+CREATE TABLE spanlife.outlooks (
+    detail_id BIGINT NOT NULL,
+    years INTEGER[] NOT NULL,
+    probabilities DOUBLE PRECISION[] NOT NULL,
+    indices DOUBLE PRECISION[] NOT NULL,
+    used_5 DOUBLE PRECISION[] NOT NULL,
+    used_50 DOUBLE PRECISION[] NOT NULL,
+    used_95 DOUBLE PRECISION[] NOT NULL,
+    CONSTRAINT outlooks_pkey PRIMARY KEY (detail_id),
+    CONSTRAINT outlooks_detail_id_fkey FOREIGN KEY(detail_id) REFERENCES spanlife.details (id)
+);
+COMMENT ON TABLE spanlife.outlooks IS 'The reliability of each detail over time.';
+COMMENT ON COLUMN spanlife.outlooks.detail_id IS 'The detail.';
+COMMENT ON COLUMN spanlife.outlooks.years IS 'Years after its latest assessment.';
+COMMENT ON COLUMN spanlife.outlooks.probabilities IS 'That it has failed by each.';
+COMMENT ON COLUMN spanlife.outlooks.indices IS 'The same as beta.';
+COMMENT ON COLUMN spanlife.outlooks.used_5 IS 'The 5 % quantile of the share of life used.';
+COMMENT ON COLUMN spanlife.outlooks.used_50 IS 'The 50 % quantile of the share of life used.';
+COMMENT ON COLUMN spanlife.outlooks.used_95 IS 'The 95 % quantile of the share of life used.';
+
+CREATE TABLE spanlife.quarantine (
+    file_id BIGINT NOT NULL,
+    line BIGINT NOT NULL,
+    rule TEXT NOT NULL,
+    reason TEXT NOT NULL,
+    raw TEXT NOT NULL,
+    CONSTRAINT quarantine_pkey PRIMARY KEY (file_id, line),
+    CONSTRAINT quarantine_file_id_fkey FOREIGN KEY(file_id) REFERENCES spanlife.files (id)
+);
+COMMENT ON TABLE spanlife.quarantine IS 'Rows that were not accepted.';
+COMMENT ON COLUMN spanlife.quarantine.file_id IS 'The file.';
+COMMENT ON COLUMN spanlife.quarantine.line IS 'The line in the file, from 1.';
+COMMENT ON COLUMN spanlife.quarantine.rule IS 'The first rule that the row broke.';
+COMMENT ON COLUMN spanlife.quarantine.reason IS 'That rule in words, with the offending value.';
+COMMENT ON COLUMN spanlife.quarantine.raw IS 'The line as it stands in the file.';
+
+CREATE TABLE spanlife.reference_spectra (
+    detail_id BIGINT NOT NULL,
+    since DATE NOT NULL,
+    inputs_hash TEXT NOT NULL,
+    traffic JSONB NOT NULL,
+    ranges_mpa DOUBLE PRECISION[] NOT NULL,
+    means_mpa DOUBLE PRECISION[] NOT NULL,
+    counts DOUBLE PRECISION[] NOT NULL,
+    CONSTRAINT reference_spectra_pkey PRIMARY KEY (detail_id, since),
+    CONSTRAINT reference_spectra_bins_are_whole CHECK (cardinality(ranges_mpa) = cardinality(counts) AND cardinality(means_mpa) = cardinality(counts)),
+    CONSTRAINT reference_spectra_detail_id_fkey FOREIGN KEY(detail_id) REFERENCES spanlife.details (id)
+);
+CREATE INDEX reference_spectra_by_inputs ON spanlife.reference_spectra (inputs_hash);
+COMMENT ON TABLE spanlife.reference_spectra IS 'The simulated cycles of one year of each period''s reference traffic.';
+COMMENT ON COLUMN spanlife.reference_spectra.detail_id IS 'The detail.';
+COMMENT ON COLUMN spanlife.reference_spectra.since IS 'The first day of the reference period.';
+COMMENT ON COLUMN spanlife.reference_spectra.inputs_hash IS 'Hash of what this row was derived from.';
+COMMENT ON COLUMN spanlife.reference_spectra.traffic IS 'The traffic of the period in words, and what of it is unchecked.';
+COMMENT ON COLUMN spanlife.reference_spectra.ranges_mpa IS 'The mean range of each bin''s cycles.';
+COMMENT ON COLUMN spanlife.reference_spectra.means_mpa IS 'Their mean stress.';
+COMMENT ON COLUMN spanlife.reference_spectra.counts IS 'Their number.';
 
 CREATE TABLE spanlife.spectra (
     detail_id BIGINT NOT NULL,
@@ -598,84 +708,103 @@ COMMENT ON COLUMN spanlife.spectra.first_level_mpa IS 'Its level at the first, i
 COMMENT ON COLUMN spanlife.spectra.last_level_mpa IS 'Its level at the last, if it was steady.';
 COMMENT ON COLUMN spanlife.spectra.zero_shift_mpa IS 'How far its zero moved between them.';
 
-CREATE TABLE spanlife.day_damage (
-    detail_id BIGINT NOT NULL,
-    source TEXT NOT NULL,
-    scope TEXT NOT NULL,
-    day DATE NOT NULL,
-    inputs_hash TEXT NOT NULL,
-    joined_ranges_mpa DOUBLE PRECISION[] NOT NULL,
-    joined_means_mpa DOUBLE PRECISION[] NOT NULL,
-    added_ranges_mpa DOUBLE PRECISION[] NOT NULL,
-    added_means_mpa DOUBLE PRECISION[] NOT NULL,
-    added_counts DOUBLE PRECISION[] NOT NULL,
-    open_residue_mpa DOUBLE PRECISION[] NOT NULL,
-    damage DOUBLE PRECISION NOT NULL,
-    profile DOUBLE PRECISION[] NOT NULL,
-    cycles DOUBLE PRECISION NOT NULL,
-    max_range_mpa DOUBLE PRECISION NOT NULL,
-    zero_step_mpa DOUBLE PRECISION NOT NULL,
-    CONSTRAINT day_damage_pkey PRIMARY KEY (detail_id, source, scope, day),
-    CONSTRAINT day_damage_source_is_known CHECK (source IN ('strain', 'wim', 'train_counts')),
-    CONSTRAINT day_damage_scope_is_known CHECK (scope IN ('observed', 'counted', 'paired')),
-    CONSTRAINT day_damage_amounts_are_sound CHECK (damage >= 0 AND damage < 'Infinity' AND cycles >= 0 AND cycles < 'Infinity' AND max_range_mpa >= 0 AND max_range_mpa < 'Infinity'),
-    CONSTRAINT day_damage_detail_id_fkey FOREIGN KEY(detail_id) REFERENCES spanlife.details (id)
+CREATE TABLE spanlife.steer_hours (
+    source_id BIGINT NOT NULL,
+    hour TIMESTAMP WITH TIME ZONE NOT NULL,
+    direction TEXT NOT NULL,
+    lane TEXT NOT NULL,
+    vehicles INTEGER NOT NULL,
+    sum_kn DOUBLE PRECISION NOT NULL,
+    sum_of_squares DOUBLE PRECISION NOT NULL,
+    CONSTRAINT steer_hours_pkey PRIMARY KEY (source_id, hour, direction, lane),
+    CONSTRAINT steer_hours_source_id_hour_fkey FOREIGN KEY(source_id, hour) REFERENCES spanlife.vehicle_hours (source_id, hour) ON DELETE CASCADE
 );
-COMMENT ON TABLE spanlife.day_damage IS 'The residue chain, and each day''s damage on the curve in force on that day.';
-COMMENT ON COLUMN spanlife.day_damage.detail_id IS 'The detail.';
-COMMENT ON COLUMN spanlife.day_damage.source IS 'The kind of record.';
-COMMENT ON COLUMN spanlife.day_damage.scope IS 'observed: all that the source saw. counted: the part that the ledger takes from it. paired: the part that a gauge saw too.';
-COMMENT ON COLUMN spanlife.day_damage.day IS 'The bridge''s local day.';
-COMMENT ON COLUMN spanlife.day_damage.inputs_hash IS 'Hash of what this row was derived from.';
-COMMENT ON COLUMN spanlife.day_damage.joined_ranges_mpa IS 'Cycles that close when this day joins those before.';
-COMMENT ON COLUMN spanlife.day_damage.joined_means_mpa IS 'Their mean stress.';
-COMMENT ON COLUMN spanlife.day_damage.added_ranges_mpa IS 'Those, and the half cycles that it opens or takes back.';
-COMMENT ON COLUMN spanlife.day_damage.added_means_mpa IS 'Their mean stress.';
-COMMENT ON COLUMN spanlife.day_damage.added_counts IS 'Their number; negative for one that is taken back.';
-COMMENT ON COLUMN spanlife.day_damage.open_residue_mpa IS 'The turning points of the whole record still open.';
-COMMENT ON COLUMN spanlife.day_damage.damage IS 'What this day adds to Miner''s sum, the open residue as halves.';
-COMMENT ON COLUMN spanlife.day_damage.profile IS 'That damage at each of a series of factors, if the ledger takes it.';
-COMMENT ON COLUMN spanlife.day_damage.cycles IS 'What it adds to the number of cycles.';
-COMMENT ON COLUMN spanlife.day_damage.max_range_mpa IS 'The largest range that it closes or opens.';
-COMMENT ON COLUMN spanlife.day_damage.zero_step_mpa IS 'How far a gauge''s zero moved in the gap before it.';
+COMMENT ON TABLE spanlife.steer_hours IS 'The steer axles of each lane, whose weight hardly depends on the cargo.';
+COMMENT ON COLUMN spanlife.steer_hours.source_id IS 'The source.';
+COMMENT ON COLUMN spanlife.steer_hours.hour IS 'The start of the hour, in UTC.';
+COMMENT ON COLUMN spanlife.steer_hours.direction IS 'As recorded.';
+COMMENT ON COLUMN spanlife.steer_hours.lane IS 'As recorded.';
+COMMENT ON COLUMN spanlife.steer_hours.vehicles IS 'Vehicles with five axles.';
+COMMENT ON COLUMN spanlife.steer_hours.sum_kn IS 'The sum of their first axles.';
+COMMENT ON COLUMN spanlife.steer_hours.sum_of_squares IS 'The sum of the squares of those, in kN².';
 
-CREATE TABLE spanlife.reference_spectra (
-    detail_id BIGINT NOT NULL,
-    since DATE NOT NULL,
-    inputs_hash TEXT NOT NULL,
-    traffic JSONB NOT NULL,
-    ranges_mpa DOUBLE PRECISION[] NOT NULL,
-    means_mpa DOUBLE PRECISION[] NOT NULL,
-    counts DOUBLE PRECISION[] NOT NULL,
-    CONSTRAINT reference_spectra_pkey PRIMARY KEY (detail_id, since),
-    CONSTRAINT reference_spectra_bins_are_whole CHECK (cardinality(ranges_mpa) = cardinality(counts) AND cardinality(means_mpa) = cardinality(counts)),
-    CONSTRAINT reference_spectra_detail_id_fkey FOREIGN KEY(detail_id) REFERENCES spanlife.details (id)
-);
-CREATE INDEX reference_spectra_by_inputs ON spanlife.reference_spectra (inputs_hash);
-COMMENT ON TABLE spanlife.reference_spectra IS 'The simulated cycles of one year of each period''s reference traffic.';
-COMMENT ON COLUMN spanlife.reference_spectra.detail_id IS 'The detail.';
-COMMENT ON COLUMN spanlife.reference_spectra.since IS 'The first day of the reference period.';
-COMMENT ON COLUMN spanlife.reference_spectra.inputs_hash IS 'Hash of what this row was derived from.';
-COMMENT ON COLUMN spanlife.reference_spectra.traffic IS 'The traffic of the period in words, and what of it is unchecked.';
-COMMENT ON COLUMN spanlife.reference_spectra.ranges_mpa IS 'The mean range of each bin''s cycles.';
-COMMENT ON COLUMN spanlife.reference_spectra.means_mpa IS 'Their mean stress.';
-COMMENT ON COLUMN spanlife.reference_spectra.counts IS 'Their number.';
-
-CREATE TABLE spanlife.quarantine (
+CREATE TABLE spanlife.strain_blocks (
+    id BIGINT GENERATED ALWAYS AS IDENTITY,
+    source_id BIGINT NOT NULL,
     file_id BIGINT NOT NULL,
     line BIGINT NOT NULL,
-    rule TEXT NOT NULL,
-    reason TEXT NOT NULL,
-    raw TEXT NOT NULL,
-    CONSTRAINT quarantine_pkey PRIMARY KEY (file_id, line),
-    CONSTRAINT quarantine_file_id_fkey FOREIGN KEY(file_id) REFERENCES spanlife.files (id)
+    channel TEXT NOT NULL,
+    unit TEXT NOT NULL,
+    first_at TIMESTAMP WITH TIME ZONE NOT NULL,
+    last_at TIMESTAMP WITH TIME ZONE NOT NULL,
+    step_us INTEGER,
+    offsets_us INTEGER[],
+    samples REAL[] NOT NULL,
+    sample_count INTEGER NOT NULL,
+    digest TEXT NOT NULL,
+    starts_whole BOOLEAN NOT NULL,
+    ends_whole BOOLEAN NOT NULL,
+    CONSTRAINT strain_blocks_pkey PRIMARY KEY (id, first_at),
+    CONSTRAINT strain_blocks_source_id_file_id_fkey FOREIGN KEY(source_id, file_id) REFERENCES spanlife.files (source_id, id),
+    CONSTRAINT strain_blocks_unit_is_known CHECK (unit IN ('microstrain', 'MPa', 'degrees')),
+    CONSTRAINT strain_blocks_in_one_quarter_hour CHECK (last_at >= first_at AND floor(extract(epoch FROM last_at AT TIME ZONE 'UTC') / 900) = floor(extract(epoch FROM first_at AT TIME ZONE 'UTC') / 900)),
+    CONSTRAINT strain_blocks_has_times CHECK ((step_us IS NULL) <> (offsets_us IS NULL)),
+    CONSTRAINT strain_blocks_a_time_per_sample CHECK (cardinality(offsets_us) = sample_count),
+    CONSTRAINT strain_blocks_samples_are_counted CHECK (cardinality(samples) = sample_count AND sample_count > 0)
+)
+ PARTITION BY RANGE (first_at);
+CREATE INDEX strain_blocks_in_time ON spanlife.strain_blocks (source_id, channel, first_at);
+COMMENT ON TABLE spanlife.strain_blocks IS 'Gauge samples of one channel and file within one quarter hour, so within one day in any time zone. results.strain_samples() unnests them.';
+COMMENT ON COLUMN spanlife.strain_blocks.id IS 'Surrogate key.';
+COMMENT ON COLUMN spanlife.strain_blocks.source_id IS 'The source.';
+COMMENT ON COLUMN spanlife.strain_blocks.file_id IS 'The file that first delivered it.';
+COMMENT ON COLUMN spanlife.strain_blocks.line IS 'The line of that file on which it starts.';
+COMMENT ON COLUMN spanlife.strain_blocks.channel IS 'The channel''s name, without letter case or unit.';
+COMMENT ON COLUMN spanlife.strain_blocks.unit IS 'microstrain, MPa, or degrees for a temperature.';
+COMMENT ON COLUMN spanlife.strain_blocks.first_at IS 'The time of the first sample.';
+COMMENT ON COLUMN spanlife.strain_blocks.last_at IS 'The time of the last sample.';
+COMMENT ON COLUMN spanlife.strain_blocks.step_us IS 'The time between samples, if it is constant.';
+COMMENT ON COLUMN spanlife.strain_blocks.offsets_us IS 'Otherwise each sample''s time after first_at.';
+COMMENT ON COLUMN spanlife.strain_blocks.samples IS 'The values in time order. Missing ones are left out.';
+COMMENT ON COLUMN spanlife.strain_blocks.sample_count IS 'Their number, to plan work without fetching them.';
+COMMENT ON COLUMN spanlife.strain_blocks.digest IS 'Hash of the times and values.';
+COMMENT ON COLUMN spanlife.strain_blocks.starts_whole IS 'Its file has samples from before first_at.';
+COMMENT ON COLUMN spanlife.strain_blocks.ends_whole IS 'Its file has samples from after last_at.';
+
+CREATE TABLE spanlife.train_counts (
+    source_id BIGINT NOT NULL,
+    file_id BIGINT NOT NULL,
+    line BIGINT NOT NULL,
+    day DATE NOT NULL,
+    days INTEGER NOT NULL,
+    passed_at TIMESTAMP WITH TIME ZONE,
+    section TEXT NOT NULL,
+    track TEXT NOT NULL,
+    direction TEXT NOT NULL,
+    train TEXT NOT NULL,
+    count DOUBLE PRECISION NOT NULL,
+    speed_kmh DOUBLE PRECISION,
+    tonnes DOUBLE PRECISION,
+    CONSTRAINT train_counts_pkey PRIMARY KEY (source_id, file_id, line),
+    CONSTRAINT train_counts_source_id_file_id_fkey FOREIGN KEY(source_id, file_id) REFERENCES spanlife.files (source_id, id),
+    CONSTRAINT train_counts_amounts_are_sound CHECK (count >= 0 AND count < 'Infinity'),
+    CONSTRAINT train_counts_has_a_period CHECK (days BETWEEN 1 AND 366 AND (passed_at IS NULL OR days = 1))
 );
-COMMENT ON TABLE spanlife.quarantine IS 'Rows that were not accepted.';
-COMMENT ON COLUMN spanlife.quarantine.file_id IS 'The file.';
-COMMENT ON COLUMN spanlife.quarantine.line IS 'The line in the file, from 1.';
-COMMENT ON COLUMN spanlife.quarantine.rule IS 'The first rule that the row broke.';
-COMMENT ON COLUMN spanlife.quarantine.reason IS 'That rule in words, with the offending value.';
-COMMENT ON COLUMN spanlife.quarantine.raw IS 'The line as it stands in the file.';
+CREATE INDEX train_counts_in_time ON spanlife.train_counts (source_id, section, day);
+COMMENT ON TABLE spanlife.train_counts IS 'Counted trains. Of several for one period, place and train, the last one stands.';
+COMMENT ON COLUMN spanlife.train_counts.source_id IS 'The source.';
+COMMENT ON COLUMN spanlife.train_counts.file_id IS 'The file that first delivered it.';
+COMMENT ON COLUMN spanlife.train_counts.line IS 'The line of that file on which it starts.';
+COMMENT ON COLUMN spanlife.train_counts.day IS 'The first local day of its period; for a passage, the day in UTC.';
+COMMENT ON COLUMN spanlife.train_counts.days IS 'The length of that period: a day, a month or a year.';
+COMMENT ON COLUMN spanlife.train_counts.passed_at IS 'The time of a single passage.';
+COMMENT ON COLUMN spanlife.train_counts.section IS 'The line section as recorded; empty if the file has none.';
+COMMENT ON COLUMN spanlife.train_counts.track IS 'As recorded, or else the direction; empty if the file has neither.';
+COMMENT ON COLUMN spanlife.train_counts.direction IS 'As recorded, if the file has a track too.';
+COMMENT ON COLUMN spanlife.train_counts.train IS 'The train type or category, as the fleet file names it.';
+COMMENT ON COLUMN spanlife.train_counts.count IS 'Passages in that period.';
+COMMENT ON COLUMN spanlife.train_counts.speed_kmh IS 'Their speed, if a plausible one was given.';
+COMMENT ON COLUMN spanlife.train_counts.tonnes IS 'Their gross mass in all, if a plausible one was given.';
 
 CREATE TABLE spanlife.validations (
     file_id BIGINT NOT NULL,
@@ -736,134 +865,66 @@ COMMENT ON COLUMN spanlife.vehicles.vehicle_class IS 'The station''s own class; 
 COMMENT ON COLUMN spanlife.vehicles.axles_kn IS 'Axle loads, front to back.';
 COMMENT ON COLUMN spanlife.vehicles.spacings_m IS 'Distances between the axles.';
 
-CREATE TABLE spanlife.steer_hours (
-    source_id BIGINT NOT NULL,
-    hour TIMESTAMP WITH TIME ZONE NOT NULL,
-    direction TEXT NOT NULL,
-    lane TEXT NOT NULL,
-    vehicles INTEGER NOT NULL,
-    sum_kn DOUBLE PRECISION NOT NULL,
-    sum_of_squares DOUBLE PRECISION NOT NULL,
-    CONSTRAINT steer_hours_pkey PRIMARY KEY (source_id, hour, direction, lane),
-    CONSTRAINT steer_hours_source_id_hour_fkey FOREIGN KEY(source_id, hour) REFERENCES spanlife.vehicle_hours (source_id, hour) ON DELETE CASCADE
+CREATE TABLE spanlife.assessed_sources (
+    assessment_id BIGINT NOT NULL,
+    source TEXT NOT NULL,
+    seconds DOUBLE PRECISION NOT NULL,
+    damage DOUBLE PRECISION NOT NULL,
+    CONSTRAINT assessed_sources_pkey PRIMARY KEY (assessment_id, source),
+    CONSTRAINT assessed_sources_source_is_known CHECK (source IN ('strain', 'wim', 'train_counts', 'estimated', 'reference', 'extrapolated', 'prior')),
+    CONSTRAINT assessed_sources_amounts_are_sound CHECK (seconds >= 0 AND seconds < 'Infinity' AND damage >= 0 AND damage < 'Infinity'),
+    CONSTRAINT assessed_sources_assessment_id_fkey FOREIGN KEY(assessment_id) REFERENCES spanlife.assessments (id)
 );
-COMMENT ON TABLE spanlife.steer_hours IS 'The steer axles of each lane, whose weight hardly depends on the cargo.';
-COMMENT ON COLUMN spanlife.steer_hours.source_id IS 'The source.';
-COMMENT ON COLUMN spanlife.steer_hours.hour IS 'The start of the hour, in UTC.';
-COMMENT ON COLUMN spanlife.steer_hours.direction IS 'As recorded.';
-COMMENT ON COLUMN spanlife.steer_hours.lane IS 'As recorded.';
-COMMENT ON COLUMN spanlife.steer_hours.vehicles IS 'Vehicles with five axles.';
-COMMENT ON COLUMN spanlife.steer_hours.sum_kn IS 'The sum of their first axles.';
-COMMENT ON COLUMN spanlife.steer_hours.sum_of_squares IS 'The sum of the squares of those, in kN².';
+COMMENT ON TABLE spanlife.assessed_sources IS 'The damage of each assessment by ledger source.';
+COMMENT ON COLUMN spanlife.assessed_sources.assessment_id IS 'The assessment.';
+COMMENT ON COLUMN spanlife.assessed_sources.source IS 'The ledger source.';
+COMMENT ON COLUMN spanlife.assessed_sources.seconds IS 'The time that takes its damage from it.';
+COMMENT ON COLUMN spanlife.assessed_sources.damage IS 'That damage.';
 
-CREATE TABLE spanlife.train_counts (
-    source_id BIGINT NOT NULL,
-    file_id BIGINT NOT NULL,
-    line BIGINT NOT NULL,
+CREATE TABLE spanlife.findings (
+    id BIGINT GENERATED ALWAYS AS IDENTITY,
+    detail_id BIGINT NOT NULL,
+    source TEXT NOT NULL,
+    scope TEXT NOT NULL,
     day DATE NOT NULL,
-    days INTEGER NOT NULL,
-    passed_at TIMESTAMP WITH TIME ZONE,
-    section TEXT NOT NULL,
-    track TEXT NOT NULL,
-    direction TEXT NOT NULL,
-    train TEXT NOT NULL,
-    count DOUBLE PRECISION NOT NULL,
-    speed_kmh DOUBLE PRECISION,
-    tonnes DOUBLE PRECISION,
-    CONSTRAINT train_counts_pkey PRIMARY KEY (source_id, file_id, line),
-    CONSTRAINT train_counts_source_id_file_id_fkey FOREIGN KEY(source_id, file_id) REFERENCES spanlife.files (source_id, id),
-    CONSTRAINT train_counts_amounts_are_sound CHECK (count >= 0 AND count < 'Infinity'),
-    CONSTRAINT train_counts_has_a_period CHECK (days BETWEEN 1 AND 366 AND (passed_at IS NULL OR days = 1))
-);
-CREATE INDEX train_counts_in_time ON spanlife.train_counts (source_id, section, day);
-COMMENT ON TABLE spanlife.train_counts IS 'Counted trains. Of several for one period, place and train, the last one stands.';
-COMMENT ON COLUMN spanlife.train_counts.source_id IS 'The source.';
-COMMENT ON COLUMN spanlife.train_counts.file_id IS 'The file that first delivered it.';
-COMMENT ON COLUMN spanlife.train_counts.line IS 'The line of that file on which it starts.';
-COMMENT ON COLUMN spanlife.train_counts.day IS 'The first local day of its period; for a passage, the day in UTC.';
-COMMENT ON COLUMN spanlife.train_counts.days IS 'The length of that period: a day, a month or a year.';
-COMMENT ON COLUMN spanlife.train_counts.passed_at IS 'The time of a single passage.';
-COMMENT ON COLUMN spanlife.train_counts.section IS 'The line section as recorded; empty if the file has none.';
-COMMENT ON COLUMN spanlife.train_counts.track IS 'As recorded, or else the direction; empty if the file has neither.';
-COMMENT ON COLUMN spanlife.train_counts.direction IS 'As recorded, if the file has a track too.';
-COMMENT ON COLUMN spanlife.train_counts.train IS 'The train type or category, as the fleet file names it.';
-COMMENT ON COLUMN spanlife.train_counts.count IS 'Passages in that period.';
-COMMENT ON COLUMN spanlife.train_counts.speed_kmh IS 'Their speed, if a plausible one was given.';
-COMMENT ON COLUMN spanlife.train_counts.tonnes IS 'Their gross mass in all, if a plausible one was given.';
-
-CREATE TABLE spanlife.notices (
-    id BIGINT GENERATED ALWAYS AS IDENTITY,
-    source_id BIGINT NOT NULL,
-    file_id BIGINT NOT NULL,
-    line BIGINT NOT NULL,
     rule TEXT NOT NULL,
-    channel TEXT NOT NULL,
-    direction TEXT NOT NULL,
-    lane TEXT NOT NULL,
-    since TIMESTAMP WITH TIME ZONE NOT NULL,
-    until TIMESTAMP WITH TIME ZONE NOT NULL,
-    records INTEGER NOT NULL,
-    CONSTRAINT notices_pkey PRIMARY KEY (id),
-    CONSTRAINT notices_source_id_file_id_fkey FOREIGN KEY(source_id, file_id) REFERENCES spanlife.files (source_id, id),
-    CONSTRAINT notices_runs_forward CHECK (since < until)
+    note TEXT NOT NULL,
+    uncovers BOOLEAN NOT NULL,
+    stretches TSTZMULTIRANGE NOT NULL,
+    CONSTRAINT findings_pkey PRIMARY KEY (id),
+    CONSTRAINT findings_detail_id_source_scope_day_fkey FOREIGN KEY(detail_id, source, scope, day) REFERENCES spanlife.spectra (detail_id, source, scope, day) ON DELETE CASCADE
 );
-CREATE INDEX notices_in_time ON spanlife.notices (source_id, channel, since);
-CREATE INDEX notices_of_file ON spanlife.notices (file_id);
-COMMENT ON TABLE spanlife.notices IS 'Stretches of time for which a file has rows but no usable records.';
-COMMENT ON COLUMN spanlife.notices.id IS 'Surrogate key.';
-COMMENT ON COLUMN spanlife.notices.source_id IS 'The source.';
-COMMENT ON COLUMN spanlife.notices.file_id IS 'The file that first delivered it.';
-COMMENT ON COLUMN spanlife.notices.line IS 'The line of that file on which it starts.';
-COMMENT ON COLUMN spanlife.notices.rule IS 'The rule that its rows broke; or missing_value, missing_hour or no_traffic.';
-COMMENT ON COLUMN spanlife.notices.channel IS 'The gauge''s channel; empty for vehicles.';
-COMMENT ON COLUMN spanlife.notices.direction IS 'As recorded; empty for a gauge.';
-COMMENT ON COLUMN spanlife.notices.lane IS 'As recorded; empty for a gauge.';
-COMMENT ON COLUMN spanlife.notices.since IS 'The start of the stretch. A row with a wrong time has its neighbour''s.';
-COMMENT ON COLUMN spanlife.notices.until IS 'Its end.';
-COMMENT ON COLUMN spanlife.notices.records IS 'The rows that it stands for.';
+CREATE UNIQUE INDEX findings_once ON spanlife.findings (detail_id, source, day, rule, md5(note));
+COMMENT ON TABLE spanlife.findings IS 'What was decided about the records behind a day''s spectrum.';
+COMMENT ON COLUMN spanlife.findings.id IS 'Surrogate key.';
+COMMENT ON COLUMN spanlife.findings.detail_id IS 'The detail.';
+COMMENT ON COLUMN spanlife.findings.source IS 'The kind of record.';
+COMMENT ON COLUMN spanlife.findings.scope IS 'Always observed.';
+COMMENT ON COLUMN spanlife.findings.day IS 'The bridge''s local day.';
+COMMENT ON COLUMN spanlife.findings.rule IS 'The check that decided, or excluded.';
+COMMENT ON COLUMN spanlife.findings.note IS 'What it found, or the engineer''s reason.';
+COMMENT ON COLUMN spanlife.findings.uncovers IS 'Whether this time is taken out of the covered time.';
+COMMENT ON COLUMN spanlife.findings.stretches IS 'The time that it applies to.';
 
-CREATE TABLE spanlife.strain_blocks (
-    id BIGINT GENERATED ALWAYS AS IDENTITY,
-    source_id BIGINT NOT NULL,
-    file_id BIGINT NOT NULL,
-    line BIGINT NOT NULL,
-    channel TEXT NOT NULL,
-    unit TEXT NOT NULL,
-    first_at TIMESTAMP WITH TIME ZONE NOT NULL,
-    last_at TIMESTAMP WITH TIME ZONE NOT NULL,
-    step_us INTEGER,
-    offsets_us INTEGER[],
-    samples REAL[] NOT NULL,
-    sample_count INTEGER NOT NULL,
-    digest TEXT NOT NULL,
-    starts_whole BOOLEAN NOT NULL,
-    ends_whole BOOLEAN NOT NULL,
-    CONSTRAINT strain_blocks_pkey PRIMARY KEY (id, first_at),
-    CONSTRAINT strain_blocks_source_id_file_id_fkey FOREIGN KEY(source_id, file_id) REFERENCES spanlife.files (source_id, id),
-    CONSTRAINT strain_blocks_unit_is_known CHECK (unit IN ('microstrain', 'MPa', 'degrees')),
-    CONSTRAINT strain_blocks_in_one_quarter_hour CHECK (last_at >= first_at AND floor(extract(epoch FROM last_at AT TIME ZONE 'UTC') / 900) = floor(extract(epoch FROM first_at AT TIME ZONE 'UTC') / 900)),
-    CONSTRAINT strain_blocks_has_times CHECK ((step_us IS NULL) <> (offsets_us IS NULL)),
-    CONSTRAINT strain_blocks_a_time_per_sample CHECK (cardinality(offsets_us) = sample_count),
-    CONSTRAINT strain_blocks_samples_are_counted CHECK (cardinality(samples) = sample_count AND sample_count > 0)
-)
- PARTITION BY RANGE (first_at);
-CREATE INDEX strain_blocks_in_time ON spanlife.strain_blocks (source_id, channel, first_at);
-COMMENT ON TABLE spanlife.strain_blocks IS 'Gauge samples of one channel and file within one quarter hour, so within one day in any time zone. results.strain_samples() unnests them.';
-COMMENT ON COLUMN spanlife.strain_blocks.id IS 'Surrogate key.';
-COMMENT ON COLUMN spanlife.strain_blocks.source_id IS 'The source.';
-COMMENT ON COLUMN spanlife.strain_blocks.file_id IS 'The file that first delivered it.';
-COMMENT ON COLUMN spanlife.strain_blocks.line IS 'The line of that file on which it starts.';
-COMMENT ON COLUMN spanlife.strain_blocks.channel IS 'The channel''s name, without letter case or unit.';
-COMMENT ON COLUMN spanlife.strain_blocks.unit IS 'microstrain, MPa, or degrees for a temperature.';
-COMMENT ON COLUMN spanlife.strain_blocks.first_at IS 'The time of the first sample.';
-COMMENT ON COLUMN spanlife.strain_blocks.last_at IS 'The time of the last sample.';
-COMMENT ON COLUMN spanlife.strain_blocks.step_us IS 'The time between samples, if it is constant.';
-COMMENT ON COLUMN spanlife.strain_blocks.offsets_us IS 'Otherwise each sample''s time after first_at.';
-COMMENT ON COLUMN spanlife.strain_blocks.samples IS 'The values in time order. Missing ones are left out.';
-COMMENT ON COLUMN spanlife.strain_blocks.sample_count IS 'Their number, to plan work without fetching them.';
-COMMENT ON COLUMN spanlife.strain_blocks.digest IS 'Hash of the times and values.';
-COMMENT ON COLUMN spanlife.strain_blocks.starts_whole IS 'Its file has samples from before first_at.';
-COMMENT ON COLUMN spanlife.strain_blocks.ends_whole IS 'Its file has samples from after last_at.';
+CREATE TABLE spanlife.observations (
+    assessment_id BIGINT NOT NULL,
+    source TEXT NOT NULL,
+    damage DOUBLE PRECISION NOT NULL,
+    cycles DOUBLE PRECISION NOT NULL,
+    max_range_mpa DOUBLE PRECISION NOT NULL,
+    covered_s DOUBLE PRECISION NOT NULL,
+    CONSTRAINT observations_pkey PRIMARY KEY (assessment_id, source),
+    CONSTRAINT observations_source_is_known CHECK (source IN ('strain', 'wim', 'train_counts')),
+    CONSTRAINT observations_amounts_are_sound CHECK (damage >= 0 AND damage < 'Infinity' AND cycles >= 0 AND cycles < 'Infinity' AND max_range_mpa >= 0 AND max_range_mpa < 'Infinity' AND covered_s >= 0 AND covered_s < 'Infinity'),
+    CONSTRAINT observations_assessment_id_fkey FOREIGN KEY(assessment_id) REFERENCES spanlife.assessments (id)
+);
+COMMENT ON TABLE spanlife.observations IS 'What each kind of record showed up to an assessment, before ranking and filling.';
+COMMENT ON COLUMN spanlife.observations.assessment_id IS 'The assessment.';
+COMMENT ON COLUMN spanlife.observations.source IS 'The kind of record.';
+COMMENT ON COLUMN spanlife.observations.damage IS 'Miner''s sum of all that it saw.';
+COMMENT ON COLUMN spanlife.observations.cycles IS 'The cycles at or above the gate.';
+COMMENT ON COLUMN spanlife.observations.max_range_mpa IS 'The largest range, before partial factors.';
+COMMENT ON COLUMN spanlife.observations.covered_s IS 'The time that it covers.';
 
 CREATE TABLE spanlife.outbox (
     id BIGINT GENERATED ALWAYS AS IDENTITY,
@@ -890,67 +951,6 @@ COMMENT ON COLUMN spanlife.outbox.attempts IS 'How often it was tried.';
 COMMENT ON COLUMN spanlife.outbox.due_at IS 'When it is next tried.';
 COMMENT ON COLUMN spanlife.outbox.delivered_at IS 'When the receiver accepted it.';
 COMMENT ON COLUMN spanlife.outbox.error IS 'Why the last attempt failed.';
-
-CREATE TABLE spanlife.assessed_sources (
-    assessment_id BIGINT NOT NULL,
-    source TEXT NOT NULL,
-    seconds DOUBLE PRECISION NOT NULL,
-    damage DOUBLE PRECISION NOT NULL,
-    CONSTRAINT assessed_sources_pkey PRIMARY KEY (assessment_id, source),
-    CONSTRAINT assessed_sources_source_is_known CHECK (source IN ('strain', 'wim', 'train_counts', 'estimated', 'reference', 'extrapolated', 'prior')),
-    CONSTRAINT assessed_sources_amounts_are_sound CHECK (seconds >= 0 AND seconds < 'Infinity' AND damage >= 0 AND damage < 'Infinity'),
-    CONSTRAINT assessed_sources_assessment_id_fkey FOREIGN KEY(assessment_id) REFERENCES spanlife.assessments (id)
-);
-COMMENT ON TABLE spanlife.assessed_sources IS 'The damage of each assessment by ledger source.';
-COMMENT ON COLUMN spanlife.assessed_sources.assessment_id IS 'The assessment.';
-COMMENT ON COLUMN spanlife.assessed_sources.source IS 'The ledger source.';
-COMMENT ON COLUMN spanlife.assessed_sources.seconds IS 'The time that takes its damage from it.';
-COMMENT ON COLUMN spanlife.assessed_sources.damage IS 'That damage.';
-
-CREATE TABLE spanlife.observations (
-    assessment_id BIGINT NOT NULL,
-    source TEXT NOT NULL,
-    damage DOUBLE PRECISION NOT NULL,
-    cycles DOUBLE PRECISION NOT NULL,
-    max_range_mpa DOUBLE PRECISION NOT NULL,
-    covered_s DOUBLE PRECISION NOT NULL,
-    CONSTRAINT observations_pkey PRIMARY KEY (assessment_id, source),
-    CONSTRAINT observations_source_is_known CHECK (source IN ('strain', 'wim', 'train_counts')),
-    CONSTRAINT observations_amounts_are_sound CHECK (damage >= 0 AND damage < 'Infinity' AND cycles >= 0 AND cycles < 'Infinity' AND max_range_mpa >= 0 AND max_range_mpa < 'Infinity' AND covered_s >= 0 AND covered_s < 'Infinity'),
-    CONSTRAINT observations_assessment_id_fkey FOREIGN KEY(assessment_id) REFERENCES spanlife.assessments (id)
-);
-COMMENT ON TABLE spanlife.observations IS 'What each kind of record showed up to an assessment, before ranking and filling.';
-COMMENT ON COLUMN spanlife.observations.assessment_id IS 'The assessment.';
-COMMENT ON COLUMN spanlife.observations.source IS 'The kind of record.';
-COMMENT ON COLUMN spanlife.observations.damage IS 'Miner''s sum of all that it saw.';
-COMMENT ON COLUMN spanlife.observations.cycles IS 'The cycles at or above the gate.';
-COMMENT ON COLUMN spanlife.observations.max_range_mpa IS 'The largest range, before partial factors.';
-COMMENT ON COLUMN spanlife.observations.covered_s IS 'The time that it covers.';
-
-CREATE TABLE spanlife.findings (
-    id BIGINT GENERATED ALWAYS AS IDENTITY,
-    detail_id BIGINT NOT NULL,
-    source TEXT NOT NULL,
-    scope TEXT NOT NULL,
-    day DATE NOT NULL,
-    rule TEXT NOT NULL,
-    note TEXT NOT NULL,
-    uncovers BOOLEAN NOT NULL,
-    stretches TSTZMULTIRANGE NOT NULL,
-    CONSTRAINT findings_pkey PRIMARY KEY (id),
-    CONSTRAINT findings_detail_id_source_scope_day_fkey FOREIGN KEY(detail_id, source, scope, day) REFERENCES spanlife.spectra (detail_id, source, scope, day) ON DELETE CASCADE
-);
-CREATE UNIQUE INDEX findings_once ON spanlife.findings (detail_id, source, day, rule, md5(note));
-COMMENT ON TABLE spanlife.findings IS 'What was decided about the records behind a day''s spectrum.';
-COMMENT ON COLUMN spanlife.findings.id IS 'Surrogate key.';
-COMMENT ON COLUMN spanlife.findings.detail_id IS 'The detail.';
-COMMENT ON COLUMN spanlife.findings.source IS 'The kind of record.';
-COMMENT ON COLUMN spanlife.findings.scope IS 'Always observed.';
-COMMENT ON COLUMN spanlife.findings.day IS 'The bridge''s local day.';
-COMMENT ON COLUMN spanlife.findings.rule IS 'The check that decided, or excluded.';
-COMMENT ON COLUMN spanlife.findings.note IS 'What it found, or the engineer''s reason.';
-COMMENT ON COLUMN spanlife.findings.uncovers IS 'Whether this time is taken out of the covered time.';
-COMMENT ON COLUMN spanlife.findings.stretches IS 'The time that it applies to.';
 
 CREATE TABLE spanlife.passages (
     detail_id BIGINT NOT NULL,
@@ -998,6 +998,9 @@ COMMENT ON COLUMN spanlife.ring_downs.started_at IS 'When the free vibration beg
 COMMENT ON COLUMN spanlife.ring_downs.frequency_hz IS 'Its undamped frequency.';
 COMMENT ON COLUMN spanlife.ring_downs.damping_percent IS 'Its damping.';
 COMMENT ON COLUMN spanlife.ring_downs.amplitude_mpa IS 'Its amplitude at the start.';
+
+-- The views and functions as they are today. A change here needs a migration that makes the same
+-- change. Everything in the schema "results" is public: columns may be added, never changed.
 
 COMMENT ON SCHEMA spanlife IS 'The tables of Spanlife. Read the schema results instead.';
 COMMENT ON SCHEMA results IS 'The stable way to read Spanlife.';

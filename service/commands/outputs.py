@@ -60,7 +60,7 @@ def export(
 def report(
     context: typer.Context, bridge: str, output: Output = None, workspace: Folder = None
 ) -> None:
-    """Write a bridge's report as one HTML file, by default BRIDGE-report.html, and print its path."""
+    """Write a bridge's report as one HTML file, by default BRIDGE-report.html; print its path."""
     from pipelines import database
     from service import address, outputs, terminal
     from service.sheets import report

@@ -15,7 +15,8 @@ _FILES = """
     SELECT source, count(*) AS files, count(*) FILTER (WHERE status = 'rejected') AS rejected,
            sum(records)::bigint AS records, sum(accepted)::bigint AS accepted,
            sum(quarantined)::bigint AS quarantined, sum(duplicates)::bigint AS duplicates,
-           encode(sha256(string_agg(sha256, '' ORDER BY sha256 COLLATE "C")::bytea), 'hex') AS digest
+           encode(sha256(string_agg(sha256, '' ORDER BY sha256 COLLATE "C")::bytea), 'hex')
+               AS digest
     FROM results.ingested_files WHERE source = ANY(%s) GROUP BY 1 ORDER BY 1
 """
 

@@ -1,5 +1,6 @@
 """The API. Each list is the rows of one `results` view, filtered and a page at a time."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from datetime import date
 from typing import Annotated, Any, Literal
@@ -55,7 +56,7 @@ class _Lister:
 Lister = Annotated[_Lister, Depends()]
 
 
-def _lists(path: str, view: str) -> Any:
+def _lists(path: str, view: str) -> Callable[[Callable[..., Response]], Callable[..., Response]]:
     return router.get(path, tags=["results"], openapi_extra={"x-view": view})
 
 

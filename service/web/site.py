@@ -40,7 +40,7 @@ class Site:
             min_size=1,
             max_size=CONNECTIONS,
             timeout=WAIT_S,
-            # Soon given up, since each request then tries anew, and a long outage leaves no long wait.
+            # Soon given up: each request tries anew, and a long outage must leave no long wait.
             reconnect_timeout=WAIT_S,
             open=False,
         )
