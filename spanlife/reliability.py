@@ -151,7 +151,8 @@ class Outlook:
         miner = np.diff(ndtr((np.arange(-reach, reach + 2) - 0.5) * step / self._sigma))
         below = np.cumsum(np.convolve(mass, miner))
         found = np.interp(shares, below, least + (np.arange(len(below)) - reach + 0.5) * step)
-        return np.where(np.asarray(shares) > mass[0], np.exp(found), 0.0)
+        used: Floats = np.where(np.asarray(shares) > mass[0], np.exp(found), 0.0)
+        return used
 
     def _damage(self, years: float) -> Floats:
         if years <= 0:
