@@ -6,6 +6,8 @@ from typing import Any, Literal
 
 # After Okabe and Ito, for every kind of colour vision. Each style has its own dashes and hatch too.
 COLOURS = ("#0072b2", "#d55e00", "#009e73", "#6b6b6b", "#cc79a7", "#1a1a1a")
+# The ticks of an axis of ranges on a log scale.
+ROUND_FIGURES = (1, 2, 5, 10, 20, 50, 100, 200, 500, 1000)
 _STYLES = {"strain": 0, "wim": 1, "train_counts": 2, "estimated": 3, "reference": 4}
 
 

@@ -27,6 +27,8 @@ def damage(status: Any, history: list[Any], ahead: list[Any], events: list[Any])
     ahead = [row for row in ahead if row.years_ahead <= horizon]
     dates, series = [row.by_date for row in ahead], []
     caption = "Miner's sum with partial factors, from the opening into the forecast."
+    if status.unassessed_years:
+        caption += f" It leaves out {status.unassessed_years:.3g} years of unknown damage."
     if ahead:
 
         def used(share: str) -> list[float]:

@@ -22,9 +22,11 @@ def of(db: Connection, bridge: str) -> dict[str, Any] | None:
         for name, own in compared.items()
         if own[0].restriction_kmh is not None
     }
+    swept = rows("speed_sweeps", "train, mass_kg, speed_kmh")
     return {
         "check": checks[0],
-        "sweep": _sweep(checks[0], rows("speed_sweeps", "train, mass_kg, speed_kmh")),
+        "sweep": _sweep(checks[0], swept),
+        "slowest_kmh": min(_column(swept, "speed_kmh"), default=0),
         "restriction": min(restricted.items(), key=lambda pair: pair[1], default=None),
         "comparisons": [_comparison(name, own) for name, own in compared.items()],
         "map": _map(checks[0], rows("frequency_map", "frequency_hz, speed_kmh")),
@@ -95,4 +97,10 @@ def _frequencies(check: Any, rows: list[Any]) -> Chart | None:
     ]
     levels = [(check.frequency_hz, check.frequency_from)] if check.frequency_hz else []
     caption = "The first frequency that the gauges saw after passages: each day's median."
-    return Chart(caption, "", "Hz", series, (), levels) if series else None
+    if not series:
+        return None
+    # On an axis that just fits them, the scatter of a steady frequency would look like a change.
+    shown = [*_column(rows, "frequency_hz"), *(hz for hz, _ in levels)]
+    return Chart(
+        caption, "", "Hz", series, (), levels, y_range=(0.95 * min(shown), 1.05 * max(shown))
+    )

@@ -14,10 +14,11 @@ from matplotlib.axes import Axes
 from matplotlib.colors import CenteredNorm
 from matplotlib.figure import Figure
 
-from service.sheets.charts import COLOURS, Chart, Map
+from service.sheets.charts import COLOURS, ROUND_FIGURES, Chart, Map
 
 _DASHES = ("-", "--", "-.", ":", (0, (8, 3)), "-")
 _HATCHES = ("", "///", "...", "xxx", "\\\\\\", "---")
+_RAISED = str.maketrans("0123456789", "⁰¹²³⁴⁵⁶⁷⁸⁹")
 _SETTINGS: dict[Any, Any] = {
     "text.parse_math": False,
     "svg.fonttype": "none",
@@ -37,7 +38,7 @@ def picture(chart: Chart | Map) -> str:
     with _DRAWING, matplotlib.rc_context(_SETTINGS), warnings.catch_warnings():
         # The text stays text, and the reader's own fonts set it.
         warnings.filterwarnings("ignore", "Glyph|constrained_layout not applied")
-        figure = Figure(figsize=(7.2, 2.9), layout="constrained")
+        figure = Figure(figsize=(7.2, 2.6), layout="constrained")
         axes = figure.add_subplot(xlabel=chart.x_label, ylabel=chart.y_label)
         if isinstance(chart, Map):
             _map(figure, axes, chart)
@@ -74,11 +75,11 @@ def _series(axes: Axes, chart: Chart) -> None:
 def _arrange(figure: Figure, axes: Axes, chart: Chart) -> None:
     if chart.log:
         axes.set(xscale="log", yscale="log")
-        for axis in (axes.xaxis, axes.yaxis):
-            axis.set_major_formatter("{x:g}")
-            axis.set_minor_formatter("")
+        axes.set_yticks(ROUND_FIGURES, map(str, ROUND_FIGURES))
+        axes.xaxis.set_major_formatter(lambda x, _: "10" + f"{np.log10(x):.0f}".translate(_RAISED))
+        axes.minorticks_off()
     axes.set(xlim=chart.x_range, ylim=chart.y_range, axisbelow=True)
-    axes.grid(linewidth=0.3)
+    axes.grid(linewidth=0.5, color="#e0e4e8")
     line: dict[str, Any] = {"color": "#55616c", "linewidth": 0.8, "linestyle": ":"}
     for x, words in chart.marks:
         axes.axvline(x, **line)

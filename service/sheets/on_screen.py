@@ -6,7 +6,7 @@ import math
 from collections.abc import Iterator, Sequence
 from typing import Any
 
-from service.sheets.charts import COLOURS, Chart, Map, Series
+from service.sheets.charts import COLOURS, ROUND_FIGURES, Chart, Map, Series
 
 _DASHES = ("solid", "dash", "dashdot", "dot", "longdash", "solid")
 _HATCHES = ("", "/", ".", "x", "\\", "-")
@@ -48,7 +48,8 @@ def _values(values: Sequence[Any]) -> list[Any]:
 
 def _axis(label: str) -> dict[str, Any]:
     title = {"text": _text(label), "standoff": 8}
-    return {"title": title, "automargin": True, "exponentformat": "power", "gridcolor": "#e6eaee"}
+    ticks = {"exponentformat": "power", "ticklabelstandoff": 4}
+    return {"title": title, "automargin": True, "gridcolor": "#e6eaee", **ticks}
 
 
 def _traces(series: Series) -> Iterator[dict[str, Any]]:
@@ -74,22 +75,20 @@ def _arrange(layout: dict[str, Any], chart: Chart) -> None:
             layout[name]["type"] = "log"
         if bounds:
             layout[name]["range"] = [math.log10(end) for end in bounds] if chart.log else bounds
+    if chart.log:
+        layout["yaxis"] |= {"tickvals": ROUND_FIGURES, "exponentformat": "none"}
     if any(isinstance(x, str) for series in chart.series for x in series.x):
         layout["xaxis"]["type"] = "category"
     line = {"type": "line", "line": {"color": "#55616c", "width": 1, "dash": "dot"}}
     layout["shapes"] = [
-        *(
-            line
-            | {"x0": x, "x1": x, "yref": "paper", "y0": 0, "y1": 1}
-            | {"label": {"text": _text(words), "textposition": "end", "yanchor": "bottom"}}
-            for x, words in chart.marks
-        ),
-        *(
-            line
-            | {"y0": y, "y1": y, "xref": "paper", "x0": 0, "x1": 1}
-            | {"label": {"text": _text(words), "textposition": "start", "yanchor": "bottom"}}
-            for y, words in chart.levels
-        ),
+        *(line | {"x0": x, "x1": x, "yref": "paper", "y0": 0, "y1": 1} for x, _ in chart.marks),
+        *(line | {"y0": y, "y1": y, "xref": "paper", "x0": 0, "x1": 1} for y, _ in chart.levels),
+    ]
+    upright = {"yref": "paper", "y": 1, "textangle": -90, "xanchor": "right", "yanchor": "top"}
+    level = {"xref": "paper", "x": 0, "xanchor": "left", "yanchor": "bottom"}
+    layout["annotations"] = [
+        *(upright | {"x": x, "text": _text(words), "showarrow": False} for x, words in chart.marks),
+        *(level | {"y": y, "text": _text(words), "showarrow": False} for y, words in chart.levels),
     ]
 
 

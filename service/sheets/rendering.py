@@ -29,8 +29,20 @@ def _picture(chart: Any) -> str:
     return on_paper.picture(chart)
 
 
-def _setting(value: Any) -> str:
-    return value if isinstance(value, str) else json.dumps(value, ensure_ascii=False)
+def _setting(value: Any) -> list[str]:
+    """As the fleet file could state it, with a line for each entry of a list."""
+    if isinstance(value, list) and isinstance(value[0], dict):
+        return [f"- {_flow(entry)}" for entry in value]
+    return [_flow(value)]
+
+
+def _flow(value: Any) -> str:
+    if isinstance(value, dict):
+        stated = (f"{key}: {_flow(own)}" for key, own in value.items() if own not in (None, [], {}))
+        return f"{{{', '.join(stated)}}}"
+    if isinstance(value, list):
+        return f"[{', '.join(map(_flow, value))}]"
+    return value if isinstance(value, str) else json.dumps(value)
 
 
 @cache

@@ -31,9 +31,9 @@ CHECKS = {
     "onr_2": "ONR 24008, format 2",
 }
 _NEXT = {
-    "used up": "Inspect it for cracks, and record the finding in its history in the fleet file.",
-    "insufficient data": "Let the records run on, or give the bridge reference traffic and the "
-    "detail an influence line.",
+    "used up": "Record what the inspection finds in its history in the fleet file.",
+    # Its reason says what to add.
+    "insufficient data": "",
     "unlimited": "Keep to the usual inspections, and check that its gauge and influence line are "
     "right.",
     "not assessed": "It has no assessment yet. Start a run, or see why the last one failed under "

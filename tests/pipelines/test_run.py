@@ -209,6 +209,7 @@ def test_runs_and_their_steps_are_recorded(busy):
         "fit",
         "reference",
         "assess",
+        "alerts",
     ]
     assert (
         {step.status for step in steps} == {busy.value("SELECT status FROM runs")} == {"succeeded"}
@@ -263,7 +264,7 @@ def test_a_second_run_waits_for_the_lock(site):
     runs = [threading.Thread(target=site.run) for _ in range(2)]
     waiting = """SELECT count(*) FROM pg_stat_activity
                  WHERE wait_event = 'advisory' AND datname = current_database()"""
-    with database.connect(site.url) as db, database.run_lock(db, lambda: None):
+    with database.connect(site.url) as db, database.run_lock(db):
         for run in runs:
             run.start()
         assert any(site.value(waiting) == 2 for _ in range(2000))

@@ -20,7 +20,7 @@ def test_it_runs_at_start_and_on_schedule_outlives_a_bad_edit_and_stops_cleanly(
     site.set_fleet(settings)
     with site.start("serve", "--port", 0) as service:
         try:
-            port = re.search(r":(\d+)/healthz", service.stderr.readline())[1]
+            port = re.search(r"http://127.0.0.1:(\d+)/", service.stderr.readline())[1]
             assert eventually(
                 site, "SELECT 1 FROM runs WHERE status = 'succeeded' AND started_by = 'schedule'"
             )

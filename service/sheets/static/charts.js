@@ -1,22 +1,15 @@
-// Draws each chart as it comes near the screen, from the figure that the server put on it.
+// Draws the charts from the figures that the server put on them: one at a time and from the top,
+// so that the page can be read and scrolled meanwhile.
 const settings = {
   responsive: true,
   displaylogo: false,
   modeBarButtons: [["zoom2d", "pan2d", "resetScale2d"]],
 };
-const charts = document.querySelectorAll(".chart");
 
-function draw(chart) {
-  watcher.unobserve(chart);
-  if (!chart.data) {
+(async () => {
+  for (const chart of document.querySelectorAll(".chart")) {
     const { data, layout } = JSON.parse(chart.dataset.figure);
-    Plotly.newPlot(chart, data, layout, settings);
+    await Plotly.newPlot(chart, data, layout, settings);
+    await new Promise((resume) => setTimeout(resume));
   }
-}
-
-const watcher = new IntersectionObserver(
-  (entries) => entries.filter((entry) => entry.isIntersecting).forEach((entry) => draw(entry.target)),
-  { rootMargin: "100%" },
-);
-charts.forEach((chart) => watcher.observe(chart));
-addEventListener("beforeprint", () => charts.forEach(draw));
+})();
