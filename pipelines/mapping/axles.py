@@ -10,7 +10,7 @@ import pyarrow.compute as pc
 from pipelines.mapping.axle_layout import AxleLayout
 from pipelines.readers.errors import UnreadableError
 from pipelines.readers.numbers import Numbers, Parsed
-from pipelines.readers.rows import TextRows
+from pipelines.readers.rows import CellRows
 from pipelines.readers.table import Table
 from schemas import units
 from schemas.fleet.sources import WimSource
@@ -33,7 +33,7 @@ class AxleReader:
         parted = any(re.search(r"\d *[|;/ ] *\d", cell) for cell in table.cells(layout.loads[0]))
         self._separator = r"\s*[|;/]\s*|\s+" if parted else r"\s*[|;/,]\s*|\s+"
 
-    def read(self, rows: TextRows) -> AxleRows:
+    def read(self, rows: CellRows) -> AxleRows:
         slots, loads, spacings = self._lists(rows) if self._layout.listed else self._columns(rows)
         starts = np.cumsum(slots) - slots
         row = np.repeat(np.arange(len(rows)), slots)
@@ -52,7 +52,7 @@ class AxleReader:
                 spacings.values[used] * self._spacing_m,
             )
 
-    def _columns(self, rows: TextRows) -> tuple[Ints, Parsed, Parsed]:
+    def _columns(self, rows: CellRows) -> tuple[Ints, Parsed, Parsed]:
         """The number of places for an axle in each row, and the load and spacing before of each."""
         most = int(rows.widths.max()) + 1
         load_columns, spacing_columns = (
@@ -66,11 +66,13 @@ class AxleReader:
         slots = np.maximum(slots, 1)
         row, axle = _places(slots)
         behind = axle > 0
-        between = self._spacings.parse(rows.at(row[behind], spacing_columns[axle[behind] - 1]))
-        loads = self._loads.parse(rows.at(row, load_columns[axle]))
+        between = self._spacings.parse(
+            rows.values_at(row[behind], spacing_columns[axle[behind] - 1])
+        )
+        loads = self._loads.parse(rows.values_at(row, load_columns[axle]))
         return slots, loads, _spread(between, np.flatnonzero(behind), np.zeros(len(row)))
 
-    def _lists(self, rows: TextRows) -> tuple[Ints, Parsed, Parsed]:
+    def _lists(self, rows: CellRows) -> tuple[Ints, Parsed, Parsed]:
         (load_counts, loads), (gap_counts, gaps) = (
             self._items(rows.column(columns[0]), numbers)
             for columns, numbers in (

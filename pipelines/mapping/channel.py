@@ -31,8 +31,7 @@ def read_channel(file: RecordFile, channel: str, decimal: str | None = None) -> 
     index, numbers = table.require(channel), Numbers(table, decimal)
     columns = (index, table.status.column) if table.status else (index,)
     for rows in table.rows(Request(columns=columns)):
-        cells = rows.column(index)
-        parsed = numbers.parse(cells)
+        parsed = numbers.parse(rows.values(index))
         short = not parsed.readable[-1] or not rows.fit(table.usual_width, table.width)[-1]
         cut = is_cut_short(table, rows) or (rows.open_end and short)
         kept = slice(len(rows) - cut)
@@ -41,7 +40,8 @@ def read_channel(file: RecordFile, channel: str, decimal: str | None = None) -> 
             raise UnreadableError(f"line {line} has more cells than the header")
         if not parsed.readable[kept].all():
             row = int(np.argmin(parsed.readable))
-            raise UnreadableError(f"line {rows.lines[row]}: '{cells[row]}' is not a number")
+            cell = rows.column(index)[row]
+            raise UnreadableError(f"line {rows.lines[row]}: '{cell}' is not a number")
         present = np.isfinite(parsed.values) & ~np.isin(parsed.values, table.missing_values)
         yield Piece(
             np.where(present, parsed.values, np.nan)[kept],

@@ -6,7 +6,7 @@ import numpy as np
 
 from pipelines.readers.cells import looks_cut
 from pipelines.readers.clock import Instants
-from pipelines.readers.rows import Rows, TextRows
+from pipelines.readers.rows import CellRows, Rows
 from pipelines.readers.table import Table
 from spanlife._arrays import Flags, Ints
 
@@ -28,4 +28,4 @@ def frame_fields(
 
 
 def is_cut_short(table: Table, rows: Rows) -> bool:
-    return rows.open_end and isinstance(rows, TextRows) and looks_cut(rows, table.delimiter)
+    return rows.open_end and isinstance(rows, CellRows) and looks_cut(rows, table.delimiter)

@@ -35,6 +35,6 @@ class Measure:
     def of(self, rows: Rows, unreadable: float = np.nan) -> Floats:
         if self._column is None or np.isnan(self._factor):
             return np.full(len(rows), np.nan)
-        parsed = self._numbers.parse(rows.column(self._column))
+        parsed = self._numbers.parse(rows.values(self._column))
         with np.errstate(over="ignore"):
             return np.where(parsed.readable, parsed.values * self._factor, unreadable)

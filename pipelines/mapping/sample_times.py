@@ -163,6 +163,6 @@ class _Ticks:
 
     def instants(self, rows: Rows) -> Instants:
         with np.errstate(over="ignore", invalid="ignore"):
-            seconds = self._numbers.parse(rows.column(self.columns[0])).values * self._tick_s
+            seconds = self._numbers.parse(rows.values(self.columns[0])).values * self._tick_s
         times = _after(self._origin_us, seconds, self._grain_us)
         return self._zoning.instants(times) if self._zoning else _as_utc(times)

@@ -67,7 +67,7 @@ def frames(
         main = max(times, key=lambda base: times[base][0].readable.sum())
         found = []
         for name, index in columns.items():
-            parsed, (unit, factor) = numbers[name].parse(rows.column(index)), scales[name]
+            parsed, (unit, factor) = numbers[name].parse(rows.values(index)), scales[name]
             lacking, own_us = np.isin(parsed.values, missing), None
             if bases[name] != main:
                 own, faults = times[bases[name]]

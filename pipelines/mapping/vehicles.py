@@ -18,7 +18,7 @@ from pipelines.readers import usual
 from pipelines.readers.errors import UnreadableError
 from pipelines.readers.formats import open_table
 from pipelines.readers.numbers import Numbers
-from pipelines.readers.rows import TextRows
+from pipelines.readers.rows import CellRows
 from pipelines.readers.table import Request, Table
 from pipelines.readers.text import RecordFile
 from schemas import units
@@ -101,7 +101,7 @@ def frames(table: Table, source: WimSource) -> Iterator[VehicleFrame]:
         )
 
 
-def _of_station(table: Table, source: WimSource, column: int | None) -> Iterator[TextRows]:
+def _of_station(table: Table, source: WimSource, column: int | None) -> Iterator[CellRows]:
     """The rows of other stations are no records of this source."""
     if column is None and source.station:
         raise table.no_such_column("station")

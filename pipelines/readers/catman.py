@@ -3,9 +3,10 @@
 import re
 from functools import partial
 
-from pipelines.readers.cells import read_rows, split_line
+from pipelines.readers.cells import split_line
 from pipelines.readers.delimited import value_share
 from pipelines.readers.errors import UnreadableError
+from pipelines.readers.scanned import read_rows
 from pipelines.readers.table import Table, Timebase
 from pipelines.readers.text import Text
 from schemas.units import TIME_S, unit_named

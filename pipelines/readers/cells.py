@@ -2,17 +2,17 @@
 
 import csv
 import re
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from pipelines.readers.rows import TextRows
+from pipelines.readers.rows import CellRows, TextRows
 from pipelines.readers.table import Request
-from pipelines.readers.text import Text
+from pipelines.readers.text import Chunk, Text
 from schemas.headings import PADDING
-from spanlife._arrays import Ints
+from spanlife._arrays import Flags, Ints
 
 BLANKS = " "
 # Of the lines that are loaded already, enough to follow the clock through a repeated hour.
@@ -30,18 +30,32 @@ def split_line(line: str, delimiter: str) -> list[str]:
 
 
 def read_rows(file: Text, delimiter: str, first_line: int, request: Request) -> Iterator[TextRows]:
-    for lines, text, open_end in read_lines(file, delimiter, first_line, request):
+    return rows_of(file.chunks(), delimiter, first_line, request)
+
+
+def rows_of(
+    chunks: Iterable[Chunk], delimiter: str, first_line: int, request: Request
+) -> Iterator[TextRows]:
+    for lines, text, open_end in read_lines(chunks, delimiter, first_line, request):
         yield TextRows(lines, text, _split(text, delimiter), open_end=open_end)
 
 
+def are_wanted(lines: Ints, first_line: int, request: Request) -> Flags:
+    """By their numbers alone, which rise."""
+    wanted = lines >= first_line
+    if len(lines) and lines[0] <= request.after_line:
+        wanted &= (lines > request.after_line) | (lines % KEEP_EVERY == 0)
+    return wanted
+
+
 def read_lines(
-    file: Text, delimiter: str, first_line: int, request: Request
+    chunks: Iterable[Chunk], delimiter: str, first_line: int, request: Request
 ) -> Iterator[tuple[Ints, pa.Array, bool]]:
     """Numbers, text and `open_end` of the lines from `first_line` on that are rows."""
-    for chunk in file.chunks():
+    for chunk in chunks:
         text = chunk.lines
         lines = np.arange(chunk.first_line, chunk.first_line + len(text))
-        wanted = (lines >= first_line) & ((lines > request.after_line) | (lines % KEEP_EVERY == 0))
+        wanted = are_wanted(lines, first_line, request)
         content = pc.utf8_ltrim(text, PADDING + delimiter)
         wanted &= np.asarray(pc.binary_length(content)) > 0
         # Empty lines and comments are no rows.
@@ -53,7 +67,7 @@ def read_lines(
             yield lines[wanted], text.filter(wanted), chunk.open_end and bool(wanted[-1])
 
 
-def looks_cut(rows: TextRows, delimiter: str) -> bool:
+def looks_cut(rows: CellRows, delimiter: str) -> bool:
     """Whether the last row, which has no line end, stops short of how those before it end."""
     *before, last = rows.raw(np.arange(max(len(rows) - 200, 0), len(rows)))
     if last.count('"') % 2:

@@ -45,7 +45,8 @@ class Clock:
         self._zoning = Zoning(UTC if says_utc else source.zone)
 
     def instants(self, rows: Rows) -> Instants:
-        return self._zoning.instants(self._dates.parse(self._cells(rows)))
+        cells = rows.values(self._time) if self._date is None else self._cells(rows)
+        return self._zoning.instants(self._dates.parse(cells))
 
     def _cells(self, rows: Rows) -> pa.Array:
         if self._date is None:

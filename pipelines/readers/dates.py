@@ -11,6 +11,7 @@ import pyarrow.compute as pc
 
 from pipelines.readers.errors import UnreadableError
 from pipelines.readers.rows import as_cells
+from pipelines.readers.scan import WALL_TIME, ZONED_TIME, Cells
 from spanlife._arrays import Flags, Ints
 from spanlife.days import DAY_US, HOUR_US, SECOND_US
 
@@ -69,7 +70,12 @@ class Dates:
         self._stated = self._order = order
         self._whole = whole
 
-    def parse(self, cells: pa.Array) -> WallTimes:
+    def parse(self, cells: pa.Array | Cells) -> WallTimes:
+        if isinstance(cells, Cells):
+            if cells.seen & ~(WALL_TIME | ZONED_TIME) or not cells.kinds.all():
+                return self.parse(cells.all_text())
+            readable = np.ones(len(cells.kinds), bool)
+            return WallTimes(cells.values.view(np.int64), readable, cells.kinds == ZONED_TIME)
         zoned = pa.types.is_timestamp(cells.type) and cells.type.tz is not None
         if not pa.types.is_timestamp(cells.type):
             cells = cells if cells.type == pa.string() else as_cells(cells)

@@ -5,8 +5,9 @@ from collections.abc import Sequence
 from functools import partial
 
 from pipelines.readers import usual
-from pipelines.readers.cells import read_rows, split_line
+from pipelines.readers.cells import split_line
 from pipelines.readers.errors import UnreadableError
+from pipelines.readers.scanned import read_rows
 from pipelines.readers.table import Table
 from pipelines.readers.text import Text
 from schemas.headings import letters_of, stem_of

@@ -6,8 +6,10 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from pipelines.readers import scan
 from pipelines.readers.errors import UnreadableError
 from pipelines.readers.rows import as_cells
+from pipelines.readers.scan import Cells
 from pipelines.readers.table import Table
 from spanlife._arrays import Flags, Floats
 
@@ -24,6 +26,8 @@ _GROUPED = {
     "point": rf"^-?[1-9]\d{{0,2}}([,{_SPACES}]\d{{3}})+(\.\d*)?$",
     "comma": rf"^-?[1-9]\d{{0,2}}([.{_SPACES}]\d{{3}})+(,\d*)?$",
 }
+_MARKS = {scan.POINT: "point", scan.COMMA: "comma"}
+_NO_NUMBER = scan.WALL_TIME | scan.ZONED_TIME | scan.OTHER
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,7 +45,9 @@ class Numbers:
         self._table = table
         self._mark = table.decimal or decimal
 
-    def parse(self, cells: pa.Array) -> Parsed:
+    def parse(self, cells: pa.Array | Cells) -> Parsed:
+        if isinstance(cells, Cells):
+            return self._parse_scanned(cells)
         if pa.types.is_floating(cells.type) or pa.types.is_integer(cells.type):
             return Parsed(_cast(cells), np.ones(len(cells), bool))
         if cells.type != pa.string():
@@ -63,6 +69,23 @@ class Numbers:
             text = pc.replace_substring(pc.replace_substring(text, ".", "?"), ",", ".")
         plain = pc.match_substring_regex(text, _PLAIN)
         return Parsed(_cast(pc.if_else(plain, text, None)), np.asarray(plain) | missing)
+
+    def _parse_scanned(self, cells: Cells) -> Parsed:
+        """Only the cells that the scan left open are read as text."""
+        marks = cells.seen & (scan.POINT | scan.COMMA)
+        if not self._mark and cells.seen & (marks | _NO_NUMBER):
+            if cells.seen & _NO_NUMBER or not cells.seen & scan.TELLING or marks not in _MARKS:
+                return self.parse(cells.all_text())
+            self._mark = _MARKS[marks]
+        parsed = Parsed(cells.values, np.ones(len(cells.values), bool))
+        unread = _NO_NUMBER | (scan.POINT if self._mark == "comma" else scan.COMMA)
+        if cells.seen & unread:
+            # With an empty cell among them, if there is one, since the quick cast balks at that.
+            empty = np.flatnonzero(cells.kinds == scan.EMPTY)[:1]
+            rest = np.append(np.flatnonzero(cells.kinds & unread), empty)
+            found = self.parse(cells.text(rest))
+            parsed.values[rest], parsed.readable[rest] = found.values, found.readable
+        return parsed
 
     def _settle(self, cells: pa.Array) -> str:
         """By the column's own numbers, else by the other columns, else by the delimiter."""

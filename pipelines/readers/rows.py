@@ -4,11 +4,13 @@ from abc import ABC, abstractmethod
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
+from typing import Self
 
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from pipelines.readers.scan import Cells
 from schemas.headings import PADDING
 from spanlife._arrays import Flags, Ints
 
@@ -35,6 +37,10 @@ class Rows(ABC):
     def column(self, index: int) -> pa.Array:
         """Text, numbers or timestamps; null where a row ends before this column."""
 
+    def values(self, index: int) -> pa.Array | Cells:
+        """The same, for `Numbers` or `Dates`, with whatever of it has been read already."""
+        return self.column(index)
+
     @abstractmethod
     def fit(self, fewest: int, most: int) -> Flags:
         """Which rows have this many cells. Empty ones at the end of a row do not count."""
@@ -44,11 +50,36 @@ class Rows(ABC):
         """These rows as a person would see them in the file."""
 
     @abstractmethod
-    def as_text(self) -> "TextRows": ...
+    def as_text(self) -> "CellRows": ...
 
 
 @dataclass(frozen=True, eq=False)
-class TextRows(Rows):
+class CellRows(Rows):
+    """Rows of text, which need not have the same number of cells."""
+
+    @property
+    @abstractmethod
+    def widths(self) -> Ints: ...
+
+    @abstractmethod
+    def at(self, rows: Ints, columns: Ints) -> pa.Array:
+        """One cell for each pair of indices, without its padding."""
+
+    @abstractmethod
+    def take(self, kept: Flags) -> Self: ...
+
+    def column(self, index: int) -> pa.Array:
+        return self.at(np.arange(len(self)), np.full(len(self), index))
+
+    def values_at(self, rows: Ints, columns: Ints) -> pa.Array | Cells:
+        return self.at(rows, columns)
+
+    def as_text(self) -> Self:
+        return self
+
+
+@dataclass(frozen=True, eq=False)
+class TextRows(CellRows):
     """The lines, and a list of cells for each. A reader may put `computed` columns over those."""
 
     text: pa.Array
@@ -64,9 +95,7 @@ class TextRows(Rows):
         return np.asarray(self.cells.offsets, dtype=np.int64)
 
     def column(self, index: int) -> pa.Array:
-        if index in self.computed:
-            return self.computed[index]
-        return self.at(np.arange(len(self)), np.full(len(self), index))
+        return self.computed[index] if index in self.computed else super().column(index)
 
     def at(self, rows: Ints, columns: Ints) -> pa.Array:
         places = pa.array(self._offsets[rows] + columns, mask=columns >= self.widths[rows])
@@ -82,9 +111,6 @@ class TextRows(Rows):
 
     def raw(self, rows: Ints) -> list[str]:
         return list(self.text.take(rows).to_pylist())
-
-    def as_text(self) -> "TextRows":
-        return self
 
     def take(self, kept: Flags) -> "TextRows":
         return TextRows(

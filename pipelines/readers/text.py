@@ -95,27 +95,40 @@ class RecordFile(Text):
             return stream.read(min(self.size, START_BYTES))
 
     def chunks(self, chunk_bytes: int | None = None) -> Generator[Chunk, None, None]:
-        number, rest = 1, b""
+        number = 1
+        for data in self.whole_lines(chunk_bytes):
+            for chunk in self.chunks_of(data, number):
+                yield chunk
+                number += len(chunk.lines)
+
+    def whole_lines(self, chunk_bytes: int | None = None) -> Iterator[bytes]:
+        """The file in pieces that end where a line does, unless it is the last or is too long."""
+        rest = b""
         for piece, is_last in self._pieces(chunk_bytes or CHUNK_BYTES):
-            data = rest + piece
+            if b"\n" not in piece:
+                piece, rest = rest + piece, b""
+            cut = piece.rfind(b"\n") + 1
             # A carriage return at the very end may be half of a CR LF.
-            cut = max(data.rfind(b"\n"), data.rfind(b"\r", 0, -1)) + 1
-            if is_last or len(data) - cut > limits.LONGEST_LINE_BYTES:
-                cut = len(data)
-            data, rest = data[:cut], data[cut:]
+            cut = piece.rfind(b"\r", cut, -1) + 1 or cut
+            if is_last or len(piece) - cut > limits.LONGEST_LINE_BYTES:
+                cut = len(piece)
+            data, rest = rest + memoryview(piece)[:cut], piece[cut:]
             if data:
-                closed = data.endswith((b"\n", b"\r"))
-                lines = self._lines(data)[: -1 if closed else None]
-                too_long = np.asarray(pc.binary_length(lines)) > limits.LONGEST_LINE_BYTES
-                if too_long.any():
-                    raise UnreadableError(
-                        f"line {number + np.argmax(too_long)} is longer than the limit of "
-                        f"{limits.LONGEST_LINE_BYTES:,} bytes"
-                    )
-                for first in range(0, len(lines), MOST_LINES):
-                    is_open = not closed and first + MOST_LINES >= len(lines)
-                    yield Chunk(number + first, lines[first : first + MOST_LINES], is_open)
-                number += len(lines)
+                yield data
+
+    def chunks_of(self, data: bytes, first_line: int) -> Iterator[Chunk]:
+        """The lines of one of those pieces."""
+        closed = data.endswith((b"\n", b"\r"))
+        lines = self._lines(data)[: -1 if closed else None]
+        too_long = np.asarray(pc.binary_length(lines)) > limits.LONGEST_LINE_BYTES
+        if too_long.any():
+            raise UnreadableError(
+                f"line {first_line + np.argmax(too_long)} is longer than the limit of "
+                f"{limits.LONGEST_LINE_BYTES:,} bytes"
+            )
+        for first in range(0, len(lines), MOST_LINES):
+            is_open = not closed and first + MOST_LINES >= len(lines)
+            yield Chunk(first_line + first, lines[first : first + MOST_LINES], is_open)
 
     def _pieces(self, chunk_bytes: int) -> Iterator[tuple[bytes, bool]]:
         wide = _wide_encoding(self.start)

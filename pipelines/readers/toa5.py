@@ -3,8 +3,9 @@
 import re
 from functools import partial
 
-from pipelines.readers.cells import read_rows, split_line
+from pipelines.readers.cells import split_line
 from pipelines.readers.errors import UnreadableError
+from pipelines.readers.scanned import read_rows
 from pipelines.readers.table import Table
 from pipelines.readers.text import Text
 

@@ -54,7 +54,7 @@ def _is_mostly_digits(line: str) -> bool:
 
 
 def _rows(file: Text, split: Split, first_line: int, request: Request) -> Iterator[TextRows]:
-    for lines, text, open_end in read_lines(file, "", first_line, request):
+    for lines, text, open_end in read_lines(file.chunks(), "", first_line, request):
         cells = pa.array([split(line) for line in text.to_pylist()], pa.list_(pa.string()))
         yield TextRows(lines, text, cells, open_end=open_end)
 

@@ -1,0 +1,200 @@
+"""One compiled pass over delimited text, which finds its cells and reads the plainest of them.
+
+It reads a cell only where there can be no second opinion: an ISO timestamp, or a decimal number
+that one exact multiplication or division gives. All else is marked, and left to the general reader.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cached_property
+from typing import TypeAlias
+
+import numpy as np
+import pyarrow as pa
+from numpy.typing import NDArray
+
+from spanlife._arrays import Flags, Floats, Ints, compiled
+
+Bytes: TypeAlias = NDArray[np.uint8]
+Places: TypeAlias = NDArray[np.int32]
+
+# What a cell is, as bits. A number's mark is TELLING unless three digits follow it, as in 1,234.
+EMPTY, NUMBER, POINT, COMMA, TELLING, WALL_TIME, ZONED_TIME, OTHER = (1 << n for n in range(8))
+
+_TAB, _LF, _CR, _BLANK, _QUOTE, _HASH, _APOSTROPHE = b"\t\n\r \"#'"
+_PLUS, _COMMA, _MINUS, _POINT, _ZERO, _COLON, _T, _Z, _SMALL_E, _E = b"+,-.0:TZeE"
+# Doubles hold these powers exactly, and all whole numbers of so many digits (Clinger 1990).
+_POWERS, _MOST_DIGITS = np.array([float(10**n) for n in range(23)]), 15
+_FIRST_YEAR, _YEARS = 1800, 400
+_MONTH_STARTS = (
+    (np.datetime64(f"{_FIRST_YEAR}-01") + np.arange(12 * _YEARS + 1).astype("timedelta64[M]"))
+    .astype("datetime64[D]")
+    .astype(np.int64)
+)
+# Numba tests a signed index for being negative at every use.
+_at = np.uint64
+
+
+@dataclass(frozen=True, eq=False)
+class Scan:
+    """Line `n` has the cells from `firsts[n]` up to the next line's, and they begin at `starts`.
+
+    `filled` is its number of cells without the empty ones at its end. An `odd` line is a comment,
+    is not plain ASCII or has a delimiter in quotes, and nothing else that is said of it holds.
+    `values` has the bits of microseconds where a cell is a time.
+    """
+
+    firsts: Places
+    filled: Places
+    odd: Flags
+    starts: Places
+    kinds: Bytes
+    values: Floats
+
+
+@dataclass(frozen=True, eq=False)
+class Cells:
+    """Some cells of a scan. `text` gives those with the indices asked for, as they are written.
+
+    A cell beyond the end of its row is of no kind.
+    """
+
+    kinds: Bytes
+    values: Floats
+    text: Callable[[Ints], pa.Array]
+
+    @cached_property
+    def seen(self) -> int:
+        """The bits of all their kinds."""
+        return int(np.bitwise_or.reduce(self.kinds))
+
+    def all_text(self) -> pa.Array:
+        return self.text(np.arange(len(self.kinds)))
+
+
+def scan(data: bytes, delimiter: str) -> Scan | None:
+    """For lines that each end in a line feed. None if a carriage return alone ends one too."""
+    # The kernel checks no bounds: every loop in it stops at a line feed.
+    assert data.endswith(b"\n")
+    text = np.frombuffer(data, np.uint8)
+    lines = np.count_nonzero(text == _LF)
+    cells = lines + np.count_nonzero(text == ord(delimiter))
+    found = Scan(
+        firsts=np.empty(lines + 1, np.int32),
+        filled=np.empty(lines, np.int32),
+        odd=np.empty(lines, bool),
+        starts=np.empty(cells + 1, np.int32),
+        kinds=np.empty(cells, np.uint8),
+        values=np.empty(cells),
+    )
+    arrays = (*vars(found).values(), found.values.view(np.int64))
+    return found if _scan(text, ord(delimiter), *arrays) else None
+
+
+@compiled
+def _scan(
+    text: Bytes,
+    delimiter: int,
+    firsts: Places,
+    filled: Places,
+    odd: Flags,
+    starts: Places,
+    kinds: Bytes,
+    values: Floats,
+    times_us: Ints,
+) -> bool:
+    def byte(index: int) -> int:
+        return int(np.int64(text[_at(index)]))
+
+    def two_digits(index: int) -> int:
+        """Their value, or one that no part of a date may have."""
+        tens, ones = byte(index) - _ZERO, byte(index + 1) - _ZERO
+        return 10 * tens + ones if (_at(tens) < 10) & (_at(ones) < 10) else 10_000
+
+    def digits(index: int, value: int) -> tuple[int, int]:
+        while _at(byte(index) - _ZERO) < 10:
+            value, index = 10 * value + byte(index) - _ZERO, index + 1
+        return index, value
+
+    at = cell = 0
+    for line in range(len(odd)):
+        firsts[line], first, width = cell, cell, 0
+        is_odd, quoted, letter = byte(at) == _HASH, False, delimiter
+        while letter == delimiter:
+            starts[_at(cell)], kind, values[_at(cell)] = at, EMPTY, np.nan
+            while True:
+                letter = byte(at)
+                if letter == delimiter or letter == _LF:
+                    break
+                if kind != EMPTY or not (_at(letter - _ZERO) < 10 or letter == _MINUS):
+                    if letter == _QUOTE:
+                        quoted = not quoted
+                    elif letter == _CR:
+                        if byte(at + 1) != _LF:
+                            return False
+                    elif letter != _BLANK and letter != _TAB and letter != _APOSTROPHE:
+                        kind, is_odd = OTHER, is_odd or letter < _BLANK or letter > 126
+                    at += 1
+                    continue
+
+                if at + 19 < len(text) and byte(at + 4) == _MINUS and byte(at + 13) == _COLON:
+                    year = 100 * two_digits(at) + two_digits(at + 2) - _FIRST_YEAR
+                    month, day = two_digits(at + 5) - 1, two_digits(at + 8) - 1
+                    hour, minute = two_digits(at + 11), two_digits(at + 14)
+                    second, middle = two_digits(at + 17), byte(at + 10)
+                    if (
+                        (_at(year) < _YEARS) & (_at(month) < 12) & (_at(day) < 31)
+                        & (two_digits(at + 2) < 100) & (hour < 24) & (minute < 60) & (second < 60)
+                        & (byte(at + 7) == _MINUS) & (byte(at + 16) == _COLON)
+                        & ((middle == _BLANK) | (middle == _T))
+                    ):  # fmt: skip
+                        day += _MONTH_STARTS[_at(12 * year + month)]
+                        exists = day < _MONTH_STARTS[_at(12 * year + month + 1)]
+                        kind, at, fraction = WALL_TIME, at + 19, 0
+                        if byte(at) == _POINT:
+                            end, fraction = digits(at + 1, 0)
+                            exists &= 1 < end - at <= 7
+                            fraction *= int(_POWERS[_at(max(7 - (end - at), 0))])
+                            at = end
+                        if byte(at) == _Z:
+                            kind, at = ZONED_TIME, at + 1
+                        elif at + 6 < len(text) and byte(at + 3) == _COLON:
+                            sign = (byte(at) == _PLUS) - (byte(at) == _MINUS)
+                            hours, minutes = two_digits(at + 1), two_digits(at + 4)
+                            if sign != 0 and hours < 20 and minutes < 60:
+                                minute -= sign * (60 * hours + minutes)
+                                kind, at = ZONED_TIME, at + 6
+                        second += ((day * 24 + hour) * 60 + minute) * 60
+                        times_us[_at(cell)] = second * 1_000_000 + fraction
+                        kind = kind if exists else OTHER
+                        continue
+
+                negative = letter == _MINUS
+                start = at + negative
+                at, whole = digits(start, 0)
+                kind, figures, power, mark = NUMBER, at - start, 0, byte(at)
+                sound = figures > 0
+                if mark == _POINT or (mark == _COMMA and delimiter != _COMMA):
+                    start = at + 1
+                    at, whole = digits(start, whole)
+                    figures, power = figures + at - start, start - at
+                    kind |= (POINT if mark == _POINT else COMMA) | TELLING * (power != -3)
+                    sound &= power < 0
+                if byte(at) == _SMALL_E or byte(at) == _E:
+                    down = byte(at + 1) == _MINUS
+                    start = at + 1 + (down or byte(at + 1) == _PLUS)
+                    at, exponent = digits(start, 0)
+                    power += -exponent if down else exponent
+                    sound &= 0 < at - start <= 3
+                if sound and figures <= _MOST_DIGITS and abs(power) < len(_POWERS):
+                    scale = _POWERS[_at(abs(power))]
+                    value = whole / scale if power < 0 else whole * scale
+                    values[_at(cell)] = value * (1 - 2 * negative)
+                else:
+                    kind = OTHER
+            kinds[_at(cell)], is_odd = kind, is_odd or (quoted and letter == delimiter)
+            cell, at = cell + 1, at + 1
+            width = width if kind == EMPTY else cell - first
+        filled[line], odd[line] = width, is_odd
+    firsts[len(odd)], starts[cell] = cell, at
+    return True
