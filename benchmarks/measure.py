@@ -6,21 +6,24 @@ import sys
 import tempfile
 import time
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
+import psutil
 
 from service import embedded
 from spanlife._arrays import Floats
 
+MILLION = 1_000_000
 SPANLIFE = str(Path(sys.executable).with_name("spanlife"))
 # Measured by a small go-between: a child would otherwise start with this process's peak as its own.
 _PEAK = """
 import resource, subprocess, sys
 subprocess.run(sys.argv[1:], check=True, stdout=subprocess.DEVNULL)
-print(resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss)
+used = resource.getrusage(resource.RUSAGE_CHILDREN)
+print(used.ru_maxrss, used.ru_utime + used.ru_stime)
 """
 
 
@@ -28,6 +31,7 @@ print(resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss)
 class Cost:
     seconds: float
     megabytes: float
+    cpu_seconds: float
 
 
 def best_of(repeats: int, work: Callable[[], object]) -> float:
@@ -52,7 +56,21 @@ def cost_of(command: list[str], folder: Path, **variables: str) -> Cost:
     if done.returncode:
         raise RuntimeError(done.stderr)
     unit = 1e6 if sys.platform == "darwin" else 1e3
-    return Cost(time.perf_counter() - start, int(done.stdout) / unit)
+    peak, cpu_seconds = map(float, done.stdout.split())
+    return Cost(time.perf_counter() - start, peak / unit, cpu_seconds)
+
+
+def server_cpu_seconds(folder: Path) -> float:
+    """Used so far by all processes of a workspace's server, those that have ended included."""
+    pid = (embedded.data_folder(folder) / "postmaster.pid").read_text().split()[0]
+    server = psutil.Process(int(pid))
+    while True:
+        # One that ends between the two readings would be counted twice or not at all.
+        with suppress(psutil.NoSuchProcess):
+            living = server.children()
+            used = sum(sum(process.cpu_times()[:4]) for process in (server, *living))
+            if living == server.children():
+                return float(used)
 
 
 @contextmanager

@@ -1,20 +1,21 @@
 """Strain samples into and out of their blocks in the database."""
 
 from dataclasses import astuple, dataclass
+from itertools import pairwise
 
 import numpy as np
 from numpy.typing import NDArray
 
-from pipelines import partitions, pg_arrays
+from pipelines import partitions
 from pipelines.database import Connection
 from pipelines.hashing import digest
-from spanlife._arrays import Ints
+from spanlife._arrays import Flags, Ints
 from spanlife.days import HOUR_US, from_us, to_us
 
 # Every time zone's midnight falls on a quarter hour, so no block straddles a day.
 SLOT_US = HOUR_US // 4
+_VALUE, _OFFSET = np.dtype("<f4"), np.dtype("<i4")
 
-# Binary COPY names no types, so an array that is already encoded can go as bytes.
 _COLUMNS = {
     "source_id": "int8",
     "file_id": "int8",
@@ -35,7 +36,7 @@ _COLUMNS = {
 # Samples that share a timestamp keep this order, whichever file arrived first.
 _READ_BLOCKS = """
     SELECT b.file_id, b.unit, b.first_at, b.last_at, b.step_us, b.starts_whole, b.ends_whole,
-           array_send(b.offsets_us) AS offsets, array_send(b.samples) AS samples
+           b.offsets_us, b.samples
     FROM strain_blocks b JOIN files f ON f.id = b.file_id
     WHERE b.source_id = %(source)s AND b.channel = %(channel)s
       AND b.first_at > %(earliest)s AND b.first_at <= %(last)s
@@ -80,31 +81,34 @@ def write(
     lines: Ints,
     times_us: Ints,
     values: NDArray[np.float32],
-    new: Ints,
+    new: Flags,
 ) -> None:
-    """Store those of a file's consecutive samples whose indices are in `new`."""
-    breaks = (np.diff(new) > 1) | (np.diff(times_us[new] // SLOT_US) > 0)
-    starts = np.flatnonzero(breaks) + 1
-    partitions.provide(db, "strain_blocks", times_us[new[np.append(0, starts)]])
+    """Store those of a file's consecutive samples that are `new`."""
+    slots = times_us // SLOT_US
+    cuts = np.flatnonzero((new[1:] != new[:-1]) | (slots[1:] != slots[:-1])) + 1
+    blocks = [slice(a, b) for a, b in pairwise([0, *cuts.tolist(), len(new)]) if new[a]]
+    partitions.provide(db, "strain_blocks", times_us[[rows.start for rows in blocks]])
+    named = astuple(origin)
     with db.cursor().copy(
         f"COPY strain_blocks ({', '.join(_COLUMNS)}) FROM STDIN (FORMAT binary)"
     ) as copy:
         copy.set_types(list(_COLUMNS.values()))
-        for rows in np.split(new, starts):
-            times, block = times_us[rows], values[rows]
+        for rows in blocks:
+            times, block = times_us[rows], np.ascontiguousarray(values[rows], _VALUE)
             steps = np.diff(times) if len(times) > 1 else np.zeros(1)
-            regular = (steps == steps[0]).all()
+            step = int(steps[0]) if (steps == steps[0]).all() else None
+            offsets = (times - times[0]).astype(_OFFSET) if step is None else None
             copy.write_row(
                 (
-                    *astuple(origin),
-                    int(lines[rows[0]]),
+                    *named,
+                    int(lines[rows.start]),
                     from_us(times[0]),
                     from_us(times[-1]),
-                    int(steps[0]) if regular else None,
-                    None if regular else pg_arrays.encode(times - times[0], pg_arrays.INTEGER),
-                    pg_arrays.encode(block, pg_arrays.REAL),
+                    step,
+                    None if offsets is None else offsets.tobytes(),
+                    block.tobytes(),
                     len(block),
-                    digest(origin.unit, times, block),
+                    digest(origin.unit, int(times[0]), step, offsets, block),
                     bool(times_us[0] < times[0]),
                     bool(times_us[-1] > times[-1]),
                 )
@@ -119,21 +123,19 @@ def read(db: Connection, source_id: int, channel: str, first_us: int, last_us: i
     blocks = db.execute(
         _READ_BLOCKS, {"source": source_id, "channel": channel, **span}, binary=True
     ).fetchall()
-    values = [pg_arrays.decode(block.samples, pg_arrays.REAL) for block in blocks]
-    times = [
-        to_us(block.first_at)
-        + (
-            np.arange(len(samples)) * block.step_us
-            if block.offsets is None
-            else pg_arrays.decode(block.offsets, pg_arrays.INTEGER).astype(np.int64)
-        )
-        for block, samples in zip(blocks, values, strict=True)
-    ]
-    joined = np.concatenate([np.empty(0, np.int64), *times])
-    order = np.argsort(joined, kind="stable") if (np.diff(joined) < 0).any() else slice(None)
+    values = [np.frombuffer(block.samples, _VALUE) for block in blocks]
     sizes = np.array([len(samples) for samples in values], np.int64)
+    times, places = np.empty(sizes.sum(), np.int64), np.arange(sizes.max(initial=0))
+    for block, own in zip(blocks, np.split(times, np.cumsum(sizes)), strict=False):
+        if block.offsets_us is None:
+            np.multiply(places[: len(own)], block.step_us, out=own)
+        else:
+            own[:] = np.frombuffer(block.offsets_us, _OFFSET)
+        own += to_us(block.first_at)
+    entangled = any(after.first_at < before.last_at for before, after in pairwise(blocks))
+    order = np.argsort(times, kind="stable") if entangled else slice(None)
     return Samples(
-        joined[order],
+        times[order],
         np.concatenate([np.empty(0, np.float32), *values])[order],
         np.repeat(np.arange(len(blocks), dtype=np.int32), sizes)[order],
         [

@@ -3,11 +3,13 @@
 Importing this module takes seconds, so only a run with new records does it.
 """
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
 from typing import Any
 
+import numpy as np
 from great_expectations import expectations as gxe
+from numpy.typing import NDArray
 
 from schemas.fleet.sources import CountSource, StrainSource, WimSource
 from schemas.frames import ClockFault
@@ -15,32 +17,38 @@ from schemas.frames import ClockFault
 
 @dataclass(frozen=True)
 class Rule:
-    """An expectation with the name and the words, `{}` for the value, that a bad row gets."""
+    """An expectation with the name and the words, `{}` for the value, that a bad row gets.
+
+    `looks_met` is a glance at a column, which decides only how soon the expectation is run on it.
+    """
 
     name: str
     reason: str | Mapping[Any, str]
     expectation: Any
+    looks_met: Callable[[NDArray[Any]], bool | np.bool_]
     rejects: bool = True
 
     def reason_for(self, value: Any) -> str:
         return self.reason.format(value) if isinstance(self.reason, str) else self.reason[value]
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Suite:
     name: str
     rules: tuple[Rule, ...]
 
 
 def _holds(name: str, reason: str) -> Rule:
-    return Rule(name, reason, gxe.ExpectColumnValuesToBeInSet(column=name, value_set=[True]))
+    expectation = gxe.ExpectColumnValuesToBeInSet(column=name, value_set=[True])
+    return Rule(name, reason, expectation, np.all)
 
 
 def _within(name: str, what: str, limits: tuple[float, float], rejects: bool = True) -> Rule:
     """Missing values pass: other rules deal with them."""
     low, high = limits
     expectation = gxe.ExpectColumnValuesToBeBetween(column=name, min_value=low, max_value=high)
-    return Rule(name, f"{what} is outside {low:g} to {high:g}", expectation, rejects)
+    reason = f"{what} is outside {low:g} to {high:g}"
+    return Rule(name, reason, expectation, lambda x: not ((x < low) | (x > high)).any(), rejects)
 
 
 def _of_every_row() -> tuple[Rule, ...]:
@@ -63,7 +71,7 @@ def _of_the_clock() -> Rule:
         ClockFault.JUMP: f"the clock is over max_jump_days off the rows around it{mend}",
     }
     expectation = gxe.ExpectColumnValuesToBeInSet(column="clock_is_plausible", value_set=[0])
-    return Rule("clock_is_plausible", reasons, expectation)
+    return Rule("clock_is_plausible", reasons, expectation, lambda faults: not faults.any())
 
 
 def strain(source: StrainSource, level: str) -> Suite:
@@ -110,14 +118,20 @@ def vehicles(source: WimSource) -> Suite:
 
 
 def train_counts(source: CountSource, trains: Iterable[str]) -> Suite:
-    known = gxe.ExpectColumnValuesToBeInSet(column="train_is_known", value_set=sorted(trains))
+    names = set(trains)
+    known = Rule(
+        "train_is_known",
+        "the fleet file has no train or category '{}'",
+        gxe.ExpectColumnValuesToBeInSet(column="train_is_known", value_set=sorted(names)),
+        names.issuperset,
+    )
     return Suite(
         "train_counts",
         (
             *_of_every_row(),
             _holds("count_is_for_a_day", "the date has a time of day, and the other rows do not"),
             _holds("track_is_given", "the track or section is empty"),
-            Rule("train_is_known", "the fleet file has no train or category '{}'", known),
+            known,
             _holds("count_is_a_number", "the count is missing or not a number"),
             _within("count_in_limits", "a count of {:g} a day", source.limits.trains_per_day),
             _within("speed_is_plausible", "{:g} km/h", source.limits.speed_kmh, rejects=False),

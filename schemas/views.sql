@@ -408,9 +408,25 @@ LANGUAGE sql STABLE AS $$
     FROM spanlife.sources s
     JOIN spanlife.strain_blocks b ON b.source_id = s.id
     JOIN spanlife.files f ON f.id = b.file_id
-    CROSS JOIN unnest(b.samples, b.offsets_us) WITH ORDINALITY AS v (value, offset_us, n)
     CROSS JOIN LATERAL (
-        SELECT b.first_at + coalesce(v.offset_us, (v.n - 1) * b.step_us) * interval '1 microsecond'
+        -- An IEEE 754 single: a sign, eight bits of exponent and 23 of fraction.
+        SELECT n, offset_us, ((1 - 2 * (bits >> 31 & 1))::float8
+                              * ((bits & 8388607) + 8388608 * least(bits >> 23 & 255, 1))
+                              * 2::float8 ^ (greatest(bits >> 23 & 255, 1) - 150))::real AS value
+        FROM (
+            SELECT i / 4 AS n,
+                   get_byte(x, i) + (get_byte(x, i + 1) << 8) + (get_byte(x, i + 2) << 16)
+                       + (get_byte(x, i + 3) << 24) AS bits,
+                   get_byte(o, i) + (get_byte(o, i + 1) << 8) + (get_byte(o, i + 2) << 16)
+                       + (get_byte(o, i + 3) << 24) AS offset_us
+            -- Appending nothing fetches a block once, and OFFSET 0 keeps the planner to that.
+            FROM (SELECT b.samples || ''::bytea, b.offsets_us || ''::bytea OFFSET 0) AS block (x, o)
+            CROSS JOIN generate_series(0, length(x) - 4, 4) AS i
+            OFFSET 0
+        ) AS words
+    ) AS v
+    CROSS JOIN LATERAL (
+        SELECT b.first_at + coalesce(v.offset_us, v.n * b.step_us) * interval '1 microsecond'
     ) AS t (sampled_at)
     WHERE s.name = $1 AND b.channel IN ($2, lower($2))
       AND b.first_at > $3 - interval '15 minutes' AND b.first_at < $4

@@ -738,8 +738,8 @@ CREATE TABLE spanlife.strain_blocks (
     first_at TIMESTAMP WITH TIME ZONE NOT NULL,
     last_at TIMESTAMP WITH TIME ZONE NOT NULL,
     step_us INTEGER,
-    offsets_us INTEGER[],
-    samples REAL[] NOT NULL,
+    offsets_us BYTEA,
+    samples BYTEA NOT NULL,
     sample_count INTEGER NOT NULL,
     digest TEXT NOT NULL,
     starts_whole BOOLEAN NOT NULL,
@@ -749,8 +749,8 @@ CREATE TABLE spanlife.strain_blocks (
     CONSTRAINT strain_blocks_unit_is_known CHECK (unit IN ('microstrain', 'MPa', 'degrees')),
     CONSTRAINT strain_blocks_in_one_quarter_hour CHECK (last_at >= first_at AND floor(extract(epoch FROM last_at AT TIME ZONE 'UTC') / 900) = floor(extract(epoch FROM first_at AT TIME ZONE 'UTC') / 900)),
     CONSTRAINT strain_blocks_has_times CHECK ((step_us IS NULL) <> (offsets_us IS NULL)),
-    CONSTRAINT strain_blocks_a_time_per_sample CHECK (cardinality(offsets_us) = sample_count),
-    CONSTRAINT strain_blocks_samples_are_counted CHECK (cardinality(samples) = sample_count AND sample_count > 0)
+    CONSTRAINT strain_blocks_a_time_per_sample CHECK (octet_length(offsets_us) = 4 * sample_count),
+    CONSTRAINT strain_blocks_samples_are_counted CHECK (octet_length(samples) = 4 * sample_count AND sample_count > 0)
 )
  PARTITION BY RANGE (first_at);
 CREATE INDEX strain_blocks_in_time ON spanlife.strain_blocks (source_id, channel, first_at);
@@ -764,8 +764,8 @@ COMMENT ON COLUMN spanlife.strain_blocks.unit IS 'microstrain, MPa, or degrees f
 COMMENT ON COLUMN spanlife.strain_blocks.first_at IS 'The time of the first sample.';
 COMMENT ON COLUMN spanlife.strain_blocks.last_at IS 'The time of the last sample.';
 COMMENT ON COLUMN spanlife.strain_blocks.step_us IS 'The time between samples, if it is constant.';
-COMMENT ON COLUMN spanlife.strain_blocks.offsets_us IS 'Otherwise each sample''s time after first_at.';
-COMMENT ON COLUMN spanlife.strain_blocks.samples IS 'The values in time order. Missing ones are left out.';
+COMMENT ON COLUMN spanlife.strain_blocks.offsets_us IS 'Otherwise each sample''s time after first_at, as little-endian 32-bit integers.';
+COMMENT ON COLUMN spanlife.strain_blocks.samples IS 'The values in time order, as little-endian 32-bit floats. Missing ones are left out.';
 COMMENT ON COLUMN spanlife.strain_blocks.sample_count IS 'Their number, to plan work without fetching them.';
 COMMENT ON COLUMN spanlife.strain_blocks.digest IS 'Hash of the times and values.';
 COMMENT ON COLUMN spanlife.strain_blocks.starts_whole IS 'Its file has samples from before first_at.';
@@ -1409,9 +1409,25 @@ LANGUAGE sql STABLE AS $$
     FROM spanlife.sources s
     JOIN spanlife.strain_blocks b ON b.source_id = s.id
     JOIN spanlife.files f ON f.id = b.file_id
-    CROSS JOIN unnest(b.samples, b.offsets_us) WITH ORDINALITY AS v (value, offset_us, n)
     CROSS JOIN LATERAL (
-        SELECT b.first_at + coalesce(v.offset_us, (v.n - 1) * b.step_us) * interval '1 microsecond'
+        -- An IEEE 754 single: a sign, eight bits of exponent and 23 of fraction.
+        SELECT n, offset_us, ((1 - 2 * (bits >> 31 & 1))::float8
+                              * ((bits & 8388607) + 8388608 * least(bits >> 23 & 255, 1))
+                              * 2::float8 ^ (greatest(bits >> 23 & 255, 1) - 150))::real AS value
+        FROM (
+            SELECT i / 4 AS n,
+                   get_byte(x, i) + (get_byte(x, i + 1) << 8) + (get_byte(x, i + 2) << 16)
+                       + (get_byte(x, i + 3) << 24) AS bits,
+                   get_byte(o, i) + (get_byte(o, i + 1) << 8) + (get_byte(o, i + 2) << 16)
+                       + (get_byte(o, i + 3) << 24) AS offset_us
+            -- Appending nothing fetches a block once, and OFFSET 0 keeps the planner to that.
+            FROM (SELECT b.samples || ''::bytea, b.offsets_us || ''::bytea OFFSET 0) AS block (x, o)
+            CROSS JOIN generate_series(0, length(x) - 4, 4) AS i
+            OFFSET 0
+        ) AS words
+    ) AS v
+    CROSS JOIN LATERAL (
+        SELECT b.first_at + coalesce(v.offset_us, v.n * b.step_us) * interval '1 microsecond'
     ) AS t (sampled_at)
     WHERE s.name = $1 AND b.channel IN ($2, lower($2))
       AND b.first_at > $3 - interval '15 minutes' AND b.first_at < $4

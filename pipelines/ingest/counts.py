@@ -1,7 +1,8 @@
 """Validates and stores train counts. A different count for the same period corrects it."""
 
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
+from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -9,9 +10,9 @@ import numpy as np
 from pipelines.database import Connection, scalar
 from pipelines.fleet import StoredSource
 from pipelines.ingest.loader import row_columns
-from pipelines.ingest.validation import Columns, Verdict, validate
+from pipelines.ingest.small_files import Read
+from pipelines.ingest.validation import Columns, Validator, Verdict
 from pipelines.mapping import counts as mapping
-from pipelines.readers.text import RecordFile
 from schemas import expectations
 from schemas.fleet.model import Fleet
 from schemas.fleet.sources import CountSource
@@ -38,15 +39,12 @@ class CountLoader:
     def __init__(self, fleet: Fleet, source: StoredSource) -> None:
         assert isinstance(source.settings, CountSource)
         self._id, self._settings = source.id, source.settings
-        self._trains = [*fleet.trains_counted_by(source.settings)]
+        trains = [*fleet.trains_counted_by(source.settings)]
+        self._suite = expectations.train_counts(self._settings, trains)
+        self.read: Read[CountFrame] = partial(mapping.read, self._settings, trains)
 
-    def read(self, file: RecordFile, after_line: int) -> tuple[str, Iterator[CountFrame]]:
-        table = mapping.open_file(file, self._settings)
-        return table.format, mapping.frames(table, self._settings, self._trains)
-
-    def validate(self, frames: Sequence[CountFrame]) -> list[Verdict]:
-        suite = expectations.train_counts(self._settings, self._trains)
-        return [Verdict.on_rows(found) for found in validate(suite, [*map(_columns, frames)])]
+    def validate(self, validator: Validator, frames: Sequence[CountFrame]) -> list[Verdict]:
+        return [*map(Verdict.on_rows, validator.validate(self._suite, [*map(_columns, frames)]))]
 
     def store(
         self, db: Connection, file_id: int, frame: CountFrame, verdict: Verdict, due: Flags

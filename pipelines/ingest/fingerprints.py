@@ -3,6 +3,8 @@
 Fingerprints are stored and compared with those of later files, so this hash must never change.
 """
 
+from collections.abc import Iterator
+from dataclasses import dataclass
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -10,10 +12,27 @@ import pyarrow as pa
 import pyarrow.compute as pc
 from numpy.typing import NDArray
 
+from pipelines.mapping import vehicles as mapping
+from pipelines.readers.text import RecordFile
+from schemas.fleet.sources import WimSource
 from schemas.frames import VehicleFrame
 from spanlife._arrays import Ints
 
 Bits: TypeAlias = NDArray[np.uint64]
+
+
+@dataclass(frozen=True, eq=False)
+class Identified(VehicleFrame):
+    fingerprints: Ints
+
+
+def read_identified(
+    source: WimSource, file: RecordFile, after_line: int
+) -> tuple[str, Iterator[Identified]]:
+    """From the first line even if the file has only grown: twins are told apart by order."""
+    table, prints = mapping.open_file(file, source), Fingerprints()
+    frames = mapping.frames(table, source)
+    return table.format, (Identified(**vars(f), fingerprints=prints.of(f)) for f in frames)
 
 
 class Fingerprints:

@@ -1,11 +1,11 @@
 """What each kind of record must be able to do, so that `loading` can treat them alike."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from typing import Protocol, TypeVar
 
 from pipelines.database import Connection
-from pipelines.ingest.validation import Columns, Verdict
-from pipelines.readers.text import RecordFile
+from pipelines.ingest.small_files import Read
+from pipelines.ingest.validation import Columns, Validator, Verdict
 from schemas.frames import Frame
 from spanlife._arrays import Flags
 
@@ -13,10 +13,9 @@ F = TypeVar("F", bound=Frame)
 
 
 class Loader(Protocol[F]):
-    def read(self, file: RecordFile, after_line: int) -> tuple[str, Iterator[F]]:
-        """The file's format, and its frames. They may include rows up to `after_line`."""
+    read: Read[F]
 
-    def validate(self, frames: Sequence[F]) -> list[Verdict]: ...
+    def validate(self, validator: Validator, frames: Sequence[F]) -> list[Verdict]: ...
 
     def store(self, db: Connection, file_id: int, frame: F, verdict: Verdict, due: Flags) -> Flags:
         """Store what is new and sound in the rows that are `due`, and say which were new.

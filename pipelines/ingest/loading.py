@@ -17,8 +17,9 @@ from pipelines.ingest.counts import CountLoader
 from pipelines.ingest.files import Tally
 from pipelines.ingest.loader import Loader
 from pipelines.ingest.planning import Job, Plan, is_intact
+from pipelines.ingest.small_files import read_all
 from pipelines.ingest.strain import StrainLoader
-from pipelines.ingest.validation import Verdict, describe
+from pipelines.ingest.validation import Validator, Verdict, describe
 from pipelines.ingest.vehicles import VehicleLoader
 from pipelines.outcome import Outcome, cause_of
 from pipelines.progress import Progress
@@ -134,16 +135,9 @@ class Loading:
     def _load(self, group: list[Job]) -> None:
         readings: list[_Reading] = []
         waiting: list[tuple[_Reading, Frame]] = []
-        for job in group:
-            if job.error:
-                raise job.error
-            file_id = files.open_row(self._db, self._source.id, self._reading, self._run_id, job)
-            if not job.after_line and self._is_copy(job, file_id):
-                self._progress.advance(job.size)
-                continue
-            settings = self._source.settings
-            file = RecordFile(job.content, job.size, settings.encoding, settings.sheet)
-            file_format, frames = self._loader.read(file, job.after_line)
+        validator = Validator()
+        opened = read_all(self._loader.read, self._opened(group))
+        for (job, file_id), (file_format, frames) in opened:
             readings.append(_Reading(job, file_id, file_format))
             files.add_to_row(self._db, file_id, file_format, Tally())
             unreported = job.size
@@ -152,17 +146,31 @@ class Loading:
                 # A small file may be a packed one, so it is the frames that are counted.
                 own = sum(reading is readings[-1] for reading, _ in waiting)
                 if own == FRAMES_PER_VALIDATION or sum(len(f) for _, f in waiting) > MANY_ROWS:
-                    self._store(waiting)
+                    self._store(validator, waiting)
                     waiting = []
                 self._progress.advance(min(text.CHUNK_BYTES, unreported))
                 unreported -= min(text.CHUNK_BYTES, unreported)
             self._progress.advance(unreported)
-        self._store(waiting)
+        self._store(validator, waiting)
+        validator.confirm()
         for reading in readings:
             _check_finished(reading)
         self._db.execute(
             "UPDATE sources SET revision = revision + 1 WHERE id = %s", [self._source.id]
         )
+
+    def _opened(self, group: list[Job]) -> Iterator[tuple[tuple[Job, int], RecordFile, int]]:
+        """Each file gets its row in the register, and is given unless it is a copy."""
+        settings = self._source.settings
+        for job in group:
+            if job.error:
+                raise job.error
+            file_id = files.open_row(self._db, self._source.id, self._reading, self._run_id, job)
+            if not job.after_line and self._is_copy(job, file_id):
+                self._progress.advance(job.size)
+                continue
+            file = RecordFile(job.content, job.size, settings.encoding, settings.sheet)
+            yield (job, file_id), file, job.after_line
 
     def _is_copy(self, job: Job, file_id: int) -> bool:
         if self._source.settings.reads_names:
@@ -173,8 +181,8 @@ class Loading:
             files.close_row(self._db, file_id, "duplicate", f"the same content as {original.path}")
         return original is not None
 
-    def _store(self, waiting: Sequence[tuple[_Reading, Frame]]) -> None:
-        verdicts = self._loader.validate([frame for _, frame in waiting])
+    def _store(self, validator: Validator, waiting: Sequence[tuple[_Reading, Frame]]) -> None:
+        verdicts = self._loader.validate(validator, [frame for _, frame in waiting])
         for (reading, frame), verdict in zip(waiting, verdicts, strict=True):
             due, unfinished = frame.lines > reading.job.after_line, None
             if _is_unfinished(frame, verdict):
@@ -185,9 +193,9 @@ class Loading:
             new = self._loader.store(self._db, reading.file_id, frame, verdict, due)
             passed = verdict.passed(len(frame))
             tally = Tally(
-                accepted=int((due & passed & new).sum()),
-                quarantined=int((due & ~passed).sum()),
-                duplicates=int((due & passed & ~new).sum()),
+                accepted=int(np.count_nonzero(due & passed & new)),
+                quarantined=int(np.count_nonzero(due & ~passed)),
+                duplicates=int(np.count_nonzero(due & passed & ~new)),
                 last_line=int(frame.lines[-1]) - (unfinished is not None),
                 unfinished=unfinished,
             )

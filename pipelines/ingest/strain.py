@@ -6,20 +6,21 @@ other channels are stored.
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
-from functools import cache
+from functools import cache, partial
 
 import numpy as np
+from numpy.typing import NDArray
 
 from pipelines import notices, samples
 from pipelines.database import Connection
 from pipelines.fleet import StoredSource
 from pipelines.ingest.loader import row_columns
 from pipelines.ingest.overlap import Fate, compare
-from pipelines.ingest.validation import Columns, Verdict, validate
+from pipelines.ingest.small_files import Read
+from pipelines.ingest.validation import Columns, Validator, Verdict
 from pipelines.mapping import strain as mapping
 from pipelines.notices import Notice
 from pipelines.readers.errors import UnreadableError
-from pipelines.readers.text import RecordFile
 from schemas import expectations
 from schemas.fleet.model import Fleet
 from schemas.fleet.sources import StrainSource
@@ -42,27 +43,24 @@ class _StrainVerdict(Verdict):
 class StrainLoader:
     def __init__(self, fleet: Fleet, source: StoredSource) -> None:
         assert isinstance(source.settings, StrainSource)
-        self._id, self._settings, self._channels = source.id, source.settings, source.channels
-        self._temperatures = source.temperatures
-
-    def read(self, file: RecordFile, after_line: int) -> tuple[str, Iterator[StrainFrame]]:
-        table = mapping.open_file(file, self._settings, self._channels)
-        wanted = self._channels, self._temperatures
-        return table.format, mapping.frames(
-            table, self._settings, file.content.name, *wanted, after_line
+        self._id, self._settings = source.id, source.settings
+        self._of_blocks = expectations.strain(self._settings, "blocks")
+        self._of_samples = expectations.strain(self._settings, "samples")
+        self.read: Read[StrainFrame] = partial(
+            mapping.read, self._settings, source.channels, source.temperatures
         )
 
-    def validate(self, frames: Sequence[StrainFrame]) -> list[Verdict]:
+    def validate(self, validator: Validator, frames: Sequence[StrainFrame]) -> list[Verdict]:
         """Every block by its worst values, and then sample by sample only the blocks that fail."""
-        suite = expectations.strain(self._settings, "blocks")
-        verdicts = [_StrainVerdict(r) for r in validate(suite, [self._blocks(f) for f in frames])]
+        blocks = [self._blocks(frame) for frame in frames]
+        verdicts = [*map(_StrainVerdict, validator.validate(self._of_blocks, blocks))]
         doubtful = [
             (frame, verdict, *_doubtful_samples(frame, verdict))
             for frame, verdict in zip(frames, verdicts, strict=True)
             if any(len(result.failed) for result in verdict.results)
         ]
-        suite = expectations.strain(self._settings, "samples")
-        found = validate(suite, [_sample_columns(f, c, r) for f, _, c, r in doubtful])
+        columns = [_sample_columns(f, c, r) for f, _, c, r in doubtful]
+        found = validator.validate(self._of_samples, columns)
         for (frame, verdict, channels, rows), results in zip(doubtful, found, strict=True):
             verdict.results += results
             for result in results:
@@ -103,21 +101,24 @@ class StrainLoader:
         new, known = np.zeros(len(frame), bool), np.zeros(len(frame), bool)
         for index, channel in enumerate(frame.channels):
             sound = due & frame.timed & np.isfinite(channel.values)
-            for _, rows in verdict.unsound.get(index, ()):
-                sound[rows] = False
+            for _, refused in verdict.unsound.get(index, ()):
+                sound[refused] = False
             times = frame.times_us if channel.times_us is None else channel.times_us
             # After a step back in time, the file is compared with its own earlier rows.
-            for number, rows in enumerate(_forward_runs(frame, times, np.flatnonzero(sound))):
+            for number, rows in enumerate(_forward_runs(frame, times, sound)):
                 fates = self._store_run(db, file_id, frame, channel, times, rows, number == 0)
-                new[rows[fates == Fate.NEW]] = known[rows] = True
+                new[rows] |= fates == Fate.NEW.value
+                known[rows] = True
                 rule, reason = "agrees_with_stored", "already has other values for this time"
                 if number:
                     rule, reason = "clock_runs_forward", f"{reason}, since the clock stepped back"
-                for row in rows[fates == Fate.CONFLICT].tolist():
-                    verdict.refuse(row, rule, f"channel {channel.name} {reason}")
-        # A row with no value at all is a recorded gap. It is new if the row before it is.
-        nearest = np.maximum.accumulate(np.where(known, np.arange(len(frame)), np.argmax(known)))
-        new = new[nearest] if known.any() else ~known
+                if (conflicts := fates == Fate.CONFLICT.value).any():
+                    for row in np.arange(len(frame))[rows][conflicts].tolist():
+                        verdict.refuse(row, rule, f"channel {channel.name} {reason}")
+        if not known.all():
+            # A row with no value at all is a recorded gap. It is new if the row before it is.
+            places = np.where(known, np.arange(len(frame)), np.argmax(known))
+            new = new[np.maximum.accumulate(places)] if known.any() else ~known
         notices.write(db, self._id, file_id, _notices(frame, verdict, due, new), SECOND_US)
         return new
 
@@ -128,17 +129,17 @@ class StrainLoader:
         frame: StrainFrame,
         channel: Channel,
         times_us: Ints,
-        rows: Ints,
+        rows: Ints | slice,
         continues: bool,
-    ) -> Ints:
+    ) -> NDArray[np.int8]:
         times, values = times_us[rows], channel.values[rows].clip(-1e30, 1e30).astype(np.float32)
         stored = samples.read(db, self._id, channel.name, int(times[0]), int(times[-1]))
-        fates = compare(times, values, stored).astype(np.int64)
+        fates = compare(times, values, stored)
         own = (row.whole_before_us for row in stored.rows if row.file_id == file_id)
         if continues and max(own, default=None) == times[0]:
             # The frame before ended in the middle of a timestamp, and this is the rest of it.
             fates[times == times[0]] = Fate.NEW
-        if len(new := np.flatnonzero(fates == Fate.NEW)):
+        if (new := fates == Fate.NEW.value).any():
             origin = samples.Origin(self._id, file_id, channel.name, channel.unit)
             samples.write(db, origin, frame.lines[rows], times, values, new)
         return fates
@@ -150,7 +151,10 @@ class StrainLoader:
         )
 
 
-def _forward_runs(frame: StrainFrame, times_us: Ints, rows: Ints) -> list[Ints]:
+def _forward_runs(frame: StrainFrame, times_us: Ints, sound: Flags) -> Sequence[Ints | slice]:
+    if sound.all() and (times_us[1:] >= times_us[:-1]).all():
+        return [slice(None)]
+    rows = np.flatnonzero(sound)
     back = np.flatnonzero(np.diff(times_us[rows]) < 0) + 1
     if len(back) > MOST_STEPS_BACK:
         raise UnreadableError(

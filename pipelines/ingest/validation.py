@@ -1,8 +1,10 @@
 """Runs an expectation suite over the rows of many files at once, and says which rows failed."""
 
+from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from functools import cache
+from itertools import chain
 from typing import Any, TypeAlias
 
 import great_expectations as gx
@@ -16,6 +18,8 @@ from spanlife._arrays import Flags, Ints
 
 # One array for each rule of a suite, under the rule's name.
 Columns: TypeAlias = dict[str, NDArray[Any]]
+# Rows or blocks that wait in memory for their validation.
+MOST_PUT_OFF = 400_000
 
 
 @dataclass(frozen=True, eq=False)
@@ -59,10 +63,40 @@ class Verdict:
         return passed
 
 
-def validate(suite: Suite, frames: Sequence[Columns]) -> list[list[Result]]:
-    """One validation for all the frames, since its cost hardly depends on their size."""
-    if not frames:
-        return []
+class Validator:
+    """For one transaction, which must not commit before `confirm` has returned.
+
+    A validation costs as much as loading a million samples, however little it is given. So frames
+    that look sound go on, and are validated together later. All others are validated at once: it is
+    always an expectation that refuses a row, and no row is committed that it has not passed.
+    """
+
+    def __init__(self) -> None:
+        self._put_off: dict[Suite, list[Columns]] = defaultdict(list)
+        self._items = 0
+
+    def validate(self, suite: Suite, frames: Sequence[Columns]) -> list[list[Result]]:
+        if not all(rule.looks_met(frame[rule.name]) for frame in frames for rule in suite.rules):
+            return _validate(suite, frames)
+        results = []
+        for frame in frames:
+            items, none = len(frame[suite.rules[0].name]), np.empty(0, np.int64)
+            results.append([Result(suite.name, rule, items, none, none) for rule in suite.rules])
+            self._put_off[suite].append(frame)
+            self._items += items
+        if self._items > MOST_PUT_OFF:
+            self.confirm()
+        return results
+
+    def confirm(self) -> None:
+        while self._put_off:
+            for result in chain.from_iterable(_validate(*self._put_off.popitem())):
+                if len(result.failed):
+                    raise RuntimeError(f"rows that looked sound do not meet {result.rule.name}")
+        self._items = 0
+
+
+def _validate(suite: Suite, frames: Sequence[Columns]) -> list[list[Result]]:
     joined = {rule.name: np.concatenate([f[rule.name] for f in frames]) for rule in suite.rules}
     bounds = np.cumsum([0, *(len(frame[suite.rules[0].name]) for frame in frames)])
     batch = _batches().get_batch({"dataframe": pd.DataFrame(joined, copy=False)})

@@ -2,8 +2,8 @@
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
 from datetime import datetime
+from functools import partial
 
 import numpy as np
 import pyarrow as pa
@@ -13,12 +13,11 @@ import pyarrow.csv
 from pipelines import notices, partitions
 from pipelines.database import Connection, scalar
 from pipelines.fleet import StoredSource
-from pipelines.ingest.fingerprints import Fingerprints
+from pipelines.ingest.fingerprints import Identified, read_identified
 from pipelines.ingest.loader import row_columns
-from pipelines.ingest.validation import Columns, Verdict, validate
-from pipelines.mapping import vehicles as mapping
+from pipelines.ingest.small_files import Read
+from pipelines.ingest.validation import Columns, Validator, Verdict
 from pipelines.notices import Notice
-from pipelines.readers.text import RecordFile
 from schemas import expectations
 from schemas.fleet.model import Fleet
 from schemas.fleet.sources import WimSource
@@ -63,25 +62,16 @@ JOIN_US = 60 * SECOND_US
 LENGTH_TOLERANCE, LENGTH_TOLERANCE_M = 1.1, 1.0
 
 
-@dataclass(frozen=True, eq=False)
-class _Identified(VehicleFrame):
-    fingerprints: Ints
-
-
 class VehicleLoader:
     def __init__(self, fleet: Fleet, source: StoredSource) -> None:
         assert isinstance(source.settings, WimSource)
         self._id, self._settings = source.id, source.settings
+        self._suite = expectations.vehicles(self._settings)
+        self.read: Read[Identified] = partial(read_identified, self._settings)
 
-    def read(self, file: RecordFile, after_line: int) -> tuple[str, Iterator[_Identified]]:
-        """From the first line even if the file has only grown: twins are told apart by order."""
-        table, prints = mapping.open_file(file, self._settings), Fingerprints()
-        frames = mapping.frames(table, self._settings)
-        return table.format, (_Identified(**vars(f), fingerprints=prints.of(f)) for f in frames)
-
-    def validate(self, frames: Sequence[_Identified]) -> list[Verdict]:
-        suite = expectations.vehicles(self._settings)
-        return [Verdict.on_rows(r) for r in validate(suite, [self._columns(f) for f in frames])]
+    def validate(self, validator: Validator, frames: Sequence[Identified]) -> list[Verdict]:
+        found = validator.validate(self._suite, [*map(self._columns, frames)])
+        return [*map(Verdict.on_rows, found)]
 
     def _columns(self, frame: VehicleFrame) -> Columns:
         axles, limits, stated = frame.axles, self._settings.limits, frame.stated_axles
@@ -111,7 +101,7 @@ class VehicleLoader:
         return {**row_columns(frame), "lane_is_given": frame.has_lane, **of_vehicles}
 
     def store(
-        self, db: Connection, file_id: int, frame: _Identified, verdict: Verdict, due: Flags
+        self, db: Connection, file_id: int, frame: Identified, verdict: Verdict, due: Flags
     ) -> Flags:
         passed, no_vehicle = due & verdict.passed(len(frame)), frame.measured | frame.missing
         notices.write(db, self._id, file_id, _notices(frame, due, passed), JOIN_US)
@@ -131,7 +121,7 @@ class VehicleLoader:
         return new | no_vehicle
 
     def _copy(
-        self, db: Connection, file_id: int, frame: _Identified, verdict: Verdict, new: Flags
+        self, db: Connection, file_id: int, frame: Identified, verdict: Verdict, new: Flags
     ) -> None:
         suspect = verdict.flagged("speed_is_plausible", len(frame))
         axles = np.repeat(new, frame.axles.counts)

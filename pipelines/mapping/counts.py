@@ -31,6 +31,13 @@ USUAL = {
 _TONNES = {unit: kn / units.STANDARD_GRAVITY for unit, kn in units.LOAD_KN.items()}
 
 
+def read(
+    source: CountSource, trains: Iterable[str], file: RecordFile, after_line: int
+) -> tuple[str, Iterator[CountFrame]]:
+    table = open_file(file, source)
+    return table.format, frames(table, source, trains)
+
+
 def open_file(file: RecordFile, source: CountSource) -> Table:
     stated = filter(None, source.columns.model_dump().values())
     wanted = [*stated, *usual.DATE, *usual.TIME, *usual.TRAIN, *usual.COUNT]

@@ -24,6 +24,18 @@ from schemas.frames import Channel, StrainFrame
 from spanlife._arrays import Flags
 
 
+def read(
+    source: StrainSource,
+    channels: Sequence[str],
+    temperatures: Sequence[str],
+    file: RecordFile,
+    after_line: int,
+) -> tuple[str, Iterator[StrainFrame]]:
+    table = open_file(file, source, channels)
+    name = file.content.name
+    return table.format, frames(table, source, name, channels, temperatures, after_line)
+
+
 def open_file(file: RecordFile, source: StrainSource, channels: Sequence[str]) -> Table:
     time = [source.time.column] if source.time.column else usual.TIME
     return open_table(file, [*channels, *time]).holding("strain")
@@ -58,9 +70,9 @@ def frames(
         )
     }
     status, missing = _status(table, source), (*source.missing_values, *table.missing_values)
-    read = [*columns.values(), *(c for clock, _ in clocks.values() for c in clock.columns)]
+    needed = [*columns.values(), *(c for clock, _ in clocks.values() for c in clock.columns)]
     may_thin = all(clock.columns for clock, _ in clocks.values())
-    request = Request(after_line * may_thin, (*read, *([status.column] if status else [])))
+    request = Request(after_line * may_thin, (*needed, *([status.column] if status else [])))
     for rows in table.rows(request):
         times = {b: check.corrected(clock.instants(rows)) for b, (clock, check) in clocks.items()}
         # The rules about time apply to the fullest of the clocks, and the fastest of equals.

@@ -1,11 +1,12 @@
 """The bytes of a record file, which may lie inside a gzip or zip file. Nothing is extracted."""
 
 import gzip
+import io
 import tempfile
 import zipfile
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from pathlib import Path, PurePosixPath
 from typing import IO
 
@@ -56,10 +57,18 @@ class Stream:
 
 @dataclass(frozen=True)
 class Content:
-    """A file, or one `member` of a zip file. Either may be packed with gzip."""
+    """A file, or one `member` of a zip file. Either may be packed with gzip.
+
+    With its unpacked `data` at hand, it needs no disk and can be read on any machine.
+    """
 
     path: Path
     member: zipfile.ZipInfo | None = None
+    data: bytes | None = field(default=None, repr=False)
+
+    def in_memory(self, size: int) -> "Content":
+        with self.open() as stream:
+            return replace(self, data=b"".join(stream.pieces(size)))
 
     @property
     def name(self) -> str:
@@ -72,6 +81,9 @@ class Content:
 
     @contextmanager
     def open(self) -> Iterator[Stream]:
+        if self.data is not None:
+            yield Stream(io.BytesIO(self.data), None)
+            return
         with ExitStack() as stack:
             file = data = stack.enter_context(self.path.open("rb"))
             unpacked: IO[bytes] = data
@@ -91,6 +103,9 @@ class Content:
     @contextmanager
     def seekable(self) -> Iterator[IO[bytes]]:
         """For formats that are not read front to back. What is packed goes to a temporary file."""
+        if self.data is not None:
+            yield io.BytesIO(self.data)
+            return
         with (
             self.open() as stream,
             tempfile.TemporaryFile() if stream.is_packed else self.path.open("rb") as file,

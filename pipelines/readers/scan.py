@@ -7,7 +7,7 @@ that one exact multiplication or division gives. All else is marked, and left to
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
-from typing import TypeAlias
+from typing import Any, TypeAlias
 
 import numpy as np
 import pyarrow as pa
@@ -87,7 +87,7 @@ def scan(data: bytes, delimiter: str) -> Scan | None:
         kinds=np.empty(cells, np.uint8),
         values=np.empty(cells),
     )
-    arrays = (*vars(found).values(), found.values.view(np.int64))
+    arrays: list[Any] = [*vars(found).values(), found.values.view(np.int64)]
     return found if _scan(text, ord(delimiter), *arrays) else None
 
 
@@ -124,7 +124,7 @@ def _scan(
             starts[_at(cell)], kind, values[_at(cell)] = at, EMPTY, np.nan
             while True:
                 letter = byte(at)
-                if letter == delimiter or letter == _LF:
+                if (letter == delimiter) | (letter == _LF):
                     break
                 if kind != EMPTY or not (_at(letter - _ZERO) < 10 or letter == _MINUS):
                     if letter == _QUOTE:

@@ -29,7 +29,7 @@ def read_rows(file: Text, delimiter: str, first_line: int, request: Request) -> 
         return
     number = 1
     for data, found in _scans(file, delimiter):
-        parts = found and _parts(data, delimiter, found, number, first_line, request)
+        parts = _parts(data, delimiter, found, number, first_line, request) if found else None
         if found and parts is not None:
             yield from parts
             number += len(found.odd)

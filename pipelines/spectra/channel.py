@@ -105,5 +105,6 @@ class StoredChannel:
         if unfit := {row.unit for row in found.rows} - self.scale.keys():
             raise ValueError(f"channel '{self._name}' has samples that are stored in {min(unfit)}")
         kept = slice(*np.searchsorted(found.times_us, [start_us, end_us]))
-        factors = np.array([self.scale[row.unit] for row in found.rows])
-        return Signal(found.times_us[kept], found.values[kept] * factors[found.blocks[kept]])
+        factors = np.array([self.scale[row.unit] for row in found.rows], np.float64)
+        factor = factors[:1] if len(set(factors)) == 1 else factors[found.blocks[kept]]
+        return Signal(found.times_us[kept], found.values[kept] * factor)

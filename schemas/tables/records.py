@@ -4,7 +4,6 @@ import re
 from typing import Any
 
 import sqlalchemy as sa
-from sqlalchemy.dialects.postgresql import ARRAY
 
 from schemas.tables.columns import (
     REALS,
@@ -135,8 +134,18 @@ strain_blocks = sa.Table(
     column("first_at", TIME, "The time of the first sample.", primary_key=True),
     column("last_at", TIME, "The time of the last sample."),
     column("step_us", sa.Integer, "The time between samples, if it is constant.", True),
-    column("offsets_us", ARRAY(sa.Integer), "Otherwise each sample's time after first_at.", True),
-    column("samples", REALS, "The values in time order. Missing ones are left out."),
+    # Packed, since PostgreSQL takes and gives an array element by element, ten times as slowly.
+    column(
+        "offsets_us",
+        sa.LargeBinary,
+        "Otherwise each sample's time after first_at, as little-endian 32-bit integers.",
+        True,
+    ),
+    column(
+        "samples",
+        sa.LargeBinary,
+        "The values in time order, as little-endian 32-bit floats. Missing ones are left out.",
+    ),
     column("sample_count", sa.Integer, "Their number, to plan work without fetching them."),
     column("digest", sa.Text, "Hash of the times and values."),
     column("starts_whole", sa.Boolean, "Its file has samples from before first_at."),
@@ -148,8 +157,8 @@ strain_blocks = sa.Table(
         " = floor(extract(epoch FROM first_at AT TIME ZONE 'UTC') / 900)",
     ),
     check("has_times", "(step_us IS NULL) <> (offsets_us IS NULL)"),
-    check("a_time_per_sample", "cardinality(offsets_us) = sample_count"),
-    check("samples_are_counted", "cardinality(samples) = sample_count AND sample_count > 0"),
+    check("a_time_per_sample", "octet_length(offsets_us) = 4 * sample_count"),
+    check("samples_are_counted", "octet_length(samples) = 4 * sample_count AND sample_count > 0"),
     sa.Index("strain_blocks_in_time", "source_id", "channel", "first_at"),
     comment="Gauge samples of one channel and file within one quarter hour, so within one day "
     "in any time zone. results.strain_samples() unnests them.",

@@ -1,3 +1,4 @@
+import numpy as np
 import pytest
 
 from pipelines.readers import text
@@ -186,3 +187,17 @@ def test_two_real_toa5_downloads_give_460_records(site, shared, order):
     assert site.observed("strain").cycles == 20
     assert site.observed("strain").damage == approx(95228.3709 * 0.21**3 / 2e12, rel=1e-4)
     assert site.assumes("Peaks between samples are missed")
+
+
+def test_sql_unpacks_every_float_and_uneven_time_as_numpy_packed_it(site):
+    random = np.random.default_rng(0)
+    values = (random.normal(size=300) * 10.0 ** random.integers(-44, 2, 300)).astype(np.float32)
+    times = np.datetime64("2024-03-01T12:00") + random.integers(1, 5e6, 300).cumsum().astype(
+        "m8[us]"
+    )
+    site.set_fleet(fleet("strain"))
+    site.write("strain/a.csv", ["time,g", *map("{},{!r}".format, times, values.tolist())])
+    site.run()
+    found = site.rows(ALL_SAMPLES + " ORDER BY 1", "g")
+    assert [row.sampled_at.replace(tzinfo=None) for row in found] == times.tolist()
+    assert np.array([row.value for row in found], np.float32).tolist() == values.tolist()
