@@ -156,7 +156,7 @@ class Outlook:
 
     def _damage(self, years: float) -> Floats:
         if years <= 0:
-            return self._so_far * float(np.interp(years, *self._course))
+            return np.asarray(self._so_far * np.interp(years, *self._course))
         grown = np.expm1(np.minimum(self._exponent * years, 200)) / self._exponent
         return np.asarray(self._so_far + self._rate * grown)
 

@@ -13,6 +13,7 @@ from psycopg.conninfo import make_conninfo
 
 from pipelines import run
 from service import embedded
+from service.settings import Settings
 from tests import verdicts
 from tests.site import Site
 
@@ -28,14 +29,25 @@ settings.register_profile(
 settings.load_profile("seeded")
 
 
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(items):
+    # On one worker, so that the demo is made once.
+    for item in items:
+        if "demo" in getattr(item, "fixturenames", ()):
+            item.add_marker(pytest.mark.xdist_group("demo"))
+
+
 def pytest_collection_finish():
     # Else each full collection of garbage walks through all the imported libraries.
     gc.freeze()
 
 
-@pytest.fixture(autouse=True)
-def _never_the_operators_database(monkeypatch):
-    monkeypatch.delenv("SPANLIFE_DATABASE_URL", raising=False)
+@pytest.fixture(scope="session", autouse=True)
+def _never_the_operators_database_or_mail():
+    with pytest.MonkeyPatch.context() as patch:
+        for name in Settings.model_fields:
+            patch.delenv(f"SPANLIFE_{name.upper()}", raising=False)
+        yield
 
 
 @pytest.fixture(scope="session")
@@ -102,6 +114,14 @@ def new_site(server, migrated_template, tmp_path_factory):
 @pytest.fixture
 def site(new_site):
     with new_site() as opened:
+        yield opened
+
+
+@pytest.fixture(scope="session")
+def demo(new_site):
+    """The demo fleet, with what its command `printed`. Leave its results as they are."""
+    with new_site() as opened:
+        opened.printed = opened.command("demo")[0]
         yield opened
 
 

@@ -3,8 +3,10 @@
 import io
 import json
 import os
+import re
 import subprocess
 import sys
+import time
 from contextlib import contextmanager
 from dataclasses import dataclass
 from datetime import date, datetime, timedelta
@@ -117,6 +119,24 @@ class Site:
         assert "Traceback" not in errors
         return output, errors
 
+    @contextmanager
+    def serving(self):
+        """Gives the address of `spanlife serve`, which must then stop cleanly."""
+        with self.start("serve", "--port", 0) as service:
+            try:
+                yield re.search(r"http://127.0.0.1:\d+", service.stderr.readline())[0]
+            finally:
+                service.terminate()
+                self.logged = service.communicate(timeout=60)[1]
+        assert service.returncode == 0, self.logged
+
+    def eventually(self, query):
+        for _ in range(1200):
+            if self.rows(query):
+                return True
+            time.sleep(0.1)
+        return False
+
     def call(self, *arguments, code=0):
         """As `command`, but in this process, which saves seconds of imports."""
         streams = {name: io.TextIOWrapper(io.BytesIO(), "utf-8") for name in ("stdout", "stderr")}
@@ -191,7 +211,7 @@ def strain_file(values, start="2024-03-01 12:00:00", step_s=1):
 
 def axles(start, count, step_s=600, load=200, lane=1):
     """Rows of single axles. At 200 kN each does a damage of 5e-7."""
-    return [f"{time},{lane},72,{load}" for time in stamps(start, count, step_s)]
+    return [f"{at},{lane},72,{load}" for at in stamps(start, count, step_s)]
 
 
 def cubic_damage(values):

@@ -100,7 +100,9 @@ def spectra(bands: list[Any], curve: list[Any], settings: Any) -> Chart | None:
         falling = own[::-1]
         passed = np.cumsum([row.cycles_per_year for row in falling]) * SPECTRUM_YEARS
         edges = [max(edge, 1.0) for row in falling for edge in (row.to_mpa, row.from_mpa)]
-        series.append(Series(name, np.repeat(passed, 2).tolist(), edges, style))
+        # From the left edge, or a spectrum of one range would be a mere point.
+        cycles = [min(1.0, passed[0]), *np.repeat(passed, 2).tolist()]
+        series.append(Series(name, cycles, [edges[0], *edges], style))
     factor = settings.gamma_mf * settings.gamma_ff
     x, y = _curve([Branch(r.range_mpa, r.cycles, r.slope, r.lowest_mpa) for r in curve], factor)
     top = max(y[0] / 2, *(row.to_mpa for row in bands))

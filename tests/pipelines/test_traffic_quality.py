@@ -154,6 +154,8 @@ def test_steer_axles_that_drift_in_one_lane_give_a_warning_and_cost_no_vehicle(s
     assert [row.drift_percent for row in warned] == approx([10, 10], abs=2)
     assert site.assumes("lane 2: steer axles were off their baseline on 2 day(s)")
     assert site.tallies == {"a.csv": (1000, 0, 0)}
+    drifting = "SELECT message FROM alerts WHERE kind = 'drift' AND closed_at IS NULL"
+    assert "lane 2, +" in site.value(drifting)
     site.set_fleet(fleet("wim", wim=OWN_LAYOUT | {"steer_axle": {"baseline_kn": 66}}))
     assert site.run().files == 0
     assert site.value("SELECT count(*) FROM steer_axles WHERE warning") == 18

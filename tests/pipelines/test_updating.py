@@ -87,9 +87,11 @@ def test_a_gauge_that_drops_as_beside_a_crack_warns_and_earns_nothing(site):
     assert found.applied == approx(1, abs=0.01)
     assert site.assumes("A growing crack does that")
     assert "its gauge has drifted by" in site.call("status")[0]
+    assert site.value("SELECT state FROM alerts WHERE kind = 'drift'") == "open"
     strengthened = {"date": "2024-03-15", "event": "strengthening", "stress_factor": 0.9}
     assess(site, calibrate=True, history=[strengthened])
     assert site.rows("SELECT drifts, factor FROM calibrations") == [(False, approx(1, abs=0.01))]
+    assert site.value("SELECT state FROM alerts WHERE kind = 'drift'") == "closed"
 
 
 def test_a_factor_that_can_only_be_a_mistake_is_not_applied(site):

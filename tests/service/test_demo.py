@@ -1,9 +1,8 @@
-from tests.docs import blocks
 from tests.site import approx, fleet
 
 
-def test_the_demo_shows_every_source_and_answers_every_documented_query(site):
-    output, _ = site.command("demo")
+def test_the_demo_shows_every_source(demo):
+    site, output = demo, demo.printed
     assert all(
         words in output
         for words in ("simulated", "valley-viaduct", "insufficient data", "unlimited")
@@ -36,9 +35,6 @@ def test_the_demo_shows_every_source_and_answers_every_documented_query(site):
     assert site.value("SELECT count(applied) FROM calibrations") == 2
     assert site.value("SELECT count(*) FROM reference_simulations") == 2
     assert site.value("SELECT avg(frequency_hz) FROM frequencies") == approx(5.5, rel=0.02)
-    assert len(blocks("sql.md", "sql")) > 3
-    for query in blocks("sql.md", "sql"):
-        assert site.rows(query), query
     assert "files read 0, daily spectra counted 0" in site.command("demo")[0]
 
 

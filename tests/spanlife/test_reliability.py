@@ -54,6 +54,13 @@ def test_the_life_is_the_lognormal_one(seed, slope, part, calibrated, stress_cov
         assert found.years_to_index(index) + AGE == approx(age, rel=0.015)
 
 
+def test_the_share_of_life_that_is_used_is_the_age_over_the_lognormal_life():
+    found, exact = outlook(curves.single_slope(71, 3)), lognormal(3, [0.1], [0.3])
+    for years in (-10, 0, 50):
+        expected = (AGE + years) / exact.ppf([0.95, 0.5, 0.05])
+        assert found.used(years, [0.05, 0.5, 0.95]) == approx(expected, rel=0.01)
+
+
 def test_growth_shortens_each_quantile_as_it_does_a_certain_life():
     found, exact = outlook(curves.single_slope(71, 3), growth=0.02), lognormal(3, [0.1], [0.3])
     rate = math.log(1.02)

@@ -1,0 +1,81 @@
+"""Every documented query and every Grafana panel, on the demo and as the reading role."""
+
+import json
+import re
+import uuid
+from pathlib import Path
+
+import psycopg
+import pytest
+from psycopg.conninfo import make_conninfo
+
+from tests.docs import DOCS, blocks
+
+GRAFANA = Path(__file__).parents[2] / "docker" / "grafana"
+BOARDS = [json.loads(path.read_text()) for path in sorted(GRAFANA.glob("dashboards/*.json"))]
+CHOSEN = {"bridge": "'valley-viaduct'", "detail": "'midspan'"}
+
+
+@pytest.fixture(scope="module")
+def reader(demo):
+    name = f'Reader "{uuid.uuid4().hex}'
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setenv("SPANLIFE_READER_PASSWORD", "it's secret")
+        assert "new role" in demo.call("db", "reader", name)[0]
+    url = make_conninfo(demo.url, user=name, password="it's secret")
+    with psycopg.connect(url, autocommit=True) as db:
+        yield db
+    quoted = psycopg.sql.Identifier(name).as_string()
+    demo.rows(f"DROP OWNED BY {quoted}; DROP ROLE {quoted}")
+
+
+def as_grafana_sends(query):
+    """Only the macro and the format of variables that the dashboards use are known here."""
+    query = re.sub(r"\$\{(\w+):sqlstring\}", lambda found: CHOSEN[found[1]], query)
+    query = re.sub(r"\$__timeFilter\((\w+)\)", r"\1 BETWEEN '2020-01-01T00:00:00Z' AND now()", query)
+    assert "$" not in query
+    return query
+
+
+def test_every_documented_query_has_an_answer(reader):
+    queries = [query for page in DOCS.glob("*.md") for query in blocks(page.name, "sql")]
+    assert len(queries) > 10
+    for query in queries:
+        assert reader.execute(query).fetchall(), query
+
+
+@pytest.mark.parametrize("board", BOARDS, ids=lambda board: board["uid"])
+def test_every_panel_and_variable_has_an_answer(reader, board):
+    assert "uid: spanlife" in (GRAFANA / "provisioning/datasources/spanlife.yaml").read_text()
+    for variable in board["templating"]["list"]:
+        offered = reader.execute(as_grafana_sends(variable["query"])).fetchall()
+        assert (CHOSEN[variable["name"]].strip("'"),) in offered
+    for panel in board["panels"]:
+        [target] = panel["targets"]
+        found = reader.execute(as_grafana_sends(target["rawSql"]))
+        rows = found.fetchall()
+        assert rows, panel["title"]
+        assert panel["datasource"]["uid"] == "spanlife"
+        if target["format"] == "time_series":
+            assert found.description[0].name == "time"
+            assert [row[0] for row in rows] == sorted(row[0] for row in rows)
+
+
+def test_the_role_reads_every_view_and_nothing_else(demo, reader):
+    for [view] in demo.rows("SELECT viewname FROM pg_views WHERE schemaname = 'results'"):
+        reader.execute(f"SELECT * FROM results.{view} LIMIT 1")
+    # A reader can switch this off, so nothing may rest on it.
+    reader.execute("SET default_transaction_read_only = off")
+    for statement in (
+        "SELECT * FROM spanlife.tokens",
+        "DELETE FROM results.runs",
+        "UPDATE results.sources SET kind = 'wim'",
+        "CREATE TABLE results.own ()",
+    ):
+        with pytest.raises(psycopg.errors.InsufficientPrivilege):
+            reader.execute(statement)
+
+
+def test_a_role_that_can_do_more_is_not_passed_off_as_a_reader(site):
+    owner = site.value("SELECT current_user::text")
+    assert "can reach more" in site.call("db", "reader", owner, code=2)[1]

@@ -1,0 +1,14 @@
+"""Programs of the system that some tests need. CI installs them, and there none may be missing."""
+
+import os
+import shutil
+
+import pytest
+
+
+def find(package, *names):
+    found = next(filter(None, map(shutil.which, names)), None)
+    if not found:
+        ending = pytest.fail if os.environ.get("SPANLIFE_TEST_EVERYTHING") else pytest.skip
+        ending(f"needs Debian's package {package}")
+    return found

@@ -1,0 +1,117 @@
+"""The dashboard in Chromium. Screenshots go to the folder in SPANLIFE_TEST_SCREENSHOTS."""
+
+import os
+import re
+from contextlib import contextmanager
+from pathlib import Path
+
+import pytest
+from playwright.sync_api import expect, sync_playwright
+
+from tests import programs
+from tests.site import WIM_HEADER, axles, fleet
+
+MARKUP = "<img src=x onerror=alert(1)>&amp;'\"{{7*7}}"
+expect.set_options(timeout=30_000)
+
+
+@contextmanager
+def visiting(site, **options):
+    """A page on the site's dashboard. It may log no error, and ask nothing of another host."""
+    program, faults = programs.find("chromium", "chromium", "google-chrome"), []
+    with site.serving() as address, sync_playwright() as playwright:
+        browser = playwright.chromium.launch(executable_path=program)
+        page = browser.new_page(base_url=address, **options)
+        page.on("console", lambda said: said.type == "error" and faults.append(said.text))
+        page.on("pageerror", faults.append)
+        page.on("dialog", lambda dialog: (faults.append(dialog.message), dialog.dismiss()))
+        page.on(
+            "request",
+            lambda asked: asked.url.startswith((address, "data:")) or faults.append(asked.url),
+        )
+        page.goto("/")
+        yield page
+        browser.close()
+    assert faults == []
+
+
+def look(page, name, charts=0):
+    expect(page.locator(".chart")).to_have_count(charts)
+    expect(page.locator(".chart .cartesianlayer")).to_have_count(charts)
+    assert page.evaluate("document.documentElement.scrollWidth <= innerWidth")
+    if folder := os.environ.get("SPANLIFE_TEST_SCREENSHOTS"):
+        page.screenshot(path=Path(folder) / f"{name}.png", full_page=True)
+
+
+def follow(page, name):
+    page.get_by_role("link", name=name, exact=True).first.click()
+
+
+def test_from_the_fleet_to_a_detail_to_its_report_on_a_tablet(demo):
+    life = demo.value("SELECT remaining_years FROM detail_status WHERE detail = 'midspan'")
+    with visiting(demo, viewport={"width": 820, "height": 1180}) as page:
+        expect(page.locator("tbody tr")).to_have_count(8)
+        look(page, "fleet")
+        follow(page, "station-underpass")
+        follow(page, "Dynamics")
+        look(page, "dynamics", charts=page.locator(".chart").count())
+        expect(page.locator(".heatmaplayer image")).to_have_count(1)
+        follow(page, "Fleet")
+        page.get_by_label("Search").fill("valley")
+        page.keyboard.press("Enter")
+        expect(page.locator("tbody tr")).to_have_count(1)
+        follow(page, "valley-viaduct")
+        look(page, "bridge", charts=2)
+        follow(page, "midspan")
+        expect(page.locator(".facts")).to_contain_text(f"{life:.1f} years")
+        look(page, "detail", charts=5)
+        follow(page, "Report")
+        expect(page.get_by_role("heading", level=1)).to_have_text("Fatigue report: valley-viaduct")
+        expect(page.locator("main")).to_contain_text(f"{life:.1f} years")
+        look(page, "report")
+        assert page.evaluate("[...document.images].filter(own => own.naturalWidth).length") > 8
+        assert page.pdf().startswith(b"%PDF")
+
+
+def test_markup_stays_text_and_the_keyboard_is_enough(site):
+    reference = [{"from": "2000-01-01", "trains_per_day": {MARKUP: 400}}]
+    event = {"date": "2010-01-01", "event": "inspection", "finding": "no_crack", "note": MARKUP}
+    settings = fleet(
+        "wim",
+        bridge={
+            "id": MARKUP,
+            "name": f"</title>{MARKUP}",
+            "carries": "rail",
+            "reference": reference,
+        },
+        detail={"id": MARKUP, "history": [event]},
+    )
+    site.set_fleet(settings | {"trains": {MARKUP: settings["trains"]["unit"]}})
+    site.write("wim/a.csv", [WIM_HEADER, *axles("2024-03-01", 9), MARKUP.replace('"', "")])
+    site.run(None)
+    token = site.call("token", "create", MARKUP, "--role", "write")[0].strip()
+
+    def press(page, name):
+        for _ in range(40):
+            page.keyboard.press("Tab")
+            if page.evaluate("document.activeElement.textContent") == name:
+                with page.expect_navigation():
+                    return page.keyboard.press("Enter")
+        pytest.fail(f"the keyboard does not reach {name}")
+
+    with visiting(site) as page:
+        press(page, f"</title>{MARKUP}")
+        expect(page).to_have_title(f"</title>{MARKUP} · Spanlife")
+        press(page, MARKUP)
+        expect(page.get_by_role("heading", level=1)).to_have_text(f"{MARKUP} / {MARKUP}")
+        look(page, "markup", charts=page.locator(".chart").count())
+        press(page, "Report")
+        expect(page.get_by_role("heading", level=1)).to_contain_text(MARKUP)
+        page.goto("/operations?show=quarantine")
+        expect(page.locator("td code")).to_contain_text("<img src=x")
+        press(page, "Sign in")
+        page.get_by_label("Token").fill(token)
+        press(page, "Sign in")
+        press(page, "Alerts")
+        press(page, "Acknowledge")
+        expect(page.locator("tbody")).to_contain_text(re.compile(f"by {re.escape(MARKUP)}"))

@@ -1,0 +1,99 @@
+"""What the pages say, as text. `test_browser` draws them."""
+
+import html
+import re
+
+import pytest
+
+from service.sheets import fleet as fleet_sheet
+from service.sheets.operations import LISTS
+from tests.site import fleet
+
+
+def words(answer, code=200):
+    assert answer.status_code == code, answer.text
+    return " ".join(html.unescape(re.sub(r"<[^>]+>", " ", answer.text)).split())
+
+
+def listed(answer):
+    return re.findall(r'href="/detail\?bridge=[^&]+&amp;detail=([^"]+)"', answer.text)
+
+
+def test_the_fleet_is_ranked_as_the_view_is(demo, web):
+    client = web(demo)
+    ranked = demo.rows("SELECT bridge, detail FROM detail_status ORDER BY urgency")
+    assert listed(client.get("/?show=details")) == [row.detail for row in ranked]
+    governing = {}
+    for row in ranked:
+        governing.setdefault(row.bridge, row.detail)
+    assert listed(client.get("/")) == [*governing.values()]
+
+
+def test_a_large_fleet_has_pages(site, web):
+    settings = fleet(bridge={"carries": "rail"})
+    [detail] = settings["bridges"][0]["details"]
+    names = [f"d{number:02}" for number in range(fleet_sheet.PAGE + 2)]
+    settings["bridges"][0]["details"] = [detail | {"id": name} for name in names]
+    site.set_fleet(settings)
+    site.run()
+    client = web(site)
+    first, second = (client.get(f"/?show=details&page={page}") for page in (1, 2))
+    assert listed(first) + listed(second) == names
+    assert ('rel="next"' in first.text, 'rel="next"' in second.text) == (True, False)
+
+
+@pytest.mark.parametrize(
+    ("asked", "details"),
+    [
+        ("search=MILL", ["cover-plate"]),
+        ("search=truss/brack", ["bracket"]),
+        ("state=insufficient+data", ["flange"]),
+        ("carries=rail&state=used+up", ["stiffener"]),
+        ("search=%25", []),
+    ],
+)
+def test_search_and_filters(demo, web, asked, details):
+    answer = web(demo).get(f"/?{asked}")
+    assert listed(answer) == details
+    assert ("Nothing matches" in words(answer)) == (not details)
+
+
+def test_every_detail_shows_its_figures_and_all_its_assumptions(demo, web):
+    client = web(demo)
+    for row in demo.rows("TABLE detail_status"):
+        named = {"bridge": row.bridge, "detail": row.detail}
+        text = words(client.get("/detail", params=named))
+        assert all(" ".join(own.split()) in text for own in row.assumptions)
+        if row.status == "limited" and row.remaining_years < 1000:
+            assert f"Life left {row.remaining_years:.1f} years" in text
+        elif row.status != "limited":
+            assert row.reason in text
+        assert "Assumptions" in words(client.get("/workings", params=named))
+        assert row.detail in words(client.get("/bridge", params={"bridge": row.bridge}))
+
+
+def test_the_lists_of_operations(demo, web):
+    client = web(demo)
+    texts = {name: words(client.get(f"/operations?show={name}")) for name in LISTS}
+    assert "succeeded" in texts["runs"]
+    assert "motorway-wim" in texts["sources"]
+    assert "loaded" in texts["files"]
+    assert demo.value("SELECT min(rule) FROM quarantine") in texts["quarantine"]
+    assert "Failed" in texts["validation"]
+
+
+def test_each_empty_page_says_what_to_do(site, web):
+    client = web(site)
+    assert "Add one to fleet.yaml" in words(client.get("/"))
+    assert "nothing needs doing" in words(client.get("/alerts"))
+    for name in LISTS:
+        assert re.search(
+            r'<p class="note">[A-Z][^<]+\.</p>', client.get(f"/operations?show={name}").text
+        )
+    for path in ("/bridge?bridge=x", "/detail?bridge=x&detail=y", "/report?bridge=x"):
+        assert "no " in words(client.get(path), 404)
+    site.set_fleet(fleet(bridge={"carries": "rail"}))
+    site.run()
+    assert site.status.reason in words(client.get("/detail?bridge=b&detail=d"))
+    assert "give the bridge a traffic_source" in words(client.get("/bridge?bridge=b"))
+    assert "fleet.yaml" in words(client.get("/dynamics?bridge=b"))
