@@ -5,17 +5,21 @@ zeros, and a date that does not exist is a fault with a line like any other.
 """
 
 import codecs
+import re
 from dataclasses import dataclass, field
 from typing import Any, TypeAlias
 
-from ruamel.yaml import YAML
-from ruamel.yaml.error import MarkedYAMLError, YAMLError
-from ruamel.yaml.nodes import MappingNode, Node, ScalarNode, SequenceNode
+import yaml
+from yaml import MappingNode, MarkedYAMLError, Node, ScalarNode, SequenceNode, YAMLError
 
 Place: TypeAlias = tuple[str | int, ...]
 
 # Far above any real fleet; aliases that multiply each other reach it at once.
 MOST_VALUES = 5_000_000
+# The compiled composer would overflow its stack long after this.
+DEEPEST = 100
+# Twenty times as fast as the one in Python, which a build without libyaml falls back on.
+_LOADER = getattr(yaml, "CSafeLoader", yaml.SafeLoader)
 
 
 @dataclass(frozen=True, order=True)
@@ -52,23 +56,38 @@ class Document:
 
 
 def parse(name: str, content: bytes) -> Document:
-    document = Document()
+    document, text = Document(), _decode(name, content)
     try:
-        root = YAML(typ="safe", pure=True).compose(_decode(name, content))
+        _limit_nesting(text)
+        root = yaml.compose(text, _LOADER)
         document.data = _plain(root, (), document) if root is not None else None
-    except MarkedYAMLError as error:
-        mark = error.problem_mark
-        cause = f"not valid YAML: {error.problem}"
-        if "'\\t'" in str(error.problem):
-            cause += "; indent with spaces, not tabs"
-        elif error.context_mark and error.context_mark.line != mark.line:
-            cause += f" ({error.context} that starts on line {error.context_mark.line + 1})"
-        raise FleetError(name, [Fault(mark.line + 1, "", cause)]) from None
     except YAMLError as error:
-        raise FleetError(name, [Fault(0, "", f"not valid YAML: {error}")]) from None
+        raise FleetError(name, [_fault_of(error, text)]) from None
     except (RecursionError, OverflowError):
         raise FleetError(name, [Fault(0, "", "its aliases or nesting do not end")]) from None
     return document
+
+
+def _limit_nesting(text: str) -> None:
+    depth = 0
+    for event in yaml.parse(text, _LOADER):
+        if isinstance(event, yaml.CollectionEndEvent):
+            depth -= 1
+        elif isinstance(event, yaml.CollectionStartEvent) and (depth := depth + 1) > DEEPEST:
+            raise OverflowError
+
+
+def _fault_of(error: YAMLError, text: str) -> Fault:
+    if not isinstance(error, MarkedYAMLError) or not (mark := error.problem_mark):
+        odd = yaml.reader.Reader.NON_PRINTABLE.search(text)
+        line = text.count("\n", 0, odd.start()) + 1 if odd else 0
+        return Fault(line, "", f"not valid YAML: {str(error).splitlines()[0]}")
+    cause = f"not valid YAML: {error.problem}"
+    if re.match(r" *\t", "".join(text.splitlines()[mark.line :][:1])):
+        cause += "; indent with spaces, not tabs"
+    elif error.context_mark and error.context_mark.line != mark.line:
+        cause += f" ({error.context} that starts on line {error.context_mark.line + 1})"
+    return Fault(mark.line + 1, "", cause)
 
 
 def _decode(name: str, content: bytes) -> str:

@@ -13,10 +13,19 @@ from spanlife.road import lambdas
 from spanlife.road.lambdas import Region
 
 Spans = Annotated[tuple[Positive, ...], Field(min_length=2, max_length=50)]
+_SCALES = ("peak_mpa_per_kn", "section_modulus_m3", "shear_area_m2")
 
 
 class _Beam(Line):
     peak_mpa_per_kn: float | None = None
+
+    def _is_plainly_sound(self) -> bool:
+        given = vars(self)
+        spans = given.get("spans_m") or [given["span_m"]]
+        at = spans[0] / 2 if given["at_m"] is None else given["at_m"]
+        scales = [abs(given[key]) for key in _SCALES if given.get(key) is not None]
+        sizes = [*scales, *spans, at, sum(spans) - at]
+        return len(scales) == 1 and min(sizes) > 1e-5 and max(sizes) < 1e5
 
     def _scaled(self, line: InfluenceLine, key: str, size: float | None) -> InfluenceLine:
         """From kNm or kN per kN to stress: by the peak, or over the section's size in m³ or m²."""

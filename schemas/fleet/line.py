@@ -35,8 +35,12 @@ class Line(Section):
     def length_for_dynamics_m(self) -> float | None:
         return self.determinant_length_m
 
+    def _is_plainly_sound(self) -> bool:
+        """Then it is not built to find out, which is most of the time of reading a large fleet."""
+        return False
+
     @model_validator(mode="after")
     def _can_be_built(self) -> Self:
-        if self.build().peak == 0:
+        if not self._is_plainly_sound() and self.build().peak == 0:
             raise ValueError("this line is zero everywhere, so no load would stress the detail")
         return self

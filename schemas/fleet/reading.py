@@ -1,5 +1,6 @@
 """From a fleet file to its model, or to a list of faults that each name a line and a key."""
 
+import gc
 from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import Any, Literal, TypeAlias, get_args, get_origin
@@ -27,6 +28,17 @@ _PLAIN_WORDS = {
 
 
 def read_fleet(path: Path, read_table: TableReader) -> Fleet:
+    # A large fleet is a million objects that all stay, and looking for garbage doubles its time.
+    collecting = gc.isenabled()
+    gc.disable()
+    try:
+        return _read(path, read_table)
+    finally:
+        if collecting:
+            gc.enable()
+
+
+def _read(path: Path, read_table: TableReader) -> Fleet:
     try:
         document = parse(path.name, path.read_bytes())
     except FileNotFoundError:
