@@ -73,6 +73,19 @@ class Curve:
             damage = np.where(ranges >= branch.lowest_mpa, on_branch, damage)
         return damage
 
+    def damage_at_factors(self, ranges_mpa: Floats, counts: Floats, factors: Floats) -> Floats:
+        """Miner's sum with all ranges scaled by each factor. A power is taken once for them all."""
+        if not (ranges_mpa >= 0).all():
+            raise ValueError("a stress range must be a number, zero or more")
+        scaled, sums = np.outer(factors, ranges_mpa), np.zeros(len(factors))
+        above = np.zeros(scaled.shape, bool)
+        for branch in self.branches:
+            reached = scaled >= branch.lowest_mpa
+            own = counts * (ranges_mpa / branch.range_mpa) ** branch.slope / branch.cycles
+            sums += np.einsum("ij,j->i", reached & ~above, own) * factors**branch.slope
+            above |= reached
+        return sums
+
     def endurance(self, ranges_mpa: ArrayLike) -> Floats:
         """Cycles to failure N for each range; infinite below the cut-off."""
         with np.errstate(divide="ignore"):

@@ -6,6 +6,7 @@ forces to the left of the section. Beams are elastic, on rigid supports, with co
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import lru_cache
 from itertools import pairwise
 from typing import Literal
 
@@ -88,6 +89,12 @@ def moment(spans_m: Sequence[float], at_m: float) -> InfluenceLine:
     >>> moment([20], at_m=10).peak
     5.0
     """
+    return table(*_moment(tuple(spans_m), at_m))
+
+
+@lru_cache(maxsize=256)
+def _moment(spans_m: tuple[float, ...], at_m: float) -> tuple[Floats, Floats]:
+    """Each step of a run asks for the lines of a bridge again."""
     supports, span, local = _locate(spans_m, at_m, "right")
     length = spans_m[span]
     positions = _positions(supports, at_m)
@@ -95,7 +102,8 @@ def moment(spans_m: Sequence[float], at_m: float) -> InfluenceLine:
     simple = np.minimum(load * (length - local), local * (length - load)) / length
     ends = _support_moments(supports, positions)
     restraint = ends[span] * (1 - local / length) + ends[span + 1] * local / length
-    return _thinned(supports, positions, np.maximum(simple, 0) + restraint)
+    line = _thinned(supports, positions, np.maximum(simple, 0) + restraint)
+    return line.positions_m, line.ordinates
 
 
 def fixed_end_moment(span_m: float, at_m: float) -> InfluenceLine:

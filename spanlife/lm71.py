@@ -20,6 +20,8 @@ def extremes(line: InfluenceLine) -> tuple[float, float]:
 
 
 def _highest(line: InfluenceLine) -> float:
+    if line.ordinates.max() <= 0:
+        return 0.0
     # Just beside each point too, since a line may jump there.
     points = (line.positions_m[:, np.newaxis] + [-1e-9, 0, 1e-9]).ravel()
     along = np.union1d(points, np.linspace(points[0], points[-1], _STEPS))

@@ -31,7 +31,7 @@ _SMALLEST = 1e-15
 
 
 def profile(strength: Strength, cycles: Cycles) -> Floats:
-    return np.array([max(strength.damage(cycles, factor), 0.0) for factor in FACTORS])
+    return np.maximum(strength.damage_at_factors(cycles, FACTORS), 0.0)
 
 
 @dataclass(frozen=True)
@@ -132,13 +132,17 @@ class Outlook:
             np.asarray(course[0], dtype=np.float64),
             np.asarray(course[1], dtype=np.float64),
         )
+        self._known: dict[float, float] = {}
 
     def failure_probability(self, years: float) -> float:
         """Of failure at any time up to then. It is not updated by the detail's survival so far."""
         from scipy.special import ndtr
 
-        with np.errstate(divide="ignore"):
-            return min(float(self._weights @ ndtr(np.log(self._damage(years)) / self._sigma)), 1.0)
+        if years not in self._known:
+            with np.errstate(divide="ignore"):
+                failed = ndtr(np.log(self._damage(years)) / self._sigma)
+            self._known[years] = min(float(self._weights @ failed), 1.0)
+        return self._known[years]
 
     def used(self, years: float, shares: Sequence[float]) -> Floats:
         """Quantiles of the damage by then over the damage at failure. Under 10⁻⁹ it is 0."""

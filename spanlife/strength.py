@@ -43,6 +43,13 @@ class Strength:
     def damage(self, cycles: Cycles, factor: float | None = None) -> float:
         return float(np.sum(self.damages(cycles, factor)))
 
+    def damage_at_factors(self, cycles: Cycles, factors: Floats) -> Floats:
+        if self.treated:
+            return np.array([self.damage(cycles, factor) for factor in factors])
+        means = cycles.means + self.permanent_mpa
+        ranges = reduced_range(cycles.ranges, means) if self.reduced else cycles.ranges
+        return self.curve.damage_at_factors(ranges, cycles.counts, factors)
+
     def equivalent_range(self, damage: float) -> float:
         """Δσ_E2 on the untreated curve."""
         return equivalent_range_from_damage(damage, self.curve, self.gamma_mf, self.gamma_ff)

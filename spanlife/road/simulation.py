@@ -7,10 +7,11 @@ all cores and joined in order, so the result is the same on any number of them.
 import math
 import os
 from collections import deque
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor
 from dataclasses import dataclass
-from typing import TypeVar
+from functools import partial
+from typing import Any, TypeVar
 
 import numpy as np
 
@@ -84,8 +85,12 @@ def simulate(
     slope: float = 5.0,
     workers: int | None = None,
     on_days: Callable[[int], None] | None = None,
+    run: Callable[[Iterable[Callable[[], Any]]], Iterable[Any]] | None = None,
 ) -> list[Simulated]:
-    """One stream of traffic over all the effects. `on_days` hears of each shard that is done."""
+    """One stream of traffic over all the effects. `on_days` hears of each shard that is done.
+
+    In place of threads, `run` may take the shards as calls, and give their results in order.
+    """
     if days < 1 or seed < 0 or not slope > 0:
         raise ValueError(
             "a run needs a day or more, a seed of zero or more, and a slope above zero"
@@ -120,7 +125,8 @@ def simulate(
         _Sum(e.gate, unit, slope, days, batches) for e, unit in zip(effects, units, strict=True)
     ]
     trucks = 0
-    for shard, (own, drawn, counted) in enumerate(_in_order(work, shards, workers)):
+    calls = (partial(work, shard) for shard in range(shards))
+    for shard, (own, drawn, counted) in enumerate(run(calls) if run else _in_order(calls, workers)):
         trucks += drawn
         for total, part in zip(sums, counted, strict=True):
             total.add(part, shard * batches // shards)
@@ -129,15 +135,15 @@ def simulate(
     return [total.result(trucks, days / model.days_per_year) for total in sums]
 
 
-def _in_order(work: Callable[[int], _Result], count: int, workers: int | None) -> Iterator[_Result]:
+def _in_order(calls: Iterable[Callable[[], _Result]], workers: int | None) -> Iterator[_Result]:
     workers = workers or os.cpu_count() or 1
     if workers == 1:
-        yield from map(work, range(count))
+        yield from (call() for call in calls)
         return
     running: deque[Future[_Result]] = deque()
     with ThreadPoolExecutor(workers) as pool:
-        for number in range(count):
-            running.append(pool.submit(work, number))
+        for call in calls:
+            running.append(pool.submit(call))
             if len(running) > 2 * workers:
                 yield running.popleft().result()
         yield from (future.result() for future in running)
