@@ -136,14 +136,15 @@ def bring_up_to_date(db: Connection, url: str) -> None:
             migrate(db, url)
 
 
-def migrate(db: Connection, url: str) -> None:
+def migrate(db: Connection, url: str, target: str = SCHEMA_REVISION) -> None:
     """Bring the schema up to date, in one transaction. Hold the run lock while calling this."""
     refuse_newer(revision := applied_revision(db))
-    if revision == SCHEMA_REVISION:
+    if revision == target:
         return
     import sqlalchemy as sa
     from alembic import command
     from alembic.config import Config
+    from alembic.util import CommandError
 
     config = Config()
     config.set_main_option("script_location", str(migrations_folder()).replace("%", "%%"))
@@ -155,9 +156,11 @@ def migrate(db: Connection, url: str) -> None:
     try:
         with engine.begin() as connection:
             config.attributes["connection"] = connection
-            command.upgrade(config, "head")
+            command.upgrade(config, target)
     except sa.exc.DBAPIError as error:
         raise DatabaseError(f"cannot migrate the database: {error.orig}") from None
+    except CommandError as error:
+        raise DatabaseError(f"cannot migrate the database: {error}") from None
 
 
 def migrations_folder() -> Path:

@@ -1,7 +1,8 @@
 """Applies the fleet file to the database: what is new is added, what is gone is retired."""
 
 from collections import defaultdict
-from dataclasses import dataclass
+from collections.abc import Container
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 from psycopg.types.json import Jsonb
@@ -103,8 +104,17 @@ class StoredFleet:
     """The fleet file together with the keys that the database has given its entries."""
 
     settings: Fleet
+    bridges: tuple[Bridge, ...]
     sources: tuple[StoredSource, ...]
     details: tuple[StoredDetail, ...]
+
+    def only(self, names: Container[str]) -> "StoredFleet":
+        """With these bridges alone, and their details."""
+        return replace(
+            self,
+            bridges=tuple(bridge for bridge in self.bridges if bridge.id in names),
+            details=tuple(detail for detail in self.details if detail.bridge.id in names),
+        )
 
     @cached_property
     def _by_name(self) -> dict[tuple[str, str | None], StoredDetail]:
@@ -164,7 +174,9 @@ def stored(db: Connection, fleet: Fleet) -> StoredFleet:
         row.name: StoredSource(
             row.id, fleet.sources_by_id[row.name], (*row.channels,), (*row.temperatures,)
         )
-        for row in db.execute("SELECT * FROM sources WHERE retired_at IS NULL")
+        for row in db.execute(
+            "SELECT id, name, channels, temperatures FROM sources WHERE retired_at IS NULL"
+        )
     }
     rows = db.execute("SELECT detail_id, bridge, detail FROM active_details")
     ids = {(row.bridge, row.detail): row.detail_id for row in rows}
@@ -175,7 +187,8 @@ def stored(db: Connection, fleet: Fleet) -> StoredFleet:
             names += bridge.traffic_source if detail.is_modelled else []
             used: dict[str, StoredSource] = {sources[n].settings.kind: sources[n] for n in names}
             details.append(StoredDetail(ids[bridge.id, detail.id], bridge, detail, used))
-    return StoredFleet(fleet, tuple(sources[s.id] for s in fleet.sources), tuple(details))
+    in_order = tuple(sources[source.id] for source in fleet.sources)
+    return StoredFleet(fleet, fleet.bridges, in_order, tuple(details))
 
 
 def note_problems(db: Connection, problems: dict[int, str]) -> None:

@@ -15,6 +15,7 @@ from pipelines.database import Connection, scalar
 from spanlife._arrays import Ints
 
 Table: TypeAlias = Literal["vehicles", "strain_blocks"]
+TABLES: tuple[Table, ...] = ("vehicles", "strain_blocks")
 
 # Its partition takes all earlier time too, and times in the future are refused before they get
 # here. So the wildest clock makes no more than twelve partitions for each year of this century.
@@ -54,3 +55,18 @@ def provide(db: Connection, table: Table, times_us: Ints) -> None:
 def _start_of(month: np.datetime64) -> datetime:
     years, months = divmod(int(month.astype(np.int64)), 12)
     return datetime(1970 + years, months + 1, 1, tzinfo=UTC)
+
+
+def months_of(db: Connection, table: Table) -> list[np.datetime64]:
+    """Those that have a partition, in order."""
+    rows = db.execute(
+        """SELECT relname FROM pg_inherits JOIN pg_class c ON c.oid = inhrelid
+           WHERE inhparent = to_regclass('spanlife.' || %s) ORDER BY 1""",
+        [table],
+    )
+    return [np.datetime64(name[-7:].replace("m", "-")) for [name] in rows]
+
+
+def ended_before(db: Connection, table: Table, moment: datetime) -> list[str]:
+    ends = ((month, _start_of(month + np.timedelta64(1, "M"))) for month in months_of(db, table))
+    return [name_of(table, month) for month, end in ends if end <= moment]

@@ -15,8 +15,9 @@ from functools import partial
 
 import psycopg
 
-from pipelines import database, fleet, sources
+from pipelines import changes, database, derived, fleet, retention, settled, sources
 from pipelines.alerts import step as alerts
+from pipelines.assess.evidence import Moment
 from pipelines.assess.step import assess
 from pipelines.database import Connection
 from pipelines.dynamics import step as dynamics
@@ -52,29 +53,42 @@ def run(
     as_of: date | None = None,
     progress: Progress | None = None,
     started_by: str = "command",
+    rebuild: bool = False,
 ) -> Summary:
+    """With `rebuild`, no derived row is trusted. Days without their samples stay as they are."""
     progress = progress or Progress()
     with _journalled(url, started_by, as_of) as (db, journal):
-        problems: dict[int, str] = {}
-        of_details = partial(DetailOutcome, db=db, problems=problems)
         with journal.step("fleet", Outcome()) as applied:
             applied.items = fleet.apply(db, workspace.fleet)
             stored = fleet.stored(db, workspace.fleet)
+            retention.recall(db, workspace.fleet.retention, datetime.now(UTC))
         with journal.step("ingest", Outcome()) as files:
             ingest(db, workspace, stored, journal.run_id, progress, files)
             sources.summarise(db)
+        now = datetime.now(UTC)
+        problems: dict[int, str] = {}
+        of_details = partial(DetailOutcome, db=db, problems=problems)
         with journal.step("count", of_details()) as spectra:
-            count(db, stored, progress, spectra)
+            if rebuild:
+                derived.distrust(db, stored)
+            states = settled.open_bridges(db, stored, as_of, now)
+            due = stored.only(states)
+            count(db, due, progress, spectra, anew=rebuild)
+            changes.forget(db)
         with journal.step("dynamics", Outcome()) as checked:
-            dynamics.check(db, workspace.fleet, as_of, progress, checked)
+            dynamics.check(db, due, as_of, progress, checked)
         with journal.step("fit", Outcome()) as fitted:
-            until = as_of or datetime.now(UTC)
-            versions = fit_due(db, stored, journal.run_id, until, progress, fitted)
+            versions = fit_due(db, due, journal.run_id, as_of or now, progress, fitted)
         with journal.step("reference", of_details()) as references:
-            simulate(db, stored, versions, progress, references)
+            simulate(db, due, versions, progress, references)
         with journal.step("assess", of_details()) as assessments:
-            assess(db, stored, journal.run_id, as_of, datetime.now(UTC), progress, assessments)
+            again = {d.id: Moment.at(d, as_of, now) for d in due.details} if rebuild else None
+            assess(db, due, journal.run_id, as_of, now, progress, assessments, again)
             fleet.note_problems(db, problems)
+            if not checked.failures and not fitted.failures:
+                settled.settle(db, states)
+        with journal.step("retention", Outcome()) as dropped:
+            retention.drop(db, workspace.fleet.retention, now, dropped)
         with journal.step("alerts", Outcome()) as opened:
             if not journal.looks_back:
                 opened.items = alerts.of_fleet(db, workspace.fleet.alerts, as_of)

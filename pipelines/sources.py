@@ -2,7 +2,18 @@
 
 from pipelines.database import Connection
 
-_SUMMARISE = """
+_DUE = "retired_at IS NULL AND summarised_from IS DISTINCT FROM revision || md5(settings::text)"
+_STEER_DAYS = f"""
+    DELETE FROM steer_days d USING sources s
+    WHERE s.id = d.source_id AND d.day >= s.changed_from::date AND {_DUE};
+    INSERT INTO steer_days (source_id, day, direction, lane, vehicles, mean_kn, mean_square)
+    SELECT s.id, own.* FROM sources s, LATERAL (
+        SELECT hour::date, direction, lane, sum(vehicles), sum(sum_kn) / sum(vehicles),
+               sum(sum_of_squares) / sum(vehicles)
+        FROM steer_hours WHERE source_id = s.id AND hour >= s.changed_from::date GROUP BY 1, 2, 3
+    ) AS own WHERE {_DUE}
+"""
+_SUMMARISE = f"""
     UPDATE sources s SET summarised_from = revision || md5(settings::text),
         last_record_at = coalesce(CASE kind
             WHEN 'strain' THEN (
@@ -24,9 +35,11 @@ _SUMMARISE = """
             FROM (SELECT DISTINCT ON (direction, lane) * FROM results.steer_axles
                   WHERE source = s.name ORDER BY direction, lane, day DESC) AS latest
             WHERE warning) END
-    WHERE retired_at IS NULL AND summarised_from IS DISTINCT FROM revision || md5(settings::text)
+    WHERE {_DUE}
 """
 
 
 def summarise(db: Connection) -> None:
-    db.execute(_SUMMARISE)
+    with db.transaction():
+        db.execute(_STEER_DAYS)
+        db.execute(_SUMMARISE)

@@ -29,17 +29,19 @@ class Workspace:
         """Raises `FleetError` with every fault of the fleet file."""
         return cls(folder, read_fleet(folder / FLEET_FILE, partial(_influence_table, folder)))
 
-    def files_of(self, source: FileSource) -> dict[str, Path]:
-        """The source's files as they are now, in order of the names that they are stored under."""
-        found = {}
+    def files_of(self, source: FileSource) -> dict[str, str]:
+        """The paths of its files as they are now, in order of the names that they are stored under.
+
+        They are plain text, since making a `Path` takes longer than looking at a file.
+        """
+        found, top = {}, os.path.join(os.path.normpath(self.folder.absolute()), "")  # noqa: PTH118
         for pattern in (*source.files, f"{uploads_of(source.id)}/*"):
             # Path.glob takes no absolute pattern, and would pick up hidden temporary files.
-            for match in glob.glob(_any_case(pattern), root_dir=self.folder, recursive=True):  # noqa: PTH207
-                path = Path(os.path.normpath(self.folder.absolute() / match))
-                if path.is_file() and path.name != FLEET_FILE:
-                    inside = path.is_relative_to(self.folder.absolute())
-                    name = path.relative_to(self.folder.absolute()) if inside else path
-                    found[os.fsencode(name.as_posix()).decode(errors="backslashreplace")] = path
+            for match in glob.glob(_any_case(pattern), root_dir=top, recursive=True):  # noqa: PTH207
+                path = os.path.normpath(match if match.startswith(os.sep) else top + match)
+                if os.path.isfile(path) and not path.endswith(os.sep + FLEET_FILE):  # noqa: PTH113
+                    name = os.fsencode(path.removeprefix(top))
+                    found[name.decode(errors="backslashreplace")] = path
         return dict(sorted(found.items()))
 
 

@@ -8,6 +8,7 @@ import numpy as np
 import pyarrow as pa
 
 from spanlife._arrays import Flags, Floats, Ints
+from spanlife.days import DAY_US
 
 
 class ClockFault(IntEnum):
@@ -44,6 +45,14 @@ class Frame:
         sound_clock: Flags = self.clock_faults == ClockFault.NONE
         return self.whole & self.time_readable & self.time_settled & sound_clock
 
+    def _times_us(self) -> list[Ints]:
+        return [self.times_us]
+
+    def earliest_us(self, rows: Flags) -> int | None:
+        """No record that these rows give is from before it."""
+        chosen = rows & self.timed
+        return min(int(own[chosen].min()) for own in self._times_us()) if chosen.any() else None
+
 
 @dataclass(frozen=True, eq=False)
 class Channel:
@@ -63,6 +72,9 @@ class Channel:
 class StrainFrame(Frame):
     channels: tuple[Channel, ...]
     status_ok: Flags
+
+    def _times_us(self) -> list[Ints]:
+        return [self.times_us, *(c.times_us for c in self.channels if c.times_us is not None)]
 
 
 @dataclass(frozen=True, eq=False)
@@ -124,3 +136,6 @@ class CountFrame(Frame):
     counts: Floats
     speeds_kmh: Floats
     tonnes: Floats
+
+    def _times_us(self) -> list[Ints]:
+        return [self.first_days * DAY_US]

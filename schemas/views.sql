@@ -21,6 +21,12 @@ FROM spanlife.train_counts
 ORDER BY source_id, section, day, days, passed_at, track, direction, train, file_id DESC, line DESC;
 COMMENT ON VIEW spanlife.standing_counts IS 'Train counts without those that a later one corrected.';
 
+CREATE VIEW spanlife.known_blocks AS
+SELECT source_id, channel, first_at, last_at, digest, false AS dropped FROM spanlife.strain_blocks
+UNION ALL
+SELECT source_id, channel, first_at, last_at, digest, true FROM spanlife.dropped_blocks;
+COMMENT ON VIEW spanlife.known_blocks IS 'The strain blocks, whether or not their samples are still there.';
+
 CREATE VIEW spanlife.counted_spectra AS
 SELECT s.*
 FROM spanlife.spectra s
@@ -316,36 +322,36 @@ CROSS JOIN unnest(f.stretches) AS stretch;
 COMMENT ON VIEW results.quality_findings IS 'One row per stretch of a detail''s records that a check or an engineer decided on.';
 
 CREATE VIEW results.steer_axles AS
-WITH days AS (
-    SELECT s.name AS source, s.settings -> 'steer_axle' AS rule, h.direction, h.lane,
-           (h.hour AT TIME ZONE 'UTC')::date AS day, sum(h.vehicles) AS vehicles,
-           sum(h.sum_kn) / sum(h.vehicles) AS mean_kn,
-           sum(h.sum_of_squares) / sum(h.vehicles) AS mean_square
-    FROM spanlife.steer_hours h
-    JOIN spanlife.sources s ON s.id = h.source_id
-    WHERE s.retired_at IS NULL
-    GROUP BY 1, 2, 3, 4, 5
+WITH rules AS (
+    SELECT s.id, s.name AS source, r.*
+    FROM spanlife.sources s
+    CROSS JOIN jsonb_to_record(s.settings -> 'steer_axle')
+        AS r (min_vehicles int, baseline_kn float8, tolerance_percent float8)
+    WHERE s.kind = 'wim' AND s.retired_at IS NULL
 ), full_days AS (
-    SELECT *, row_number() OVER (PARTITION BY source, direction, lane ORDER BY day) AS number
-    FROM days WHERE vehicles >= (rule ->> 'min_vehicles')::int
-), baselines AS (
-    SELECT source, direction, lane,
-           coalesce((rule ->> 'baseline_kn')::float8,
-                    percentile_disc(0.5) WITHIN GROUP (ORDER BY mean_kn)) AS baseline_kn
-    FROM full_days WHERE number <= 7 GROUP BY source, direction, lane, rule
+    SELECT r.source, r.tolerance_percent, d.*, coalesce(r.baseline_kn, lanes.usual_kn) AS baseline_kn
+    FROM rules r
+    CROSS JOIN LATERAL (
+        SELECT direction, lane, percentile_disc(0.5) WITHIN GROUP (ORDER BY mean_kn) AS usual_kn
+        FROM (SELECT *, row_number() OVER (PARTITION BY direction, lane ORDER BY day) AS number
+              FROM spanlife.steer_days WHERE source_id = r.id AND vehicles >= r.min_vehicles) AS own
+        WHERE number <= 7 GROUP BY 1, 2
+    ) AS lanes
+    JOIN spanlife.steer_days d ON (d.source_id, d.direction, d.lane) = (r.id, lanes.direction, lanes.lane)
+    WHERE d.vehicles >= r.min_vehicles
 )
 SELECT source, direction, lane, day, vehicles, mean_kn, baseline_kn,
        100 * (mean_kn / nullif(baseline_kn, 0) - 1) AS drift_percent,
        abs(mean_kn - baseline_kn) > greatest(
-           baseline_kn * (rule ->> 'tolerance_percent')::float8 / 100,
+           baseline_kn * tolerance_percent / 100,
            3 * sqrt(greatest(mean_square - mean_kn ^ 2, 0) / vehicles)) AS warning
-FROM full_days JOIN baselines USING (source, direction, lane);
+FROM full_days;
 COMMENT ON VIEW results.steer_axles IS 'One row per lane and UTC day: the mean first axle of five-axle lorries against its baseline.';
 
 CREATE VIEW results.ingested_files AS
 SELECT s.name AS source, f.path, f.status, f.records, f.accepted, f.quarantined, f.duplicates,
        f.reason, f.format, f.size_bytes, f.sha256, r.started_at AS read_at, f.replaced_at,
-       f.id AS file_id, f.unfinished
+       f.id AS file_id, f.unfinished, f.dropped_until
 FROM spanlife.files f
 JOIN spanlife.sources s ON s.id = f.source_id
 JOIN spanlife.runs r ON r.id = f.run_id;

@@ -1,5 +1,7 @@
 """Which database a workspace uses."""
 
+from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 
 from pipelines import database
@@ -18,23 +20,35 @@ def database_url(workspace: Path) -> str:
 
 def open_results(workspace: Path) -> Connection:
     """For commands that only read. They create and migrate nothing."""
+    return _open_existing(workspace, database.require_schema)
+
+
+def open_any_revision(workspace: Path) -> Connection:
+    """So that a backup can be made before a migration."""
+
+    def check(db: Connection) -> None:
+        if not 0 < int(database.applied_revision(db) or 0) < int(database.SCHEMA_REVISION):
+            database.require_schema(db)
+
+    return _open_existing(workspace, check)
+
+
+def _open_existing(workspace: Path, check: Callable[[Connection], None]) -> Connection:
     if not Settings().database_url and not embedded.exists(workspace):
         raise DatabaseError(_NOTHING_YET.format(workspace.resolve()))
-    db = database.connect(database_url(workspace))
-    try:
-        database.require_schema(db)
-    except DatabaseError:
-        db.close()
-        raise
-    return db
+    return _open(database_url(workspace), check)
 
 
 def open_migrated(workspace: Path) -> Connection:
     """It waits for a run only if there is a migration to make."""
     url = database_url(workspace)
+    return _open(url, partial(database.bring_up_to_date, url=url))
+
+
+def _open(url: str, prepare: Callable[[Connection], None]) -> Connection:
     db = database.connect(url)
     try:
-        database.bring_up_to_date(db, url)
+        prepare(db)
     except DatabaseError:
         db.close()
         raise

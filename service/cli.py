@@ -90,12 +90,29 @@ def run(
     as_of: Annotated[
         datetime | None, _date_option("Assess up to the start of this day [default: now]")
     ] = None,
+    rebuild: Annotated[
+        bool, typer.Option("--rebuild", help="Compute everything anew from the stored records.")
+    ] = False,
     workspace: Folder = None,
 ) -> None:
     """Load new files, count their cycles and assess every detail."""
     from service import workspaces
 
-    if not workspaces.run(folder_of(context, workspace), _day(as_of)):
+    if not workspaces.run(folder_of(context, workspace), _day(as_of), rebuild):
+        raise typer.Exit(1)
+
+
+@app.command()
+def verify(
+    context: typer.Context,
+    bridge: Annotated[str | None, typer.Argument(help="[default: all]")] = None,
+    as_json: Json = False,
+    workspace: Folder = None,
+) -> None:
+    """Compute the results again from the stored records, and list what differs."""
+    from service import verification
+
+    if not verification.show(folder_of(context, workspace), bridge, as_json):
         raise typer.Exit(1)
 
 

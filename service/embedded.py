@@ -49,7 +49,7 @@ def start(workspace: Path) -> str:
         if not _is_ready(folder):
             folder.parent.mkdir(exist_ok=True)
             with fasteners.InterProcessLock(folder.parent / "start.lock"):
-                _wait_until_ready(folder, None if _running(folder) else _launch(folder))
+                _bring_up(folder)
     except (OSError, RuntimeError, subprocess.SubprocessError) as error:
         raise DatabaseError(f"cannot start the embedded database in {folder}: {error}") from None
     server = _running(folder)
@@ -87,6 +87,18 @@ def _running(folder: Path) -> PostmasterInfo | None:
 def _is_ready(folder: Path) -> bool:
     server = _running(folder)
     return server is not None and server.status == "ready"
+
+
+def _bring_up(folder: Path) -> None:
+    """The processes of a server that was killed hold on to its memory until they notice."""
+    deadline = time.monotonic() + WAIT_S
+    while True:
+        try:
+            return _wait_until_ready(folder, None if _running(folder) else _launch(folder))
+        except RuntimeError as error:
+            if "is still in use" not in str(error) or time.monotonic() > deadline:
+                raise
+            time.sleep(0.5)
 
 
 def _launch(folder: Path) -> "subprocess.Popen[bytes]":

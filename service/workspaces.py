@@ -50,7 +50,7 @@ def attended(url: str) -> Iterator[None]:
             channels.deliver(url)
 
 
-def run(folder: Path, as_of: date | None) -> bool:
+def run(folder: Path, as_of: date | None, rebuild: bool = False) -> bool:
     """Whether everything succeeded."""
     workspace = Workspace.open(folder)
     from pipelines import run
@@ -58,6 +58,6 @@ def run(folder: Path, as_of: date | None) -> bool:
 
     url = database_url(folder)
     with terminal.progress_bars() as progress, attended(url):
-        summary = run.run(url, workspace, as_of, progress)
+        summary = run.run(url, workspace, as_of, progress, rebuild=rebuild)
     terminal.say(str(summary))
     return not summary.failures

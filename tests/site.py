@@ -130,12 +130,16 @@ class Site:
                 self.logged = service.communicate(timeout=60)[1]
         assert service.returncode == 0, self.logged
 
-    def eventually(self, query):
-        for _ in range(1200):
-            if self.rows(query):
-                return True
+    @staticmethod
+    def tries():
+        """For two minutes."""
+        deadline = time.monotonic() + 120
+        while time.monotonic() < deadline:
+            yield
             time.sleep(0.1)
-        return False
+
+    def eventually(self, query):
+        return any(self.rows(query) for _ in self.tries())
 
     def call(self, *arguments, code=0):
         """As `command`, but in this process, which saves seconds of imports."""

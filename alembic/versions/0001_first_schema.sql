@@ -19,6 +19,7 @@ CREATE TABLE spanlife.bridges (
     carries TEXT NOT NULL,
     opened DATE NOT NULL,
     timezone TEXT NOT NULL,
+    settled_from TEXT,
     CONSTRAINT bridges_pkey PRIMARY KEY (id),
     CONSTRAINT bridges_name_key UNIQUE (name),
     CONSTRAINT bridges_carries_is_known CHECK (carries IN ('road', 'rail'))
@@ -31,6 +32,7 @@ COMMENT ON COLUMN spanlife.bridges.retired_at IS 'When it left the fleet file; n
 COMMENT ON COLUMN spanlife.bridges.carries IS 'road or rail.';
 COMMENT ON COLUMN spanlife.bridges.opened IS 'The day from which damage is summed.';
 COMMENT ON COLUMN spanlife.bridges.timezone IS 'The zone of the bridge''s local days.';
+COMMENT ON COLUMN spanlife.bridges.settled_from IS 'Hash of the state in which a run left nothing due.';
 
 CREATE TABLE spanlife.response_spectra (
     inputs_hash TEXT NOT NULL,
@@ -97,6 +99,8 @@ CREATE TABLE spanlife.sources (
     channels TEXT[] NOT NULL,
     temperatures TEXT[] NOT NULL,
     revision BIGINT DEFAULT '0' NOT NULL,
+    counted_revision BIGINT DEFAULT '0' NOT NULL,
+    changed_from TIMESTAMP WITH TIME ZONE,
     summarised_from TEXT,
     last_record_at TIMESTAMP WITH TIME ZONE,
     period_days INTEGER,
@@ -113,7 +117,9 @@ COMMENT ON COLUMN spanlife.sources.retired_at IS 'When it left the fleet file; n
 COMMENT ON COLUMN spanlife.sources.kind IS 'The kind of record that it delivers.';
 COMMENT ON COLUMN spanlife.sources.channels IS 'Every strain channel ever asked of it.';
 COMMENT ON COLUMN spanlife.sources.temperatures IS 'Those of them that are temperatures.';
-COMMENT ON COLUMN spanlife.sources.revision IS 'Rises whenever its records change.';
+COMMENT ON COLUMN spanlife.sources.revision IS 'Rises whenever its files are read.';
+COMMENT ON COLUMN spanlife.sources.counted_revision IS 'That at the last count.';
+COMMENT ON COLUMN spanlife.sources.changed_from IS 'Since then, no earlier record has changed; null if none.';
 COMMENT ON COLUMN spanlife.sources.summarised_from IS 'The revision and settings behind the next three.';
 COMMENT ON COLUMN spanlife.sources.last_record_at IS 'The end of its latest record.';
 COMMENT ON COLUMN spanlife.sources.period_days IS 'The length of its latest count.';
@@ -146,6 +152,7 @@ CREATE TABLE spanlife.details (
     settings JSONB NOT NULL,
     retired_at TIMESTAMP WITH TIME ZONE,
     counted_from TEXT,
+    uncounted TEXT,
     assessed_from TEXT,
     problem TEXT,
     CONSTRAINT details_pkey PRIMARY KEY (id),
@@ -159,6 +166,7 @@ COMMENT ON COLUMN spanlife.details.name IS 'Its id in the fleet file.';
 COMMENT ON COLUMN spanlife.details.settings IS 'Its entry in the fleet file, as last applied.';
 COMMENT ON COLUMN spanlife.details.retired_at IS 'When it left the fleet file; null while it is there.';
 COMMENT ON COLUMN spanlife.details.counted_from IS 'Hash of the settings and records last counted.';
+COMMENT ON COLUMN spanlife.details.uncounted IS 'The stale days whose samples are dropped, in words.';
 COMMENT ON COLUMN spanlife.details.assessed_from IS 'Hash of the state that was last assessed.';
 COMMENT ON COLUMN spanlife.details.problem IS 'Why the latest run could not bring it up to date.';
 
@@ -199,7 +207,7 @@ COMMENT ON COLUMN spanlife.dynamic_checks.notes IS 'What it assumes or could not
 CREATE TABLE spanlife.files (
     id BIGINT GENERATED ALWAYS AS IDENTITY,
     source_id BIGINT NOT NULL,
-    path TEXT NOT NULL,
+    path TEXT COLLATE "C" NOT NULL,
     replaced_at TIMESTAMP WITH TIME ZONE,
     signature TEXT NOT NULL,
     size_bytes BIGINT NOT NULL,
@@ -215,6 +223,7 @@ CREATE TABLE spanlife.files (
     duplicates BIGINT NOT NULL,
     reason TEXT,
     run_id BIGINT NOT NULL,
+    dropped_until TIMESTAMP WITH TIME ZONE,
     CONSTRAINT files_pkey PRIMARY KEY (id),
     CONSTRAINT files_status_is_known CHECK (status IN ('loaded', 'duplicate', 'rejected')),
     CONSTRAINT files_rows_add_up CHECK (records = accepted + quarantined + duplicates),
@@ -225,6 +234,7 @@ CREATE TABLE spanlife.files (
     CONSTRAINT files_run_id_fkey FOREIGN KEY(run_id) REFERENCES spanlife.runs (id)
 );
 CREATE UNIQUE INDEX files_at_path ON spanlife.files (source_id, path) WHERE replaced_at IS NULL;
+CREATE INDEX files_dropped ON spanlife.files (dropped_until) WHERE dropped_until IS NOT NULL;
 COMMENT ON TABLE spanlife.files IS 'Each record file. One that has grown keeps its row; new content gets a new one.';
 COMMENT ON COLUMN spanlife.files.id IS 'Surrogate key.';
 COMMENT ON COLUMN spanlife.files.source_id IS 'The source that it belongs to.';
@@ -244,6 +254,7 @@ COMMENT ON COLUMN spanlife.files.quarantined IS 'Rows that broke a rule.';
 COMMENT ON COLUMN spanlife.files.duplicates IS 'Rows that were already stored.';
 COMMENT ON COLUMN spanlife.files.reason IS 'Why it was rejected, or which file it repeats.';
 COMMENT ON COLUMN spanlife.files.run_id IS 'The run that last read it.';
+COMMENT ON COLUMN spanlife.files.dropped_until IS 'Its last sample that retention has dropped.';
 
 CREATE TABLE spanlife.run_steps (
     run_id BIGINT NOT NULL,
@@ -278,6 +289,26 @@ COMMENT ON TABLE spanlife.sign_ins IS 'The browsers that have signed in with a t
 COMMENT ON COLUMN spanlife.sign_ins.sha256 IS 'Hash of the browser''s cookie.';
 COMMENT ON COLUMN spanlife.sign_ins.token_id IS 'The token that it stands for.';
 COMMENT ON COLUMN spanlife.sign_ins.expires_at IS 'Since when it is refused.';
+
+CREATE TABLE spanlife.steer_days (
+    source_id BIGINT NOT NULL,
+    day DATE NOT NULL,
+    direction TEXT NOT NULL,
+    lane TEXT NOT NULL,
+    vehicles BIGINT NOT NULL,
+    mean_kn DOUBLE PRECISION NOT NULL,
+    mean_square DOUBLE PRECISION NOT NULL,
+    CONSTRAINT steer_days_pkey PRIMARY KEY (source_id, day, direction, lane),
+    CONSTRAINT steer_days_source_id_fkey FOREIGN KEY(source_id) REFERENCES spanlife.sources (id)
+);
+COMMENT ON TABLE spanlife.steer_days IS 'steer_hours by day, so that the years need not be added up again.';
+COMMENT ON COLUMN spanlife.steer_days.source_id IS 'The source.';
+COMMENT ON COLUMN spanlife.steer_days.day IS 'In UTC.';
+COMMENT ON COLUMN spanlife.steer_days.direction IS 'As recorded.';
+COMMENT ON COLUMN spanlife.steer_days.lane IS 'As recorded.';
+COMMENT ON COLUMN spanlife.steer_days.vehicles IS 'Vehicles with five axles.';
+COMMENT ON COLUMN spanlife.steer_days.mean_kn IS 'The mean of their first axles.';
+COMMENT ON COLUMN spanlife.steer_days.mean_square IS 'The mean of the squares of those, in kN².';
 
 CREATE TABLE spanlife.traffic_models (
     id BIGINT GENERATED ALWAYS AS IDENTITY,
@@ -548,6 +579,28 @@ COMMENT ON COLUMN spanlife.day_damage.cycles IS 'What it adds to the number of c
 COMMENT ON COLUMN spanlife.day_damage.max_range_mpa IS 'The largest range that it closes or opens.';
 COMMENT ON COLUMN spanlife.day_damage.zero_step_mpa IS 'How far a gauge''s zero moved in the gap before it.';
 
+CREATE TABLE spanlife.dropped_blocks (
+    id BIGINT GENERATED ALWAYS AS IDENTITY,
+    source_id BIGINT NOT NULL,
+    file_id BIGINT NOT NULL,
+    channel TEXT NOT NULL,
+    first_at TIMESTAMP WITH TIME ZONE NOT NULL,
+    last_at TIMESTAMP WITH TIME ZONE NOT NULL,
+    digest TEXT NOT NULL,
+    CONSTRAINT dropped_blocks_pkey PRIMARY KEY (id),
+    CONSTRAINT dropped_blocks_source_id_file_id_fkey FOREIGN KEY(source_id, file_id) REFERENCES spanlife.files (source_id, id)
+);
+CREATE INDEX dropped_blocks_in_time ON spanlife.dropped_blocks (source_id, channel, first_at);
+CREATE INDEX dropped_blocks_of_file ON spanlife.dropped_blocks (file_id);
+COMMENT ON TABLE spanlife.dropped_blocks IS 'What is left of the strain blocks that retention has dropped.';
+COMMENT ON COLUMN spanlife.dropped_blocks.id IS 'Surrogate key.';
+COMMENT ON COLUMN spanlife.dropped_blocks.source_id IS 'The source.';
+COMMENT ON COLUMN spanlife.dropped_blocks.file_id IS 'The file that delivered it.';
+COMMENT ON COLUMN spanlife.dropped_blocks.channel IS 'The channel''s name.';
+COMMENT ON COLUMN spanlife.dropped_blocks.first_at IS 'The time of the first sample.';
+COMMENT ON COLUMN spanlife.dropped_blocks.last_at IS 'The time of the last sample.';
+COMMENT ON COLUMN spanlife.dropped_blocks.digest IS 'Hash of the times and values.';
+
 CREATE TABLE spanlife.ledger_days (
     detail_id BIGINT NOT NULL,
     day DATE NOT NULL,
@@ -662,6 +715,7 @@ CREATE TABLE spanlife.spectra (
     scope TEXT NOT NULL,
     day DATE NOT NULL,
     inputs_hash TEXT NOT NULL,
+    source_id BIGINT NOT NULL,
     covered TSTZMULTIRANGE NOT NULL,
     covered_s DOUBLE PRECISION NOT NULL,
     ranges_mpa REAL[] NOT NULL,
@@ -683,7 +737,8 @@ CREATE TABLE spanlife.spectra (
     CONSTRAINT spectra_scope_is_known CHECK (scope IN ('observed', 'counted', 'paired')),
     CONSTRAINT spectra_bins_are_whole CHECK (cardinality(ranges_mpa) = cardinality(counts) AND cardinality(means_mpa) = cardinality(counts)),
     CONSTRAINT spectra_amounts_are_sound CHECK (covered_s >= 0 AND covered_s < 'Infinity'),
-    CONSTRAINT spectra_detail_id_fkey FOREIGN KEY(detail_id) REFERENCES spanlife.details (id)
+    CONSTRAINT spectra_detail_id_fkey FOREIGN KEY(detail_id) REFERENCES spanlife.details (id),
+    CONSTRAINT spectra_source_id_fkey FOREIGN KEY(source_id) REFERENCES spanlife.sources (id)
 );
 COMMENT ON TABLE spanlife.spectra IS 'The cycles that close within a day, with no S-N curve. Other scopes have a row only where they differ from the observed one.';
 COMMENT ON COLUMN spanlife.spectra.detail_id IS 'The detail.';
@@ -691,6 +746,7 @@ COMMENT ON COLUMN spanlife.spectra.source IS 'The kind of record.';
 COMMENT ON COLUMN spanlife.spectra.scope IS 'observed: all that the source saw. counted: the part that the ledger takes from it. paired: the part that a gauge saw too.';
 COMMENT ON COLUMN spanlife.spectra.day IS 'The bridge''s local day.';
 COMMENT ON COLUMN spanlife.spectra.inputs_hash IS 'Hash of what this row was derived from.';
+COMMENT ON COLUMN spanlife.spectra.source_id IS 'The source that it was counted from.';
 COMMENT ON COLUMN spanlife.spectra.covered IS 'The time that the records cover.';
 COMMENT ON COLUMN spanlife.spectra.covered_s IS 'Its length.';
 COMMENT ON COLUMN spanlife.spectra.ranges_mpa IS 'The mean range of each bin''s cycles.';
@@ -744,6 +800,7 @@ CREATE TABLE spanlife.strain_blocks (
     digest TEXT NOT NULL,
     starts_whole BOOLEAN NOT NULL,
     ends_whole BOOLEAN NOT NULL,
+    stored_at TIMESTAMP WITH TIME ZONE DEFAULT now() NOT NULL,
     CONSTRAINT strain_blocks_pkey PRIMARY KEY (id, first_at),
     CONSTRAINT strain_blocks_source_id_file_id_fkey FOREIGN KEY(source_id, file_id) REFERENCES spanlife.files (source_id, id),
     CONSTRAINT strain_blocks_unit_is_known CHECK (unit IN ('microstrain', 'MPa', 'degrees')),
@@ -770,6 +827,7 @@ COMMENT ON COLUMN spanlife.strain_blocks.sample_count IS 'Their number, to plan 
 COMMENT ON COLUMN spanlife.strain_blocks.digest IS 'Hash of the times and values.';
 COMMENT ON COLUMN spanlife.strain_blocks.starts_whole IS 'Its file has samples from before first_at.';
 COMMENT ON COLUMN spanlife.strain_blocks.ends_whole IS 'Its file has samples from after last_at.';
+COMMENT ON COLUMN spanlife.strain_blocks.stored_at IS 'When it was loaded.';
 
 CREATE TABLE spanlife.train_counts (
     source_id BIGINT NOT NULL,
@@ -864,6 +922,29 @@ COMMENT ON COLUMN spanlife.vehicles.number IS 'The station''s own record number;
 COMMENT ON COLUMN spanlife.vehicles.vehicle_class IS 'The station''s own class; empty if the file has none.';
 COMMENT ON COLUMN spanlife.vehicles.axles_kn IS 'Axle loads, front to back.';
 COMMENT ON COLUMN spanlife.vehicles.spacings_m IS 'Distances between the axles.';
+
+CREATE TABLE spanlife.weight_spectra (
+    detail_id BIGINT NOT NULL,
+    place INTEGER NOT NULL,
+    inputs_hash TEXT NOT NULL,
+    band TEXT NOT NULL,
+    per_day DOUBLE PRECISION NOT NULL,
+    ranges_mpa DOUBLE PRECISION[] NOT NULL,
+    means_mpa DOUBLE PRECISION[] NOT NULL,
+    counts DOUBLE PRECISION[] NOT NULL,
+    CONSTRAINT weight_spectra_pkey PRIMARY KEY (detail_id, place),
+    CONSTRAINT weight_spectra_bins_are_whole CHECK (cardinality(ranges_mpa) = cardinality(counts) AND cardinality(means_mpa) = cardinality(counts)),
+    CONSTRAINT weight_spectra_detail_id_fkey FOREIGN KEY(detail_id) REFERENCES spanlife.details (id)
+);
+COMMENT ON TABLE spanlife.weight_spectra IS 'The cycles of an average vehicle of each band, crossing alone, in the latest week.';
+COMMENT ON COLUMN spanlife.weight_spectra.detail_id IS 'The detail.';
+COMMENT ON COLUMN spanlife.weight_spectra.place IS 'In order of lane and weight.';
+COMMENT ON COLUMN spanlife.weight_spectra.inputs_hash IS 'Hash of what this row was derived from.';
+COMMENT ON COLUMN spanlife.weight_spectra.band IS 'The weights, in words.';
+COMMENT ON COLUMN spanlife.weight_spectra.per_day IS 'The vehicles of that lane and band.';
+COMMENT ON COLUMN spanlife.weight_spectra.ranges_mpa IS 'The mean range of each bin''s cycles.';
+COMMENT ON COLUMN spanlife.weight_spectra.means_mpa IS 'Their mean stress.';
+COMMENT ON COLUMN spanlife.weight_spectra.counts IS 'Their number.';
 
 CREATE TABLE spanlife.assessed_sources (
     assessment_id BIGINT NOT NULL,
@@ -1021,6 +1102,12 @@ SELECT DISTINCT ON (source_id, section, day, days, passed_at, track, direction, 
 FROM spanlife.train_counts
 ORDER BY source_id, section, day, days, passed_at, track, direction, train, file_id DESC, line DESC;
 COMMENT ON VIEW spanlife.standing_counts IS 'Train counts without those that a later one corrected.';
+
+CREATE VIEW spanlife.known_blocks AS
+SELECT source_id, channel, first_at, last_at, digest, false AS dropped FROM spanlife.strain_blocks
+UNION ALL
+SELECT source_id, channel, first_at, last_at, digest, true FROM spanlife.dropped_blocks;
+COMMENT ON VIEW spanlife.known_blocks IS 'The strain blocks, whether or not their samples are still there.';
 
 CREATE VIEW spanlife.counted_spectra AS
 SELECT s.*
@@ -1317,36 +1404,36 @@ CROSS JOIN unnest(f.stretches) AS stretch;
 COMMENT ON VIEW results.quality_findings IS 'One row per stretch of a detail''s records that a check or an engineer decided on.';
 
 CREATE VIEW results.steer_axles AS
-WITH days AS (
-    SELECT s.name AS source, s.settings -> 'steer_axle' AS rule, h.direction, h.lane,
-           (h.hour AT TIME ZONE 'UTC')::date AS day, sum(h.vehicles) AS vehicles,
-           sum(h.sum_kn) / sum(h.vehicles) AS mean_kn,
-           sum(h.sum_of_squares) / sum(h.vehicles) AS mean_square
-    FROM spanlife.steer_hours h
-    JOIN spanlife.sources s ON s.id = h.source_id
-    WHERE s.retired_at IS NULL
-    GROUP BY 1, 2, 3, 4, 5
+WITH rules AS (
+    SELECT s.id, s.name AS source, r.*
+    FROM spanlife.sources s
+    CROSS JOIN jsonb_to_record(s.settings -> 'steer_axle')
+        AS r (min_vehicles int, baseline_kn float8, tolerance_percent float8)
+    WHERE s.kind = 'wim' AND s.retired_at IS NULL
 ), full_days AS (
-    SELECT *, row_number() OVER (PARTITION BY source, direction, lane ORDER BY day) AS number
-    FROM days WHERE vehicles >= (rule ->> 'min_vehicles')::int
-), baselines AS (
-    SELECT source, direction, lane,
-           coalesce((rule ->> 'baseline_kn')::float8,
-                    percentile_disc(0.5) WITHIN GROUP (ORDER BY mean_kn)) AS baseline_kn
-    FROM full_days WHERE number <= 7 GROUP BY source, direction, lane, rule
+    SELECT r.source, r.tolerance_percent, d.*, coalesce(r.baseline_kn, lanes.usual_kn) AS baseline_kn
+    FROM rules r
+    CROSS JOIN LATERAL (
+        SELECT direction, lane, percentile_disc(0.5) WITHIN GROUP (ORDER BY mean_kn) AS usual_kn
+        FROM (SELECT *, row_number() OVER (PARTITION BY direction, lane ORDER BY day) AS number
+              FROM spanlife.steer_days WHERE source_id = r.id AND vehicles >= r.min_vehicles) AS own
+        WHERE number <= 7 GROUP BY 1, 2
+    ) AS lanes
+    JOIN spanlife.steer_days d ON (d.source_id, d.direction, d.lane) = (r.id, lanes.direction, lanes.lane)
+    WHERE d.vehicles >= r.min_vehicles
 )
 SELECT source, direction, lane, day, vehicles, mean_kn, baseline_kn,
        100 * (mean_kn / nullif(baseline_kn, 0) - 1) AS drift_percent,
        abs(mean_kn - baseline_kn) > greatest(
-           baseline_kn * (rule ->> 'tolerance_percent')::float8 / 100,
+           baseline_kn * tolerance_percent / 100,
            3 * sqrt(greatest(mean_square - mean_kn ^ 2, 0) / vehicles)) AS warning
-FROM full_days JOIN baselines USING (source, direction, lane);
+FROM full_days;
 COMMENT ON VIEW results.steer_axles IS 'One row per lane and UTC day: the mean first axle of five-axle lorries against its baseline.';
 
 CREATE VIEW results.ingested_files AS
 SELECT s.name AS source, f.path, f.status, f.records, f.accepted, f.quarantined, f.duplicates,
        f.reason, f.format, f.size_bytes, f.sha256, r.started_at AS read_at, f.replaced_at,
-       f.id AS file_id, f.unfinished
+       f.id AS file_id, f.unfinished, f.dropped_until
 FROM spanlife.files f
 JOIN spanlife.sources s ON s.id = f.source_id
 JOIN spanlife.runs r ON r.id = f.run_id;

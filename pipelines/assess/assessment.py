@@ -10,9 +10,10 @@ from pipelines.assess.code_check import code_checks
 from pipelines.assess.comparison import Bands, compare
 from pipelines.assess.forecast import Forecast
 from pipelines.assess.inspections import inspections
-from pipelines.assess.shares import Share, Shares
+from pipelines.assess.shares import Share, shares_of
 from pipelines.assess.trend import Trend, trend_of
-from pipelines.assess.uncertainty import Chances, chances
+from pipelines.assess.uncertainty import Chances
+from pipelines.assess.weights import Weights
 from pipelines.structure import loaded_lanes
 from schemas.basis import Basis, PastStretch, Workings
 from schemas.fleet.outlook import CrackGrowth
@@ -36,13 +37,12 @@ class Assessment:
     shares: list[Share]
 
 
-def assess_detail(case: Case, caveats: list[str], shares: Shares) -> Assessment:
+def assess_detail(
+    case: Case, odds: Chances | None, caveats: list[str], weights: Weights
+) -> Assessment:
     detail, terms, moment, history = case.detail, case.terms, case.moment, case.history
     evidence, ledger, era = case.evidence, case.ledger, history.eras[-1]
     lanes, forecast = loaded_lanes(detail.bridge, detail.settings), Forecast.of(evidence, ledger)
-    own = case.calibration if detail.settings.calibrate and case.applied else None
-    settings = case.fleet.uncertainty_for(detail.settings)
-    odds = chances(settings, terms, moment, history, evidence, ledger, own)
     compared, bands = compare(evidence, era)
     cracks, visits = detail.settings.crack_growth, None
     if forecast and (cracks or ledger.status is Status.USED_UP):
@@ -91,7 +91,7 @@ def assess_detail(case: Case, caveats: list[str], shares: Shares) -> Assessment:
         ),
         basis=basis,
         trend=trend_of(evidence.recorded, evidence.largest_ranges, moment.day),
-        shares=shares.of(case, lanes, basis),
+        shares=shares_of(case, lanes, basis, weights),
     )
 
 

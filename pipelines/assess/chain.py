@@ -16,7 +16,7 @@ from pipelines.database import Connection
 from pipelines.fleet import StoredDetail
 from pipelines.hashing import digest
 from pipelines.spectra.handling import gap_step_mpa
-from pipelines.spectra.step import RANKS
+from pipelines.spectra.stale import RANKS
 from pipelines.spectra.storage import bin_lists, ends_of, spectrum_of
 from spanlife import rainflow, reliability
 from spanlife._arrays import Floats
@@ -30,32 +30,79 @@ _SERIES = "detail_id = %(detail)s AND source = %(source)s"
 _COLUMNS = """detail_id, source, scope, day, inputs_hash, joined_ranges_mpa, joined_means_mpa,
               added_ranges_mpa, added_means_mpa, added_counts, open_residue_mpa, damage, profile,
               cycles, max_range_mpa, zero_step_mpa"""
+# A day's hash starts with its link: its spectrum, how it is rated, and the day that it follows.
+# Up to the first link that differs, no residue can differ either.
+_LINKS = f"""
+    SELECT day, first_sample_at, last_sample_at, first_level_mpa, last_level_mpa, zero_shift_mpa,
+           md5(concat((%(settings)s::text[])[width_bucket(day, %(starts)s::date[]) + 1],
+                      inputs_hash, lag(day) OVER (ORDER BY day))) AS link
+    FROM {{spectra}} s WHERE {_SERIES}
+"""
+_FIRST_STALE = f"""
+    SELECT min(day) FROM ({_LINKS}) AS wanted
+    FULL JOIN (SELECT day, left(inputs_hash, 32) AS link FROM day_damage
+               WHERE {_SERIES} AND scope = %(scope)s) AS stored USING (day)
+    WHERE wanted.link IS DISTINCT FROM stored.link
+"""
+# From the last sound day on, and for a gauge from the last one that has its level.
+_DAYS = f"""
+    WITH links AS ({_LINKS})
+    SELECT * FROM links WHERE day >= (
+        SELECT coalesce(max(day) FILTER (WHERE first_sample_at IS NOT NULL), max(day), %(since)s)
+        FROM links WHERE day < %(since)s)
+    ORDER BY day
+"""
+_STORED = f"""
+    SELECT day, inputs_hash, open_residue_mpa FROM day_damage
+    WHERE {_SERIES} AND scope = %(scope)s AND day >= %(first)s
+"""
+_PRESENT = """
+    SELECT array_agg(own) FROM unnest(%(sources)s::text[]) AS own
+    WHERE EXISTS (SELECT FROM spectra WHERE (detail_id, source) = (%(detail)s, own))
+       OR EXISTS (SELECT FROM day_damage WHERE (detail_id, source) = (%(detail)s, own))
+"""
 DAYS_PER_FETCH = 64
 
 
 def update(db: Connection, detail: StoredDetail, history: History, calibration: float) -> None:
     """The `calibration` corrects what the ledger counts, and not what a source is shown to see."""
-    for source in RANKS:
+    [[present]] = db.execute(_PRESENT, {"detail": detail.id, "sources": [*RANKS]})
+    for source in present or ():
         # Nothing outranks a gauge, so all that it sees is counted.
         for scope in ("observed",) if source == "strain" else ("observed", "counted"):
             key = {"detail": detail.id, "source": source, "scope": scope}
-            days = db.execute(
-                f"""SELECT day, inputs_hash, first_sample_at, last_sample_at, first_level_mpa,
-                           last_level_mpa, zero_shift_mpa
-                    FROM {_SPECTRA[scope]} s WHERE {_SERIES} ORDER BY day""",
-                key,
-            ).fetchall()
             factor = calibration if scope == "counted" else 1.0
-            rows = list(_stale_rows(db, detail, key, days, history, factor)) if days else []
-            db.execute(
-                f"""DELETE FROM day_damage WHERE {_SERIES} AND scope = %(scope)s
-                    AND day <> ALL(%(kept)s::date[])""",
-                {**key, "kept": list({row.day for row in days} - {row[0] for row in rows})},
-            )
+            rows = _refresh(db, detail, key, history, factor)
             if rows:
                 with db.cursor().copy(f"COPY day_damage ({_COLUMNS}) FROM STDIN") as copy:
                     for row in rows:
                         copy.write_row((detail.id, source, scope, *row))
+
+
+def _refresh(
+    db: Connection, detail: StoredDetail, key: dict[str, Any], history: History, calibration: float
+) -> list[tuple[Any, ...]]:
+    """Deletes the rows that are stale, and gives those that take their place."""
+    gate, measured = detail.settings.gate_mpa, key["source"] == "strain"
+    scales = [1.0 if measured else calibration * era.stress_factor for era in history.eras]
+    settings = [
+        digest(era.strength, scale, gate, repr(gap_step_mpa(detail)))
+        for era, scale in zip(history.eras, scales, strict=True)
+    ]
+    key = key | {"settings": settings, "starts": [era.start for era in history.eras[1:]]}
+    spectra = _SPECTRA[key["scope"]]
+    [[since]] = db.execute(_FIRST_STALE.format(spectra=spectra), key)
+    if since is None:
+        return []
+    key["since"] = since
+    days = db.execute(_DAYS.format(spectra=spectra), key).fetchall()
+    rows = list(_stale_rows(db, detail, key, days, history, scales))
+    db.execute(
+        f"""DELETE FROM day_damage WHERE {_SERIES} AND scope = %(scope)s AND day >= %(since)s
+            AND day <> ALL(%(kept)s::date[])""",
+        key | {"kept": list({row.day for row in days} - {row[0] for row in rows})},
+    )
+    return rows
 
 
 def _stale_rows(
@@ -64,27 +111,19 @@ def _stale_rows(
     key: dict[str, Any],
     days: list[Any],
     history: History,
-    calibration: float,
+    scales: list[float],
 ) -> Iterator[tuple[Any, ...]]:
     gate, measured = detail.settings.gate_mpa, key["source"] == "strain"
-    scales = [1.0 if measured else calibration * era.stress_factor for era in history.eras]
-    settings = [
-        digest(era.strength, scale, gate) for era, scale in zip(history.eras, scales, strict=True)
-    ]
-    known = db.execute(
-        f"""SELECT day, inputs_hash, open_residue_mpa FROM day_damage
-            WHERE {_SERIES} AND scope = %(scope)s""",
-        key,
-        binary=True,
-    )
+    known = db.execute(_STORED, key | {"first": days[0].day if days else None}, binary=True)
     stored = {row.day: row for row in known}
     fetched: dict[Any, Any] = {}
     residue = np.empty(0)
     for index, (row, step, shift) in enumerate(_with_zeros(detail, days)):
         era = history.index_on(row.day)
-        inputs_hash = digest(settings[era], row.inputs_hash, residue, step)
-        if row.day in stored and stored[row.day].inputs_hash == inputs_hash:
-            residue = np.array(stored[row.day].open_residue_mpa, np.float64)
+        inputs_hash = f"{row.link}/{digest(residue, step)}"
+        found = stored.get(row.day)
+        if found and (row.day < key["since"] or found.inputs_hash == inputs_hash):
+            residue = np.array(found.open_residue_mpa, np.float64)
             continue
         if row.day not in fetched:
             spectra = db.execute(

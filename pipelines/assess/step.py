@@ -1,22 +1,41 @@
 """The assessment step of a run. A detail gets a new assessment only if its inputs have changed."""
 
 from collections import defaultdict
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import dataclass
 from datetime import date, datetime
 
 import spanlife
-from pipelines.assess import caveats, chain
+from pipelines import executor
+from pipelines.assess import chain
 from pipelines.assess.assessment import assess_detail
 from pipelines.assess.case import Case
 from pipelines.assess.evidence import Moment
-from pipelines.assess.shares import Shares
+from pipelines.assess.notes import Notes
 from pipelines.assess.storage import keep, latest_hash
+from pipelines.assess.uncertainty import Chances, chances
+from pipelines.assess.weights import Weights
 from pipelines.database import Connection
-from pipelines.dynamics import frequency
 from pipelines.fleet import StoredDetail, StoredFleet
 from pipelines.hashing import digest
 from pipelines.outcome import DetailOutcome
 from pipelines.progress import Progress
 from schemas.fleet.model import Fleet
+
+_STATES = "SELECT id, counted_from, assessed_from, uncounted FROM details WHERE id = ANY(%s)"
+_REFERENCES = """
+    SELECT detail_id, inputs_hash FROM reference_spectra WHERE detail_id = ANY(%s) ORDER BY since
+"""
+_MARK = "UPDATE details SET assessed_from = %s WHERE id = %s"
+
+
+@dataclass(frozen=True)
+class _Due:
+    detail: StoredDetail
+    moment: Moment
+    notes: list[str]
+    settings_hash: str
+    state: str
 
 
 def assess(
@@ -27,52 +46,69 @@ def assess(
     now: datetime,
     progress: Progress,
     outcome: DetailOutcome,
+    again_at: Mapping[int, Moment] | None = None,
 ) -> None:
-    by_source = {s.id: caveats.of_source(db, fleet.settings, s) for s in fleet.sources}
-    states = {
-        row.id: row for row in db.execute("SELECT id, counted_from, assessed_from FROM details")
-    }
-    references = defaultdict(list)
-    for row in db.execute("SELECT detail_id, inputs_hash FROM reference_spectra ORDER BY since"):
-        references[row.detail_id].append(row.inputs_hash)
-    due, shares = [], Shares()
-    of_counts: dict[str, list[str]] = {}
-    for detail in outcome.sound(fleet.details):
-        moment = Moment.at(detail, as_of, now)
-        notes = [note for source in detail.sources.values() for note in by_source[source.id]]
-        if counts := detail.sources.get("train_counts"):
-            if detail.bridge.id not in of_counts:
-                of_counts[detail.bridge.id] = caveats.of_counts(
-                    db, fleet.settings, counts, detail.bridge
-                )
-            notes += of_counts[detail.bridge.id]
-        if detail.bridge.dynamics and (
-            detail.settings.ring_down or detail.settings.dynamic_factor == "modal"
-        ):
-            measured = frequency.measured_hz(db, detail.bridge.id, as_of or date.max)
-            notes += frequency.disagreement(detail.bridge.dynamics, measured)
-        settings = _settings_hash(fleet.settings, detail, moment, notes)
-        lender = fleet.lender_of(detail)
-        borrowed = lender and (lender.settings, states[lender.id].counted_from)
-        state = digest(settings, states[detail.id].counted_from, references[detail.id], borrowed)
-        if state != states[detail.id].assessed_from:
-            due.append((detail, lender, moment, notes, settings, state))
+    """With `again_at`, each detail is assessed for its own moment there, changed or not."""
+    due = list(_due(db, fleet, as_of, now, outcome, again_at))
     if due:
         progress.start("Assessing", len(due))
-    for detail, lender, moment, notes, settings, state in due:
-        with outcome.guard(detail), db.transaction():
+    weights = Weights(db)
+    units = _units(db, fleet, due, progress, outcome, bool(again_at))
+    for (own, case, inputs_hash), odds in executor.in_order(units):
+        with outcome.guard(own.detail), db.transaction():
+            keep(db, run_id, inputs_hash, assess_detail(case, odds.result(), own.notes, weights))
+            db.execute(_MARK, [own.state, own.detail.id])
+            outcome.items += 1
+
+
+def _due(
+    db: Connection,
+    fleet: StoredFleet,
+    as_of: date | None,
+    now: datetime,
+    outcome: DetailOutcome,
+    again_at: Mapping[int, Moment] | None,
+) -> Iterator[_Due]:
+    ids, notes = [[detail.id for detail in fleet.details]], Notes(db, fleet.settings)
+    states, references = {row.id: row for row in db.execute(_STATES, ids)}, defaultdict(list)
+    for row in db.execute(_REFERENCES, ids):
+        references[row.detail_id].append(row.inputs_hash)
+    for detail in outcome.sound(fleet.details):
+        moment = again_at[detail.id] if again_at else Moment.at(detail, as_of, now)
+        known, lender = states[detail.id], fleet.lender_of(detail)
+        own = notes.of(detail, None if moment.is_now else moment.day, known.uncounted)
+        settings = _settings_hash(fleet.settings, detail, moment, own)
+        borrowed = lender and (lender.settings, states[lender.id].counted_from)
+        state = digest(settings, known.counted_from, references[detail.id], borrowed)
+        if again_at or state != known.assessed_from:
+            yield _Due(detail, moment, own, settings, state)
+
+
+def _units(
+    db: Connection,
+    fleet: StoredFleet,
+    due: Sequence[_Due],
+    progress: Progress,
+    outcome: DetailOutcome,
+    regardless: bool,
+) -> Iterator[tuple[tuple[_Due, Case, str], Callable[[], Chances | None]]]:
+    """Brings each detail's days up to date, and gives the work for its probabilistic life."""
+    for own in due:
+        detail, lender = own.detail, fleet.lender_of(own.detail)
+        progress.advance(1)
+        with outcome.guard(detail):
             if lender and not outcome.sound([lender]):
                 raise ValueError(f"it borrows the calibration of {lender.name}, which failed")
-            case = Case(db, fleet.settings, detail, lender, moment)
-            chain.update(db, detail, case.whole_history, case.applied or 1.0)
-            inputs_hash = digest(
-                settings, case.evidence.inputs_hash, case.calibration, case.history.log
-            )
-            if inputs_hash != latest_hash(db, detail.id):
-                keep(db, run_id, inputs_hash, assess_detail(case, notes, shares))
-                outcome.items += 1
-            db.execute("UPDATE details SET assessed_from = %s WHERE id = %s", [state, detail.id])
-        progress.advance(1)
+            case = Case(db, fleet.settings, detail, lender, own.moment)
+            with db.transaction():
+                chain.update(db, detail, case.whole_history, case.applied or 1.0)
+                inputs_hash = digest(
+                    own.settings_hash, case.evidence.inputs_hash, case.calibration, case.history.log
+                )
+                changed = regardless or inputs_hash != latest_hash(db, detail.id)
+                db.execute(_MARK, [None if changed else own.state, detail.id])
+            if changed:
+                yield (own, case, inputs_hash), chances(case)
 
 
 def _settings_hash(fleet: Fleet, detail: StoredDetail, moment: Moment, notes: list[str]) -> str:

@@ -1,15 +1,17 @@
 """The probabilistic life that stands beside an assessment's code-based one."""
 
 from collections import defaultdict
+from collections.abc import Callable
 from dataclasses import dataclass
+from datetime import date
+from functools import partial
 
 import numpy as np
 
+from pipelines.assess.case import Case
 from pipelines.assess.evidence import Evidence, Moment
 from pipelines.assess.forecast import Forecast
 from pipelines.assess.history import History
-from schemas.basis import Calibration
-from schemas.fleet.outlook import Uncertainty
 from spanlife import reliability
 from spanlife._arrays import Floats
 from spanlife.days import SECOND_US, day_of
@@ -37,19 +39,15 @@ class Chances:
     sampling_cov: float
 
 
-def chances(
-    settings: Uncertainty,
-    terms: Terms,
-    moment: Moment,
-    history: History,
-    evidence: Evidence,
-    ledger: Ledger,
-    calibration: Calibration | None,
-) -> Chances | None:
-    """`calibration` is the detail's own, if in use. Miner's rule says nothing of a crack."""
+def chances(case: Case) -> Callable[[], Chances | None]:
+    """The work that gives them, which needs no database. Miner's rule says nothing of a crack."""
+    terms, moment, history = case.terms, case.moment, case.history
+    evidence, ledger = case.evidence, case.ledger
+    settings = case.fleet.uncertainty_for(case.detail.settings)
+    calibration = case.calibration if case.detail.settings.calibrate and case.applied else None
     forecast, era = Forecast.of(evidence, ledger), history.eras[-1]
     if forecast is None or terms.cracked:
-        return None
+        return lambda: None
     sampling, resampled = forecast.sampling(era, settings.seed)
     known, years_filled = _so_far(terms, history, evidence, ledger)
     rates = {
@@ -68,23 +66,32 @@ def chances(
         settings.growth_sd_percent / 100,
         calibrated=calibration is not None,
     )
-    outlook = Outlook(
+    outlook = partial(
+        Outlook,
         *(known, filled, rates[len(history.eras) - 1]),
         *(terms.growth, era.strength.curve.branches[0].slope, scatter),
         *(sampling, _course(terms, ledger, moment), settings.seed),
     )
-    target = outlook.years_to_index(settings.target_index)
-    into_year = (moment.day - moment.day.replace(month=1, day=1)).days / 365.25
+    spread = float(np.std(sampling))
+    return partial(_chances, outlook, settings.target_index, moment.day, resampled, spread)
+
+
+def _chances(
+    make: Callable[[], Outlook], index: float, day: date, resampled: str | None, spread: float
+) -> Chances:
+    outlook = make()
+    target = outlook.years_to_index(index)
+    into_year = (day - day.replace(month=1, day=1)).days / 365.25
     return Chances(
         lives=[outlook.life(probability) for probability in SHARES],
-        target_index=settings.target_index,
+        target_index=index,
         target_years=target,
-        target_year=None if target is None else int(moment.day.year + into_year + target),
+        target_year=None if target is None else int(day.year + into_year + target),
         probabilities=[outlook.failure_probability(years) for years in YEARS_AHEAD],
         indices=[outlook.reliability_index(years) for years in YEARS_AHEAD],
         used=np.transpose([outlook.used(years, SHARES) for years in YEARS_AHEAD]).tolist(),
         resampled=resampled,
-        sampling_cov=float(np.std(sampling)),
+        sampling_cov=spread,
     )
 
 

@@ -10,11 +10,11 @@ from psycopg.types.json import Jsonb
 
 from pipelines.database import Connection
 from pipelines.dynamics import compatibility, frequency, store
+from pipelines.fleet import StoredFleet
 from pipelines.hashing import digest
 from pipelines.outcome import Outcome, cause_of
 from pipelines.progress import Progress
 from schemas.fleet.dynamics import Dynamics
-from schemas.fleet.model import Fleet
 from spanlife.rail import rules, sweeps
 from spanlife.rail.names import models_named
 from spanlife.rail.spectra import Static
@@ -27,11 +27,12 @@ _BRIDGES = """
 
 
 def check(
-    db: Connection, fleet: Fleet, as_of: date | None, progress: Progress, outcome: Outcome
+    db: Connection, stored: StoredFleet, as_of: date | None, progress: Progress, outcome: Outcome
 ) -> None:
     """A check that is out of date is taken away first, so that a failure leaves no old figure."""
     rows = {row.name: row for row in db.execute(_BRIDGES)}
-    for bridge in fleet.bridges:
+    fleet = stored.settings
+    for bridge in stored.bridges:
         row, dynamics, inputs = rows[bridge.id], bridge.dynamics, None
         if dynamics:
             measured = frequency.measured_hz(db, bridge.id, as_of or date.max)

@@ -88,11 +88,12 @@ def clear_rows(db: Connection, file_ids: list[int]) -> None:
     """Forget what these files gave. One that is not read again was only a copy of one that is."""
     db.execute("DELETE FROM quarantine WHERE file_id = ANY(%s)", [file_ids])
     db.execute("DELETE FROM notices WHERE file_id = ANY(%s)", [file_ids])
+    db.execute("DELETE FROM dropped_blocks WHERE file_id = ANY(%s)", [file_ids])
     db.execute(
         """UPDATE files
            SET status = 'duplicate', reason = 'its content was read under another name',
                records = 0, accepted = 0, quarantined = 0, duplicates = 0, last_line = 0,
-               unfinished = NULL
+               unfinished = NULL, dropped_until = NULL
            WHERE id = ANY(%s)""",
         [file_ids],
     )

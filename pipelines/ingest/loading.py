@@ -4,12 +4,13 @@ Small files share a validation and a transaction. A large one streams through, f
 """
 
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
 from psycopg.types.json import Jsonb
 
+from pipelines import changes
 from pipelines.database import Connection
 from pipelines.fleet import StoredSource
 from pipelines.ingest import files
@@ -73,6 +74,7 @@ class _Reading:
     format: str
     has_times: bool = False
     first_row: str | None = None
+    starts_us: list[int | None] = field(default_factory=list)
 
 
 class Loading:
@@ -112,6 +114,7 @@ class Loading:
         with self._db.transaction():
             self._loader.unload(self._db, plan.unload_ids)
             files.clear_rows(self._db, plan.unload_ids)
+            changes.note(self._db, self._source.id, changes.ALWAYS_US)
             for group in _groups(plan.again):
                 self._load_or_split(group, give_up)
 
@@ -155,9 +158,9 @@ class Loading:
         validator.confirm()
         for reading in readings:
             _check_finished(reading)
-        self._db.execute(
-            "UPDATE sources SET revision = revision + 1 WHERE id = %s", [self._source.id]
-        )
+        starts = [us for reading in readings for us in reading.starts_us if us is not None]
+        read = [(reading.file_id, reading.job.after_line) for reading in readings]
+        changes.note(self._db, self._source.id, min(starts, default=None), read)
 
     def _opened(self, group: list[Job]) -> Iterator[tuple[tuple[Job, int], RecordFile, int]]:
         """Each file gets its row in the register, and is given unless it is a copy."""
@@ -187,6 +190,7 @@ class Loading:
             due, unfinished = frame.lines > reading.job.after_line, None
             if _is_unfinished(frame, verdict):
                 due[-1], [unfinished] = False, frame.raw(np.array([len(frame) - 1]))
+            reading.starts_us.append(frame.earliest_us(due))
             reading.has_times |= bool(frame.time_readable.any())
             if due[0] and not reading.first_row:
                 reading.first_row = f"line {frame.lines[0]}: {frame.raw(np.array([0]))[0]}"

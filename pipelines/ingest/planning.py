@@ -1,6 +1,7 @@
 """Which of a source's files need reading, and from which line."""
 
 import hashlib
+import os
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from pathlib import Path
@@ -9,6 +10,21 @@ from typing import Any
 from pipelines.database import Connection
 from pipelines.readers.content import Content, contents
 from pipelines.readers.errors import UnreadableError
+
+_UNCHANGED = """
+    SELECT path, signature FROM files
+    WHERE source_id = %(source)s AND replaced_at IS NULL AND reading_hash = %(reading)s
+      AND (reason IS NULL OR status = 'duplicate')
+"""
+# Those at these paths, the members of zip files at them, and those that may have been moved.
+_OTHERS = """
+    SELECT * FROM files f
+    WHERE source_id = %(source)s AND (reading_hash <> %(reading)s OR id IN (
+        SELECT own.id FROM unnest(%(names)s::text[]) AS name
+        JOIN files own ON own.source_id = %(source)s AND own.replaced_at IS NULL
+            AND own.path >= name AND own.path < name || '0'))
+    ORDER BY id
+"""
 
 
 @dataclass(frozen=True)
@@ -38,18 +54,22 @@ class Plan:
 
 
 def plan(
-    db: Connection, source_id: int, reading: str, present: dict[str, Path], by_name: bool
+    db: Connection, source_id: int, reading: str, present: dict[str, str], by_name: bool
 ) -> Plan:
     """With `by_name`, a file's name is part of what it says, so equal content is no copy."""
-    rows = db.execute(
-        "SELECT * FROM files WHERE source_id = %s ORDER BY id", [source_id]
-    ).fetchall()
+    # Of years of files, nearly all are as they were, and only their names come back.
+    known = {"source": source_id, "reading": reading}
+    unchanged = dict(db.execute(_UNCHANGED, known).fetchall())
+    present = {name: path for name, path in present.items() if not _is(path, unchanged.get(name))}
+    if not present:
+        return Plan()
+    rows = db.execute(_OTHERS, known | {"names": [*present]}).fetchall()
     at_path = {row.path: row for row in rows if row.replaced_at is None}
     # A file that was moved or renamed is read again through the one that has its content now.
     outdated = {r.sha256: r.id for r in rows if r.status == "loaded" and r.reading_hash != reading}
     found = Plan()
     for name, path in present.items():
-        for own_name, job in _jobs(db, name, path, at_path, reading).items():
+        for own_name, job in _jobs(db, name, Path(path), at_path, reading).items():
             if job is None:
                 row = at_path[own_name]
                 if row.reason and row.status != "duplicate":
@@ -120,8 +140,15 @@ def _job(db: Connection, job: Job, row: Any, reading: str) -> Job | None:
     return replace(_known(job, row), after_line=row.last_line if resumes else 0)
 
 
-def _signature(path: Path) -> str:
-    status = path.stat()
+def _is(path: str, signature: str | None) -> bool:
+    try:
+        return bool(signature) and _signature(path) == signature
+    except OSError:
+        return False
+
+
+def _signature(path: Path | str) -> str:
+    status = os.stat(path)  # noqa: PTH116
     return f"{status.st_size}:{status.st_mtime_ns}:{status.st_ctime_ns}"
 
 

@@ -1,5 +1,6 @@
 """The ingestion step of a run."""
 
+from pipelines import changes
 from pipelines.database import Connection
 from pipelines.fleet import StoredFleet, StoredSource
 from pipelines.ingest import planning
@@ -42,6 +43,8 @@ def _ingest_source(
         log.warning("%s is unchanged and still not loaded: %s", name, reason)
     if not plan.again and not plan.new:
         return
+    # Even a file that gives no record changes what the assessments must say.
+    changes.note(db, source.id)
     # Great Expectations takes seconds to import, which a run with nothing new is spared.
     from pipelines.ingest.loading import Loading
 

@@ -1,7 +1,7 @@
 """The stored samples of one channel, as stress."""
 
 from dataclasses import dataclass
-from datetime import date, timedelta, tzinfo
+from datetime import UTC, date, datetime, timedelta, tzinfo
 from typing import Any
 
 import numpy as np
@@ -15,26 +15,36 @@ from spanlife._arrays import Ints
 from spanlife.days import SECOND_US, day_bounds, day_of, days_from, from_us, to_us
 
 SAMPLES_PER_MARGIN = 700_000
+EARLIEST = datetime.min.replace(tzinfo=UTC)
 
-_OF_CHANNEL = "FROM strain_blocks WHERE source_id = %(source)s AND channel = %(channel)s"
+_OF_CHANNEL = "WHERE source_id = %(source)s AND channel = %(channel)s"
+_LAST_BEFORE = f"""
+    SELECT first_at FROM known_blocks {_OF_CHANNEL} AND first_at < %(end)s
+    ORDER BY first_at DESC LIMIT 1
+"""
+_EXTENT = (
+    f"SELECT min(first_at), max(first_at) FROM known_blocks {_OF_CHANNEL} AND first_at >= %(start)s"
+)
 _DAYS = f"""
     SELECT number, min(first_at) AS first_at, max(last_at) AS last_at,
            md5(string_agg(digest, '' ORDER BY digest)) AS whole,
            md5(string_agg(digest, '' ORDER BY digest) FILTER (WHERE near_start)) AS head,
-           md5(string_agg(digest, '' ORDER BY digest) FILTER (WHERE near_end)) AS tail
+           md5(string_agg(digest, '' ORDER BY digest) FILTER (WHERE near_end)) AS tail,
+           bool_or(dropped) AS whole_dropped, bool_or(dropped AND near_start) AS head_dropped,
+           bool_or(dropped AND near_end) AS tail_dropped
     FROM (
-        SELECT first_at, last_at, digest, width_bucket(first_at, %(starts)s) - 1 AS number,
+        SELECT first_at, last_at, digest, dropped, width_bucket(first_at, %(starts)s) - 1 AS number,
                width_bucket(first_at - %(margin)s, %(starts)s)
                    < width_bucket(first_at, %(starts)s) AS near_start,
                width_bucket(last_at + %(margin)s, %(starts)s)
                    > width_bucket(first_at, %(starts)s) AS near_end
-        {_OF_CHANNEL}
+        FROM known_blocks {_OF_CHANNEL} AND first_at >= %(start)s
     ) AS block
     GROUP BY 1 ORDER BY 1
 """
 _SLOTS = f"""
     SELECT min(first_at) AS first_at, max(last_at) AS last_at, sum(sample_count) AS samples
-    {_OF_CHANNEL} AND first_at >= %(start)s AND first_at < %(end)s
+    FROM strain_blocks {_OF_CHANNEL} AND first_at >= %(start)s AND first_at < %(end)s
     GROUP BY date_bin('15 minutes', first_at, 'epoch') ORDER BY 1
 """
 
@@ -51,8 +61,15 @@ class Summary:
 
     def digests(self, day: date) -> list[str | None]:
         """Of all the samples that bear on this day."""
+        return self._around(day, "")
+
+    def lacks_samples(self, day: date) -> bool:
+        """Whether retention has dropped any of those."""
+        return any(self._around(day, "_dropped"))
+
+    def _around(self, day: date, ending: str) -> list[Any]:
         parts = zip((-1, 0, 1), ("tail", "whole", "head"), strict=True)
-        return [getattr(self.days.get(day + timedelta(days=n)), part, None) for n, part in parts]
+        return [getattr(self.days.get(day + timedelta(n)), own + ending, None) for n, own in parts]
 
 
 class StoredChannel:
@@ -72,17 +89,25 @@ class StoredChannel:
         if microstrain_per_degree is not None:
             self.scale = {DEGREES: microstrain_per_degree * per_microstrain}
 
-    def days(self, zone: tzinfo) -> list[date]:
-        """From that of its first sample to that of its last."""
-        extent = self._db.execute(f"SELECT min(first_at), max(first_at) {_OF_CHANNEL}", self._key)
-        [(first, last)] = extent.fetchall()
+    def last_before(self, end_us: int) -> int:
+        """The start of its last block before then, or else that instant itself."""
+        found = self._db.execute(_LAST_BEFORE, {**self._key, "end": from_us(end_us)}).fetchone()
+        return to_us(found.first_at) if found else end_us
+
+    def days(self, zone: tzinfo, since: date) -> list[date]:
+        """From that of its first sample, or of its last one before `since`, to that of its last."""
+        start = (
+            EARLIEST if since == date.min else from_us(self.last_before(day_bounds(since, zone)[0]))
+        )
+        [(first, last)] = self._db.execute(_EXTENT, {**self._key, "start": start}).fetchall()
         return days_from(day_of(to_us(first), zone), day_of(to_us(last), zone)) if first else []
 
     def summary(self, days: list[date], zone: tzinfo, margin_us: int) -> Summary:
         days = days_from(days[0] - timedelta(days=1), days[-1] + timedelta(days=2))
         starts = [from_us(day_bounds(day, zone)[0]) for day in days]
         margin = timedelta(microseconds=margin_us)
-        rows = self._db.execute(_DAYS, {**self._key, "starts": starts, "margin": margin})
+        span = {"starts": starts, "start": starts[0], "margin": margin}
+        rows = self._db.execute(_DAYS, self._key | span)
         return Summary({days[row.number]: row for row in rows if 0 <= row.number < len(days) - 1})
 
     def slots(self, start_us: int, end_us: int) -> list[Any]:

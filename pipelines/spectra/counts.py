@@ -3,7 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import replace
-from datetime import date
+from datetime import UTC, date
 from functools import partial
 
 import numpy as np
@@ -12,14 +12,14 @@ from pipelines.database import Connection
 from pipelines.fleet import StoredDetail
 from pipelines.hashing import digest
 from pipelines.spectra.series import Better, Count, Finding, Unit
-from pipelines.spectra.timetable import Entry, Timetable, section_of
+from pipelines.spectra.timetable import Day, Entry, Timetable, reach, section_of
 from pipelines.structure import NO_CAPS, Caps, LoadedLane, loaded_lanes, most_loaded, structure_hash
 from pipelines.two_tracks import TwoTracks
 from schemas.fleet.model import Fleet
 from schemas.fleet.sources import CountSource
 from schemas.units import STANDARD_GRAVITY
 from spanlife.coverage import Stretches
-from spanlife.days import day_bounds
+from spanlife.days import day_bounds, day_of
 from spanlife.life import DAYS_PER_YEAR
 from spanlife.spectrum import Spectrum
 from spanlife.vehicles import Mix, Vehicle
@@ -34,13 +34,24 @@ class CountSeries:
         self._settings, self._detail, self._zone = source.settings, detail, detail.bridge.zone
         self._lanes = loaded_lanes(detail.bridge, detail.settings, caps)
         self._mixes = fleet.trains_counted_by(source.settings)
-        self._timetable = Timetable(db, source, detail.bridge, self._lane_of, self._lanes)
+        self._where = db, source, detail.bridge
+        self._loaded: tuple[date, dict[date, Day]] = date.max, {}
         self._tracks = TwoTracks(
             self._lanes, detail.bridge.meeting_percent, detail.settings.gate_mpa
         )
 
-    def days(self) -> dict[date, str]:
-        used = {entry.train for day in self._timetable.days.values() for entry in day.entries}
+    def _timetable(self, since: date) -> dict[date, Day]:
+        """From that day on, or from an earlier one."""
+        if since < self._loaded[0]:
+            self._loaded = since, Timetable(*self._where, self._lane_of, self._lanes, since).days
+        return self._loaded[1]
+
+    def first_day_touched(self, changed_us: int) -> date:
+        return reach(*self._where, day_of(changed_us, UTC))
+
+    def days(self, since: date) -> dict[date, str]:
+        days = {day: own for day, own in self._timetable(since).items() if day >= since}
+        used = {entry.train for day in days.values() for entry in day.entries}
         if unknown := used - self._mixes.keys():
             raise ValueError(f"stored counts name the train '{min(unknown)}', which is not defined")
         trains = {name: digest(self._mixes[name]) for name in used}
@@ -51,7 +62,7 @@ class CountSeries:
                 (counted.complete, [(*entry, trains[entry.train]) for entry in counted.entries]),
                 self._exclusions(day),
             )
-            for day, counted in self._timetable.days.items()
+            for day, counted in days.items()
         }
 
     def _lane_of(self, track: str) -> LoadedLane | None:
@@ -68,7 +79,7 @@ class CountSeries:
         return list(filter(None, found))
 
     def units(self, day: date, better: Better) -> Iterator[Unit]:
-        counted, findings = self._timetable.days[day], tuple(self._exclusions(day))
+        counted, findings = self._timetable(day)[day], tuple(self._exclusions(day))
         whole_day = Stretches.between(*day_bounds(day, self._zone))
         trusted = whole_day.without(Stretches.union(finding.stretches for finding in findings))
         # As with a silent lane, a track with no count is unknown, not empty.
@@ -115,7 +126,8 @@ class CountSeries:
 
     def mix_of(self, track: str, days: list[date]) -> Mix:
         """A year of one track's trains as they ran on these days, with speeds to 5 km/h."""
-        counted = [own for day in days if (own := self._timetable.days.get(day)) and own.complete]
+        known = self._timetable(min(days, default=date.max))
+        counted = [own for day in days if (own := known.get(day)) and own.complete]
         counts: dict[Vehicle, float] = defaultdict(float)
         for lane, train, passages in (
             t for day in counted for e in day.entries for t in self._trains(e)

@@ -118,8 +118,11 @@ Unit: TypeAlias = tuple[Scope, Callable[[], Count]]
 class Series(Protocol):
     """One kind of record at one detail."""
 
-    def days(self) -> dict[date, str]:
-        """Every day that should have a spectrum, with the hash of what it derives from."""
+    def first_day_touched(self, changed_us: int) -> date:
+        """No earlier day has another hash if its records have changed only from then on."""
+
+    def days(self, since: date) -> dict[date, str]:
+        """Every day from then on that should have a spectrum, with the hash of its inputs."""
 
     def units(self, day: date, better: Better) -> Iterator[Unit]:
         """Fetch a day's records and give the work that counts them, in time order.

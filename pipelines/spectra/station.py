@@ -11,7 +11,7 @@ from pipelines.fleet import StoredSource
 from pipelines.notices import LaneNotices, of_lanes
 from schemas.fleet.sources import WimSource
 from spanlife._arrays import Flags, Floats, Ints
-from spanlife.days import HOUR_US, from_us, to_us
+from spanlife.days import HOUR_US, from_us
 from spanlife.vehicles import Traffic, hold_back
 
 # Within one timestamp the station's own numbers give the order, or else the values do. So it
@@ -28,6 +28,10 @@ _LANES = f"""
            string_agg(array_send(axles_kn || 0::real || spacings_m), '' {_IN_ORDER}) AS axles
     FROM vehicles WHERE source_id = %s AND time >= %s AND time < %s
     GROUP BY direction, lane
+"""
+_HOURS = """
+    SELECT string_agg(timestamptz_send(hour) || int8send(digest), '' ORDER BY hour)
+    FROM vehicle_hours WHERE source_id = %s
 """
 _HEAD = np.dtype([("time", ">i8"), ("axles", ">i4"), ("speed", ">f4"), ("to_the_hour", "?")])
 _POSTGRES_EPOCH_US = 946_684_800_000_000
@@ -52,13 +56,9 @@ class Station:
 
     @cached_property
     def _summary(self) -> tuple[Ints, Ints]:
-        rows = self._db.execute(
-            "SELECT hour, digest FROM vehicle_hours WHERE source_id = %s ORDER BY hour", [self._id]
-        ).fetchall()
-        return (
-            np.array([to_us(row.hour) for row in rows], np.int64),
-            np.array([row.digest for row in rows], np.int64),
-        )
+        [[packed]] = self._db.execute(_HOURS, [self._id], binary=True)
+        hours, digests = np.frombuffer(packed or b"", ">i8").reshape(-1, 2).astype(np.int64).T
+        return hours + _POSTGRES_EPOCH_US, digests.copy()
 
     @cached_property
     def notices(self) -> list[LaneNotices]:

@@ -1,9 +1,8 @@
 """The counting step of a run: finds the days whose spectra are stale, and counts those."""
 
 from collections import defaultdict
-from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass
-from datetime import date, timedelta
+from collections.abc import Callable, Iterator
+from datetime import date
 from itertools import groupby
 
 from pipelines import executor
@@ -12,51 +11,68 @@ from pipelines.fleet import StoredDetail, StoredFleet
 from pipelines.hashing import digest
 from pipelines.outcome import DetailOutcome
 from pipelines.progress import Progress
-from pipelines.spectra.counts import CountSeries
 from pipelines.spectra.handling import gap_step_mpa
-from pipelines.spectra.series import METHOD_VERSION, Better, Count, Scope, Series
-from pipelines.spectra.station import Station
-from pipelines.spectra.storage import SeriesRows
-from pipelines.spectra.strain import StrainSeries
-from pipelines.spectra.wim import WimSeries
+from pipelines.spectra.series import METHOD_VERSION, Better, Count, Scope
+from pipelines.spectra.stale import RANKS, StaleDay, Survey, and_eve
 from pipelines.structure import structure_hash
 from schemas.fleet.model import Fleet
 from spanlife.coverage import Stretches
+from spanlife.days import to_us
 
-# Best first. Each is counted after those that outrank it, since it needs their coverage.
-RANKS = ("strain", "wim", "train_counts")
-
-
-@dataclass(frozen=True, eq=False)
-class _StaleDay:
-    detail: StoredDetail
-    series: Series
-    rows: SeriesRows
-    better: Sequence[SeriesRows]
-    day: date
-    inputs_hash: str
+_SOURCES = "SELECT id, revision, counted_revision, changed_from FROM sources WHERE id = ANY(%s)"
+_DETAILS = "SELECT id, counted_from, uncounted FROM details WHERE id = ANY(%s)"
 
 
-def count(db: Connection, fleet: StoredFleet, progress: Progress, outcome: DetailOutcome) -> None:
-    revisions = dict(db.execute("SELECT id, revision FROM sources").fetchall())
-    done = dict(db.execute("SELECT id, counted_from FROM details").fetchall())
-    states = {d.id: _state(fleet.settings, d, revisions) for d in fleet.details}
-    due = [detail for detail in fleet.details if states[detail.id] != done[detail.id]]
+def count(
+    db: Connection,
+    fleet: StoredFleet,
+    progress: Progress,
+    outcome: DetailOutcome,
+    anew: bool = False,
+) -> None:
+    """With `anew`, every day is counted that still can be, stale or not."""
+    sources = {row.id: row for row in db.execute(_SOURCES, [[s.id for s in fleet.sources]])}
+    now = {key: row.revision for key, row in sources.items()}
+    before = {key: row.counted_revision for key, row in sources.items()}
+    done = {row.id: row for row in db.execute(_DETAILS, [[d.id for d in fleet.details]])}
+    states = {d.id: _state(fleet.settings, d, now) for d in fleet.details}
+    due = [d for d in fleet.details if anew or states[d.id] != done[d.id].counted_from]
+    changes = {
+        d.id: {k: to_us(at) for k, s in d.sources.items() if (at := sources[s.id].changed_from)}
+        for d in due
+        if not (anew or done[d.id].uncounted)
+        and done[d.id].counted_from == _state(fleet.settings, d, before)
+    }
     if due:
         progress.start("Counting cycles", len(due) * len(RANKS))
     for _, of_bridge in groupby(due, lambda detail: detail.bridge.id):
-        details = list(of_bridge)
+        details, survey = list(of_bridge), Survey(db, fleet.settings, changes, anew)
         # A count that is cut short must not pass for done if the fleet file is then changed back.
         db.execute(
             "UPDATE details SET counted_from = NULL WHERE id = ANY(%s)", [[d.id for d in details]]
         )
         for kind in RANKS:
-            stale = _stale_days(db, fleet.settings, outcome.sound(details), kind, outcome)
-            _count_days(stale, outcome, progress, len(details))
+            stale = []
+            for detail in outcome.sound(details):
+                with outcome.guard(detail):
+                    stale += survey.stale_days(detail, kind)
+            # Day by day, so that the details share each day's vehicles.
+            _count_days(sorted(stale, key=lambda own: own.day), outcome, progress, len(details))
         for detail in outcome.sound(details):
             db.execute(
-                "UPDATE details SET counted_from = %s WHERE id = %s", [states[detail.id], detail.id]
+                "UPDATE details SET (counted_from, uncounted) = (%s, %s) WHERE id = %s",
+                [states[detail.id], _in_words(survey.uncountable.get(detail.id)), detail.id],
             )
+
+
+def _in_words(days: list[date] | None) -> str | None:
+    if not days:
+        return None
+    return (
+        f"The gauge's settings or records have changed for {len(days):,} day(s) from {min(days)} "
+        f"to {max(days)}, whose samples retention has dropped. They keep their earlier count, or "
+        "have none. To count them anew, put their files back and lengthen the retention."
+    )
 
 
 def _state(fleet: Fleet, detail: StoredDetail, revisions: dict[int, int]) -> str:
@@ -76,54 +92,14 @@ def _state(fleet: Fleet, detail: StoredDetail, revisions: dict[int, int]) -> str
     )
 
 
-def _stale_days(
-    db: Connection, fleet: Fleet, details: list[StoredDetail], kind: str, outcome: DetailOutcome
-) -> list[_StaleDay]:
-    """Day by day, so that the details of a bridge share each day's vehicles."""
-    station: Station | None = None
-    stale = []
-    for detail in details:
-        with outcome.guard(detail):
-            rows = SeriesRows(db, detail.id, kind)
-            if kind not in detail.sources:
-                rows.delete([*rows.hashes()])
-                continue
-            series: Series
-            if kind == "wim":
-                station = station or Station(db, detail.sources[kind])
-                series = WimSeries(station, detail)
-            else:
-                series = (
-                    StrainSeries(db, detail) if kind == "strain" else CountSeries(db, fleet, detail)
-                )
-            better = [
-                SeriesRows(db, detail.id, k)
-                for k in RANKS[: RANKS.index(kind)]
-                if k in detail.sources
-            ]
-            covers = [other.coverage_hashes() for other in better]
-            wanted, stored = series.days(), rows.hashes()
-            rows.delete([day for day in stored if day not in wanted])
-            for day, own in wanted.items():
-                outranking = [cover[d] for cover in covers for d in _and_eve(day) if d in cover]
-                inputs_hash = digest(METHOD_VERSION, own, outranking)
-                if stored.get(day) != inputs_hash:
-                    stale.append(_StaleDay(detail, series, rows, better, day, inputs_hash))
-    return sorted(stale, key=lambda found: found.day)
-
-
-def _and_eve(day: date) -> list[date]:
-    return [day - timedelta(days=1), day]
-
-
 def _count_days(
-    stale: list[_StaleDay], outcome: DetailOutcome, progress: Progress, share: float
+    stale: list[StaleDay], outcome: DetailOutcome, progress: Progress, share: float
 ) -> None:
-    def units() -> Iterator[tuple[tuple[_StaleDay, Scope], Callable[[], Count]]]:
+    def units() -> Iterator[tuple[tuple[StaleDay, Scope], Callable[[], Count]]]:
         for found in stale:
             if outcome.sound([found.detail]):
                 with outcome.guard(found.detail):
-                    covers = {r.source: r.covered(_and_eve(found.day)) for r in found.better}
+                    covers = {r.source: r.covered(and_eve(found.day)) for r in found.better}
                     better = Better(
                         Stretches.union(covers.values()), covers.get("strain", Stretches.none())
                     )

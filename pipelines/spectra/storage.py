@@ -8,7 +8,8 @@ import numpy as np
 from psycopg.types.multirange import Multirange, TimestamptzMultirange
 from psycopg.types.range import Range
 
-from pipelines.database import Connection
+from pipelines.database import Connection, scalar
+from pipelines.fleet import StoredDetail
 from pipelines.spectra.series import Count, Scope
 from spanlife.baseline import Ends
 from spanlife.calibration import POWER
@@ -18,14 +19,15 @@ from spanlife.rainflow import Cycles, half_cycles
 from spanlife.spectrum import Spectrum
 
 _COPY = """
-    COPY spectra (detail_id, source, scope, day, inputs_hash, covered, covered_s, ranges_mpa,
-                  means_mpa, counts, residue_mpa, min_mpa, max_mpa, step_s, rest_mpa,
+    COPY spectra (detail_id, source, scope, day, inputs_hash, source_id, covered, covered_s,
+                  ranges_mpa, means_mpa, counts, residue_mpa, min_mpa, max_mpa, step_s, rest_mpa,
                   fifth_powers, first_sample_at,
                   last_sample_at, first_level_mpa, last_level_mpa, zero_shift_mpa)
     FROM STDIN (FORMAT binary)
 """
-_COPY_TYPES = """int8 text text date text tstzmultirange float8 float4[] float4[] float4[] float8[]
-    float8 float8 float8 float8 float8 timestamptz timestamptz float8 float8 float8""".split()  # noqa: SIM905
+_COPY_TYPES = """int8 text text date text int8 tstzmultirange float8 float4[] float4[] float4[]
+    float8[] float8 float8 float8 float8 float8 timestamptz timestamptz float8 float8
+    float8""".split()  # noqa: SIM905
 _ADD_FINDING = """
     INSERT INTO findings AS f (detail_id, source, scope, day, rule, note, uncovers, stretches)
     VALUES (%s, %s, 'observed', %s, %s, %s, %s, %s)
@@ -41,6 +43,13 @@ _ADD_TRACE = """
     INSERT INTO passages (detail_id, source, scope, day, peak_at, range_mpa, seconds, stress_mpa)
     VALUES (%s, %s, 'observed', %s, %s, %s, %b, %b) ON CONFLICT DO NOTHING
 """
+_IRREPLACEABLE = """
+    SELECT count(*) FROM spectra s JOIN sources o ON o.id = s.source_id
+    WHERE detail_id = %s AND source = 'strain' AND day = ANY(%s) AND EXISTS (
+        SELECT FROM dropped_blocks
+        WHERE source_id = o.id AND channel = ANY(o.channels)
+          AND first_at >= day - 1 AND first_at < day + 2)
+"""
 
 
 @dataclass(frozen=True)
@@ -48,20 +57,25 @@ class SeriesRows:
     """The spectra of one detail and kind of record."""
 
     db: Connection
-    detail_id: int
+    detail: StoredDetail
     source: str
 
-    def hashes(self) -> dict[date, str]:
-        return self._by_day("inputs_hash")
+    @property
+    def detail_id(self) -> int:
+        return self.detail.id
 
-    def coverage_hashes(self) -> dict[date, str]:
-        return self._by_day("md5(covered::text)")
+    def hashes(self, since: date) -> dict[date, str]:
+        return self._by_day("inputs_hash", "day >= %s", since)
 
-    def _by_day(self, value: str) -> dict[date, str]:
+    def coverage_hashes(self, since: date) -> dict[date, str]:
+        """With those of the day before."""
+        return self._by_day("md5(covered::text)", "day >= %s::date - 1", since)
+
+    def _by_day(self, value: str, condition: str, since: date) -> dict[date, str]:
         rows = self.db.execute(
             f"""SELECT day, {value} AS value FROM spectra
-                WHERE detail_id = %s AND source = %s AND scope = 'observed'""",
-            [self.detail_id, self.source],
+                WHERE detail_id = %s AND source = %s AND scope = 'observed' AND {condition}""",
+            [self.detail_id, self.source, since],
         )
         return dict(rows.fetchall())
 
@@ -76,7 +90,20 @@ class SeriesRows:
             np.array([to_us(row.stretch.upper) for row in rows], np.int64),
         )
 
-    def delete(self, days: list[date]) -> None:
+    def discard(self, days: list[date]) -> None:
+        """For good, which is refused where they could never be counted again."""
+        if not days:
+            return
+        if self.source == "strain" and (
+            lost := scalar(self.db, _IRREPLACEABLE, self.detail_id, days)
+        ):
+            raise ValueError(
+                f"its new settings would lose the spectra of {lost} day(s) whose samples have been "
+                "dropped; change them back, or give the detail a new id"
+            )
+        self._delete(days)
+
+    def _delete(self, days: list[date]) -> None:
         self.db.execute(
             "DELETE FROM spectra WHERE detail_id = %s AND source = %s AND day = ANY(%s)",
             [self.detail_id, self.source, days],
@@ -84,12 +111,12 @@ class SeriesRows:
 
     def replace(self, day: date, inputs_hash: str, counts: dict[Scope, Count]) -> None:
         with self.db.transaction():
-            self.delete([day])
+            self._delete([day])
             with self.db.cursor().copy(_COPY) as copy:
                 copy.set_types(_COPY_TYPES)
                 for scope, count in counts.items():
                     key = (self.detail_id, self.source, scope, day, inputs_hash)
-                    copy.write_row((*key, *_values(count)))
+                    copy.write_row((*key, self.detail.sources[self.source].id, *_values(count)))
             for found in counts["observed"].findings:
                 values = (found.rule, found.note, found.uncovers, _multirange(found.stretches))
                 self.db.execute(_ADD_FINDING, [self.detail_id, self.source, day, *values])

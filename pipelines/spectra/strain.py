@@ -1,7 +1,7 @@
 """Daily spectra from a gauge. They hold the real dynamics, so they get no factor."""
 
 from collections.abc import Callable, Iterator
-from datetime import date
+from datetime import date, timedelta
 from functools import partial
 from itertools import pairwise
 from typing import Any
@@ -13,7 +13,7 @@ from pipelines.database import Connection
 from pipelines.fleet import StoredDetail
 from pipelines.hashing import digest
 from pipelines.samples import SLOT_US
-from pipelines.spectra.channel import StoredChannel
+from pipelines.spectra.channel import StoredChannel, Summary
 from pipelines.spectra.conditioning import REFERENCE_GAP_US
 from pipelines.spectra.gauge_piece import ChannelPiece, count_piece
 from pipelines.spectra.handling import handling_of, reference_of
@@ -23,7 +23,7 @@ from schemas.fleet.sources.strain import TRIGGERED_SILENCE_S
 from schemas.headings import channel_key
 from spanlife._arrays import Ints
 from spanlife.coverage import Stretches
-from spanlife.days import SECOND_US, day_bounds, to_us
+from spanlife.days import SECOND_US, day_bounds, day_of, to_us
 
 SAMPLES_PER_PIECE = 1_000_000
 # Over which the channels of a rosette find their rest, unless the source removes drift itself.
@@ -43,8 +43,17 @@ class StrainSeries:
             source = source.model_copy(update={"drift_window_minutes": REST_WINDOW_MINUTES})
         self._inputs = [_Input(db, detail, source, channel_key(name)) for name in gauge.names]
 
-    def days(self) -> dict[date, str]:
-        first, *others = (own.days(self._max_gap_us or 0) for own in self._inputs)
+    def first_day_touched(self, changed_us: int) -> date:
+        """A day's hash has the end of the next, and the sample that ends a silence after it."""
+        last_us = min(own.channel.last_before(changed_us - SLOT_US) for own in self._inputs)
+        return day_of(last_us, self._zone) - timedelta(days=1)
+
+    def lacks_samples(self, day: date) -> bool:
+        """Of one of its `days`."""
+        return any(found.lacks_samples(day) for own in self._inputs for found in own.summaries)
+
+    def days(self, since: date) -> dict[date, str]:
+        first, *others = (own.days(self._max_gap_us or 0, since) for own in self._inputs)
         return {
             day: digest(
                 self._gauge,
@@ -95,9 +104,10 @@ class _Input:
         self._faults, self._triggered = notices.of_channel(db, source_id, name), source.triggered
         # The first and last sample of every day, from which a silence is measured.
         self._marks: Ints = np.empty(0, np.int64)
+        self.summaries: list[Summary] = []
 
-    def days(self, max_gap_us: int) -> dict[date, str]:
-        days, reference = self.channel.days(self._zone), self._reference
+    def days(self, max_gap_us: int, since: date) -> dict[date, str]:
+        days, reference = self.channel.days(self._zone, since), self._reference
         if not days:
             return {}
         margin = self._handling(0, 0).margin_us
@@ -106,7 +116,8 @@ class _Input:
             reference.summary(days, self._zone, margin + REFERENCE_GAP_US) if reference else None
         )
         self._marks, hashes = own.marks_us, {}
-        for day in days:
+        self.summaries = [own, other] if other else [own]
+        for day in (day for day in days if day >= since):
             bounds = day_bounds(day, self._zone)
             around = self._around(self._marks, *bounds)
             if day in own.days or (len(around) == 2 and around[1] - around[0] <= max_gap_us):

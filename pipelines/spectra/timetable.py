@@ -7,7 +7,7 @@ from datetime import date, timedelta
 from itertools import pairwise
 from typing import NamedTuple
 
-from pipelines.database import Connection
+from pipelines.database import Connection, scalar
 from pipelines.fleet import StoredSource
 from pipelines.structure import LoadedLane
 from schemas.fleet.model import Bridge
@@ -16,8 +16,12 @@ from schemas.fleet.values import label
 from spanlife.days import day_of, days_from, to_us
 
 _COUNTS = """
-    SELECT * FROM standing_counts WHERE source_id = %s AND section IN ('', %s)
+    SELECT * FROM standing_counts WHERE source_id = %s AND section IN ('', %s) AND day >= %s
     ORDER BY passed_at IS NULL, days, day, passed_at, track, direction, train, section
+"""
+_HAS_PERIODS = """
+    SELECT EXISTS (SELECT FROM train_counts WHERE source_id = %s AND section IN ('', %s)
+                   AND day >= %s AND days > 1)
 """
 
 
@@ -44,7 +48,20 @@ def section_of(bridge: Bridge) -> str:
     return bridge.section or label(bridge.id)
 
 
+def reach(db: Connection, source: StoredSource, bridge: Bridge, day: date) -> date:
+    """The first day whose counts bear on this day, or on which this day's counts bear."""
+    assert isinstance(source.settings, CountSource)
+    if day.year == date.min.year:
+        return date.min
+    # A passage is stored under its day in UTC.
+    first = day - timedelta(days=2 * source.settings.max_silence_days + 3)
+    year = first.replace(month=1, day=1)
+    return year if scalar(db, _HAS_PERIODS, source.id, section_of(bridge), year) else first
+
+
 class Timetable:
+    """Its `days` are those from `since` on."""
+
     def __init__(
         self,
         db: Connection,
@@ -52,12 +69,15 @@ class Timetable:
         bridge: Bridge,
         lane_of: Callable[[str], LoadedLane | None],
         lanes: Sequence[LoadedLane],
+        since: date,
     ) -> None:
         assert isinstance(source.settings, CountSource)
         self.days: dict[date, Day] = defaultdict(Day)
         # By day, the length of period, track and train of what is entered. A passage has length 0.
         entered: dict[date, set[tuple[int, str, str]]] = defaultdict(set)
-        for row in db.execute(_COUNTS, [source.id, section_of(bridge)]):
+        for row in db.execute(
+            _COUNTS, [source.id, section_of(bridge), reach(db, source, bridge, since)]
+        ):
             if not lane_of(row.track):
                 continue
             passed_us = row.passed_at and to_us(row.passed_at)
@@ -78,7 +98,7 @@ class Timetable:
         known = self._known_tracks(entered, source.settings.max_silence_days)
         for day, tracks in known.items():
             self.days[day].complete = "" in tracks or len({*map(lane_of, tracks)}) == len(lanes)
-        self.days = dict(self.days)
+        self.days = {day: own for day, own in self.days.items() if day >= since}
 
     @staticmethod
     def _known_tracks(

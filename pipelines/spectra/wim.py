@@ -45,13 +45,18 @@ class WimSeries:
             station.settings.usual_speed_kmh,
         )
 
-    def days(self) -> dict[date, str]:
+    def first_day_touched(self, changed_us: int) -> date:
+        return day_of(changed_us - 2 * (self._silence_us + HOUR_US + LOOK_BACK_US), self._zone)
+
+    def days(self, since: date) -> dict[date, str]:
         hours = np.union1d(self._station.hours_us, self._hours(self._station.notices))
         marks = np.sort(np.concatenate([hours, hours + HOUR_US + LOOK_BACK_US - 1]))
         reached = coverage.active(marks, self._silence_us + HOUR_US + LOOK_BACK_US)
         hashes = {}
         for start, end in zip(reached.starts, reached.ends, strict=True):
-            for day in days_from(day_of(start, self._zone), day_of(end - 1, self._zone)):
+            for day in days_from(
+                max(day_of(start, self._zone), since), day_of(end - 1, self._zone)
+            ):
                 bounds = day_bounds(day, self._zone)
                 context = self._context(*bounds)
                 vehicles = self._station.digests(*context)

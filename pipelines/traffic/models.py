@@ -1,10 +1,12 @@
 """The fitting step of a run: a station gets a new version of its model when one is due."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from datetime import UTC, date, datetime
 from functools import cached_property
 from typing import TypeAlias
 
+import numpy as np
 from psycopg.types.json import Jsonb
 from pydantic import TypeAdapter
 
@@ -15,7 +17,7 @@ from pipelines.outcome import Outcome, cause_of
 from pipelines.progress import Progress
 from pipelines.spectra.station import Station
 from pipelines.traffic.records import lane_records
-from spanlife.days import day_bounds, day_of, to_us
+from spanlife.days import day_bounds, day_of, days_from, to_us
 from spanlife.road import fitting
 from spanlife.road.fitting import LaneFit
 from spanlife.road.model import Model
@@ -47,7 +49,7 @@ class Version:
 
 
 # By station and kind. In place of a version stands why there is none.
-Versions: TypeAlias = dict[tuple[str, str], Version | str]
+Versions: TypeAlias = Mapping[tuple[str, str], Version | str]
 
 
 def fit_due(
@@ -60,8 +62,8 @@ def fit_due(
 ) -> Versions:
     """A station that has too few records fails the details that need it, in the next step."""
     sources = {source.settings.id: source for source in fleet.sources}
-    periods = (period for bridge in fleet.settings.bridges for period in bridge.reference)
-    found: Versions = {}
+    periods = (period for bridge in fleet.bridges for period in bridge.reference)
+    found: dict[tuple[str, str], Version | str] = {}
     for name, kind in sorted(
         {(period.station, period.kind) for period in periods if period.station}
     ):
@@ -72,14 +74,18 @@ def fit_due(
         except Exception as error:
             found[name, kind] = f"the model of {name} failed: {cause_of(error, db)}"
             outcome.fail(str(found[name, kind]))
+    current = [version.id for version in found.values() if isinstance(version, Version)]
+    # Those of the bridges that this run passes over stay as they are.
+    others = {(p.station, p.kind) for b in fleet.settings.bridges for p in b.reference} - {*found}
+    current += [own.id for key, own in in_use(db).items() if key in others]
     db.execute(
         "UPDATE traffic_models SET in_use = NOT in_use WHERE in_use <> (id = ANY(%s::bigint[]))",
-        [[version.id for version in found.values() if isinstance(version, Version)]],
+        [current],
     )
     return found
 
 
-def in_use(db: Connection) -> Versions:
+def in_use(db: Connection) -> dict[tuple[str, str], Version]:
     names = dict(
         db.execute("SELECT m.id, name FROM traffic_models m JOIN sources s ON s.id = source_id")
     )
@@ -121,7 +127,14 @@ def recorded_days(station: Station, until: date | datetime) -> list[date]:
     """The station's local days that have vehicles and are over."""
     zone = station.settings.zone or UTC
     today = day_of(to_us(until), zone) if isinstance(until, datetime) else until
-    return sorted(day for day in {day_of(hour, zone) for hour in station.hours_us} if day < today)
+    hours = station.hours_us
+    days = (
+        days_from(day_of(hours[0], zone), min(day_of(hours[-1], zone), today)) if len(hours) else []
+    )
+    starts = np.searchsorted(hours, [day_bounds(day, zone) for day in days])
+    return [
+        day for day, (first, end) in zip(days, starts, strict=True) if first < end and day < today
+    ]
 
 
 def days_to_fit(station: Station, until: date | datetime) -> list[date]:

@@ -5,6 +5,7 @@ from functools import partial
 
 import numpy as np
 
+from pipelines import executor
 from pipelines.fleet import StoredDetail
 from pipelines.structure import LoadedLane, loaded_lanes
 from pipelines.traffic.roads import Road
@@ -31,6 +32,7 @@ def of_details(
             road.days,
             road.period.seed,
             on_days=lambda days: on_share(days / road.days),
+            run=executor.results,
         )
     )
     return [

@@ -41,7 +41,8 @@ def simulate(
     outcome: DetailOutcome,
 ) -> None:
     stored: dict[int, dict[date, str]] = defaultdict(dict)
-    for row in db.execute("SELECT detail_id, since, inputs_hash FROM reference_spectra"):
+    known = "SELECT detail_id, since, inputs_hash FROM reference_spectra WHERE detail_id = ANY(%s)"
+    for row in db.execute(known, [[detail.id for detail in fleet.details]]):
         stored[row.detail_id][row.since] = row.inputs_hash
     wanted: dict[int, dict[date, str]] = {}
     for detail in outcome.sound(fleet.details):

@@ -56,6 +56,10 @@ class Forecast(Section):
     growth_percent_per_year: Annotated[float, Field(ge=-20, le=20)] = 0.0
 
 
+class Retention(Section):
+    sample_days: Annotated[int, Field(ge=1, le=100_000)] | None = None
+
+
 class Bridge(Section):
     id: Name
     name: Name | None = None
@@ -111,6 +115,7 @@ class Fleet(Section):
     uncertainty: Uncertainty = Uncertainty()
     schedule: Schedule = Schedule()
     alerts: Alerts = Alerts()
+    retention: Retention = Retention()
 
     @model_validator(mode="before")
     @classmethod

@@ -55,6 +55,7 @@ spectra = sa.Table(
     "spectra",
     metadata,
     *_day_of_a_series(),
+    reference("source_id", "sources", "The source that it was counted from."),
     column("covered", TSTZMULTIRANGE, "The time that the records cover."),
     column("covered_s", sa.Double, "Its length."),
     *_bins(REALS),
@@ -155,4 +156,16 @@ reference_spectra = sa.Table(
     *_bins(DOUBLES),
     sa.Index("reference_spectra_by_inputs", "inputs_hash"),
     comment="The simulated cycles of one year of each period's reference traffic.",
+)
+
+weight_spectra = sa.Table(
+    "weight_spectra",
+    metadata,
+    reference("detail_id", "details", "The detail.", primary_key=True),
+    column("place", sa.Integer, "In order of lane and weight.", primary_key=True),
+    column("inputs_hash", sa.Text, "Hash of what this row was derived from."),
+    column("band", sa.Text, "The weights, in words."),
+    column("per_day", sa.Double, "The vehicles of that lane and band."),
+    *_bins(DOUBLES),
+    comment="The cycles of an average vehicle of each band, crossing alone, in the latest week.",
 )

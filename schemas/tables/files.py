@@ -18,7 +18,11 @@ files = sa.Table(
     metadata,
     identity(),
     reference("source_id", "sources", "The source that it belongs to."),
-    column("path", sa.Text, "Relative to the workspace. A member of a zip file follows its path."),
+    column(
+        "path",
+        sa.Text(collation="C"),
+        "Relative to the workspace. A member of a zip file follows its path.",
+    ),
     column("replaced_at", TIME, "When other content took its path; its records stay.", True),
     column("signature", sa.Text, "Size and change times, to skip it without reading it."),
     column("size_bytes", sa.BigInteger, "How much of it was read, unpacked."),
@@ -34,6 +38,10 @@ files = sa.Table(
     column("duplicates", sa.BigInteger, "Rows that were already stored."),
     column("reason", sa.Text, "Why it was rejected, or which file it repeats.", True),
     reference("run_id", "runs", "The run that last read it."),
+    column("dropped_until", TIME, "Its last sample that retention has dropped.", True),
+    sa.Index(
+        "files_dropped", "dropped_until", postgresql_where=sa.text("dropped_until IS NOT NULL")
+    ),
     one_of("status", ("loaded", "duplicate", "rejected")),
     check("rows_add_up", "records = accepted + quarantined + duplicates"),
     check("rows_are_counts", "least(accepted, quarantined, duplicates) >= 0"),

@@ -81,6 +81,19 @@ steer_hours = sa.Table(
     comment="The steer axles of each lane, whose weight hardly depends on the cargo.",
 )
 
+steer_days = sa.Table(
+    "steer_days",
+    metadata,
+    reference("source_id", "sources", "The source.", primary_key=True),
+    column("day", sa.Date, "In UTC.", primary_key=True),
+    column("direction", sa.Text, "As recorded.", primary_key=True),
+    column("lane", sa.Text, "As recorded.", primary_key=True),
+    column("vehicles", sa.BigInteger, "Vehicles with five axles."),
+    column("mean_kn", sa.Double, "The mean of their first axles."),
+    column("mean_square", sa.Double, "The mean of the squares of those, in kN²."),
+    comment="steer_hours by day, so that the years need not be added up again.",
+)
+
 train_counts = sa.Table(
     "train_counts",
     metadata,
@@ -150,6 +163,7 @@ strain_blocks = sa.Table(
     column("digest", sa.Text, "Hash of the times and values."),
     column("starts_whole", sa.Boolean, "Its file has samples from before first_at."),
     column("ends_whole", sa.Boolean, "Its file has samples from after last_at."),
+    column("stored_at", TIME, "When it was loaded.", server_default=sa.func.now()),
     one_of("unit", ("microstrain", "MPa", "degrees")),
     check(
         "in_one_quarter_hour",
@@ -163,4 +177,20 @@ strain_blocks = sa.Table(
     comment="Gauge samples of one channel and file within one quarter hour, so within one day "
     "in any time zone. results.strain_samples() unnests them.",
     postgresql_partition_by="RANGE (first_at)",
+)
+
+dropped_blocks = sa.Table(
+    "dropped_blocks",
+    metadata,
+    identity(),
+    column("source_id", sa.BigInteger, "The source."),
+    column("file_id", sa.BigInteger, "The file that delivered it."),
+    column("channel", sa.Text, "The channel's name."),
+    column("first_at", TIME, "The time of the first sample."),
+    column("last_at", TIME, "The time of the last sample."),
+    column("digest", sa.Text, "Hash of the times and values."),
+    sa.ForeignKeyConstraint(["source_id", "file_id"], [files.c.source_id, files.c.id]),
+    sa.Index("dropped_blocks_in_time", "source_id", "channel", "first_at"),
+    sa.Index("dropped_blocks_of_file", "file_id"),
+    comment="What is left of the strain blocks that retention has dropped.",
 )

@@ -1,10 +1,11 @@
 """`spanlife db`."""
 
+from pathlib import Path
 from typing import Annotated
 
 import typer
 
-from service.options import Folder, folder_of
+from service.options import File, Folder, folder_of
 
 app = typer.Typer(no_args_is_help=True, help="Look after the database.")
 
@@ -34,6 +35,38 @@ def stop(context: typer.Context, workspace: Folder = None) -> None:
 
     stopped = embedded.stop(folder_of(context, workspace))
     print(f"The embedded database {'has stopped' if stopped else 'was not running'}.")
+
+
+@app.command()
+def backup(
+    context: typer.Context,
+    file: Annotated[Path, typer.Argument(dir_okay=False, help="The zip file to write.")],
+    workspace: Folder = None,
+) -> None:
+    """Write the whole database to one file, while runs go on."""
+    from pipelines import backup
+    from service import address, outputs, terminal
+
+    with (
+        address.open_any_revision(folder_of(context, workspace)) as db,
+        outputs.replacing(file) as path,
+        terminal.progress_bars() as progress,
+    ):
+        path.touch(0o600)
+        tables = backup.write(db, path, progress).tables
+    terminal.say(f"Wrote {sum(table.rows for table in tables.values()):,} rows to {file}.")
+
+
+@app.command()
+def restore(context: typer.Context, file: File, workspace: Folder = None) -> None:
+    """Load a backup into a database that is still empty, and bring it up to date."""
+    from pipelines import backup
+    from service import address, terminal
+
+    url = address.database_url(folder_of(context, workspace))
+    with terminal.progress_bars() as progress:
+        tables = backup.restore(url, file, progress).tables
+    terminal.say(f"Restored {sum(table.rows for table in tables.values()):,} rows from {file}.")
 
 
 @app.command()

@@ -180,7 +180,7 @@ def test_a_removed_detail_is_retired_and_nothing_is_deleted(busy):
 def test_a_rebuild_gives_the_same_numbers(busy):
     before, inputs = results(busy), busy.value("SELECT inputs_hash FROM assessments")
     busy.rows("TRUNCATE spectra, day_damage, spanlife.reference_spectra CASCADE")
-    busy.rows("UPDATE details SET counted_from = NULL, assessed_from = NULL")
+    busy.rows("UPDATE spanlife.details SET counted_from = NULL, assessed_from = NULL")
     assert busy.run().spectra > 0
     assert busy.value("SELECT inputs_hash FROM assessments") == inputs
     busy.run(as_of="2024-03-02")
@@ -209,6 +209,7 @@ def test_runs_and_their_steps_are_recorded(busy):
         "fit",
         "reference",
         "assess",
+        "retention",
         "alerts",
     ]
     assert (
