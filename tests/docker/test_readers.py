@@ -32,7 +32,9 @@ def reader(demo):
 def as_grafana_sends(query):
     """Only the macro and the format of variables that the dashboards use are known here."""
     query = re.sub(r"\$\{(\w+):sqlstring\}", lambda found: CHOSEN[found[1]], query)
-    query = re.sub(r"\$__timeFilter\((\w+)\)", r"\1 BETWEEN '2020-01-01T00:00:00Z' AND now()", query)
+    query = re.sub(
+        r"\$__timeFilter\((\w+)\)", r"\1 BETWEEN '2020-01-01T00:00:00Z' AND now()", query
+    )
     assert "$" not in query
     return query
 

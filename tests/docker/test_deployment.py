@@ -1,0 +1,168 @@
+"""What the image and the compose file do, as far as it can be done with no Docker engine.
+
+The server is Debian's PostgreSQL 15, over TCP with passwords. With SPANLIFE_TEST_INSTALL, the
+program is the one that `docker/install` put there, and root runs it as the image's user.
+"""
+
+import json
+import os
+import re
+import shutil
+import socket
+import subprocess
+import sys
+import tempfile
+from contextlib import ExitStack
+from pathlib import Path
+
+import httpx2
+import psycopg
+import pytest
+import yaml
+
+from tests import busy, programs
+from tests.site import COMMAND, WIM_HEADER, Site, axles
+
+DOCKER = Path(__file__).parents[2] / "docker"
+COMPOSE = yaml.safe_load((DOCKER / "compose.yaml").read_text())
+SECRETS = {"SPANLIFE_OWNER_PASSWORD": "o'w$n@er/1", "SPANLIFE_READER_PASSWORD": "re ad:er"}
+
+
+def instruction(name):
+    return re.findall(rf"^{name} (?:--\S+ CMD )?(.*)", (DOCKER / "Dockerfile").read_text(), re.M)[
+        -1
+    ]
+
+
+def as_user(user):
+    return {"user": user, "group": user, "extra_groups": []} if os.geteuid() == 0 and user else {}
+
+
+def folder_of(stack, user):
+    """Outside pytest's own, which no other user can enter."""
+    folder = Path(stack.enter_context(tempfile.TemporaryDirectory()))
+    if as_user(user):
+        shutil.chown(folder, user)
+    return folder
+
+
+@pytest.fixture
+def stack():
+    with ExitStack() as opened:
+        yield opened
+
+
+@pytest.fixture
+def port(stack):
+    """Of a new server that has the roles of roles.sql."""
+    tools = Path(programs.find("postgresql-15", "/usr/lib/postgresql/15/bin/initdb")).parent
+    folder = folder_of(stack, "postgres")
+    with socket.create_server(("127.0.0.1", 0)) as probe:
+        port = probe.getsockname()[1]
+
+    def call(tool, *arguments, **options):
+        options |= as_user("postgres") | {"cwd": folder, "stdout": subprocess.DEVNULL}
+        subprocess.run([tools / tool, *map(str, arguments)], check=True, **options)
+
+    call("initdb", "-D", "data", "--auth-host=scram-sha-256", "--auth-local=trust", "--no-sync")
+    settings = (
+        f"-h 127.0.0.1 -p {port} -k {folder} -F -c TimeZone=Asia/Kathmandu -c DateStyle=German"
+    )
+    call("pg_ctl", "-D", "data", "-l", "log", "-o", settings, "start")
+    stack.callback(call, "pg_ctl", "-D", "data", "-m", "immediate", "stop")
+    where = "-h", folder, "-p", port, "-d", "postgres", "-v", "ON_ERROR_STOP=1"
+    call("psql", *where, input=(DOCKER / "roles.sql").read_bytes(), env=SECRETS)
+    return port
+
+
+class Container(Site):
+    def start(self, *arguments, **options):
+        [entry] = json.loads(instruction("ENTRYPOINT"))
+        pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "encoding": "utf-8"}
+        return subprocess.Popen([entry, *map(str, arguments)], cwd=self.folder, **pipes, **self.how)
+
+
+@pytest.fixture
+def container(stack, port):
+    install = os.environ.get("SPANLIFE_TEST_INSTALL")
+    user = int(instruction("USER")) if install else None
+    given = COMPOSE["services"]["schema"]["environment"]["SPANLIFE_DATABASE_URL"]
+    url, password = (
+        given.replace("@database/", f"@127.0.0.1:{port}/"),
+        SECRETS["SPANLIFE_OWNER_PASSWORD"],
+    )
+    environment = dict(pair.split("=") for pair in instruction("ENV").split()) | {
+        "PATH": f"{install}/bin" if install else str(COMMAND.parent),
+        "HOME": str(folder_of(stack, user)),
+        "SPANLIFE_DATABASE_URL": url,
+        "PGPASSWORD": password,
+        # In place of --host 0.0.0.0, which asks for tokens just the same.
+        "SPANLIFE_REQUIRE_TOKEN": "true",
+    }
+    made = Container(folder_of(stack, user), psycopg.conninfo.make_conninfo(url, password=password))
+    made.how = {"env": environment, **as_user(user)}
+    return made
+
+
+def test_from_the_embedded_database_to_a_service_on_postgresql_15(site, container, port):
+    busy.fill(site).run(busy.AS_OF)
+    site.call("db", "backup", "all.zip")
+    busy.fill(container).write("all.zip", (site.folder / "all.zip").read_bytes())
+    container.command(*COMPOSE["services"]["schema"]["command"])
+    container.command("db", "restore", "all.zip")
+    assert container.value("SELECT current_setting('server_version_num')::int / 10000") == 15
+    assert (
+        container.value(
+            "SELECT rolsuper OR rolcreaterole OR rolcreatedb FROM pg_roles WHERE rolname = user"
+        )
+        is False
+    )
+    assert busy.results(container) == busy.results(site)
+
+    token = container.command("token", "create", "admin", "--role", "write")[0].strip()
+    for own in (site, container):
+        own.write("wim/c.csv", [WIM_HEADER, *axles("2024-04-08", 10)])
+    with container.serving() as address, httpx2.Client(base_url=address, trust_env=False) as http:
+        _, *check, _ = json.loads(instruction("HEALTHCHECK"))
+        subprocess.run([sys.executable, *check, address.rsplit(":")[-1]], check=True)
+        assert http.get("/api/v1/details").status_code == 401
+        http.headers["Authorization"] = f"Bearer {token}"
+        assert container.eventually(
+            "SELECT 1 FROM runs WHERE started_by = 'schedule' AND finished_at IS NOT NULL"
+        )
+        for page in (
+            "/",
+            "/detail?bridge=b&detail=d",
+            "/bridge?bridge=b",
+            "/operations",
+            "/metrics",
+        ):
+            assert http.get(page).status_code == 200
+    assert container.value("SELECT count(*) FROM runs WHERE status <> 'succeeded'") == 0
+    assert container.observed("wim").cycles == 410
+    assert {json.loads(line)["level"] for line in container.logged.splitlines()} == {"info"}
+    assert not any(secret in container.logged for secret in (token, *SECRETS.values()))
+    assert "no difference" in container.command("verify", "b")[0]
+
+    reader = {"user": "spanlife_reader", "password": SECRETS["SPANLIFE_READER_PASSWORD"]}
+    with psycopg.connect(container.url, **reader) as db:
+        assert db.execute("SELECT count(*) FROM detail_status").fetchone() == (2,)
+
+
+def test_the_compose_file_has_no_default_password_and_no_port_for_others():
+    example = (DOCKER / "env.example").read_text()
+    for service in COMPOSE["services"].values():
+        assert all(port.startswith("127.0.0.1:") for port in service.get("ports", ()))
+        for name, value in service.get("environment", {}).items():
+            if "PASSWORD" in name:
+                [variable] = re.findall(r"^\$\{(\w+):\?", value)
+                assert f"\n{variable}=\n" in example
+        for volume in service.get("volumes", ()):
+            assert not volume.startswith("./") or (DOCKER / volume.split(":")[0]).exists()
+
+
+def test_a_secret_that_gets_into_a_message_is_kept_from_the_log(site, monkeypatch):
+    monkeypatch.setenv("SPANLIFE_WEBHOOK_URL", "http://me:s3cret@127.0.0.1/hook")
+    monkeypatch.setenv("SPANLIFE_LOG_FORMAT", "json")
+    logged = json.loads(site.call("report", "s3cret", code=2)[1])
+    assert (logged["level"], "no bridge '***'" in logged["message"]) == ("error", True)
