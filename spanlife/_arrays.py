@@ -11,6 +11,9 @@ Floats: TypeAlias = NDArray[np.float64]
 Ints: TypeAlias = NDArray[np.int64]
 Flags: TypeAlias = NDArray[np.bool_]
 
+# For indices in a kernel: Numba tests a signed one for being negative at every use.
+unsigned = np.uint64
+
 _Kernel = TypeVar("_Kernel", bound=Callable[..., Any])
 
 

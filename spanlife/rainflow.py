@@ -13,7 +13,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from spanlife._arrays import Floats, compiled
+from spanlife._arrays import Floats, compiled, unsigned
 
 __all__ = ["Block", "Cycles", "count", "count_block", "count_repeating", "half_cycles", "join"]
 
@@ -84,8 +84,12 @@ def count_block(values: ArrayLike, gate: float = 0.0) -> Block:
     signal = np.require(signal, requirements=("C", "W"))
     if gate > 0:
         signal = _skip_noise(signal, float(gate))
-    ranges, means, residue = _close_cycles(_turning_points(signal), float(gate))
-    return Block(Cycles(ranges, means, np.ones(len(ranges))), residue)
+    # Made here, since NumPy gets large arrays from the system far sooner than a kernel does.
+    points = np.empty(len(signal))
+    points = points[: _turning_points(signal, points)]
+    ranges, means = np.empty((2, len(points) // 2 + 1))
+    closed, depth = _close_cycles(points, float(gate), ranges, means)
+    return Block(Cycles(ranges[:closed], means[:closed], np.ones(closed)), points[:depth].copy())
 
 
 def join(blocks: Iterable[Block], gate: float = 0.0) -> Block:
@@ -140,39 +144,45 @@ def _skip_noise(signal: Floats, gate: float) -> Floats:
 
 
 @compiled
-def _turning_points(signal: Floats) -> Floats:
-    """Peaks, valleys and both end samples. It does not branch, since noise defeats prediction."""
-    points = np.empty(len(signal))
+def _turning_points(signal: Floats, points: Floats) -> int:
+    """Fill in peaks, valleys and both end samples, and give their number.
+
+    It does not branch, since noise defeats prediction.
+    """
     if len(signal) == 0:
-        return points
-    points[0] = signal[0]
+        return 0
+    before = points[0] = signal[0]
     last = direction = 0
-    for index in range(1, len(signal)):
-        value, before = signal[index], signal[index - 1]
+    for value in signal[1:]:
         step = int(value > before) - int(value < before)
         last += (step != 0) & (step != direction)
-        points[last] = value
-        direction = step + direction * (step == 0)
-    return points[: last + 1]
+        before = points[unsigned(last)] = value
+        direction = step | (direction & -int(step == 0))
+    return last + 1
 
 
 @compiled
-def _close_cycles(points: Floats, gate: float) -> tuple[Floats, Floats, Floats]:
-    """Take out each inner pair that its two neighbours enclose. `points` becomes the stack."""
-    ranges = np.empty(len(points) // 2 + 1)
-    means = np.empty(len(points) // 2 + 1)
+def _close_cycles(points: Floats, gate: float, ranges: Floats, means: Floats) -> tuple[int, int]:
+    """Take out each inner pair that its two neighbours enclose. `points` becomes the stack.
+
+    It gives the number of cycles, and that of the points left.
+    """
     closed = depth = 0
-    for index in range(len(points)):
-        d = points[index]
+    # Valleys and peaks take turns. Times this sign, the point in hand is a peak.
+    sign = -1.0 if len(points) > 1 and points[0] < points[1] else 1.0
+    for d in points:
         while depth >= 3:
-            a, b, c = points[depth - 3], points[depth - 2], points[depth - 1]
+            a, b, c = (
+                points[unsigned(depth - 3)],
+                points[unsigned(depth - 2)],
+                points[unsigned(depth - 1)],
+            )
             # Comparing the values, not their differences, keeps ties exact.
-            if min(b, c) < min(a, d) or max(b, c) > max(a, d):
+            if (sign * d < sign * b) | (sign * c < sign * a):
                 break
-            ranges[closed] = abs(b - c)
-            means[closed] = (b + c) / 2
-            closed += ranges[closed] >= gate
+            ranges[unsigned(closed)], means[unsigned(closed)] = abs(b - c), (b + c) / 2
+            closed += abs(b - c) >= gate
             depth -= 2
-        points[depth] = d
-        depth += 1
-    return ranges[:closed].copy(), means[:closed].copy(), points[:depth].copy()
+        points[unsigned(depth)] = d
+        depth, sign = depth + 1, -sign
+    return closed, depth
