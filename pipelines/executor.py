@@ -9,7 +9,9 @@ from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import closing, contextmanager
-from contextvars import ContextVar
+from contextvars import ContextVar, copy_context
+from functools import partial
+from itertools import islice
 from typing import TypeVar
 
 from pipelines.cluster import Cluster
@@ -57,3 +59,14 @@ def in_order(
 
 def results(units: Iterable[Callable[[], Result]]) -> Iterator[Result]:
     return (future.result() for _, future in in_order(enumerate(units)))
+
+
+def ahead(items: Iterable[Result]) -> Iterator[Result]:
+    """The same items, each made on a local thread while the one before it is in use."""
+    draw = partial(copy_context().run, list)
+    remaining = iter(items)
+    with ThreadPoolExecutor(1, "spanlife") as pool:
+        following: Future[list[Result]] = pool.submit(draw, islice(remaining, 1))
+        while drawn := following.result():
+            following = pool.submit(draw, islice(remaining, 1))
+            yield drawn.pop()

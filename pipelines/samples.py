@@ -1,6 +1,7 @@
 """Strain samples into and out of their blocks in the database."""
 
 from dataclasses import astuple, dataclass
+from functools import cached_property
 from itertools import pairwise
 
 import numpy as np
@@ -10,6 +11,7 @@ from pipelines import partitions
 from pipelines.database import Connection
 from pipelines.hashing import digest
 from spanlife._arrays import Flags, Ints
+from spanlife.coverage import even_step
 from spanlife.days import HOUR_US, from_us, to_us
 
 # Every time zone's midnight falls on a quarter hour, so no block straddles a day.
@@ -55,12 +57,18 @@ class Origin:
 
 @dataclass(frozen=True, eq=False)
 class Samples:
-    """In time order. `blocks` says which of `rows` each sample came from."""
+    """In time order: `order` puts those of the `rows`, which have these `sizes`, into it."""
 
     times_us: Ints
     values: NDArray[np.float32]
-    blocks: NDArray[np.int32]
     rows: list["BlockRow"]
+    sizes: Ints
+    order: Ints | slice
+
+    @cached_property
+    def blocks(self) -> NDArray[np.int32]:
+        """Which of the rows each sample came from."""
+        return np.repeat(np.arange(len(self.rows), dtype=np.int32), self.sizes)[self.order]
 
 
 @dataclass(frozen=True)
@@ -84,9 +92,8 @@ def write(
     new: Flags,
 ) -> None:
     """Store those of a file's consecutive samples that are `new`."""
-    slots = times_us // SLOT_US
-    cuts = np.flatnonzero((new[1:] != new[:-1]) | (slots[1:] != slots[:-1])) + 1
-    blocks = [slice(a, b) for a, b in pairwise([0, *cuts.tolist(), len(new)]) if new[a]]
+    cuts = np.union1d(np.flatnonzero(new[1:] != new[:-1]) + 1, _slot_starts(times_us))
+    blocks = [slice(a, b) for a, b in pairwise([*cuts.tolist(), len(new)]) if new[a]]
     partitions.provide(db, "strain_blocks", times_us[[rows.start for rows in blocks]])
     named = astuple(origin)
     with db.cursor().copy(
@@ -95,8 +102,7 @@ def write(
         copy.set_types(list(_COLUMNS.values()))
         for rows in blocks:
             times, block = times_us[rows], np.ascontiguousarray(values[rows], _VALUE)
-            steps = np.diff(times) if len(times) > 1 else np.zeros(1)
-            step = int(steps[0]) if (steps == steps[0]).all() else None
+            step = even_step(times)
             offsets = (times - times[0]).astype(_OFFSET) if step is None else None
             copy.write_row(
                 (
@@ -113,6 +119,15 @@ def write(
                     bool(times_us[-1] > times[-1]),
                 )
             )
+
+
+def _slot_starts(times_us: Ints) -> list[int]:
+    starts = [0]
+    while True:
+        end_us = (times_us[starts[-1]] // SLOT_US + 1) * SLOT_US
+        if end_us > times_us[-1]:
+            return starts
+        starts.append(int(np.searchsorted(times_us, end_us)))
 
 
 def read(db: Connection, source_id: int, channel: str, first_us: int, last_us: int) -> Samples:
@@ -137,7 +152,6 @@ def read(db: Connection, source_id: int, channel: str, first_us: int, last_us: i
     return Samples(
         times[order],
         np.concatenate([np.empty(0, np.float32), *values])[order],
-        np.repeat(np.arange(len(blocks), dtype=np.int32), sizes)[order],
         [
             BlockRow(
                 block.file_id,
@@ -147,4 +161,6 @@ def read(db: Connection, source_id: int, channel: str, first_us: int, last_us: i
             )
             for block in blocks
         ],
+        sizes,
+        order,
     )

@@ -3,12 +3,16 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 from enum import IntEnum
+from typing import TypeAlias
 
 import numpy as np
 import pyarrow as pa
+from numpy.typing import NDArray
 
 from spanlife._arrays import Flags, Floats, Ints
 from spanlife.days import DAY_US
+
+ClockFaults: TypeAlias = NDArray[np.int8]
 
 
 class ClockFault(IntEnum):
@@ -34,7 +38,7 @@ class Frame:
     times_us: Ints
     time_readable: Flags
     time_settled: Flags
-    clock_faults: Ints
+    clock_faults: ClockFaults
 
     def __len__(self) -> int:
         return len(self.lines)
@@ -42,7 +46,7 @@ class Frame:
     @property
     def timed(self) -> Flags:
         """The rows whose place in time is known."""
-        sound_clock: Flags = self.clock_faults == ClockFault.NONE
+        sound_clock: Flags = self.clock_faults == ClockFault.NONE.value
         return self.whole & self.time_readable & self.time_settled & sound_clock
 
     def _times_us(self) -> list[Ints]:

@@ -75,6 +75,9 @@ def sampled(times: Ints, max_gap_us: int | None = None) -> Stretches:
     A gap is a step longer than `max_gap_us`, or, without that, clearly longer than those around it.
     Samples that share a timestamp count as one.
     """
+    even = even_step(times)
+    if even and even <= (LONGEST_STEP_US if max_gap_us is None else max_gap_us):
+        return Stretches.between(times[0], times[-1] + even)
     times = times[np.append(True, np.diff(times) > 0)] if len(times) else times
     if len(times) < 2:
         return Stretches.none()
@@ -86,6 +89,14 @@ def sampled(times: Ints, max_gap_us: int | None = None) -> Stretches:
         return Stretches.none()
     step_before = np.minimum(steps[np.maximum(lasts - 1, 0)], np.median(ordinary))
     return Stretches.merged(times[firsts], times[lasts] + step_before.astype(np.int64))
+
+
+def even_step(times: Ints) -> int | None:
+    """The step between all these times, if there is only one; 0 for fewer than two times."""
+    step = int(times[1] - times[0]) if len(times) > 1 else 0
+    # In parts that stay in the processor's cache.
+    parts = (times[first : first + 2**15 + 1] for first in range(0, len(times), 2**15))
+    return step if all((part[1:] - part[:-1] == step).all() for part in parts) else None
 
 
 def active(times: Ints, max_silence_us: int) -> Stretches:
@@ -103,6 +114,8 @@ def all_lanes_active(station: Ints, lanes: Iterable[Ints], max_silence_us: int) 
     for lane in lanes:
         marks = np.sort(np.concatenate([lane, running.starts, running.ends - 1]))
         silent = np.flatnonzero(np.diff(marks) > max_silence_us)
+        if not len(silent):
+            continue
         # A lane that was dead to the end of a stretch was dead at its very last instant too.
         ends = marks[silent + 1] + ~np.isin(marks[silent + 1], lane)
         starts = marks[silent] + np.isin(marks[silent], lane)

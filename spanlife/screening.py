@@ -34,9 +34,9 @@ def spikes(times_us: Ints, stress: Floats, least_mpa: float, longest_s: float) -
     >>> np.flatnonzero(spikes(times, stress, least_mpa=5, longest_s=0.2)).tolist()
     [200]
     """
-    found = np.zeros(len(stress), bool)
+    found, jumps = np.zeros(len(stress), bool), _jumps(stress, least_mpa)
     for width in range(1, WIDEST_SPIKE + 1):
-        for first in _lone_jumps(times_us, stress, least_mpa, SPIKE_RATIO, width):
+        for first in _lone(times_us, stress, jumps, SPIKE_RATIO, width):
             before, after = stress[first - 1], stress[first + width]
             inside = stress[first : first + width]
             height = max(inside.min() - max(before, after), min(before, after) - inside.max())
@@ -51,7 +51,7 @@ def spikes(times_us: Ints, stress: Floats, least_mpa: float, longest_s: float) -
 def wild_values(times_us: Ints, stress: Floats, jump_mpa: float) -> Flags:
     """Stretches that begin or end with a jump that no elastic passage makes, at any rate."""
     found = np.zeros(len(stress), bool)
-    jumps = np.flatnonzero(np.abs(np.diff(stress)) >= jump_mpa) + 1
+    jumps = _jumps(stress, jump_mpa)
     for chain in np.split(jumps, np.flatnonzero(np.diff(times_us[jumps]) > ERRATIC_US) + 1):
         if len(chain) >= ERRATIC_JUMPS:
             found[chain[0] : chain[-1]] = True
@@ -115,8 +115,7 @@ def clipping(times_us: Ints, stress: Floats, least_mpa: float) -> Flags:
     firsts, ends = _equal_runs(stress, FEWEST_CLIPPED)
     if not len(firsts) or not np.isfinite(least_mpa):
         return found
-    steps = np.abs(np.diff(stress))
-    resolution = steps.min(where=steps > 0, initial=np.inf)
+    resolution = _smallest_step(_plain(stress))
     rise = stress[firsts] - stress[np.maximum(firsts - 3, 0)]
     fall = stress[firsts] - stress[np.minimum(ends + 2, len(stress) - 1)]
     cornered = (rise * fall > 0) & (np.minimum(np.abs(rise), np.abs(fall)) >= 8 * resolution)
@@ -125,7 +124,7 @@ def clipping(times_us: Ints, stress: Floats, least_mpa: float) -> Flags:
         values = stress[window]
         if values.min() < level < values.max() or abs(level - _median(values)) < least_mpa:
             continue
-        others = _thinned(steps[window.start : window.stop - 1])[_thinned(values[:-1]) != level]
+        others = _thinned(np.diff(values))[_thinned(values[:-1]) != level]
         found[first:end] = 2 * np.count_nonzero(others) > len(others)
     return found
 
@@ -138,8 +137,8 @@ def zero_steps(
     Below `jump_mpa` it must stand alone, between samples at most a second apart: a slower logger
     shows a parked load in just the same way.
     """
-    lone = set(_lone_jumps(times_us, stress, least_mpa, STEP_RATIO, 0).tolist())
-    large = set((np.flatnonzero(np.abs(np.diff(stress)) >= jump_mpa) + 1).tolist())
+    lone = set(_lone(times_us, stress, _jumps(stress, least_mpa), STEP_RATIO, 0).tolist())
+    large = set(_jumps(stress, jump_mpa).tolist())
     for index in sorted(lone | large):
         start = _window(times_us, index - 1, REACH_US, fewest=0).start
         end = _window(times_us, index, REACH_US, fewest=0).stop
@@ -177,28 +176,56 @@ def _median(values: Floats | Ints) -> float:
 
 
 def _equal_runs(stress: Floats, fewest: int) -> tuple[Ints, Ints]:
-    same = np.zeros(len(stress) + 1, bool)
-    same[1:-1] = stress[1:] == stress[:-1]
-    edges = np.flatnonzero(same[1:] != same[:-1])
-    firsts, ends = edges[::2], edges[1::2] + 1
-    return firsts[ends - firsts >= fewest], ends[ends - firsts >= fewest]
+    """Where each run of at least so many equal values starts and ends."""
+    same = stress[1:] == stress[:-1]
+    # Narrowed to where a whole run starts, since noise is full of short ones.
+    for _ in range(fewest - 2):
+        same = same[1:] & same[:-1]
+    edges = np.flatnonzero(np.diff(same, prepend=False, append=False))
+    return edges[::2], edges[1::2] + fewest - 1
 
 
-def _lone_jumps(times_us: Ints, stress: Floats, least: float, ratio: float, width: int) -> Ints:
-    """Samples that are reached by a jump, with only far smaller steps near the next `width`."""
-    signal = np.require(stress, np.float64, ("C", "W"))
+def _plain(stress: Floats) -> Floats:
+    return np.require(stress, np.float64, ("C", "W"))
+
+
+def _jumps(stress: Floats, least: float) -> Ints:
+    """The samples that differ from the one before by at least this much."""
+    return np.flatnonzero(_are_jumps(_plain(stress), float(least))) + 1
+
+
+def _lone(times_us: Ints, stress: Floats, jumps: Ints, ratio: float, width: int) -> Ints:
+    """Those of the jumps that have only far smaller steps near the next `width` samples."""
+    jumps = jumps[(jumps > FEWEST_NEIGHBOURS) & (jumps < len(stress) - width - FEWEST_NEIGHBOURS)]
     times = np.require(times_us, np.int64, ("C", "W"))
-    return np.flatnonzero(_stands_alone(times, signal, float(least), ratio, width))
+    return jumps[_stand_alone(times, _plain(stress), jumps, ratio, width)]
 
 
 @compiled
-def _stands_alone(times_us: Ints, stress: Floats, least: float, ratio: float, width: int) -> Flags:
+def _are_jumps(stress: Floats, least: float) -> Flags:
+    before, after = stress[:-1], stress[1:]
+    found = np.empty(len(after), np.bool_)
+    for index in range(len(after)):
+        found[index] = abs(after[index] - before[index]) >= least
+    return found
+
+
+@compiled
+def _smallest_step(stress: Floats) -> float:
+    before, after, smallest = stress[:-1], stress[1:], np.inf
+    for index in range(len(after)):
+        step = abs(after[index] - before[index])
+        if (step < smallest) & (step > 0):
+            smallest = step
+    return smallest
+
+
+@compiled
+def _stand_alone(times_us: Ints, stress: Floats, jumps: Ints, ratio: float, width: int) -> Flags:
     size = len(stress)
-    alone = np.zeros(size, np.bool_)
-    for first in range(FEWEST_NEIGHBOURS + 1, size - width - FEWEST_NEIGHBOURS):
+    alone = np.zeros(len(jumps), np.bool_)
+    for index, first in enumerate(jumps):
         jump = abs(stress[first] - stress[first - 1])
-        if jump < least:
-            continue
         quiet, left, right = True, first - 1, first + width + 1
         while quiet and left > 0:
             if first - left > FEWEST_NEIGHBOURS and times_us[first] - times_us[left] > NEAR_US:
@@ -211,5 +238,5 @@ def _stands_alone(times_us: Ints, stress: Floats, least: float, ratio: float, wi
                 break
             quiet = ratio * abs(stress[right] - stress[right - 1]) <= jump
             right += 1
-        alone[first] = quiet
+        alone[index] = quiet
     return alone

@@ -31,7 +31,9 @@ def read_all(
     """Each file's format and frames. It comes with a key, and the line that it resumes after."""
     for is_small, run in groupby(files, lambda listed: listed[1].size <= text.CHUNK_BYTES):
         if not is_small:
-            yield from ((key, read(file, line)) for key, file, line in run)
+            for key, file, line in run:
+                file_format, frames = read(file, line)
+                yield key, (file_format, executor.ahead(frames))
             continue
         units = (
             ((key, file, line), partial(_read_whole, read, _in_memory(file), line))

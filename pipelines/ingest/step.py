@@ -1,6 +1,6 @@
 """The ingestion step of a run."""
 
-from pipelines import changes
+from pipelines import changes, imports
 from pipelines.database import Connection
 from pipelines.fleet import StoredFleet, StoredSource
 from pipelines.ingest import planning
@@ -46,7 +46,8 @@ def _ingest_source(
     # Even a file that gives no record changes what the assessments must say.
     changes.note(db, source.id)
     # Great Expectations takes seconds to import, which a run with nothing new is spared.
-    from pipelines.ingest.loading import Loading
+    with imports.uncollected():
+        from pipelines.ingest.loading import Loading
 
     progress.start(f"Reading {source.settings.id}", sum(j.size for j in plan.again + plan.new))
     Loading(db, workspace.fleet, source, reading, run_id, progress, outcome).carry_out(plan)

@@ -10,7 +10,7 @@ import pyarrow.compute as pc
 from pipelines.readers.clock import Instants
 from pipelines.readers.dates import in_range
 from schemas.fleet.sources import StrainSource, WimSource
-from schemas.frames import ClockFault
+from schemas.frames import ClockFault, ClockFaults
 from spanlife._arrays import Flags, Ints
 from spanlife.days import DAY_US, to_us
 
@@ -31,7 +31,7 @@ class ClockCheck:
 
     def corrected(
         self, times: Instants, directions: pa.Array | None = None, lanes: pa.Array | None = None
-    ) -> tuple[Instants, Ints]:
+    ) -> tuple[Instants, ClockFaults]:
         """The times, and the `ClockFault` of each."""
         us = times.us
         for offset in self._settings.offsets:
@@ -43,19 +43,25 @@ class ClockCheck:
             us = np.where(applies, times.us + offset.add_us(self._zone), us)
         times = replace(times, us=us, readable=times.readable & in_range(us))
         known = times.readable & times.settled
-        faults = np.zeros(len(us), np.int64)
+        faults = np.zeros(len(us), np.int8)
         if known.any():
-            faults[known] = self._faults(us[known])
+            rows = slice(None) if known.all() else known
+            faults[rows] = self._faults(us[rows])
         return times, faults
 
-    def _faults(self, us: Ints) -> Ints:
-        faults = np.where(us > self._latest_us, ClockFault.AHEAD, ClockFault.NONE)
-        earliest, latest = us.min(), us.max()
+    def _faults(self, us: Ints) -> ClockFaults:
+        faults, earliest, latest = np.zeros(len(us), np.int8), us.min(), us.max()
+        if latest > self._latest_us:
+            faults[us > self._latest_us] = ClockFault.AHEAD
         for day in self._settings.reset_dates:
             # From the day before, since the reset is to midnight in some zone.
             reset_us = ((day - date(1970, 1, 1)).days - 1) * DAY_US
             if earliest < reset_us + AFTER_RESET_US and latest >= reset_us:
                 faults[(us >= reset_us) & (us < reset_us + AFTER_RESET_US)] = ClockFault.RESET
+        span_us = np.ptp([earliest, latest, *self._previous_us])
+        if span_us <= self._settings.max_jump_days * DAY_US and not faults.any():
+            self._previous_us, self._sound_rows = us[-1:].copy(), self._sound_rows + len(us)
+            return faults
         rest = np.flatnonzero(faults == ClockFault.NONE)
         jumped = self._jumped(np.append(self._previous_us, us[rest]))[len(self._previous_us) :]
         faults[rest[jumped]] = ClockFault.JUMP

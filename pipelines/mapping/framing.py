@@ -8,11 +8,12 @@ from pipelines.readers.cells import looks_cut
 from pipelines.readers.clock import Instants
 from pipelines.readers.rows import CellRows, Rows
 from pipelines.readers.table import Table
-from spanlife._arrays import Flags, Ints
+from schemas.frames import ClockFaults
+from spanlife._arrays import Flags
 
 
 def frame_fields(
-    table: Table, rows: Rows, whole: Flags, times: Instants, clock_faults: Ints | None = None
+    table: Table, rows: Rows, whole: Flags, times: Instants, clock_faults: ClockFaults | None = None
 ) -> dict[str, Any]:
     return {
         "lines": rows.lines,
@@ -23,7 +24,7 @@ def frame_fields(
         "times_us": times.us,
         "time_readable": times.readable,
         "time_settled": times.settled,
-        "clock_faults": np.zeros(len(rows), np.int64) if clock_faults is None else clock_faults,
+        "clock_faults": np.zeros(len(rows), np.int8) if clock_faults is None else clock_faults,
     }
 
 

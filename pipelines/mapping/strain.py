@@ -76,7 +76,7 @@ def frames(
     for rows in table.rows(request):
         times = {b: check.corrected(clock.instants(rows)) for b, (clock, check) in clocks.items()}
         # The rules about time apply to the fullest of the clocks, and the fastest of equals.
-        main = max(times, key=lambda base: times[base][0].readable.sum())
+        main = max(times, key=lambda base: np.count_nonzero(times[base][0].readable))
         found = []
         for name, index in columns.items():
             parsed, (unit, factor) = numbers[name].parse(rows.values(index)), scales[name]
@@ -84,8 +84,9 @@ def frames(
             if bases[name] != main:
                 own, faults = times[bases[name]]
                 lacking, own_us = lacking | ~own.readable | ~own.settled | (faults > 0), own.us
+            values = np.where(lacking, np.nan, parsed.values) if lacking.any() else parsed.values
             with np.errstate(over="ignore", invalid="ignore"):
-                values = np.where(lacking, np.nan, parsed.values) * factor
+                values = values if factor == 1 else values * factor
             found.append(Channel(name, unit, values, parsed.readable, own_us))
         # In a file of several rates, the rows end where their slower channels do.
         fewest = (

@@ -3,6 +3,7 @@
 import re
 from dataclasses import dataclass
 from datetime import UTC, tzinfo
+from functools import lru_cache
 
 import numpy as np
 import pandas as pd
@@ -20,6 +21,9 @@ from spanlife.days import DAY_US, HOUR_US
 
 # Lanes are interleaved only roughly in time, so a small step back is no change of the clocks.
 STEP_BACK_US = HOUR_US // 6
+# Over more days, asking the zone about each day saves nothing against asking about each row.
+MOST_STEADY_DAYS = 20
+_NO_TIME = np.iinfo(np.int64).min
 
 
 @dataclass(frozen=True, eq=False)
@@ -66,19 +70,24 @@ class Zoning:
         self._repeating = False
 
     def instants(self, wall: WallTimes) -> Instants:
-        us, settled = wall.us.copy(), np.ones(len(wall.us), bool)
-        local = wall.readable & ~wall.zoned
-        if local.any():
-            if self._zone is None:
-                raise UnreadableError(
-                    "its times carry no zone; give the source a timezone", "timezone"
-                )
+        local, settled = wall.readable & ~wall.zoned, np.ones(len(wall.us), bool)
+        if not local.any():
+            return Instants(wall.us, wall.readable, settled)
+        if self._zone is None:
+            raise UnreadableError("its times carry no zone; give the source a timezone", "timezone")
+        if local.all():
+            us, settled = self._to_utc(wall.us, self._zone)
+        else:
+            us = wall.us.copy()
             us[local], settled[local] = self._to_utc(wall.us[local], self._zone)
         return Instants(us, wall.readable, settled)
 
     def _to_utc(self, wall: Ints, zone: tzinfo) -> tuple[Ints, Flags]:
+        if (offset := _steady_offset(wall, zone)) is not None:
+            self._previous_us, self._repeating = int(wall[-1]), False
+            return wall + offset if offset else wall, np.ones(len(wall), bool)
         early, late = _readings(wall, zone)
-        settled = early != np.iinfo(np.int64).min
+        settled = early != _NO_TIME
         twice = np.flatnonzero(early != late)
         repeating = False
         # Each autumn's repeated hour is settled on its own.
@@ -109,13 +118,25 @@ class Zoning:
         return 0 if hour[-1] < len(wall) - 1 else None
 
 
+def _steady_offset(wall: Ints, zone: tzinfo) -> int | None:
+    """What turns all these times into UTC, if the clocks do not change within a day of them."""
+    first, last = int(wall.min()) // DAY_US - 1, int(wall.max()) // DAY_US + 2
+    if last - first > MOST_STEADY_DAYS:
+        return None
+    offsets = {_offset_on(day, zone) for day in range(first, last + 1)}
+    return offsets.pop() if len(offsets) == 1 else None
+
+
+@lru_cache(1024)
+def _offset_on(day: int, zone: tzinfo) -> int | None:
+    """At the start of this day since 1970, unless the zone skips or repeats that time."""
+    midnight = day * DAY_US
+    [early], [late] = _readings(np.array([midnight]), zone)
+    return int(early) - midnight if early == late != _NO_TIME else None
+
+
 def _readings(wall: Ints, zone: tzinfo) -> tuple[Ints, Ints]:
     """The earlier and the later instant that each wall-clock time can mean."""
-    if len(wall) > 4 and wall.max() - wall.min() < 7 * DAY_US:
-        around = np.array([wall.min() - DAY_US, wall.max() + DAY_US])
-        offsets = np.concatenate([reading - around for reading in _readings(around, zone)])
-        if (offsets == offsets[0]).all():
-            return wall + offsets[0], wall + offsets[0]
     index = pd.DatetimeIndex(wall.astype("datetime64[us]"))
     one, other = (
         index.tz_localize(zone, ambiguous=np.full(len(wall), summer), nonexistent="NaT").asi8

@@ -14,6 +14,7 @@ import pyarrow as pa
 from numpy.typing import NDArray
 
 from spanlife._arrays import Flags, Floats, Ints, compiled
+from spanlife._arrays import unsigned as _at
 
 Bytes: TypeAlias = NDArray[np.uint8]
 Places: TypeAlias = NDArray[np.int32]
@@ -25,14 +26,13 @@ _TAB, _LF, _CR, _BLANK, _QUOTE, _HASH, _APOSTROPHE = b"\t\n\r \"#'"
 _PLUS, _COMMA, _MINUS, _POINT, _ZERO, _COLON, _T, _Z, _SMALL_E, _E = b"+,-.0:TZeE"
 # Doubles hold these powers exactly, and all whole numbers of so many digits (Clinger 1990).
 _POWERS, _MOST_DIGITS = np.array([float(10**n) for n in range(23)]), 15
-_FIRST_YEAR, _YEARS = 1800, 400
+_WHOLE_POWERS = 10 ** np.arange(7)
+_FIRST_YEAR, _YEARS, _NO_MINUTE = 1800, 400, -(2**40)
 _MONTH_STARTS = (
     (np.datetime64(f"{_FIRST_YEAR}-01") + np.arange(12 * _YEARS + 1).astype("timedelta64[M]"))
     .astype("datetime64[D]")
     .astype(np.int64)
 )
-# Numba tests a signed index for being negative at every use.
-_at = np.uint64
 
 
 @dataclass(frozen=True, eq=False)
@@ -77,8 +77,8 @@ def scan(data: bytes, delimiter: str) -> Scan | None:
     # The kernel checks no bounds: every loop in it stops at a line feed.
     assert data.endswith(b"\n")
     text = np.frombuffer(data, np.uint8)
-    lines = np.count_nonzero(text == _LF)
-    cells = lines + np.count_nonzero(text == ord(delimiter))
+    lines = _occurrences(text, np.uint8(_LF))
+    cells = lines + _occurrences(text, np.uint8(ord(delimiter)))
     found = Scan(
         firsts=np.empty(lines + 1, np.int32),
         filled=np.empty(lines, np.int32),
@@ -89,6 +89,20 @@ def scan(data: bytes, delimiter: str) -> Scan | None:
     )
     arrays: list[Any] = [*vars(found).values(), found.values.view(np.int64)]
     return found if _scan(text, ord(delimiter), *arrays) else None
+
+
+@compiled
+def _occurrences(text: Bytes, letter: np.uint8) -> int:
+    # Sums of one byte fill the processor's vectors best, and so many letters cannot overflow one.
+    total, whole = 0, len(text) // 128 * 128
+    for first in range(0, whole, 128):
+        found = np.uint8(0)
+        for place in range(128):
+            found = np.uint8(found + (text[_at(first + place)] == letter))
+        total += int(found)
+    for index in range(whole, len(text)):
+        total += text[index] == letter
+    return total
 
 
 @compiled
@@ -116,7 +130,31 @@ def _scan(
             value, index = 10 * value + byte(index) - _ZERO, index + 1
         return index, value
 
-    at = cell = 0
+    def minutes_since_1970(index: int) -> int:
+        year = 100 * two_digits(index) + two_digits(index + 2) - _FIRST_YEAR
+        month, day = two_digits(index + 5) - 1, two_digits(index + 8) - 1
+        hour, minute, middle = two_digits(index + 11), two_digits(index + 14), byte(index + 10)
+        found = _NO_MINUTE
+        if (
+            (_at(year) < _YEARS) & (_at(month) < 12) & (_at(day) < 31)
+            & (two_digits(index + 2) < 100) & (hour < 24) & (minute < 60)
+            & (byte(index + 7) == _MINUS) & (byte(index + 13) == _COLON)
+            & ((middle == _BLANK) | (middle == _T))
+        ):  # fmt: skip
+            day += _MONTH_STARTS[_at(12 * year + month)]
+            if day < _MONTH_STARTS[_at(12 * year + month + 1)]:
+                found = (day * 24 + hour) * 60 + minute
+        return found
+
+    def differ(index: int, other: int) -> bool:
+        """Whether two timestamps do so before their seconds. Most do not, and that is soon seen."""
+        bits = np.uint8(0)
+        for place in range(16):
+            bits = np.uint8(bits | (text[_at(index + place)] ^ text[_at(other + place)]))
+        return bool(bits)
+
+    at = cell = minutes = 0
+    minute_at = -1
     for line in range(len(odd)):
         firsts[line], first, width = cell, cell, 0
         is_odd, quoted, letter = byte(at) == _HASH, False, delimiter
@@ -137,36 +175,28 @@ def _scan(
                     at += 1
                     continue
 
-                if at + 19 < len(text) and byte(at + 4) == _MINUS and byte(at + 13) == _COLON:
-                    year = 100 * two_digits(at) + two_digits(at + 2) - _FIRST_YEAR
-                    month, day = two_digits(at + 5) - 1, two_digits(at + 8) - 1
-                    hour, minute = two_digits(at + 11), two_digits(at + 14)
-                    second, middle = two_digits(at + 17), byte(at + 10)
-                    if (
-                        (_at(year) < _YEARS) & (_at(month) < 12) & (_at(day) < 31)
-                        & (two_digits(at + 2) < 100) & (hour < 24) & (minute < 60) & (second < 60)
-                        & (byte(at + 7) == _MINUS) & (byte(at + 16) == _COLON)
-                        & ((middle == _BLANK) | (middle == _T))
-                    ):  # fmt: skip
-                        day += _MONTH_STARTS[_at(12 * year + month)]
-                        exists = day < _MONTH_STARTS[_at(12 * year + month + 1)]
+                if at + 19 < len(text) and byte(at + 4) == _MINUS and byte(at + 16) == _COLON:
+                    if minute_at < 0 or differ(at, minute_at):
+                        minute_at, minutes = at, minutes_since_1970(at)
+                    second = two_digits(at + 17)
+                    if (minutes != _NO_MINUTE) & (second < 60):
                         kind, at, fraction = WALL_TIME, at + 19, 0
+                        second, exact = second + 60 * minutes, True
                         if byte(at) == _POINT:
                             end, fraction = digits(at + 1, 0)
-                            exists &= 1 < end - at <= 7
-                            fraction *= int(_POWERS[_at(max(7 - (end - at), 0))])
+                            exact = 1 < end - at <= 7
+                            fraction *= _WHOLE_POWERS[_at(max(7 - (end - at), 0))]
                             at = end
                         if byte(at) == _Z:
                             kind, at = ZONED_TIME, at + 1
                         elif at + 6 < len(text) and byte(at + 3) == _COLON:
                             sign = (byte(at) == _PLUS) - (byte(at) == _MINUS)
-                            hours, minutes = two_digits(at + 1), two_digits(at + 4)
-                            if sign != 0 and hours < 20 and minutes < 60:
-                                minute -= sign * (60 * hours + minutes)
+                            hours, more = two_digits(at + 1), two_digits(at + 4)
+                            if sign != 0 and hours < 20 and more < 60:
+                                second -= sign * 60 * (60 * hours + more)
                                 kind, at = ZONED_TIME, at + 6
-                        second += ((day * 24 + hour) * 60 + minute) * 60
                         times_us[_at(cell)] = second * 1_000_000 + fraction
-                        kind = kind if exists else OTHER
+                        kind = kind if exact else OTHER
                         continue
 
                 negative = letter == _MINUS

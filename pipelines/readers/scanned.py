@@ -18,8 +18,8 @@ from pipelines.readers.text import RecordFile, Text
 from schemas.headings import PADDING
 from spanlife._arrays import Flags, Ints
 
-# A smaller file is read sooner than the kernel is loaded.
-FEWEST_BYTES = 2**18
+# A smaller file is read as soon without the kernel, which must be compiled on its first use.
+FEWEST_BYTES = 2**12
 _ASCII_PADDING = "".join(filter(str.isascii, PADDING))
 
 
@@ -94,6 +94,8 @@ class ScannedRows(CellRows):
 
     @cached_property
     def widths(self) -> Ints:
+        if self._even_width:
+            return np.broadcast_to(np.int64(self._even_width), len(self))
         return np.subtract(self.scan.firsts[1:][self._own], self._firsts, dtype=np.int64)
 
     @property
@@ -103,8 +105,10 @@ class ScannedRows(CellRows):
     @cached_property
     def _even_width(self) -> int:
         """The width of every row, if they follow each other and are all alike; or else 0."""
-        even = isinstance(self._own, slice) and self.widths.min() == self.widths.max()
-        return int(self.widths[0]) if even else 0
+        if not isinstance(self._own, slice):
+            return 0
+        widths = self.scan.firsts[1:][self._own] - self._firsts
+        return int(widths[0]) if widths.min() == widths.max() else 0
 
     def at(self, rows: Ints, columns: Ints) -> pa.Array:
         places = pa.array(self._firsts[rows] + columns, mask=columns >= self.widths[rows])
@@ -130,6 +134,8 @@ class ScannedRows(CellRows):
         return Cells(kinds, values, lambda some: self.at(rows[some], columns[some]))
 
     def fit(self, fewest: int, most: int) -> Flags:
+        if self._even_width and fewest <= self._even_width <= most:
+            return np.ones(len(self), bool)
         return (self.widths >= fewest) & (self.scan.filled[self._own] <= most)
 
     def raw(self, rows: Ints) -> list[str]:

@@ -76,8 +76,11 @@ def _coverage(
 ) -> tuple[Stretches, Stretches, float | None]:
     """The time that is sampled, the part of it that hides lost values, and the usual step."""
     times = piece.signal.times_us[piece.signal.between(*bounds)]
-    steps = np.diff(times)
-    ticks = steps[steps > 0]
+    if even := coverage.even_step(times):
+        steps = ticks = np.broadcast_to(even, len(times) - 1)
+    else:
+        steps = np.diff(times)
+        ticks = steps[steps > 0]
     tick_us = float(np.median(ticks[:: len(ticks) // 10_000 + 1])) if len(ticks) else 0.0
     step_s = tick_us * len(ticks) / len(steps) / SECOND_US if len(ticks) else None
     if piece.handling.triggered and max_gap_us is not None:

@@ -67,3 +67,17 @@ def test_one_silent_lane_uncovers_the_station():
 def test_a_lane_that_never_reports_leaves_nothing_covered():
     busy = np.arange(0, 101, 5)
     assert listed(coverage.all_lanes_active(busy, [busy, busy[:0]], 20)) == []
+
+
+@given(st.integers(1, 2**33), st.integers(2, 40), st.sampled_from([None, 1, 2**20, 2**33]))
+def test_evenly_spaced_samples_cover_what_they_do_with_one_of_them_doubled(step, size, max_gap):
+    times = np.arange(size) * step - 5
+    quick, general = (coverage.sampled(t, max_gap) for t in (times, np.append(times[0], times)))
+    assert listed(quick) == listed(general)
+
+
+def test_one_odd_step_is_seen_at_every_seam_of_a_long_record():
+    times = np.arange(2**16 + 2) * 10
+    assert coverage.even_step(times) == 10
+    for at in (1, 2, 2**15, 2**15 + 1, 2**16, 2**16 + 1):
+        assert coverage.even_step(times + (np.arange(len(times)) >= at)) is None

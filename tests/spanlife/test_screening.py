@@ -1,3 +1,5 @@
+from itertools import groupby, pairwise
+
 import numpy as np
 import pytest
 from hypothesis import given, settings
@@ -145,3 +147,10 @@ def test_a_reference_is_straight_between_its_samples_and_unknown_in_its_gaps():
     at, values = np.array([10, 20, 30, 130, 140]), np.array([1.0, 2, 4, 8, 9])
     found = baseline.reference_at(np.array([-5, 5, 15, 30, 35, 80, 125, 145, 160]), at, values, 50)
     assert found == approx([np.nan, 1, 1.5, 4, 4, np.nan, 8, 9, np.nan], nan_ok=True)
+
+
+@given(st.lists(st.integers(0, 1), max_size=40), st.integers(2, 10))
+def test_runs_of_equal_values_are_those_that_itertools_groups(values, fewest):
+    bounds = np.cumsum([0, *(len(list(run)) for _, run in groupby(values))])
+    found = screening._equal_runs(np.array(values, float), fewest)
+    assert [*zip(*found, strict=True)] == [(a, b) for a, b in pairwise(bounds) if b - a >= fewest]

@@ -19,7 +19,8 @@ def test_any_downloads_of_one_record_give_each_sample_once(per_timestamp, levels
     owner, rows = np.full(SIZE, -1), []
     for file, (start, length) in enumerate(downloads):
         piece, held = slice(start, start + length), owner >= 0
-        stored = Samples(times[held], values[held], owner[held], rows)
+        sizes = np.bincount(owner[held], minlength=len(rows))
+        stored = Samples(times[held], values[held], rows, sizes, owner[held].argsort().argsort())
         fates = compare(times[piece], values[piece], stored)
         assert fates.tolist() == np.where(held[piece], Fate.DUPLICATE, Fate.NEW).tolist()
         owner[piece] = np.where(held[piece], owner[piece], file)

@@ -49,8 +49,10 @@ def mistyped(random, cell):
 
 def some_text(random, delimiter):
     mark, zone = random.choice([".", ","]), random.choice(["", "", "Z", "+01:00", "-09:30"])
+    # A logger's rows mostly share their minute with the row before.
+    minute = timestamp(random, "")[: random.choice([0, 14, 17])]
     makers = [
-        lambda: timestamp(random, zone),
+        lambda: minute + timestamp(random, zone)[len(minute) :],
         lambda: number(random, "." if delimiter == "," else mark),
         lambda: f"{random.normal(0, 30):.{decimals}f}",
     ]

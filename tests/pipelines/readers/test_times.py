@@ -5,13 +5,14 @@ import numpy as np
 import pytest
 
 from pipelines.readers import text
-from pipelines.readers.clock import Clock
+from pipelines.readers.clock import Clock, Zoning
+from pipelines.readers.dates import WallTimes
 from pipelines.readers.errors import UnreadableError
 from pipelines.readers.formats import open_table
 from pipelines.readers.table import Request
 from pipelines.readers.text import RecordFile
 from schemas.fleet.sources import FileSource
-from spanlife.days import from_us
+from spanlife.days import from_us, to_us
 
 
 @pytest.fixture
@@ -112,3 +113,16 @@ def test_the_repeated_hour_is_settled_by_the_order_of_the_rows(
 def test_times_that_the_zone_skips_or_leaves_open_are_not_guessed(read):
     assert read("2024-03-31 02:30", timezone="Europe/Vienna") == [None]
     assert read("2024-10-27 02:10", "2024-10-27 02:20", timezone="Europe/Vienna") == [None, None]
+
+
+@pytest.mark.parametrize("name", ["Europe/Vienna", "America/Santiago", "Australia/Lord_Howe"])
+def test_every_day_of_a_year_has_the_offsets_of_zoneinfo(name):
+    zone, start = ZoneInfo(name), datetime(2024, 1, 1, tzinfo=UTC)
+    for day in range(366):
+        moments = [start + timedelta(days=day, minutes=5 * n) for n in range(0, 360)]
+        wall = np.array([to_us(at.astimezone(zone).replace(tzinfo=UTC)) for at in moments])
+        found = Zoning(zone).instants(WallTimes(wall, wall > 0, wall < 0))
+        exact = found.us == [*map(to_us, moments)]
+        # Only a repeated time at either end of the rows may be left open.
+        assert exact[24:-24].all()
+        assert (exact | ~found.settled).all()
