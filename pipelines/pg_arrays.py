@@ -1,16 +1,42 @@
-"""NumPy arrays from PostgreSQL's binary form, so that values never become Python objects."""
+"""NumPy arrays in PostgreSQL's binary form, so that values never become Python objects."""
 
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
+from spanlife._arrays import Ints
+
 REAL, DOUBLE = ">f4", ">f8"
+POSTGRES_EPOCH_US = 946_684_800_000_000
+_TYPE_OIDS = {REAL: 700, DOUBLE: 701}
 # Dimensions, has nulls, element type, length, lower bound. Each element follows its own length.
-_HEADER_BYTES = 20
+HEADER = np.dtype((">i4", 5))
+
+
+def encode(values: NDArray[Any], element: str) -> bytes:
+    """A field for binary COPY into an array column. That names no types, so it can go as bytes."""
+    return headers(np.array([len(values)]), element).tobytes() + sized(values, element).tobytes()
 
 
 def decode(sent: bytes, element: str) -> NDArray[Any]:
     """What `array_send` gives for an array of one dimension with no nulls."""
-    cells = np.frombuffer(sent[_HEADER_BYTES:], [("length", ">i4"), ("value", element)])
+    cells = np.frombuffer(sent[HEADER.itemsize :], _cell(element))
     return cells["value"].astype(element.lstrip(">"))
+
+
+def headers(lengths: Ints, element: str) -> NDArray[Any]:
+    found = np.empty(len(lengths), HEADER)
+    found[:], found[:, 3] = (1, 0, _TYPE_OIDS[element], 0, 1), lengths
+    return found
+
+
+def sized(values: NDArray[Any], element: str) -> NDArray[Any]:
+    """Each value after its length in bytes."""
+    cells = np.empty(len(values), _cell(element))
+    cells["length"], cells["value"] = np.dtype(element).itemsize, values
+    return cells
+
+
+def _cell(element: str) -> np.dtype[Any]:
+    return np.dtype([("length", ">i4"), ("value", element)])

@@ -7,6 +7,7 @@ Lines in MPa per kN give MPa.
 """
 
 from collections.abc import Sequence
+from functools import partial
 
 import numpy as np
 
@@ -49,8 +50,7 @@ def history(
     Only the part from `start_us` up to `end_us` is returned, with the stress at both ends, so the
     histories of adjoining windows join up.
     """
-    in_order = traffic.take(np.argsort(traffic.entries_us, kind="stable"))
-    return _run(in_order, lines, start_us, end_us, alone=False)
+    return _run(traffic.in_order(), lines, start_us, end_us, alone=False)
 
 
 def one_at_a_time(traffic: Traffic, lines: Sequence[InfluenceLine]) -> Floats:
@@ -71,7 +71,8 @@ def _run(
     if not np.isfinite(traffic.loads_kn + traffic.offsets_m).all():
         raise ValueError("axle loads and offsets must be finite")
     kinks = [kinks_of(line) for line in lines]
-    return _sweep(
+    sweep = partial(
+        _sweep,
         traffic.entries_us,
         traffic.speeds_ms,
         traffic.lanes,
@@ -84,6 +85,11 @@ def _run(
         int(end_us),
         alone,
     )
+    # A kernel that could enlarge its array would be slower. Few histories need more.
+    points = np.empty(4 * len(traffic.loads_kn) + 1024)
+    while (length := sweep(points)) < 0:
+        points = np.empty(8 * len(points))
+    return points[:length].copy()
 
 
 @compiled
@@ -99,12 +105,14 @@ def _sweep(
     start_us: int,
     end_us: int,
     alone: bool,
-) -> Floats:
+    points: Floats,
+) -> int:
     """Walk through the kinks in time order, with a heap that holds the next one of each axle.
 
     Time and stress start from zero whenever the bridge is empty, so rounding cannot build up.
+    It gives the number of `points` that it filled, or -1 if they are too few.
     """
-    points, length = np.empty(1024), 0
+    length = 0
     # The heap: when each axle on the bridge reaches its next kink, and which axle that is.
     dues, axles, size = np.empty(len(loads)), np.empty(len(loads), np.int64), 0
     vehicles, next_kinks = np.empty(len(loads), np.int64), np.empty(len(loads), np.int64)
@@ -117,7 +125,7 @@ def _sweep(
         begun = False
         while size or waiting == first:
             if length + 8 > len(points):
-                points = np.concatenate((points, points))
+                return -1
             # Let in every vehicle that arrives before the next kink.
             if waiting < len(entries_us) and not (alone and size):
                 entry = (entries_us[waiting] - origin) * 1e-6
@@ -153,4 +161,4 @@ def _sweep(
             replace_first(dues, axles, size, due, axle)
         if start <= now < end:
             length = extend(points, length, 0.0)
-    return points[:length].copy()
+    return length

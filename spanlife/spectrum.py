@@ -38,8 +38,13 @@ class Spectrum(Cycles):
         ranges, which = np.unique(cycles.ranges, return_inverse=True)
         counts = np.bincount(which, cycles.counts).astype(np.float64)
         classes = np.floor(cycles.means / MEAN_CLASS_MPA).astype(np.int64)
-        keys = classes - _range_bins(ranges, counts)[which] * 2**32
-        return cls._gather(cycles, np.unique(keys, return_inverse=True)[1])
+        bins = _range_bins(ranges, counts)
+        classes -= classes.min(initial=0)
+        keys = (bins.max(initial=0) - bins)[which] * (classes.max(initial=0) + 1) + classes
+        # Empty bins are dropped anyway, and a few of them cost less than a second sort.
+        if keys.max(initial=0) > 4 * len(keys):
+            keys = np.unique(keys, return_inverse=True)[1]
+        return cls._gather(cycles, keys)
 
     @classmethod
     def concatenate(cls, parts: Iterable[Cycles]) -> "Spectrum":

@@ -81,6 +81,12 @@ class Traffic:
     def wheelbases_m(self) -> Floats:
         return self.offsets_m[np.cumsum(self.axle_counts) - 1]
 
+    def in_order(self) -> "Traffic":
+        """By their times of entry."""
+        if (self.entries_us[1:] >= self.entries_us[:-1]).all():
+            return self
+        return self.take(np.argsort(self.entries_us, kind="stable"))
+
     def take(self, which: Ints | Flags) -> "Traffic":
         """These vehicles, in this order."""
         counts = self.axle_counts[which]

@@ -6,11 +6,8 @@ from datetime import datetime
 from functools import partial
 
 import numpy as np
-import pyarrow as pa
-import pyarrow.compute as pc
-import pyarrow.csv
 
-from pipelines import notices, partitions
+from pipelines import notices, partitions, pg_rows
 from pipelines.database import Connection, scalar
 from pipelines.fleet import StoredSource
 from pipelines.ingest.fingerprints import Identified, read_identified
@@ -129,30 +126,23 @@ class VehicleLoader:
         behind[frame.axles.firsts] = False
         speeds, counts = frame.speeds_kmh[new], frame.axles.counts[new]
         speeds = np.where(np.abs(speeds) < 1e6, speeds, np.nan)
-        table = pa.table(
-            {
-                "source_id": np.full(len(counts), self._id),
-                "file_id": np.full(len(counts), file_id),
-                "line": frame.lines[new],
-                # As text with no zone, which the session reads as UTC.
-                "time": pa.array(frame.times_us[new], pa.timestamp("us")),
-                "fingerprint": frame.fingerprints[new],
-                "speed_kmh": pa.array(speeds.round(4), from_pandas=True),
-                "speed_suspect": suspect[new],
-                "to_the_hour": np.full(len(counts), frame.to_the_hour),
-                "direction": frame.directions.filter(new),
-                "lane": frame.lanes.filter(new),
-                "number": frame.numbers.filter(new),
-                "vehicle_class": frame.classes.filter(new),
-                "axles_kn": _array_literals(frame.axles.loads_kn[axles], counts),
-                "spacings_m": _array_literals(frame.axles.spacings_m[behind], counts - 1),
-            }
-        )
-        text = pa.BufferOutputStream()
-        pyarrow.csv.write_csv(table, text, pyarrow.csv.WriteOptions(include_header=False))
-        statement = f"COPY vehicles ({', '.join(table.column_names)}) FROM STDIN (FORMAT csv)"
-        with db.cursor().copy(statement) as copy:
-            copy.write(text.getvalue().to_pybytes())
+        fields = {
+            "source_id": pg_rows.bigints(np.full(len(counts), self._id)),
+            "file_id": pg_rows.bigints(np.full(len(counts), file_id)),
+            "line": pg_rows.bigints(frame.lines[new]),
+            "time": pg_rows.times(frame.times_us[new]),
+            "fingerprint": pg_rows.bigints(frame.fingerprints[new]),
+            "speed_kmh": pg_rows.reals(speeds.round(4)),
+            "speed_suspect": pg_rows.booleans(suspect[new]),
+            "to_the_hour": pg_rows.booleans(np.full(len(counts), frame.to_the_hour)),
+            "direction": pg_rows.texts(frame.directions.filter(new)),
+            "lane": pg_rows.texts(frame.lanes.filter(new)),
+            "number": pg_rows.texts(frame.numbers.filter(new)),
+            "vehicle_class": pg_rows.texts(frame.classes.filter(new)),
+            "axles_kn": pg_rows.real_arrays(frame.axles.loads_kn[axles], counts),
+            "spacings_m": pg_rows.real_arrays(frame.axles.spacings_m[behind], counts - 1),
+        }
+        pg_rows.copy(db, "vehicles", fields)
 
     def unload(self, db: Connection, file_ids: list[int]) -> None:
         hours = scalar(
@@ -195,9 +185,3 @@ def _worst(values: Floats, firsts: Ints, lower_limit: float) -> Floats:
     """For each vehicle, its lowest value if that is too low, and else its highest."""
     lowest = np.fmin.reduceat(values, firsts)
     return np.where(lowest < lower_limit, lowest, np.fmax.reduceat(values, firsts))
-
-
-def _array_literals(values: Floats, lengths: Ints) -> pa.Array:
-    offsets = np.append(0, np.cumsum(lengths)).astype(np.int32)
-    lists = pa.ListArray.from_arrays(offsets, pa.array(values.astype(np.float32)).cast(pa.string()))
-    return pc.binary_join_element_wise("{", pc.binary_join(lists, ","), "}", "")

@@ -9,6 +9,7 @@ import numpy as np
 from pipelines.database import Connection
 from pipelines.fleet import StoredSource
 from pipelines.notices import LaneNotices, of_lanes
+from pipelines.pg_arrays import POSTGRES_EPOCH_US
 from schemas.fleet.sources import WimSource
 from spanlife._arrays import Flags, Floats, Ints
 from spanlife.days import HOUR_US, from_us
@@ -34,7 +35,6 @@ _HOURS = """
     FROM vehicle_hours WHERE source_id = %s
 """
 _HEAD = np.dtype([("time", ">i8"), ("axles", ">i4"), ("speed", ">f4"), ("to_the_hour", "?")])
-_POSTGRES_EPOCH_US = 946_684_800_000_000
 _ARRAY_HEADER_WORDS = 5
 
 
@@ -58,7 +58,7 @@ class Station:
     def _summary(self) -> tuple[Ints, Ints]:
         [[packed]] = self._db.execute(_HOURS, [self._id], binary=True)
         hours, digests = np.frombuffer(packed or b"", ">i8").reshape(-1, 2).astype(np.int64).T
-        return hours + _POSTGRES_EPOCH_US, digests.copy()
+        return hours + POSTGRES_EPOCH_US, digests.copy()
 
     @cached_property
     def notices(self) -> list[LaneNotices]:
@@ -86,7 +86,7 @@ class Station:
         heads = np.frombuffer(b"".join(row.heads for row in rows), _HEAD)
         sizes = np.array([len(row.heads) // _HEAD.itemsize for row in rows], np.int64)
         lanes = np.repeat(np.arange(len(rows)), sizes)
-        times = heads["time"].astype(np.int64) + _POSTGRES_EPOCH_US
+        times = heads["time"].astype(np.int64) + POSTGRES_EPOCH_US
         counts = heads["axles"].astype(np.int64)
         # Each vehicle is a header, then a length and a value for each load and each spacing.
         words = np.frombuffer(b"".join(row.axles for row in rows), ">f4")

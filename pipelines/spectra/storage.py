@@ -8,6 +8,7 @@ import numpy as np
 from psycopg.types.multirange import Multirange, TimestamptzMultirange
 from psycopg.types.range import Range
 
+from pipelines import pg_arrays
 from pipelines.database import Connection, scalar
 from pipelines.fleet import StoredDetail
 from pipelines.spectra.series import Count, Scope
@@ -25,7 +26,7 @@ _COPY = """
                   last_sample_at, first_level_mpa, last_level_mpa, zero_shift_mpa)
     FROM STDIN (FORMAT binary)
 """
-_COPY_TYPES = """int8 text text date text int8 tstzmultirange float8 float4[] float4[] float4[]
+_COPY_TYPES = """int8 text text date text int8 tstzmultirange float8 bytea bytea bytea
     float8[] float8 float8 float8 float8 float8 timestamptz timestamptz float8 float8
     float8""".split()  # noqa: SIM905
 _ADD_FINDING = """
@@ -111,6 +112,8 @@ class SeriesRows:
 
     def replace(self, day: date, inputs_hash: str, counts: dict[Scope, Count]) -> None:
         with self.db.transaction():
+            # Waiting for the disk would only save counting a day again after a power cut.
+            self.db.execute("SET LOCAL synchronous_commit = off")
             self._delete([day])
             with self.db.cursor().copy(_COPY) as copy:
                 copy.set_types(_COPY_TYPES)
@@ -150,7 +153,7 @@ def _values(count: Count) -> tuple[Any, ...]:
     return (
         _multirange(covered),
         covered.seconds,
-        *bin_lists(count.closed),
+        *(pg_arrays.encode(values, pg_arrays.REAL) for values in vars(count.closed).values()),
         residue,
         min(extremes, default=None),
         max(extremes, default=None),

@@ -14,7 +14,7 @@ from pipelines.spectra.series import Better, Count, Finding, Scope, Unit
 from pipelines.spectra.station import Station, Window
 from pipelines.structure import NO_CAPS, Caps, LoadedLane, loaded_lanes, structure_hash
 from spanlife import coverage, crossing, rainflow
-from spanlife._arrays import Ints
+from spanlife._arrays import Flags, Ints
 from spanlife.coverage import Stretches
 from spanlife.days import HOUR_US, SECOND_US, day_bounds, day_of, days_from
 from spanlife.spectrum import Spectrum
@@ -110,7 +110,7 @@ class WimSeries:
         traffic = replace(window.traffic, lanes=lanes)
         count = partial(_count, self._lanes, self._gate, None if alone else (start, end))
         own = tuple(filter(None, (finding.within(start, end) for finding in findings)))
-        yield "observed", partial(count, traffic.take(seen), covered.within(start, end), own)
+        yield "observed", partial(count, traffic, seen, covered.within(start, end), own)
         # A vehicle is in the ledger if it arrived in time that this source has to itself.
         parts: dict[Scope, Stretches] = {"counted": covered.without(better.outranked)}
         if (shared := covered.shared_with(better.gauged)).within(start, end).seconds:
@@ -118,7 +118,7 @@ class WimSeries:
         for scope, time in parts.items():
             chosen, kept = seen & time.contains(times), time.within(start, end)
             if (chosen != seen).any() or kept.seconds != covered.within(start, end).seconds:
-                yield scope, partial(count, traffic.take(chosen), kept, ())
+                yield scope, partial(count, traffic, chosen, kept, ())
 
     def _covered(self, window: Window, lanes: Ints, notices: list[LaneNotices]) -> Stretches:
         def marks(times: Ints, hours: Ints) -> Ints:
@@ -161,15 +161,20 @@ def _count(
     lanes: list[LoadedLane],
     gate: float,
     bounds: tuple[int, int] | None,
-    traffic: Traffic,
+    around: Traffic,
+    chosen: Flags,
     covered: Stretches,
     findings: tuple[Finding, ...],
 ) -> Count:
+    traffic = around.take(chosen)
     if lanes[0].vibration:
         return Count(_vibrating(lanes, traffic, gate), np.empty(0), covered, findings=findings)
     factors = np.empty(len(traffic))
     for index, lane in enumerate(lanes):
         own = traffic.lanes == index
+        if not isinstance(lane.dynamics, str):
+            factors[own] = lane.dynamics
+            continue
         by_axles = lane.dynamics == "deck_ribs"
         values, which = np.unique(
             (traffic.axle_counts if by_axles else traffic.speeds_ms)[own], return_inverse=True

@@ -22,19 +22,24 @@ from schemas.tables.files import files
 PARTITION_NAME = re.compile(r"(vehicles|strain_blocks)_y\d{4}m\d\d")
 
 
-def _origin() -> list[Any]:
+def _place() -> list[Any]:
     return [
         column("source_id", sa.BigInteger, "The source."),
         column("file_id", sa.BigInteger, "The file that first delivered it."),
         column("line", sa.BigInteger, "The line of that file on which it starts."),
-        sa.ForeignKeyConstraint(["source_id", "file_id"], [files.c.source_id, files.c.id]),
     ]
+
+
+def _origin() -> list[Any]:
+    key = sa.ForeignKeyConstraint(["source_id", "file_id"], [files.c.source_id, files.c.id])
+    return [*_place(), key]
 
 
 vehicles = sa.Table(
     "vehicles",
     metadata,
-    *_origin(),
+    # The triggers of views/traceability.sql stand for its foreign key.
+    *_place(),
     column("time", TIME, "When its first axle passed."),
     column("fingerprint", sa.BigInteger, "Hash of its values; time alone is no key."),
     column("speed_kmh", sa.REAL, "The speed as recorded.", True),
@@ -52,6 +57,7 @@ vehicles = sa.Table(
     comment="Weighed vehicles and trains.",
     postgresql_partition_by="RANGE (time)",
 )
+vehicles.add_is_dependent_on(files)
 
 vehicle_hours = sa.Table(
     "vehicle_hours",

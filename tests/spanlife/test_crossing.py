@@ -136,3 +136,8 @@ def test_vehicles_are_held_back_within_their_own_lane():
 def test_impossible_traffic_is_refused(vehicle, cause):
     with pytest.raises(ValueError, match=cause):
         crossing.history(traffic(vehicle), LINES)
+
+
+def test_a_history_of_many_more_turning_points_than_axles_is_whole():
+    teeth = influence.InfluenceLine(np.arange(3001.0), np.arange(3001) % 2.0)
+    assert crossing.passage(Vehicle((8,), ()), teeth).round(6).tolist() == [0, 8] * 1500 + [0]

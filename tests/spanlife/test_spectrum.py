@@ -46,3 +46,14 @@ def test_mean_stresses_stay_in_their_classes():
 def test_no_cycles_give_no_bins():
     nothing = Cycles.concatenate([])
     assert len(Spectrum.binned(nothing).ranges) == len(Spectrum.exact(nothing).ranges) == 0
+
+
+def test_a_far_mean_class_leaves_the_other_bins_as_they_are():
+    random = np.random.default_rng(0)
+    ranges, means = random.gamma(2, 5, 50_000), random.normal(0, 8, 50_000)
+    near, far = (
+        Spectrum.binned(Cycles(np.append(ranges, 1e-3), np.append(means, mean), np.ones(50_001)))
+        for mean in (0, -1e9)
+    )
+    for part in ("ranges", "means", "counts"):
+        assert getattr(near, part)[1:].tolist() == getattr(far, part)[1:].tolist()

@@ -1,3 +1,4 @@
+import psycopg
 import pytest
 
 from tests.site import WIM_HEADER, approx, fleet
@@ -101,3 +102,22 @@ def test_a_header_unit_that_contradicts_the_fleet_file_is_refused(site):
     site.set_fleet(fleet("wim"))
     site.write("wim/a.csv", ["time,lane,speed,load1 [kg]", f"{NOON},1,72,200"])
     assert "is in kg, but the fleet file says kN" in site.run(failures=1).failures[0]
+
+
+@pytest.mark.parametrize(
+    "statement",
+    [
+        "UPDATE spanlife.vehicles SET file_id = file_id + 1",
+        "UPDATE spanlife.vehicles SET source_id = source_id + 1",
+        """CREATE TEMPORARY TABLE other AS TABLE spanlife.vehicles;
+           UPDATE other SET file_id = 0, fingerprint = 0;
+           INSERT INTO spanlife.vehicles TABLE other""",
+        "DELETE FROM spanlife.validations; DELETE FROM spanlife.files",
+    ],
+)
+def test_the_database_keeps_each_vehicle_with_its_file(site, statement):
+    site.set_fleet(fleet("wim"))
+    site.write("wim/a.csv", [WIM_HEADER, f"{NOON},1,72,50"])
+    site.run()
+    with pytest.raises(psycopg.errors.ForeignKeyViolation, match=r"has no file|still has vehicles"):
+        site.rows(statement)
