@@ -2,11 +2,13 @@
 
 import re
 import unicodedata
+from functools import lru_cache
 
 from schemas.units import unit_named
 
 PADDING = " \t\"'\N{NO-BREAK SPACE}\N{ZERO WIDTH NO-BREAK SPACE}\x1a"
 _UMLAUTS = str.maketrans({"ä": "ae", "ö": "oe", "ü": "ue", "ß": "ss"})
+_NO_LETTERS = bytes(code for code in range(128) if not chr(code).isalnum())
 # Units that end a gauge's name far more often for another reason, such as north or top.
 _ALSO_WORDS = {"N", "t", "m", "in", "s", "h", "d", "min", "dm", "cm", "mm", "ft", "lb", "us", "ns"}
 _UNIT_SUFFIX = re.compile(r"(.+?)\s*[(\[]([^()\[\]]+)[)\]]")
@@ -31,12 +33,15 @@ def suffix_unit(heading: str, short: bool = False) -> tuple[str, str]:
     return heading.strip(), ""
 
 
+@lru_cache(4096)
 def stem_of(heading: str) -> str:
     """Only the letters and digits of a name: `Achslast 1 [kg]` and `achslast_1_t` have one stem."""
     return letters_of(suffix_unit(split_unit(comparable(heading))[0], short=True)[0])
 
 
 def letters_of(text: str) -> str:
+    if text.isascii():
+        return text.encode().translate(None, _NO_LETTERS).decode().lower()
     return re.sub(r"[\W_]", "", comparable(text).translate(_UMLAUTS))
 
 

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Sequence
 from functools import partial
+from itertools import islice
 
 from pipelines.readers import usual
 from pipelines.readers.cells import split_line
@@ -24,11 +25,14 @@ _VALUE = re.compile(rf"{_NUMBER}|{_DATE}([t ]+{_TIME})?|{_TIME}|nan", re.IGNOREC
 def read(file: Text, wanted: Sequence[str]) -> Table:
     named = _named_header(file, wanted)
     delimiter = named[0] if named else _likeliest_delimiter(file)
-    rows = [
+    filled = (
         (number, cells)
         for number, line in enumerate(file.head, 1)
         if (cells := split_line(line.lstrip("#"), delimiter))
-    ]
+    )
+    # Below a header that is known, only a row of units and the sample are looked at.
+    comments = sum(line.startswith("#") for line in file.head)
+    rows = list(islice(filled, named[1] + comments + 1 + SAMPLE_ROWS if named else None))
     header = named[1] if named else _last_line_of_text(rows, file.head)
     headings = next((cells for number, cells in rows if number == header), [])
     if header and not named and file.head[header - 1].startswith("#"):
@@ -66,9 +70,9 @@ def _named_header(file: Text, wanted: Sequence[str]) -> tuple[str, int] | None:
     names -= {"", *(name for name in names if len(name) == 1 and name in usual.LETTERS)}
     last = next(line for line in reversed(file.head) if line.strip())
     best, found = (0, False, False), None
-    for number, line in enumerate(file.head, 1):
-        letters = letters_of(line)
-        if not any(name in letters for name in names):
+    any_name = re.compile("|".join(map(re.escape, sorted(names))))
+    for number, line in enumerate(file.head if names else (), 1):
+        if not any_name.search(letters_of(line)):
             continue
         for delimiter in file.delimiters:
             cells = split_line(line.lstrip("#"), delimiter)

@@ -15,7 +15,8 @@ _STATUS = ("errorstatus", "systemstatus")
 
 
 def read(file: Text) -> Table | None:
-    header = next((line for line in file.head if re.search(r"(?i)(error|system).status", line)), "")
+    lines = (line for line in file.head if "status" in line.lower())
+    header = next((line for line in lines if re.search(r"(?i)(error|system).status", line)), "")
     if "linenumber" not in letters_of(header):
         return None
     table = delimited.read(file, ["Date", "Time", "Linenumber"])
