@@ -166,7 +166,11 @@ def _count(
     covered: Stretches,
     findings: tuple[Finding, ...],
 ) -> Count:
-    traffic = around.take(chosen)
+    rows = np.flatnonzero(chosen)
+    # Vehicles that meet are swept in the order of their entries, and one copy does for both.
+    traffic = around.take(
+        rows[np.argsort(around.entries_us[rows], kind="stable")] if bounds else rows
+    )
     if lanes[0].vibration:
         return Count(_vibrating(lanes, traffic, gate), np.empty(0), covered, findings=findings)
     factors = np.empty(len(traffic))
