@@ -5,6 +5,7 @@ Small files share a validation and a transaction. A large one streams through, f
 
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -17,7 +18,7 @@ from pipelines.ingest import files
 from pipelines.ingest.counts import CountLoader
 from pipelines.ingest.files import Tally
 from pipelines.ingest.loader import Loader
-from pipelines.ingest.planning import Job, Plan, is_intact
+from pipelines.ingest.planning import Job, Plan, is_intact, is_untouched
 from pipelines.ingest.small_files import read_all
 from pipelines.ingest.strain import StrainLoader
 from pipelines.ingest.validation import Validator, Verdict, describe
@@ -26,6 +27,7 @@ from pipelines.outcome import Outcome, cause_of
 from pipelines.progress import Progress
 from pipelines.readers import text
 from pipelines.readers.errors import UnreadableError
+from pipelines.readers.seal import RewrittenError, Seal
 from pipelines.readers.text import RecordFile
 from schemas.fleet.model import Fleet
 from schemas.frames import Frame
@@ -172,7 +174,8 @@ class Loading:
             if not job.after_line and self._is_copy(job, file_id):
                 self._progress.advance(job.size)
                 continue
-            file = RecordFile(job.content, job.size, settings.encoding, settings.sheet)
+            seal = Seal(job.size, job.sha256, partial(is_untouched, job))
+            file = RecordFile(job.content, job.size, settings.encoding, settings.sheet, seal)
             yield (job, file_id), file, job.after_line
 
     def _is_copy(self, job: Job, file_id: int) -> bool:
@@ -253,7 +256,7 @@ def _is_unfinished(frame: Frame, verdict: Verdict) -> bool:
 
 def _check_finished(reading: _Reading) -> None:
     if not is_intact(reading.job):
-        raise OSError("the file was rewritten while it was being read")
+        raise RewrittenError
     if reading.first_row and not reading.has_times and not reading.job.after_line:
         raise UnreadableError(
             f"no row has a date and time that can be read ({reading.first_row[:120]}); "

@@ -173,7 +173,10 @@ def _rows_stand(content: Content, row: Any) -> bool:
     return before.rstrip(b"\0").endswith((b"\n", b"\r")) or after in (b"\n", b"\r", b"")
 
 
+def is_untouched(job: Job) -> bool:
+    return _signature(job.content.path) == job.signature
+
+
 def is_intact(job: Job) -> bool:
     """Whether the bytes that were read are those that were hashed. More may have followed."""
-    unchanged = _signature(job.content.path) == job.signature
-    return unchanged or _sha256(job.content, job.size) == job.sha256
+    return is_untouched(job) or _sha256(job.content, job.size) == job.sha256

@@ -5,7 +5,6 @@ numbers, their decimal mark and the state of their clock. Only the scans of its 
 """
 
 from collections.abc import Callable, Iterable, Iterator
-from dataclasses import replace
 from functools import partial
 from itertools import groupby, islice
 from typing import TypeAlias, TypeVar
@@ -36,15 +35,11 @@ def read_all(
                 yield key, (file_format, executor.ahead(frames))
             continue
         units = (
-            ((key, file, line), partial(_read_whole, read, _in_memory(file), line))
+            ((key, file, line), partial(_read_whole, read, file.in_memory(), line))
             for key, file, line in run
         )
         for (key, file, line), future in executor.in_order(units):
             yield key, future.result() or read(file, line)
-
-
-def _in_memory(file: RecordFile) -> RecordFile:
-    return replace(file, content=file.content.in_memory(file.size))
 
 
 def _read_whole(read: Read[F], file: RecordFile, after_line: int) -> tuple[str, list[F]] | None:

@@ -6,7 +6,7 @@ import tempfile
 import zipfile
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from pathlib import Path, PurePosixPath
 from typing import IO
 
@@ -59,16 +59,12 @@ class Stream:
 class Content:
     """A file, or one `member` of a zip file. Either may be packed with gzip.
 
-    With its unpacked `data` at hand, it needs no disk and can be read on any machine.
+    With its unpacked `data` at hand, the disk is not read.
     """
 
     path: Path
     member: zipfile.ZipInfo | None = None
     data: bytes | None = field(default=None, repr=False)
-
-    def in_memory(self, size: int) -> "Content":
-        with self.open() as stream:
-            return replace(self, data=b"".join(stream.pieces(size)))
 
     @property
     def name(self) -> str:

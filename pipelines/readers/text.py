@@ -4,7 +4,7 @@ import codecs
 from abc import ABC, abstractmethod
 from collections.abc import Generator, Iterator
 from contextlib import closing
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from pathlib import Path
 from typing import ClassVar
@@ -14,8 +14,9 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from pipelines.readers import limits
-from pipelines.readers.content import Content
+from pipelines.readers.content import Content, Stream
 from pipelines.readers.errors import UnreadableError
+from pipelines.readers.seal import Seal
 
 CHUNK_BYTES = 8 * 2**20
 # Short lines cost far more memory than their bytes.
@@ -83,6 +84,7 @@ class RecordFile(Text):
     size: int
     encoding: str | None = None
     sheet: str | None = None
+    seal: Seal | None = None
 
     @classmethod
     def at(cls, path: Path) -> "RecordFile":
@@ -93,6 +95,18 @@ class RecordFile(Text):
         """The first bytes, from which a binary format is recognised."""
         with self.content.open() as stream:
             return stream.read(min(self.size, START_BYTES))
+
+    def pieces(self, stream: Stream, piece_bytes: int) -> Iterator[bytes]:
+        """The rest of a stream of its content."""
+        if self.seal:
+            return self.seal.pieces(self.content, stream, piece_bytes)
+        return stream.pieces(self.size, piece_bytes)
+
+    def in_memory(self) -> "RecordFile":
+        """Then it needs no disk, and can be read on any machine."""
+        with self.content.open() as stream:
+            data = b"".join(self.pieces(stream, CHUNK_BYTES))
+        return replace(self, content=replace(self.content, data=data), seal=None)
 
     def chunks(self, chunk_bytes: int | None = None) -> Generator[Chunk, None, None]:
         number = 1
@@ -140,7 +154,7 @@ class RecordFile(Text):
         decoder = codecs.getincrementaldecoder(wide)("replace") if wide else None
         with self.content.open() as stream:
             stream.skip_to(len(codecs.BOM_UTF8) if self.start.startswith(codecs.BOM_UTF8) else 0)
-            for piece in stream.pieces(self.size, chunk_bytes):
+            for piece in self.pieces(stream, chunk_bytes):
                 yield (
                     decoder.decode(piece).encode() if decoder else piece,
                     stream.position == self.size,

@@ -84,11 +84,13 @@ def _rows(
     """Bytes after the last whole record belong to one that is still being written."""
     wanted = request.columns_of(len(kinds))
     size = size or min(rows_per_frame(len(wanted)), max(text.CHUNK_BYTES // record.itemsize, 1))
-    end, first = file.size - (file.size - offset) % record.itemsize, 0
+    first = 0
     with file.content.open() as stream:
         stream.skip_to(offset)
-        for piece in stream.pieces(end, size * record.itemsize):
+        for piece in file.pieces(stream, size * record.itemsize):
             records = np.frombuffer(piece, record, len(piece) // record.itemsize)
+            if not len(records):
+                continue
             columns = {index: _decode(records[f"f{index}"], kinds[index]) for index in wanted}
             yield numbered(first, len(records), columns)
             first += len(records)

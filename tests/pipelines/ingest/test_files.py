@@ -6,6 +6,7 @@ import pytest
 
 from pipelines.ingest import loading
 from pipelines.readers import limits, text
+from pipelines.readers.content import Stream
 from tests.site import WIM_HEADER, approx, axles, fleet, samples, strain_file
 
 ROWS = {
@@ -157,6 +158,35 @@ def test_a_file_rewritten_during_the_read_is_read_next_time(site, monkeypatch):
         site.run(failures=1)
     site.run()
     assert site.observed("strain").max_range_mpa == 90
+
+
+@pytest.mark.parametrize("chunk_bytes", [4000, 10**6], ids=["streamed", "read whole"])
+@pytest.mark.parametrize("meanwhile", ["emptied", "half new", "grown"])
+def test_a_file_that_changes_and_changes_back_is_read_as_it_was_or_not_at_all(
+    site, monkeypatch, chunk_bytes, meanwhile
+):
+    values = [0, 10] * 1000
+    during = {"emptied": values[:9], "half new": values[:1000] + [0, 90] * 500, "grown": values * 2}
+    site.set_fleet(fleet("strain"))
+    site.write("strain/a.csv", strain_file(values))
+    pieces = Stream.pieces
+
+    def disturbed(stream, end, piece_bytes=0):
+        for number, piece in enumerate(pieces(stream, end, 4000)):
+            if number == 1 and piece_bytes == chunk_bytes:
+                site.write("strain/a.csv", strain_file(during[meanwhile]))
+            yield piece
+        if piece_bytes == chunk_bytes:
+            site.write("strain/a.csv", strain_file(values))
+
+    monkeypatch.setattr(text, "CHUNK_BYTES", chunk_bytes)
+    with monkeypatch.context() as patch:
+        patch.setattr(Stream, "pieces", disturbed)
+        failures = site.run(failures=int(meanwhile != "grown")).failures
+    assert all("a.csv" in failure and "rewritten" in failure for failure in failures)
+    site.run()
+    assert site.tallies == {"a.csv": (2000, 0, 0)}
+    assert site.observed("strain").max_range_mpa == 10
 
 
 def test_file_endings_match_in_any_case_and_hidden_files_do_not(site):
