@@ -17,6 +17,8 @@ from spanlife._arrays import Floats, compiled, unsigned
 
 __all__ = ["Block", "Cycles", "count", "count_block", "count_repeating", "half_cycles", "join"]
 
+_RUN = 64
+
 
 @dataclass(frozen=True, eq=False)
 class Cycles:
@@ -78,12 +80,12 @@ def count_block(values: ArrayLike, gate: float = 0.0) -> Block:
         raise ValueError(f"expected one series of values, got an array of shape {signal.shape}")
     if not gate >= 0:
         raise ValueError(f"the gate must be zero or more, not {gate}")
-    if not np.isfinite(signal).all():
-        position = int(np.argmin(np.isfinite(signal)))
-        raise ValueError(f"cannot count {signal[position]} at position {position}")
     signal = np.require(signal, requirements=("C", "W"))
     if gate > 0:
         signal = _skip_noise(signal, float(gate))
+    if not np.isfinite(signal).all():
+        position = int(np.argmin(np.isfinite(signal)))
+        raise ValueError(f"cannot count {signal[position]} at position {position}")
     # Made here, since NumPy gets large arrays from the system far sooner than a kernel does.
     points = np.empty(len(signal))
     points = points[: _turning_points(signal, points)]
@@ -112,13 +114,15 @@ def _skip_noise(signal: Floats, gate: float) -> Floats:
     """Leave out samples that can only belong to closed cycles below the gate.
 
     The stretches before the first excursion and after the last extreme stay whole, because their
-    small reversals may be part of the residue.
+    small reversals may be part of the residue. So does all of a signal that is not finite.
     """
     size = len(signal)
     kept = np.empty(size)
     low, high = np.inf, -np.inf
     start = 0
     while start < size:
+        if not np.isfinite(signal[start]):
+            return signal
         low, high = min(low, signal[start]), max(high, signal[start])
         if high - low >= gate:
             break
@@ -129,14 +133,25 @@ def _skip_noise(signal: Floats, gate: float) -> Floats:
     length = extreme_at = start
     sign = 1.0 if signal[start] == high else -1.0
     extreme = sign * signal[start]
-    for index in range(start + 1, size):
-        value = sign * signal[index]
-        if value > extreme:
-            extreme, extreme_at = value, index
-        elif extreme - value >= gate:
-            kept[length] = signal[extreme_at]
-            length += 1
-            sign, extreme, extreme_at = -sign, -value, index
+    for first in range(start + 1, size, _RUN):
+        if first + _RUN <= size:
+            # Most runs change nothing, and that is seen for several samples at once.
+            idle = 0
+            for place in range(_RUN):
+                value = sign * signal[unsigned(first + place)]
+                idle += (value <= extreme) & (extreme - value < gate)
+            if idle == _RUN:
+                continue
+        for index in range(first, min(first + _RUN, size)):
+            value = sign * signal[unsigned(index)]
+            if not np.isfinite(value):
+                return signal
+            if value > extreme:
+                extreme, extreme_at = value, index
+            elif extreme - value >= gate:
+                kept[length] = signal[extreme_at]
+                length += 1
+                sign, extreme, extreme_at = -sign, -value, index
     for index in range(extreme_at, size):
         kept[length] = signal[index]
         length += 1

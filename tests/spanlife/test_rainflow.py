@@ -78,6 +78,28 @@ def test_a_value_that_is_no_number_is_refused_with_its_position(bad):
         rainflow.count([0, 5, bad, 9, 0])
 
 
+@pytest.mark.parametrize("bad", [np.nan, np.inf, -np.inf])
+def test_a_gate_hides_no_such_value_wherever_it_lies(bad):
+    for at in range(200):
+        values = np.append([0, 0.5, 9], np.full(197, 8.5))
+        values[at] = bad
+        with pytest.raises(ValueError, match=f"position {at}$"):
+            rainflow.count(values, gate=1)
+
+
+@settings(max_examples=100)
+@given(st.integers(0, 2**32), gates)
+def test_a_gate_on_a_long_quiet_signal_only_drops_the_cycles_below_it(seed, gate):
+    random = np.random.default_rng(seed)
+    values = random.integers(2, size=2000) + random.integers(-4, 5, 2000) * (
+        random.random(2000) < 0.01
+    )
+    expected = Counter()
+    for size, mean, count, *_ in oracle.extract_cycles(values.tolist()):
+        expected[size, mean] += count * (size > 0 and size >= gate)
+    assert totals(rainflow.count(values, gate), with_means=True) == +expected
+
+
 def test_a_table_or_a_negative_gate_is_refused():
     with pytest.raises(ValueError, match="one series"):
         rainflow.count([[0, 1], [2, 3]])
