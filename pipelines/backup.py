@@ -26,7 +26,9 @@ _TABLES = """
            ARRAY(SELECT attname::text FROM pg_attribute
                  WHERE attrelid = c.oid AND attnum > 0 AND NOT attisdropped ORDER BY attnum) AS own,
            ARRAY(SELECT p.relname::text FROM pg_constraint JOIN pg_class p ON p.oid = confrelid
-                 WHERE conrelid = c.oid AND confrelid <> c.oid AND NOT p.relispartition) AS needs
+                 WHERE conrelid = c.oid AND confrelid <> c.oid AND NOT p.relispartition
+                 -- A trigger stands for this foreign key.
+                 UNION SELECT 'files' WHERE c.relname = 'vehicles') AS needs
     FROM pg_class c
     WHERE relnamespace = to_regnamespace('spanlife') AND relkind IN ('r', 'p')
       AND NOT relispartition AND relname <> 'alembic_version'
