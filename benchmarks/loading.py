@@ -1,5 +1,6 @@
 """Whole runs, from files to updated life, each beside something that does far less."""
 
+import os
 import sys
 import time
 from collections.abc import Callable, Iterator
@@ -20,7 +21,11 @@ FourPointDetector(recorder=LoopValueRecorder()).process(pandas.read_csv("a.csv")
 DETAILS, SMALL_FILES = 10, 1000
 # A minute of samples, and about half an hour of lorries.
 SAMPLES_PER_FILE, VEHICLES_PER_FILE = 6000, 500
-# The second has the keys and checks of the real table.
+_RECORD_BYTES = """
+    SELECT sum(pg_total_relation_size(inhrelid))::bigint FROM pg_inherits
+    WHERE inhparent IN ('vehicles'::regclass, 'strain_blocks'::regclass)
+"""
+# The second has the key and checks of the real table, and a foreign key for its triggers.
 _COPY_TARGETS = (
     "CREATE TABLE peer (LIKE vehicles)",
     """CREATE TABLE peer (LIKE vehicles INCLUDING ALL,
@@ -86,6 +91,7 @@ def _migrated(fleet: str) -> Iterator[Path]:
 def _run(fleet: str, write: Callable[[Path], None]) -> Cost:
     with _migrated(fleet) as folder:
         write(folder)
+        os.sync()
         return cost_of([SPANLIFE, "run"], folder)
 
 
@@ -93,13 +99,17 @@ def _sized_run(folder: Path, millions: float) -> tuple[Cost, str]:
     """A run's cost, and what each million records took of time and space, its start included."""
     with database.connect(embedded.start(folder)) as db:
         size = partial(database.scalar, db, "SELECT pg_database_size(current_database())")
+        # No run should pay for the disk writes of what came before it.
+        os.sync()
         empty, idle = size(), server_cpu_seconds(folder)
         cost = cost_of([SPANLIFE, "run"], folder)
         server, stored = server_cpu_seconds(folder) - idle, size() - empty
+        in_records = database.scalar(db, _RECORD_BYTES)
+        db.execute("CHECKPOINT")
     return cost, (
         f"{cost.seconds / millions:.2f} s; CPU {cost.cpu_seconds / millions:.2f} s in Python and"
         f" {server / millions:.2f} s in PostgreSQL; {stored / 1e6 / millions:.1f} MB stored,"
-        " with indexes and spectra"
+        f" {in_records / 1e6 / millions:.1f} MB of it as records with their indexes"
     )
 
 
