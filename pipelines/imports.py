@@ -1,9 +1,14 @@
-"""Imports of large libraries, without the garbage collector's share of their time."""
+"""Imports of large libraries, which take seconds of a run."""
 
 import gc
 import sys
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
+from importlib import import_module
+from typing import TypeVar
+
+Result = TypeVar("Result")
 
 
 @contextmanager
@@ -19,3 +24,12 @@ def uncollected() -> Iterator[None]:
             gc.freeze()
         if collecting:
             gc.enable()
+
+
+def during(work: Callable[[], Result], module: str) -> Result:
+    """Import a module while this work, which must seldom need the GIL, runs on another core."""
+    with ThreadPoolExecutor(1, "spanlife") as pool:
+        done = pool.submit(work)
+        with uncollected():
+            import_module(module)
+        return done.result()

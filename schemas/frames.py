@@ -55,7 +55,9 @@ class Frame:
     def earliest_us(self, rows: Flags) -> int | None:
         """No record that these rows give is from before it."""
         chosen = rows & self.timed
-        return min(int(own[chosen].min()) for own in self._times_us()) if chosen.any() else None
+        if not chosen.any():
+            return None
+        return min(int((own if chosen.all() else own[chosen]).min()) for own in self._times_us())
 
 
 @dataclass(frozen=True, eq=False)

@@ -6,6 +6,7 @@ from datetime import date
 from importlib.resources import files
 from pathlib import Path
 
+from pipelines import imports
 from pipelines.workspace import FLEET_FILE, Workspace
 from service import terminal
 from service.errors import UsageError
@@ -53,8 +54,9 @@ def attended(url: str) -> Iterator[None]:
 def run(folder: Path, as_of: date | None, rebuild: bool = False) -> bool:
     """Whether everything succeeded."""
     workspace = Workspace.open(folder)
-    from pipelines import run
-    from service.address import database_url
+    with imports.uncollected():
+        from pipelines import run
+        from service.address import database_url
 
     url = database_url(folder)
     with terminal.progress_bars() as progress, attended(url):

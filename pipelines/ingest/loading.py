@@ -144,8 +144,7 @@ class Loading:
         opened = read_all(self._loader.read, self._opened(group))
         for (job, file_id), (file_format, frames) in opened:
             readings.append(_Reading(job, file_id, file_format))
-            files.add_to_row(self._db, file_id, file_format, Tally())
-            unreported = job.size
+            unreported, frame = job.size, None
             for frame in frames:
                 waiting.append((readings[-1], frame))
                 # A small file may be a packed one, so it is the frames that are counted.
@@ -155,6 +154,8 @@ class Loading:
                     waiting = []
                 self._progress.advance(min(text.CHUNK_BYTES, unreported))
                 unreported -= min(text.CHUNK_BYTES, unreported)
+            if frame is None:
+                files.add_to_row(self._db, file_id, file_format, Tally())
             self._progress.advance(unreported)
         self._store(validator, waiting)
         validator.confirm()

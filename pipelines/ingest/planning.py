@@ -4,13 +4,17 @@ import hashlib
 import os
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
+from functools import partial
 from pathlib import Path
 from typing import Any
 
+from pipelines import imports
 from pipelines.database import Connection
 from pipelines.readers.content import Content, contents
 from pipelines.readers.errors import UnreadableError
 
+# After each such piece, hashing waits its turn for the GIL.
+HASHED_AT_ONCE = 2**24
 _UNCHANGED = """
     SELECT path, signature FROM files
     WHERE source_id = %(source)s AND replaced_at IS NULL AND reading_hash = %(reading)s
@@ -125,7 +129,11 @@ def _known(job: Job, row: Any) -> Job:
 
 def _job(db: Connection, job: Job, row: Any, reading: str) -> Job | None:
     size = job.content.size()
-    job = replace(job, size=size, sha256=_sha256(job.content, size))
+    hashed = partial(_sha256, job.content, size)
+    # A new file is sure to be loaded, and a large one takes as long to hash as that to import.
+    is_long = row is None and size > HASHED_AT_ONCE
+    sha256 = imports.during(hashed, "pipelines.ingest.loading") if is_long else hashed()
+    job = replace(job, size=size, sha256=sha256)
     if row is None:
         return job
     same_reading = row.reading_hash == reading
@@ -155,7 +163,7 @@ def _signature(path: Path | str) -> str:
 def _sha256(content: Content, size: int) -> str:
     found = hashlib.sha256()
     with content.open() as stream:
-        for piece in stream.pieces(size):
+        for piece in stream.pieces(size, HASHED_AT_ONCE):
             found.update(piece)
     return found.hexdigest()
 

@@ -1,10 +1,13 @@
+import gc
+import hashlib
+
 """What happens to a file, whatever kind of record it holds."""
 
 import os
 
 import pytest
 
-from pipelines.ingest import loading
+from pipelines.ingest import loading, planning
 from pipelines.readers import limits, text
 from pipelines.readers.content import Stream
 from tests.site import WIM_HEADER, approx, axles, fleet, samples, strain_file
@@ -195,3 +198,12 @@ def test_file_endings_match_in_any_case_and_hidden_files_do_not(site):
     site.write("strain/.a.csv", b"\0")
     site.run()
     assert site.tallies == {"A.CSV": (3, 0, 0)}
+
+
+def test_a_large_file_has_the_hash_of_its_bytes_and_leaves_garbage_collected(site, monkeypatch):
+    monkeypatch.setattr(planning, "HASHED_AT_ONCE", 50)
+    site.set_fleet(fleet("strain"))
+    path = site.write("strain/a.csv", strain_file([0, 10] * 9))
+    site.run()
+    assert site.value("SELECT sha256 FROM files") == hashlib.sha256(path.read_bytes()).hexdigest()
+    assert gc.isenabled()
