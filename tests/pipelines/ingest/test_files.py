@@ -1,8 +1,7 @@
-import gc
-import hashlib
-
 """What happens to a file, whatever kind of record it holds."""
 
+import gc
+import hashlib
 import os
 
 import pytest
