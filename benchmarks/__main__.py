@@ -12,6 +12,8 @@ BENCHMARKS = {
     "strain": "loading:strain_against_pandas",
     "vehicles": "loading:vehicles_against_copy",
     "small-files": "loading:small_files",
+    "history": "history:a_new_day",
+    "network": "network:at_two_sizes",
     "road": "road:against_pybtls",
     "century": "road:a_century",
     "rail": "rail:against_lsim",

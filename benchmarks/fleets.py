@@ -9,9 +9,9 @@ import pyarrow as pa
 import pyarrow.csv
 
 from benchmarks import records
+from benchmarks.measure import bridge_signal
 
 DETAILS_PER_BRIDGE, DAYS_COUNTED = 10, 7
-SAMPLES_A_DAY, VEHICLES_A_DAY = 2880, 200
 
 _SOURCE = """
   - id: line-{n}
@@ -63,12 +63,8 @@ def write_day(folder: Path, day: date, samples: int, vehicles: int) -> None:
     def times(count: int) -> pa.Array:
         return pa.array(start + np.arange(count) * (86_400_000 // count))
 
-    random = np.random.default_rng(seed)
-    signal = random.gamma(2, 6, samples) * (random.random(samples) < 0.1)
     tables = {
-        "g": pa.table(
-            {"time": times(samples), "g": (signal + random.normal(0, 0.1, samples)).round(2)}
-        ),
+        "g": pa.table({"time": times(samples), "g": bridge_signal(samples, seed)}),
         "s": records.vehicles(vehicles).set_column(0, "time", times(vehicles)),
     }
     for name, table in tables.items():

@@ -48,17 +48,16 @@ def test_the_run_sweeps_the_farrenbach_viaduct_and_keeps_its_spectrum(site):
     assert site.rows("SELECT min(speed_kmh), max(speed_kmh) FROM speed_sweeps")[0] == approx(
         (144, 252)
     )
-    stored = "SELECT ei_deflection_nm3 FROM results.response_spectra WHERE abs(r1 - 0.21) < 1e-9"
+    stored = """SELECT ei_deflection_nm3 FROM results.response_spectra
+                WHERE train = 'railjet-c19' AND abs(r1 - 0.21) < 1e-9"""
     assert site.value(stored) == approx(2.00964e8, rel=0.005)
     site.run()
     assert items(site, "dynamics") == 0
-    version = site.value("SELECT xmin::text FROM spanlife.response_spectra")
+    versions = "SELECT xmin::text FROM spanlife.response_spectra ORDER BY train"
+    before = site.rows(versions)
     site.set_fleet(railway(dynamics=FARRENBACH | {"ei_nm2": 25e9, "track": "direct"}))
     site.run()
-    assert (
-        items(site, "dynamics"),
-        site.value("SELECT xmin::text FROM spanlife.response_spectra"),
-    ) == (1, version)
+    assert (items(site, "dynamics"), site.rows(versions)) == (1, before)
     site.set_fleet(railway(dynamics=None))
     site.run()
     assert site.rows("SELECT * FROM results.dynamic_checks") == []
@@ -103,7 +102,9 @@ def test_one_command_asks_the_fleet_about_a_new_train(site):
         "2-_stiff.png",
     ]
     assert "not from 19" in site.call(*options, "b", "--uncertain-percent", 2)[0]
-    assert site.value("SELECT count(*) FROM spanlife.response_spectra") == 3
+    # Each bridge's own train and reference, and the new train at each one's damping.
+    kept = [train for [train] in site.rows("SELECT train FROM spanlife.response_spectra")]
+    assert sorted(kept) == ["en-type-9", "hslm-a10", "railjet-c19", "railjet-c19"]
 
 
 def rate(site, speed, factor, kinds=("train_counts",), **dynamics):
