@@ -8,6 +8,9 @@ forecast:
   min_days: 7  # records give the damage rate once they cover this long; until then, the reference
   growth_percent_per_year: 0
 
+alerts: {life_years: 10, silent_hours: 72}
+# retention: {sample_days: 730}  # drops older strain samples, and keeps what was counted from them
+
 # Your own trains. The standard ones, en-type-1 to en-type-12, need no entry.
 trains:
   railcar: {axles_kn: [110, 110, 110, 110], spacings_m: [2.5, 14.0, 2.5], speed_kmh: 100}

@@ -85,6 +85,8 @@ def _fault_of(error: YAMLError, text: str) -> Fault:
     cause = f"not valid YAML: {error.problem}"
     if re.match(r" *\t", "".join(text.splitlines()[mark.line :][:1])):
         cause += "; indent with spaces, not tabs"
+    elif "alias" in f"{error.context} {error.problem}":
+        cause += "; put a value that starts with * in quotes"
     elif error.context_mark and error.context_mark.line != mark.line:
         cause += f" ({error.context} that starts on line {error.context_mark.line + 1})"
     return Fault(mark.line + 1, "", cause)

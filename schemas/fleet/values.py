@@ -1,6 +1,7 @@
 """The kinds of value that a fleet file holds. Each arrives as the text that the user typed."""
 
 import re
+import unicodedata
 from collections.abc import Iterable
 from datetime import date, datetime, timedelta, timezone, tzinfo
 from functools import cache
@@ -39,8 +40,11 @@ def _zone(name: str) -> str:
 
 
 def _name(text: str) -> str:
-    if not text.strip() or not text.isprintable():
-        raise ValueError("a name cannot be empty or hold control characters")
+    if not text.strip():
+        raise ValueError("a name cannot be empty")
+    if odd := next((letter for letter in text if not letter.isprintable()), None):
+        called = unicodedata.name(odd, "a control character").lower()
+        raise ValueError(f"a name cannot hold the invisible U+{ord(odd):04X} ({called})")
     return text.strip()
 
 

@@ -105,7 +105,11 @@ def read(tmp_path):
             "determinant_length_m",
         ),
         ("trains:", "schedule: {cron: 61 * * * *}\ntrains:", 1, "schedule", "61"),
-        ("    timezone", "\ttimezone", 10, "", "not valid YAML"),
+        ("    timezone", "\ttimezone", 10, "", "indent with spaces"),
+        ("id: d", "id: *.csv", 16, "", "starts with * in quotes"),
+        ("id: d", "id: d\x01", 16, "", "control characters"),
+        ("id: d", "id: d\xa0e", 16, "id", "U+00A0 (no-break space)"),
+        ("span_m: 8", "span_m: 8, at_m: 8", 19, "influence", "zero everywhere"),
     ],
 )
 def test_a_fault_is_named_by_line_and_key(read, old, new, line, key, cause):
@@ -129,6 +133,11 @@ def test_all_faults_are_reported_at_once(read):
 def test_what_is_no_fleet_is_refused_without_a_crash(read, content):
     with pytest.raises(FleetError, match=r"fleet\.yaml"):
         read(content)
+
+
+def test_nesting_that_would_overflow_the_parser_is_refused(read):
+    with pytest.raises(FleetError, match="nesting"):
+        read("[" * 200_000 + "]" * 200_000)
 
 
 def test_names_stay_as_they_were_typed(read):

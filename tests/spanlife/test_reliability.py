@@ -61,6 +61,15 @@ def test_the_share_of_life_that_is_used_is_the_age_over_the_lognormal_life():
         assert found.used(years, [0.05, 0.5, 0.95]) == approx(expected, rel=0.01)
 
 
+@pytest.mark.parametrize("reduced", [False, True])
+def test_a_profile_is_the_damage_at_each_factor(reduced):
+    random = np.random.default_rng(0)
+    cycles = Cycles(random.gamma(2, 15, 300), random.normal(0, 20, 300), random.uniform(0, 9, 300))
+    strength = Strength(curves.piecewise(71, [(3, 5e6), (5, 1e8)]), reduced=reduced)
+    one_by_one = [strength.damage(cycles, factor) for factor in reliability.FACTORS]
+    assert reliability.profile(strength, cycles) == approx(one_by_one, rel=1e-12)
+
+
 def test_growth_shortens_each_quantile_as_it_does_a_certain_life():
     found, exact = outlook(curves.single_slope(71, 3), growth=0.02), lognormal(3, [0.1], [0.3])
     rate = math.log(1.02)
