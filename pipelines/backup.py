@@ -135,7 +135,7 @@ def _prepare(db: Connection, url: str, revision: str) -> None:
     for name, _, _ in db.execute(_TABLES).fetchall():
         if db.execute(sql.SQL("SELECT FROM {} LIMIT 1").format(_name(name))).rowcount:
             raise DatabaseError(
-                f"this database already holds {name}, and is left as it is; restore into a new one"
+                f"this database already holds data, in the table {name}; restore into a new one"
             )
     if (database.applied_revision(db) or "") > revision:
         db.execute("DROP SCHEMA results, spanlife CASCADE")

@@ -27,8 +27,8 @@ _APPLY_BRIDGES = """
     SELECT w.* FROM wanted w LEFT JOIN bridges b USING (name)
     WHERE b.settings IS DISTINCT FROM w.settings OR b.retired_at IS NOT NULL
     ON CONFLICT (name) DO UPDATE
-    SET (settings, carries, opened, timezone, retired_at)
-        = (excluded.settings, excluded.carries, excluded.opened, excluded.timezone, NULL)
+    SET (settings, carries, opened, timezone, retired_at, settled_from)
+        = (excluded.settings, excluded.carries, excluded.opened, excluded.timezone, NULL, NULL)
 """
 _APPLY_DETAILS = """
     WITH wanted AS (

@@ -2,7 +2,7 @@
 
 from pipelines.database import Connection
 
-_DUE = "retired_at IS NULL AND summarised_from IS DISTINCT FROM revision || md5(settings::text)"
+_DUE = "summarised_from IS DISTINCT FROM revision || md5(settings::text)"
 _STEER_DAYS = f"""
     DELETE FROM steer_days d USING sources s
     WHERE s.id = d.source_id AND d.day >= s.changed_from::date AND {_DUE};
