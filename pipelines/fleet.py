@@ -8,7 +8,9 @@ from functools import cached_property
 from psycopg.types.json import Jsonb
 from pydantic import BaseModel
 
+import spanlife
 from pipelines.database import Connection, scalar
+from pipelines.hashing import as_stated, digest
 from schemas.fleet.detail import Detail
 from schemas.fleet.model import Bridge, Fleet
 from schemas.fleet.sources import Source, StrainSource
@@ -65,6 +67,7 @@ _APPLY_SOURCES = """
     SET (settings, channels, temperatures, retired_at)
         = (excluded.settings, excluded.channels, excluded.temperatures, NULL)
 """
+_LAST_APPLIED = "SELECT fleet_hash FROM runs WHERE fleet_hash IS NOT NULL ORDER BY id DESC LIMIT 1"
 _DIFFERENCES = """
     SELECT EXISTS (
         SELECT NULL, name, settings FROM jsonb_to_recordset(%s) AS w (name text, settings jsonb)
@@ -156,11 +159,19 @@ def _entries(fleet: Fleet) -> tuple[list[dict[str, object]], ...]:
     return bridges, details, sources
 
 
-def apply(db: Connection, fleet: Fleet) -> int:
+def apply(db: Connection, fleet: Fleet, run_id: int) -> int:
     """Returns how many entries were added or changed."""
-    steps = zip((_APPLY_BRIDGES, _APPLY_DETAILS, _APPLY_SOURCES), _entries(fleet), strict=True)
+    fleet_hash, changed = digest(spanlife.__version__, as_stated(fleet)), 0
     with db.transaction():
-        return sum(db.execute(statement, [Jsonb(rows)]).rowcount for statement, rows in steps)
+        if fleet_hash != scalar(db, _LAST_APPLIED):
+            steps = zip(
+                (_APPLY_BRIDGES, _APPLY_DETAILS, _APPLY_SOURCES), _entries(fleet), strict=True
+            )
+            changed = sum(
+                db.execute(statement, [Jsonb(rows)]).rowcount for statement, rows in steps
+            )
+        db.execute("UPDATE runs SET fleet_hash = %s WHERE id = %s", [fleet_hash, run_id])
+    return changed
 
 
 def is_applied(db: Connection, fleet: Fleet) -> bool:

@@ -16,6 +16,12 @@ def digest(*parts: Any) -> str:
     return hashlib.sha256(text.encode()).hexdigest()[:32]
 
 
+def as_stated(settings: BaseModel, without: set[str] | None = None) -> str:
+    """Quick, for large settings. Unlike `digest`, it changes when a default comes to be stated."""
+    text = settings.model_dump_json(exclude=without, exclude_unset=True)
+    return hashlib.sha256(text.encode()).hexdigest()
+
+
 def _plain(value: Any) -> Any:
     if isinstance(value, BaseModel):
         # Without defaults, so that a key added in a later version makes nothing stale.

@@ -59,7 +59,7 @@ def run(
     progress = progress or Progress()
     with _journalled(url, started_by, as_of) as (db, journal):
         with journal.step("fleet", Outcome()) as applied:
-            applied.items = fleet.apply(db, workspace.fleet)
+            applied.items = fleet.apply(db, workspace.fleet, journal.run_id)
             stored = fleet.stored(db, workspace.fleet)
             retention.recall(db, workspace.fleet.retention, datetime.now(UTC))
         with journal.step("ingest", Outcome()) as files:

@@ -3,18 +3,16 @@
 The steps would find that too, but only by hashing the inputs of every detail and period.
 """
 
-import hashlib
 from collections.abc import Mapping
 from datetime import UTC, date, datetime
 
 from psycopg.types.json import Jsonb
-from pydantic import BaseModel
 
 import spanlife
 from pipelines.database import Connection
 from pipelines.dynamics import store
 from pipelines.fleet import StoredFleet
-from pipelines.hashing import digest
+from pipelines.hashing import as_stated, digest
 from pipelines.spectra import series
 from pipelines.traffic import models
 from spanlife.days import day_of, to_us
@@ -53,14 +51,14 @@ def _states(db: Connection, fleet: StoredFleet, as_of: date | None, now_us: int)
     # A station's model moves on with its own days.
     sources = {
         own.settings.id: (
-            (own.id, revisions[own.id], own.channels, own.temperatures, _stated(own.settings)),
+            (own.id, revisions[own.id], own.channels, own.temperatures, as_stated(own.settings)),
             as_of or day_of(now_us, own.settings.zone or UTC),
         )
         for own in fleet.sources
     }
     shared = digest(
         (spanlife.__version__, series.METHOD_VERSION, models.METHOD_VERSION, store.METHOD_VERSION),
-        _stated(fleet.settings, {"bridges", "sources", "schedule", "alerts", "retention"}),
+        as_stated(fleet.settings, {"bridges", "sources", "schedule", "alerts", "retention"}),
         as_of,
     )
     states = {}
@@ -68,11 +66,5 @@ def _states(db: Connection, fleet: StoredFleet, as_of: date | None, now_us: int)
         names = {*bridge.traffic_source, *(own.station for own in bridge.reference if own.station)}
         names |= {detail.gauge.source for detail in bridge.details if detail.gauge}
         day, used = as_of or day_of(now_us, bridge.zone), [sources[name] for name in sorted(names)]
-        states[bridge.id] = digest(shared, _stated(bridge), day, used)
+        states[bridge.id] = digest(shared, as_stated(bridge), day, used)
     return states
-
-
-def _stated(settings: BaseModel, without: set[str] | None = None) -> str:
-    """A default that is stated counts, since it is then no longer an assumption."""
-    text = settings.model_dump_json(exclude=without, exclude_unset=True)
-    return hashlib.sha256(text.encode()).hexdigest()

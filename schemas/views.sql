@@ -51,21 +51,26 @@ CREATE VIEW results.detail_status AS
 SELECT d.bridge, d.detail, a.as_of, a.damage, a.damage_per_year, a.remaining_years,
        coalesce(a.status, 'not assessed') AS status, a.reason, a.rate_basis, a.damage_limit,
        a.equivalent_range_mpa, a.recorded_days, a.unassessed_years, a.last_record_at,
-       a.assessed_until, a.assumptions, d.problem, d.carries, d.assessment_id,
+       a.assessed_until, a.assumptions, d.problem, d.carries, a.id AS assessment_id,
        r.urgency,
        a.life_5_years, a.life_50_years, a.life_95_years, a.failure_probability,
        a.reliability_index, a.target_index, a.target_year, a.below_fatigue_limit,
        a.calibration_factor, a.overload_on, a.inspection_interval_years, a.next_inspection_on,
        a.week_damage_per_year, a.earlier_damage_per_year, a.week_range_mpa, a.earlier_range_mpa
 FROM spanlife.active_details d
-LEFT JOIN spanlife.assessments a ON a.id = d.assessment_id
+-- One look-up for each detail. As a join, it might be planned as a scan of all the years.
+LEFT JOIN LATERAL (
+    SELECT * FROM spanlife.assessments WHERE detail_id = d.detail_id ORDER BY id DESC LIMIT 1
+) AS a ON true
 -- Ranked apart, so that a query for one detail that does not ask for its rank reads no other.
 LEFT JOIN (
     SELECT DISTINCT ON (d.detail_id) d.detail_id, row_number() OVER (
         ORDER BY a.id IS NOT NULL, a.status = 'unlimited', a.remaining_years, d.bridge, d.detail
     ) AS urgency
     FROM spanlife.active_details d
-    LEFT JOIN spanlife.assessments a ON a.id = d.assessment_id
+    LEFT JOIN LATERAL (
+        SELECT * FROM spanlife.assessments WHERE detail_id = d.detail_id ORDER BY id DESC LIMIT 1
+    ) AS a ON true
 ) AS r ON r.detail_id = d.detail_id;
 COMMENT ON VIEW results.detail_status IS 'One row per detail: its latest assessment. urgency 1 comes first.';
 

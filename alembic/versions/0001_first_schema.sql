@@ -73,6 +73,7 @@ CREATE TABLE spanlife.runs (
     finished_at TIMESTAMP WITH TIME ZONE,
     status TEXT NOT NULL,
     message TEXT,
+    fleet_hash TEXT,
     CONSTRAINT runs_pkey PRIMARY KEY (id),
     CONSTRAINT runs_status_is_known CHECK (status IN ('running', 'succeeded', 'failed', 'interrupted')),
     CONSTRAINT runs_ends_once CHECK ((finished_at IS NULL) = (status IN ('running', 'interrupted'))),
@@ -89,6 +90,7 @@ COMMENT ON COLUMN spanlife.runs.started_at IS 'When it began.';
 COMMENT ON COLUMN spanlife.runs.finished_at IS 'When it ended; null if it runs or was interrupted.';
 COMMENT ON COLUMN spanlife.runs.status IS 'running, succeeded, failed or interrupted.';
 COMMENT ON COLUMN spanlife.runs.message IS 'What failed, one cause to a line.';
+COMMENT ON COLUMN spanlife.runs.fleet_hash IS 'Hash of the fleet file, once it has been applied.';
 
 CREATE TABLE spanlife.sources (
     id BIGINT GENERATED ALWAYS AS IDENTITY,
@@ -561,6 +563,7 @@ CREATE TABLE spanlife.day_damage (
     CONSTRAINT day_damage_amounts_are_sound CHECK (damage >= 0 AND damage < 'Infinity' AND cycles >= 0 AND cycles < 'Infinity' AND max_range_mpa >= 0 AND max_range_mpa < 'Infinity'),
     CONSTRAINT day_damage_detail_id_fkey FOREIGN KEY(detail_id) REFERENCES spanlife.details (id)
 );
+CREATE INDEX day_damage_steps ON spanlife.day_damage (detail_id) WHERE zero_step_mpa <> 0;
 COMMENT ON TABLE spanlife.day_damage IS 'The residue chain, and each day''s damage on the curve in force on that day.';
 COMMENT ON COLUMN spanlife.day_damage.detail_id IS 'The detail.';
 COMMENT ON COLUMN spanlife.day_damage.source IS 'The kind of record.';
@@ -1132,21 +1135,26 @@ CREATE VIEW results.detail_status AS
 SELECT d.bridge, d.detail, a.as_of, a.damage, a.damage_per_year, a.remaining_years,
        coalesce(a.status, 'not assessed') AS status, a.reason, a.rate_basis, a.damage_limit,
        a.equivalent_range_mpa, a.recorded_days, a.unassessed_years, a.last_record_at,
-       a.assessed_until, a.assumptions, d.problem, d.carries, d.assessment_id,
+       a.assessed_until, a.assumptions, d.problem, d.carries, a.id AS assessment_id,
        r.urgency,
        a.life_5_years, a.life_50_years, a.life_95_years, a.failure_probability,
        a.reliability_index, a.target_index, a.target_year, a.below_fatigue_limit,
        a.calibration_factor, a.overload_on, a.inspection_interval_years, a.next_inspection_on,
        a.week_damage_per_year, a.earlier_damage_per_year, a.week_range_mpa, a.earlier_range_mpa
 FROM spanlife.active_details d
-LEFT JOIN spanlife.assessments a ON a.id = d.assessment_id
+-- One look-up for each detail. As a join, it might be planned as a scan of all the years.
+LEFT JOIN LATERAL (
+    SELECT * FROM spanlife.assessments WHERE detail_id = d.detail_id ORDER BY id DESC LIMIT 1
+) AS a ON true
 -- Ranked apart, so that a query for one detail that does not ask for its rank reads no other.
 LEFT JOIN (
     SELECT DISTINCT ON (d.detail_id) d.detail_id, row_number() OVER (
         ORDER BY a.id IS NOT NULL, a.status = 'unlimited', a.remaining_years, d.bridge, d.detail
     ) AS urgency
     FROM spanlife.active_details d
-    LEFT JOIN spanlife.assessments a ON a.id = d.assessment_id
+    LEFT JOIN LATERAL (
+        SELECT * FROM spanlife.assessments WHERE detail_id = d.detail_id ORDER BY id DESC LIMIT 1
+    ) AS a ON true
 ) AS r ON r.detail_id = d.detail_id;
 COMMENT ON VIEW results.detail_status IS 'One row per detail: its latest assessment. urgency 1 comes first.';
 

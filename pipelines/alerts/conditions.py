@@ -22,7 +22,8 @@ _DETAILS = """
                ORDER BY day DESC LIMIT 1) END AS gauge_until
     FROM active_details d
     JOIN details own ON own.id = d.detail_id
-    JOIN assessments a ON a.id = d.assessment_id
+    CROSS JOIN LATERAL (
+        SELECT * FROM assessments WHERE detail_id = d.detail_id ORDER BY id DESC LIMIT 1) AS a
 """
 _SOURCES = """
     SELECT s.id, s.name, s.last_record_at, s.period_days, s.drift,

@@ -143,6 +143,7 @@ day_damage = sa.Table(
     column("max_range_mpa", sa.Double, "The largest range that it closes or opens."),
     column("zero_step_mpa", sa.Double, "How far a gauge's zero moved in the gap before it."),
     amounts("damage", "cycles", "max_range_mpa"),
+    sa.Index("day_damage_steps", "detail_id", postgresql_where=sa.text("zero_step_mpa <> 0")),
     comment="The residue chain, and each day's damage on the curve in force on that day.",
 )
 
