@@ -1082,8 +1082,9 @@ COMMENT ON COLUMN spanlife.ring_downs.frequency_hz IS 'Its undamped frequency.';
 COMMENT ON COLUMN spanlife.ring_downs.damping_percent IS 'Its damping.';
 COMMENT ON COLUMN spanlife.ring_downs.amplitude_mpa IS 'Its amplitude at the start.';
 
--- The views and functions as they are today. A change here needs a migration that makes the same
--- change. Everything in the schema "results" is public: columns may be added, never changed.
+-- These files, in the order of their names, hold what the table models cannot. A change here needs
+-- a migration that makes the same change. Everything in the schema "results" is public: columns
+-- may be added, never changed.
 
 COMMENT ON SCHEMA spanlife IS 'The tables of Spanlife. Read the schema results instead.';
 COMMENT ON SCHEMA results IS 'The stable way to read Spanlife.';
@@ -1130,6 +1131,8 @@ LEFT JOIN spanlife.spectra p
 WHERE g.source = 'strain' AND g.covered && t.covered
   AND coalesce(p.covered_s, t.covered_s) >= 0.98 * g.covered_s;
 COMMENT ON VIEW spanlife.paired_days IS 'The days on which traffic records cover the time of a gauge, with what each saw in it.';
+
+-- Damage and life, and what each assessment compared them with.
 
 CREATE VIEW results.detail_status AS
 SELECT d.bridge, d.detail, a.as_of, a.damage, a.damage_per_year, a.remaining_years,
@@ -1266,6 +1269,90 @@ CROSS JOIN jsonb_to_recordset(a.workings -> 'checks') AS c (
     damage_100_years float8, damage_1996 float8, code_remaining_years float8, notes text[]);
 COMMENT ON VIEW results.code_checks IS 'One row per detail and check by a code, beside the monitored result.';
 
+-- What stands behind the figures of a bridge and a detail.
+
+CREATE VIEW results.bridges AS
+SELECT name AS bridge, settings ->> 'name' AS name, carries, opened, timezone,
+       ARRAY(SELECT jsonb_array_elements_text(settings -> 'traffic_source')) AS traffic_sources,
+       settings ->> 'section' AS section, settings
+FROM spanlife.bridges
+WHERE retired_at IS NULL;
+COMMENT ON VIEW results.bridges IS 'One row per bridge, with its entry in the fleet file.';
+
+CREATE VIEW results.details AS
+SELECT d.bridge, d.detail, (b.basis ->> 'gamma_mf')::float8 AS gamma_mf,
+       (b.basis ->> 'gamma_ff')::float8 AS gamma_ff,
+       (b.basis #>> '{eras,-1,category_mpa}')::float8 AS category_mpa,
+       b.basis #> '{eras,-1,treated}' <> 'null' AS treated,
+       (b.basis #>> '{forecast,growth_percent_per_year}')::float8 AS growth_percent_per_year,
+       ARRAY(SELECT value ->> 'id' FROM jsonb_each(b.basis -> 'sources')) AS sources,
+       b.basis -> 'detail' AS settings
+FROM spanlife.active_details d
+LEFT JOIN spanlife.assessments a ON a.id = d.assessment_id
+LEFT JOIN spanlife.bases b ON b.hash = a.basis_hash;
+COMMENT ON VIEW results.details IS 'One row per detail: the settings of its latest assessment.';
+
+CREATE VIEW results.sn_curves AS
+SELECT d.bridge, d.detail, branch.*
+FROM spanlife.active_details d
+JOIN spanlife.assessments a ON a.id = d.assessment_id
+JOIN spanlife.bases b ON b.hash = a.basis_hash
+CROSS JOIN jsonb_to_recordset(b.basis #> '{eras,-1,curve}')
+    AS branch (range_mpa float8, cycles float8, slope float8, lowest_mpa float8);
+COMMENT ON VIEW results.sn_curves IS 'One row per branch of a detail''s present curve, before partial factors and treatment.';
+
+CREATE VIEW results.damage_history AS
+SELECT d.bridge, d.detail, step.until, sum(step.damage) OVER (
+           PARTITION BY d.bridge, d.detail ORDER BY step.until) AS damage
+FROM spanlife.active_details d
+JOIN spanlife.assessments a ON a.id = d.assessment_id
+JOIN results.bridges b USING (bridge)
+CROSS JOIN LATERAL (
+    SELECT day AS until, sum(damage) AS damage FROM (
+        SELECT b.opened AS day, 0 AS damage
+        UNION ALL
+        SELECT (edge + interval '12 hours')::date, part
+        FROM jsonb_to_recordset(a.past) AS p (start timestamptz, "end" timestamptz, damage float8),
+             LATERAL (VALUES (p.start AT TIME ZONE 'UTC', 0), (p."end" AT TIME ZONE 'UTC', p.damage))
+                 AS e (edge, part)
+        UNION ALL
+        SELECT l.day + 1, coalesce(l.damage, a.damage_per_year * l.seconds / (365.25 * 86400))
+        FROM spanlife.ledger_days l WHERE l.detail_id = d.detail_id
+    ) AS parts GROUP BY 1
+) AS step;
+COMMENT ON VIEW results.damage_history IS 'The damage of a detail from its opening up to the start of a day, straight in between.';
+
+CREATE VIEW results.damage_forecast AS
+SELECT d.bridge, d.detail, point.years_ahead,
+       (a.as_of + make_interval(years => point.years_ahead))::date AS by_date,
+       a.damage + a.damage_per_year * CASE WHEN g.growth = 0 THEN point.years_ahead
+           ELSE ((1 + g.growth) ^ point.years_ahead - 1) / ln(1 + g.growth) END AS damage,
+       point.used_5, point.used_50, point.used_95
+FROM spanlife.active_details d
+JOIN spanlife.assessments a ON a.id = d.assessment_id
+JOIN spanlife.bases b ON b.hash = a.basis_hash
+JOIN spanlife.outlooks o ON o.detail_id = d.detail_id
+CROSS JOIN LATERAL (SELECT (b.basis #>> '{forecast,growth_percent_per_year}')::float8 / 100) AS g (growth)
+CROSS JOIN unnest(o.years, o.used_5, o.used_50, o.used_95)
+    AS point (years_ahead, used_5, used_50, used_95);
+COMMENT ON VIEW results.damage_forecast IS 'One row per detail and point in time: its damage by then, and the spread of the life used.';
+
+CREATE VIEW results.damage_by_vehicle AS
+SELECT d.bridge, d.detail, s.source, s.vehicle, s.per_day,
+       100 * s.damage_per_year / nullif(sum(s.damage_per_year) OVER (
+           PARTITION BY d.bridge, d.detail, s.source), 0) AS damage_percent
+FROM spanlife.active_details d
+JOIN spanlife.damage_shares s USING (detail_id);
+COMMENT ON VIEW results.damage_by_vehicle IS 'One row per detail, source and train or band of weights, each crossing alone.';
+
+CREATE VIEW results.passages AS
+SELECT d.bridge, d.detail, p.day, p.peak_at, p.range_mpa, p.seconds, p.stress_mpa
+FROM spanlife.active_details d
+JOIN spanlife.passages p USING (detail_id);
+COMMENT ON VIEW results.passages IS 'The three largest passages of each day at a gauge, with their traces.';
+
+-- Fitted traffic models, and what was simulated from them.
+
 CREATE VIEW results.reference_simulations AS
 SELECT d.bridge, d.detail, r.since, s.*
 FROM spanlife.active_details d
@@ -1306,6 +1393,8 @@ CROSS JOIN ROWS FROM (
         fitted_equivalent_kn float8)
 ) AS l;
 COMMENT ON VIEW results.traffic_lanes IS 'One row per traffic model and lane: the records beside the fit.';
+
+-- The dynamics of railway bridges.
 
 CREATE VIEW results.dynamic_checks AS
 SELECT b.name AS bridge, c.frequency_hz, c.frequency_from, c.damping_percent, c.analysis_needed,
@@ -1352,6 +1441,33 @@ SELECT bridge, detail, day, count(*) AS ring_downs,
        percentile_cont(0.5) WITHIN GROUP (ORDER BY damping_percent) AS damping_percent
 FROM results.ring_downs GROUP BY 1, 2, 3;
 COMMENT ON VIEW results.frequencies IS 'One row per detail and day with ring-downs: their medians.';
+
+CREATE VIEW results.train_comparisons AS
+SELECT b.name AS bridge, q.quantity, q.restriction_kmh, point.*
+FROM spanlife.dynamic_checks c
+JOIN spanlife.bridges b ON b.id = c.bridge_id
+CROSS JOIN jsonb_to_recordset(c.comparison -> 'quantities') AS q (
+    quantity text, restriction_kmh float8, speeds_kmh float8[], reference float8[], candidate float8[])
+CROSS JOIN LATERAL (
+    SELECT *, candidate_percent - reference_percent AS at_equal_speed_percent,
+           candidate_percent - 100 AS over_maximum_percent
+    FROM unnest(q.speeds_kmh, q.reference, q.candidate)
+        AS p (speed_kmh, reference_percent, candidate_percent)
+) AS point
+WHERE b.retired_at IS NULL;
+COMMENT ON VIEW results.train_comparisons IS 'A bridge''s trains against what it was designed for, in percent of the latter''s largest.';
+
+CREATE VIEW results.frequency_map AS
+SELECT b.name AS bridge, f.frequency_hz, point.*
+FROM spanlife.dynamic_checks c
+JOIN spanlife.bridges b ON b.id = c.bridge_id
+CROSS JOIN jsonb_to_recordset(c.comparison -> 'map')
+    AS f (frequency_hz float8, speeds_kmh float8[], over float8[])
+CROSS JOIN unnest(f.speeds_kmh, f.over) AS point (speed_kmh, over_maximum_percent)
+WHERE b.retired_at IS NULL;
+COMMENT ON VIEW results.frequency_map IS 'The same at other frequencies: the worst quantity in the 5 km/h up to each speed.';
+
+-- Counted cycles, the time that they cover, and their quality.
 
 CREATE VIEW results.daily_spectra AS
 SELECT d.bridge, d.detail, s.source, s.day, bin.range_mpa, bin.mean_mpa, bin.cycles
@@ -1437,6 +1553,8 @@ SELECT source, direction, lane, day, vehicles, mean_kn, baseline_kn,
 FROM full_days;
 COMMENT ON VIEW results.steer_axles IS 'One row per lane and UTC day: the mean first axle of five-axle lorries against its baseline.';
 
+-- Files, and the records that came from them.
+
 CREATE VIEW results.ingested_files AS
 SELECT s.name AS source, f.path, f.status, f.records, f.accepted, f.quarantined, f.duplicates,
        f.reason, f.format, f.size_bytes, f.sha256, r.started_at AS read_at, f.replaced_at,
@@ -1486,19 +1604,10 @@ FROM spanlife.validations v
 JOIN results.ingested_files f USING (file_id);
 COMMENT ON VIEW results.validations IS 'One row per file, run and expectation.';
 
-CREATE VIEW results.runs AS
-SELECT id AS run_id, started_at, finished_at, status, message, started_by, as_of, software_version
-FROM spanlife.runs;
-COMMENT ON VIEW results.runs IS 'One row per run.';
-
-CREATE VIEW results.run_steps AS
-SELECT run_id, step, started_at, finished_at, status, items, message
-FROM spanlife.run_steps;
-COMMENT ON VIEW results.run_steps IS 'One row per step of a run.';
-
+-- Like the views, it reads with its owner's rights, so that a reader needs none on the tables.
 CREATE FUNCTION results.strain_samples(source text, channel text, since timestamptz, until timestamptz)
 RETURNS TABLE (sampled_at timestamptz, value real, unit text, path text)
-LANGUAGE sql STABLE AS $$
+LANGUAGE sql STABLE SECURITY DEFINER SET search_path = pg_catalog, pg_temp AS $$
     SELECT t.sampled_at, v.value, b.unit, f.path
     FROM spanlife.sources s
     JOIN spanlife.strain_blocks b ON b.source_id = s.id
@@ -1530,114 +1639,17 @@ LANGUAGE sql STABLE AS $$
 $$;
 COMMENT ON FUNCTION results.strain_samples IS 'The stored samples of a channel from since up to until, a row each.';
 
--- What stands behind the figures of a bridge and a detail.
+-- Runs, sources, alerts and uploads.
 
-CREATE VIEW results.bridges AS
-SELECT name AS bridge, settings ->> 'name' AS name, carries, opened, timezone,
-       ARRAY(SELECT jsonb_array_elements_text(settings -> 'traffic_source')) AS traffic_sources,
-       settings ->> 'section' AS section, settings
-FROM spanlife.bridges
-WHERE retired_at IS NULL;
-COMMENT ON VIEW results.bridges IS 'One row per bridge, with its entry in the fleet file.';
+CREATE VIEW results.runs AS
+SELECT id AS run_id, started_at, finished_at, status, message, started_by, as_of, software_version
+FROM spanlife.runs;
+COMMENT ON VIEW results.runs IS 'One row per run.';
 
-CREATE VIEW results.details AS
-SELECT d.bridge, d.detail, (b.basis ->> 'gamma_mf')::float8 AS gamma_mf,
-       (b.basis ->> 'gamma_ff')::float8 AS gamma_ff,
-       (b.basis #>> '{eras,-1,category_mpa}')::float8 AS category_mpa,
-       b.basis #> '{eras,-1,treated}' <> 'null' AS treated,
-       (b.basis #>> '{forecast,growth_percent_per_year}')::float8 AS growth_percent_per_year,
-       ARRAY(SELECT value ->> 'id' FROM jsonb_each(b.basis -> 'sources')) AS sources,
-       b.basis -> 'detail' AS settings
-FROM spanlife.active_details d
-LEFT JOIN spanlife.assessments a ON a.id = d.assessment_id
-LEFT JOIN spanlife.bases b ON b.hash = a.basis_hash;
-COMMENT ON VIEW results.details IS 'One row per detail: the settings of its latest assessment.';
-
-CREATE VIEW results.sn_curves AS
-SELECT d.bridge, d.detail, branch.*
-FROM spanlife.active_details d
-JOIN spanlife.assessments a ON a.id = d.assessment_id
-JOIN spanlife.bases b ON b.hash = a.basis_hash
-CROSS JOIN jsonb_to_recordset(b.basis #> '{eras,-1,curve}')
-    AS branch (range_mpa float8, cycles float8, slope float8, lowest_mpa float8);
-COMMENT ON VIEW results.sn_curves IS 'One row per branch of a detail''s present curve, before partial factors and treatment.';
-
-CREATE VIEW results.damage_history AS
-SELECT d.bridge, d.detail, step.until, sum(step.damage) OVER (
-           PARTITION BY d.bridge, d.detail ORDER BY step.until) AS damage
-FROM spanlife.active_details d
-JOIN spanlife.assessments a ON a.id = d.assessment_id
-JOIN results.bridges b USING (bridge)
-CROSS JOIN LATERAL (
-    SELECT day AS until, sum(damage) AS damage FROM (
-        SELECT b.opened AS day, 0 AS damage
-        UNION ALL
-        SELECT (edge + interval '12 hours')::date, part
-        FROM jsonb_to_recordset(a.past) AS p (start timestamptz, "end" timestamptz, damage float8),
-             LATERAL (VALUES (p.start AT TIME ZONE 'UTC', 0), (p."end" AT TIME ZONE 'UTC', p.damage))
-                 AS e (edge, part)
-        UNION ALL
-        SELECT l.day + 1, coalesce(l.damage, a.damage_per_year * l.seconds / (365.25 * 86400))
-        FROM spanlife.ledger_days l WHERE l.detail_id = d.detail_id
-    ) AS parts GROUP BY 1
-) AS step;
-COMMENT ON VIEW results.damage_history IS 'The damage of a detail from its opening up to the start of a day, straight in between.';
-
-CREATE VIEW results.damage_forecast AS
-SELECT d.bridge, d.detail, point.years_ahead,
-       (a.as_of + make_interval(years => point.years_ahead))::date AS by_date,
-       a.damage + a.damage_per_year * CASE WHEN g.growth = 0 THEN point.years_ahead
-           ELSE ((1 + g.growth) ^ point.years_ahead - 1) / ln(1 + g.growth) END AS damage,
-       point.used_5, point.used_50, point.used_95
-FROM spanlife.active_details d
-JOIN spanlife.assessments a ON a.id = d.assessment_id
-JOIN spanlife.bases b ON b.hash = a.basis_hash
-JOIN spanlife.outlooks o ON o.detail_id = d.detail_id
-CROSS JOIN LATERAL (SELECT (b.basis #>> '{forecast,growth_percent_per_year}')::float8 / 100) AS g (growth)
-CROSS JOIN unnest(o.years, o.used_5, o.used_50, o.used_95)
-    AS point (years_ahead, used_5, used_50, used_95);
-COMMENT ON VIEW results.damage_forecast IS 'One row per detail and point in time: its damage by then, and the spread of the life used.';
-
-CREATE VIEW results.damage_by_vehicle AS
-SELECT d.bridge, d.detail, s.source, s.vehicle, s.per_day,
-       100 * s.damage_per_year / nullif(sum(s.damage_per_year) OVER (
-           PARTITION BY d.bridge, d.detail, s.source), 0) AS damage_percent
-FROM spanlife.active_details d
-JOIN spanlife.damage_shares s USING (detail_id);
-COMMENT ON VIEW results.damage_by_vehicle IS 'One row per detail, source and train or band of weights, each crossing alone.';
-
-CREATE VIEW results.passages AS
-SELECT d.bridge, d.detail, p.day, p.peak_at, p.range_mpa, p.seconds, p.stress_mpa
-FROM spanlife.active_details d
-JOIN spanlife.passages p USING (detail_id);
-COMMENT ON VIEW results.passages IS 'The three largest passages of each day at a gauge, with their traces.';
-
-CREATE VIEW results.train_comparisons AS
-SELECT b.name AS bridge, q.quantity, q.restriction_kmh, point.*
-FROM spanlife.dynamic_checks c
-JOIN spanlife.bridges b ON b.id = c.bridge_id
-CROSS JOIN jsonb_to_recordset(c.comparison -> 'quantities') AS q (
-    quantity text, restriction_kmh float8, speeds_kmh float8[], reference float8[], candidate float8[])
-CROSS JOIN LATERAL (
-    SELECT *, candidate_percent - reference_percent AS at_equal_speed_percent,
-           candidate_percent - 100 AS over_maximum_percent
-    FROM unnest(q.speeds_kmh, q.reference, q.candidate)
-        AS p (speed_kmh, reference_percent, candidate_percent)
-) AS point
-WHERE b.retired_at IS NULL;
-COMMENT ON VIEW results.train_comparisons IS 'A bridge''s trains against what it was designed for, in percent of the latter''s largest.';
-
-CREATE VIEW results.frequency_map AS
-SELECT b.name AS bridge, f.frequency_hz, point.*
-FROM spanlife.dynamic_checks c
-JOIN spanlife.bridges b ON b.id = c.bridge_id
-CROSS JOIN jsonb_to_recordset(c.comparison -> 'map')
-    AS f (frequency_hz float8, speeds_kmh float8[], over float8[])
-CROSS JOIN unnest(f.speeds_kmh, f.over) AS point (speed_kmh, over_maximum_percent)
-WHERE b.retired_at IS NULL;
-COMMENT ON VIEW results.frequency_map IS 'The same at other frequencies: the worst quantity in the 5 km/h up to each speed.';
-
--- Sources, alerts and uploads.
+CREATE VIEW results.run_steps AS
+SELECT run_id, step, started_at, finished_at, status, items, message
+FROM spanlife.run_steps;
+COMMENT ON VIEW results.run_steps IS 'One row per step of a run.';
 
 CREATE VIEW results.sources AS
 SELECT name AS source, kind, last_record_at, settings
@@ -1673,9 +1685,6 @@ SELECT u.source, u.path, u.name, u.size_bytes, t.name AS uploaded_by, u.uploaded
 FROM spanlife.uploads u
 JOIN spanlife.tokens t ON t.id = u.token_id;
 COMMENT ON VIEW results.uploads IS 'One row per file that arrived through the API.';
-
--- Like the views, it reads with its owner's rights, so that a reader needs none on the tables.
-ALTER FUNCTION results.strain_samples SECURITY DEFINER SET search_path = pg_catalog, pg_temp;
 
 -- Every vehicle names a file of its source. A foreign key would look that file up once for each
 -- row, which takes longer than storing the row. These triggers look once for each statement.

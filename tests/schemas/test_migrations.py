@@ -49,10 +49,7 @@ def test_the_migrations_add_up_to_the_models(site, empty_database):
     with engine.begin() as connection:
         connection.exec_driver_sql("CREATE SCHEMA spanlife; CREATE SCHEMA results")
         metadata.create_all(connection)
-        for path in [
-            files("schemas") / "views.sql",
-            *sorted((files("schemas") / "views").iterdir()),
-        ]:
+        for path in sorted((files("schemas") / "views").iterdir()):
             connection.exec_driver_sql(path.read_text(), execution_options={"no_parameters": True})
     modelled = catalogue(empty_database)
     assert all(modelled.values())

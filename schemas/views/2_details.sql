@@ -79,28 +79,3 @@ SELECT d.bridge, d.detail, p.day, p.peak_at, p.range_mpa, p.seconds, p.stress_mp
 FROM spanlife.active_details d
 JOIN spanlife.passages p USING (detail_id);
 COMMENT ON VIEW results.passages IS 'The three largest passages of each day at a gauge, with their traces.';
-
-CREATE VIEW results.train_comparisons AS
-SELECT b.name AS bridge, q.quantity, q.restriction_kmh, point.*
-FROM spanlife.dynamic_checks c
-JOIN spanlife.bridges b ON b.id = c.bridge_id
-CROSS JOIN jsonb_to_recordset(c.comparison -> 'quantities') AS q (
-    quantity text, restriction_kmh float8, speeds_kmh float8[], reference float8[], candidate float8[])
-CROSS JOIN LATERAL (
-    SELECT *, candidate_percent - reference_percent AS at_equal_speed_percent,
-           candidate_percent - 100 AS over_maximum_percent
-    FROM unnest(q.speeds_kmh, q.reference, q.candidate)
-        AS p (speed_kmh, reference_percent, candidate_percent)
-) AS point
-WHERE b.retired_at IS NULL;
-COMMENT ON VIEW results.train_comparisons IS 'A bridge''s trains against what it was designed for, in percent of the latter''s largest.';
-
-CREATE VIEW results.frequency_map AS
-SELECT b.name AS bridge, f.frequency_hz, point.*
-FROM spanlife.dynamic_checks c
-JOIN spanlife.bridges b ON b.id = c.bridge_id
-CROSS JOIN jsonb_to_recordset(c.comparison -> 'map')
-    AS f (frequency_hz float8, speeds_kmh float8[], over float8[])
-CROSS JOIN unnest(f.speeds_kmh, f.over) AS point (speed_kmh, over_maximum_percent)
-WHERE b.retired_at IS NULL;
-COMMENT ON VIEW results.frequency_map IS 'The same at other frequencies: the worst quantity in the 5 km/h up to each speed.';

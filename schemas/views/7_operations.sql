@@ -1,4 +1,14 @@
--- Sources, alerts and uploads.
+-- Runs, sources, alerts and uploads.
+
+CREATE VIEW results.runs AS
+SELECT id AS run_id, started_at, finished_at, status, message, started_by, as_of, software_version
+FROM spanlife.runs;
+COMMENT ON VIEW results.runs IS 'One row per run.';
+
+CREATE VIEW results.run_steps AS
+SELECT run_id, step, started_at, finished_at, status, items, message
+FROM spanlife.run_steps;
+COMMENT ON VIEW results.run_steps IS 'One row per step of a run.';
 
 CREATE VIEW results.sources AS
 SELECT name AS source, kind, last_record_at, settings
@@ -34,6 +44,3 @@ SELECT u.source, u.path, u.name, u.size_bytes, t.name AS uploaded_by, u.uploaded
 FROM spanlife.uploads u
 JOIN spanlife.tokens t ON t.id = u.token_id;
 COMMENT ON VIEW results.uploads IS 'One row per file that arrived through the API.';
-
--- Like the views, it reads with its owner's rights, so that a reader needs none on the tables.
-ALTER FUNCTION results.strain_samples SECURITY DEFINER SET search_path = pg_catalog, pg_temp;
