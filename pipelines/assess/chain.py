@@ -17,7 +17,7 @@ from pipelines.fleet import StoredDetail
 from pipelines.hashing import digest
 from pipelines.spectra.handling import gap_step_mpa
 from pipelines.spectra.stale import RANKS
-from pipelines.spectra.storage import bin_lists, ends_of, spectrum_of
+from pipelines.spectra.storage import PACKED_BINS, bin_lists, ends_of, unpacked
 from spanlife import rainflow, reliability
 from spanlife._arrays import Floats
 from spanlife.rainflow import Cycles
@@ -127,7 +127,7 @@ def _stale_rows(
             continue
         if row.day not in fetched:
             spectra = db.execute(
-                f"""SELECT day, ranges_mpa, means_mpa, counts, residue_mpa, rest_mpa
+                f"""SELECT day, {PACKED_BINS} AS bins, residue_mpa, rest_mpa
                     FROM {_SPECTRA[key["scope"]]} s WHERE {_SERIES} AND day = ANY(%(days)s)""",
                 {**key, "days": [row.day for row in days[index : index + DAYS_PER_FETCH]]},
                 binary=True,
@@ -137,7 +137,7 @@ def _stale_rows(
         seam = rainflow.count_block(np.append(before, own.residue_mpa), gate)
         added = Cycles.concatenate([seam.closed, _change_of_halves(before, seam.residue, gate)])
         residue = seam.residue + shift
-        cycles = Cycles.concatenate([spectrum_of(own), added]).scaled(
+        cycles = Cycles.concatenate([unpacked(own.bins), added]).scaled(
             scales[era], own.rest_mpa or 0.0
         )
         strength = history.eras[era].strength

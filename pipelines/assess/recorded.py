@@ -1,7 +1,7 @@
 """The cycles of some recorded days, in a form that can be rated as in any era."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date
 from functools import cached_property
 
@@ -10,15 +10,16 @@ import numpy as np
 from pipelines import pg_arrays
 from pipelines.assess.history import Era, History
 from pipelines.database import Connection
+from pipelines.spectra.storage import PACKED_BINS, unpacked
 from spanlife import reliability
 from spanlife._arrays import Flags, Floats, Ints
 from spanlife.rainflow import Cycles
 from spanlife.reliability import Exposure
 from spanlife.spectrum import Spectrum
 
-_CYCLES = """
+_CYCLES = f"""
     SELECT coalesce(s.rest_mpa, 0) AS rest_mpa,
-           array_send(s.ranges_mpa || s.means_mpa || s.counts) AS closed,
+           {PACKED_BINS} AS closed,
            array_send(d.added_ranges_mpa || d.added_means_mpa || d.added_counts) AS added
     FROM unnest(%(sources)s::text[], %(scopes)s::text[], %(days)s::date[])
         WITH ORDINALITY AS w (source, scope, day, place)
@@ -88,11 +89,9 @@ def load(
     rows = db.execute(_CYCLES, {"detail": detail_id, **wanted}, binary=True).fetchall()
     parts = []
     for day, row in zip(days, rows, strict=True):
-        closed = pg_arrays.decode(row.closed, pg_arrays.REAL).astype(np.float64).reshape(3, -1)
-        added = pg_arrays.decode(row.added, pg_arrays.DOUBLE).reshape(3, -1)
-        ranges, means, counts = np.concatenate([closed, added], axis=1)
+        own = Cycles.concatenate([unpacked(row.closed), unpacked(row.added, pg_arrays.DOUBLE)])
         scale = 1 / history.on(day.day).stress_factor if day.source == "strain" else calibration
-        parts.append(Cycles(ranges, means, counts * day.share).scaled(scale, row.rest_mpa))
+        parts.append(replace(own, counts=own.counts * day.share).scaled(scale, row.rest_mpa))
     places = np.repeat(np.arange(len(days)), [len(part.ranges) for part in parts])
     return Recorded(days, Cycles.concatenate(parts), places.astype(np.int64))
 

@@ -19,6 +19,8 @@ from spanlife.days import from_us, to_us
 from spanlife.rainflow import Cycles, half_cycles
 from spanlife.spectrum import Spectrum
 
+# The bins of a row of `spectra`, for `unpacked`.
+PACKED_BINS = "array_send(ranges_mpa || means_mpa || counts)"
 _COPY = """
     COPY spectra (detail_id, source, scope, day, inputs_hash, source_id, covered, covered_s,
                   ranges_mpa, means_mpa, counts, residue_mpa, min_mpa, max_mpa, step_s, rest_mpa,
@@ -173,6 +175,10 @@ def ends_of(row: Any) -> Ends | None:
         return None
     times = to_us(row.first_sample_at), to_us(row.last_sample_at)
     return Ends(*times, row.first_level_mpa, row.last_level_mpa, row.zero_shift_mpa)
+
+
+def unpacked(sent: bytes, element: str = pg_arrays.REAL) -> Cycles:
+    return Cycles(*pg_arrays.decode(sent, element).astype(np.float64).reshape(3, -1))
 
 
 def spectrum_of(row: Any) -> Spectrum:

@@ -5,8 +5,10 @@
 COMMENT ON SCHEMA spanlife IS 'The tables of Spanlife. Read the schema results instead.';
 COMMENT ON SCHEMA results IS 'The stable way to read Spanlife.';
 
--- Samples hardly compress, and trying costs more than storing them.
+-- Stresses hardly compress, and trying costs more than storing them.
 ALTER TABLE spanlife.strain_blocks ALTER samples SET STORAGE EXTERNAL;
+ALTER TABLE spanlife.spectra
+    ALTER ranges_mpa SET STORAGE EXTERNAL, ALTER means_mpa SET STORAGE EXTERNAL;
 
 CREATE VIEW spanlife.active_details AS
 SELECT d.id AS detail_id, b.name AS bridge, d.name AS detail, b.carries, d.problem,
