@@ -5,6 +5,8 @@ import os
 import platform
 from pkgutil import resolve_name
 
+from service import postgres_builds
+
 # Each yields rows of work and result. It is imported when its turn comes, with its peer.
 BENCHMARKS = {
     "first-use": "first_use:demo",
@@ -26,7 +28,11 @@ def main() -> None:
     names = parser.parse_args().names or BENCHMARKS
     if unknown := [name for name in names if name not in BENCHMARKS]:
         parser.error(f"there is no benchmark '{unknown[0]}'; choose from {', '.join(BENCHMARKS)}")
-    print(f"{os.cpu_count()} cores, {platform.machine()}, Python {platform.python_version()}\n")
+    postgres = max(postgres_builds.installed(), default=postgres_builds.BUNDLED_VERSION)
+    print(
+        f"{os.cpu_count()} cores, {platform.machine()}, Python {platform.python_version()},"
+        f" PostgreSQL {postgres}\n"
+    )
     print("| Work | Result |\n|---|---|")
     for name in names:
         for work, result in resolve_name(f"benchmarks.{BENCHMARKS[name]}")():

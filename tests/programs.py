@@ -2,6 +2,7 @@
 
 import os
 import shutil
+from pathlib import Path
 
 import pytest
 
@@ -12,3 +13,7 @@ def find(package, *names):
         ending = pytest.fail if os.environ.get("SPANLIFE_TEST_EVERYTHING") else pytest.skip
         ending(f"needs Debian's package {package}")
     return found
+
+
+def debian_postgres():
+    return Path(find("postgresql-15", "/usr/lib/postgresql/15/bin/initdb")).parent

@@ -20,6 +20,7 @@ import psycopg
 import pytest
 import yaml
 
+from service import embedded, postgres_builds
 from tests import busy, programs
 from tests.site import COMMAND, WIM_HEADER, Site, axles
 
@@ -55,7 +56,7 @@ def stack():
 @pytest.fixture
 def port(stack):
     """Of a new server that has the roles of roles.sql."""
-    tools = Path(programs.find("postgresql-15", "/usr/lib/postgresql/15/bin/initdb")).parent
+    tools = programs.debian_postgres()
     folder = folder_of(stack, "postgres")
     with socket.create_server(("127.0.0.1", 0)) as probe:
         port = probe.getsockname()[1]
@@ -104,7 +105,17 @@ def container(stack, port):
     return made
 
 
-def test_from_the_embedded_database_to_a_service_on_postgresql_15(site, container, port):
+@pytest.fixture
+def on_18(embedded_site, monkeypatch):
+    """On PostgreSQL 18, as on a machine that has none installed."""
+    monkeypatch.setattr(postgres_builds, "places", list)
+    embedded_site.url = embedded.start(embedded_site.folder)
+    assert embedded_site.value("SELECT current_setting('server_version_num')::int / 10000") == 18
+    return embedded_site
+
+
+def test_from_the_embedded_database_to_a_service_on_postgresql_15(on_18, container, port):
+    site = on_18
     busy.fill(site).run(busy.AS_OF)
     site.call("db", "backup", "all.zip")
     busy.fill(container).write("all.zip", (site.folder / "all.zip").read_bytes())
