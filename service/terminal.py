@@ -13,6 +13,8 @@ from rich.text import Text
 
 from pipelines.progress import Progress
 
+# All are drawn ten times a second, and a run starts one for each source with a new file.
+MOST_BARS = 16
 _CONTROLS = re.compile(r"[\x00-\x09\x0b-\x1f\x7f-\x9f]")
 
 
@@ -70,6 +72,8 @@ class _Bars(Progress):
 
     def start(self, label: str, total: float) -> None:
         self.finish()
+        for oldest in self._display.task_ids[: 1 - MOST_BARS]:
+            self._display.remove_task(oldest)
         self._display.add_task(harmless(label), total=total)
 
     def advance(self, amount: float) -> None:
@@ -93,6 +97,7 @@ def progress_bars() -> Iterator[Progress]:
         bars.TaskProgressColumn(),
         bars.TimeElapsedColumn(),
         console=console(stderr=True),
+        auto_refresh=sys.stderr.isatty(),
         redirect_stdout=False,
     )
     with display:
