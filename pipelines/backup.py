@@ -120,11 +120,7 @@ def restore(url: str, path: Path, progress: Progress) -> Manifest:
             with db.transaction():
                 _load(db, manifest, archive, progress)
             database.migrate(db, url)
-            db.execute(
-                sql.SQL("ANALYZE {}").format(
-                    sql.SQL(",").join(_name(t.name) for t in db.execute(_TABLES))
-                )
-            )
+            database.analyse(db, *(table.name for table in db.execute(_TABLES)))
     except (zipfile.BadZipFile, zlib.error, EOFError, KeyError, ValueError) as error:
         cause = "its manifest cannot be read" if isinstance(error, ValidationError) else error
         raise DatabaseError(f"{path} is no whole Spanlife backup: {cause}") from None

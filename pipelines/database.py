@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any, TypeAlias
 
 import psycopg
+from psycopg import sql
 from psycopg.conninfo import conninfo_to_dict, make_conninfo
 from psycopg.rows import namedtuple_row
 
@@ -101,6 +102,12 @@ def scalar(db: Connection, statement: str, *arguments: Any) -> Any:
     """The first value of the first row, or None if there is no row."""
     row = db.execute(statement, arguments).fetchone()
     return row[0] if row else None
+
+
+def analyse(db: Connection, *tables: str) -> None:
+    """Autovacuum comes up to a minute later. Until then, a join of new rows can take seconds."""
+    names = sql.SQL(", ").join(sql.Identifier("spanlife", table) for table in tables)
+    db.execute(sql.SQL("ANALYZE (SKIP_LOCKED) {}").format(names))
 
 
 def applied_revision(db: Connection) -> str | None:

@@ -9,7 +9,7 @@ from psycopg.types.json import Jsonb
 from pydantic import BaseModel
 
 import spanlife
-from pipelines.database import Connection, scalar
+from pipelines.database import Connection, analyse, scalar
 from pipelines.hashing import as_stated, digest
 from schemas.fleet.detail import Detail
 from schemas.fleet.model import Bridge, Fleet
@@ -170,6 +170,8 @@ def apply(db: Connection, fleet: Fleet, run_id: int) -> int:
             changed = sum(
                 db.execute(statement, [Jsonb(rows)]).rowcount for statement, rows in steps
             )
+        if changed:
+            analyse(db, "bridges", "details", "sources")
         db.execute("UPDATE runs SET fleet_hash = %s WHERE id = %s", [fleet_hash, run_id])
     return changed
 

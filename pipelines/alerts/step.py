@@ -8,7 +8,7 @@ from psycopg.types.json import Jsonb
 
 from pipelines.alerts import conditions
 from pipelines.alerts.conditions import Condition
-from pipelines.database import Connection, scalar
+from pipelines.database import Connection, analyse, scalar
 from schemas.fleet.alerts import Alerts
 
 OF_THE_FLEET = ("life", "rate_jump", "overload", "silence", "quarantine", "drift")
@@ -35,7 +35,10 @@ _SETTLE = """
 def of_fleet(db: Connection, limits: Alerts, as_of: date | None) -> int:
     """Returns how many were opened."""
     now = datetime.combine(as_of, time(), UTC) if as_of else datetime.now(UTC)
-    return _settle(db, OF_THE_FLEET, conditions.of_fleet(db, limits, now))
+    with db.transaction():
+        if opened := _settle(db, OF_THE_FLEET, conditions.of_fleet(db, limits, now)):
+            analyse(db, "alerts")
+    return opened
 
 
 def of_last_run(db: Connection) -> None:

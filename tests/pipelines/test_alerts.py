@@ -56,6 +56,13 @@ def test_a_short_life_opens_once_is_acknowledged_and_closes(site):
     assert "no alert 99" in site.call("alerts", "--acknowledge", 99, code=2)[1]
 
 
+def test_the_planner_knows_of_new_entries_and_alerts_as_the_run_ends(site):
+    site.set_fleet(railway(200))
+    site.run()
+    known = site.rows("SELECT relname FROM pg_stat_user_tables WHERE last_analyze IS NOT NULL")
+    assert {row.relname for row in known} >= {"bridges", "details", "alerts"}
+
+
 def test_a_look_at_the_past_neither_opens_nor_closes(site):
     site.set_fleet(railway(200))
     site.run()
