@@ -17,7 +17,7 @@ from pydantic import BaseModel, ValidationError
 
 import spanlife
 from pipelines import database, partitions
-from pipelines.database import Connection, DatabaseError, scalar
+from pipelines.database import Connection, DatabaseError, qualified, scalar
 from pipelines.progress import Progress
 
 MANIFEST, PIECE = "manifest.json", 1 << 20
@@ -73,7 +73,7 @@ def write(db: Connection, path: Path, progress: Progress) -> Manifest:
     ):
         # Before the snapshot begins, or a month could be dropped from under it.
         db.execute(
-            sql.SQL("LOCK {} IN ACCESS SHARE MODE").format(sql.SQL(",").join(map(_name, order)))
+            sql.SQL("LOCK {} IN ACCESS SHARE MODE").format(sql.SQL(",").join(map(qualified, order)))
         )
         db.execute(_EXACTLY)
         tables = {}
@@ -95,7 +95,9 @@ def write(db: Connection, path: Path, progress: Progress) -> Manifest:
 
 
 def _copy_out(db: Connection, name: str, columns: list[str], archive: zipfile.ZipFile) -> int:
-    statement = sql.SQL("COPY (SELECT {} FROM {}) TO STDOUT").format(_listed(columns), _name(name))
+    statement = sql.SQL("COPY (SELECT {} FROM {}) TO STDOUT").format(
+        _listed(columns), qualified(name)
+    )
     cursor, waiting = db.cursor(), bytearray()
     with (
         archive.open(f"{name}.copy", "w", force_zip64=True) as file,
@@ -129,7 +131,7 @@ def restore(url: str, path: Path, progress: Progress) -> Manifest:
 
 def _prepare(db: Connection, url: str, revision: str) -> None:
     for name, _, _ in db.execute(_TABLES).fetchall():
-        if db.execute(sql.SQL("SELECT FROM {} LIMIT 1").format(_name(name))).rowcount:
+        if db.execute(sql.SQL("SELECT FROM {} LIMIT 1").format(qualified(name))).rowcount:
             raise DatabaseError(
                 f"this database already holds data, in the table {name}; restore into a new one"
             )
@@ -147,7 +149,9 @@ def _load(db: Connection, manifest: Manifest, archive: zipfile.ZipFile, progress
         partitions.provide(db, partitioned, starts.astype(np.int64))
     progress.start("Restoring", len(manifest.tables))
     for name, table in manifest.tables.items():
-        statement = sql.SQL("COPY {} ({}) FROM STDIN").format(_name(name), _listed(table.columns))
+        statement = sql.SQL("COPY {} ({}) FROM STDIN").format(
+            qualified(name), _listed(table.columns)
+        )
         cursor = db.cursor()
         try:
             with archive.open(f"{name}.copy") as file, cursor.copy(statement) as copy:
@@ -159,11 +163,7 @@ def _load(db: Connection, manifest: Manifest, archive: zipfile.ZipFile, progress
             raise ValueError(f"{name} has {cursor.rowcount} rows, not {table.rows}")
         progress.advance(1)
     for name, value in manifest.sequences.items():
-        scalar(db, "SELECT setval(%s::regclass, %s)", _name(name).as_string(db), value)
-
-
-def _name(table: str) -> sql.Identifier:
-    return sql.Identifier("spanlife", table)
+        scalar(db, "SELECT setval(%s::regclass, %s)", qualified(name).as_string(db), value)
 
 
 def _listed(columns: list[str]) -> sql.Composed:

@@ -104,10 +104,13 @@ def scalar(db: Connection, statement: str, *arguments: Any) -> Any:
     return row[0] if row else None
 
 
+def qualified(table: str) -> sql.Identifier:
+    return sql.Identifier("spanlife", table)
+
+
 def analyse(db: Connection, *tables: str) -> None:
     """Autovacuum comes up to a minute later. Until then, a join of new rows can take seconds."""
-    names = sql.SQL(", ").join(sql.Identifier("spanlife", table) for table in tables)
-    db.execute(sql.SQL("ANALYZE (SKIP_LOCKED) {}").format(names))
+    db.execute(sql.SQL("ANALYZE {}").format(sql.SQL(", ").join(map(qualified, tables))))
 
 
 def applied_revision(db: Connection) -> str | None:

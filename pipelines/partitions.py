@@ -11,7 +11,7 @@ from typing import Literal, TypeAlias
 import numpy as np
 from psycopg import sql
 
-from pipelines.database import Connection, scalar
+from pipelines.database import Connection, qualified, scalar
 from spanlife._arrays import Ints
 
 Table: TypeAlias = Literal["vehicles", "strain_blocks"]
@@ -44,8 +44,8 @@ def provide(db: Connection, table: Table, times_us: Ints) -> None:
         month = wanted[name]
         db.execute(
             sql.SQL(_CREATE).format(
-                table=sql.Identifier("spanlife", table),
-                partition=sql.Identifier("spanlife", name),
+                table=qualified(table),
+                partition=qualified(name),
                 start=sql.SQL("MINVALUE") if month == FIRST_MONTH else _start_of(month),
                 end=_start_of(month + np.timedelta64(1, "M")),
             )

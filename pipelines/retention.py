@@ -10,7 +10,7 @@ import psycopg
 from psycopg import sql
 
 from pipelines import partitions
-from pipelines.database import Connection
+from pipelines.database import Connection, qualified
 from pipelines.outcome import Outcome, cause_of
 from pipelines.progress import log
 from schemas.fleet.model import Retention
@@ -55,7 +55,7 @@ def drop(db: Connection, settings: Retention, now: datetime, outcome: Outcome) -
         return
     before = now - timedelta(days=settings.sample_days) - MARGIN
     for name in partitions.ended_before(db, "strain_blocks", before):
-        partition = sql.Identifier("spanlife", name)
+        partition = qualified(name)
         [found] = db.execute(sql.SQL(_HINDRANCES).format(partition=partition), [now - STAY])
         if found.uncounted:
             log.warning("%s is kept, since a detail on %s has failed", name, found.uncounted)
