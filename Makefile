@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo test lint validation bench clean
+.PHONY: demo test lint validation surface bench clean
 
 demo: .venv/.product
 	$(BIN)/spanlife demo --workspace demo
@@ -17,6 +17,9 @@ lint: .venv/.tools
 
 validation: .venv/.tools
 	$(BIN)/pytest --write-validation
+
+surface: .venv/.tools
+	SPANLIFE_TEST_WRITE_SURFACE=1 $(BIN)/pytest tests/promises/test_surface.py
 
 bench: .venv/.tools
 	$(BIN)/pip install --quiet --constraint constraints.txt --editable '.[bench]'
