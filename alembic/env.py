@@ -1,4 +1,4 @@
-"""Runs migrations on the connection that `pipelines.database` hands over.
+"""Runs migrations on the connection that `pipelines.postgres.database` hands over.
 
 The `alembic` command itself, which developers use to draft a revision, reads the database's address
 from SPANLIFE_DATABASE_URL.

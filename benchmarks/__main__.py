@@ -5,7 +5,7 @@ import os
 import platform
 from pkgutil import resolve_name
 
-from service import postgres_builds
+from service.database import postgres_builds
 
 # Each yields rows of work and result. It is imported when its turn comes, with its peer.
 BENCHMARKS = {

@@ -10,8 +10,8 @@ import numpy as np
 from benchmarks import fleets
 from benchmarks.measure import SPANLIFE, cost_of, workspace
 from pipelines import run
-from pipelines.workspace import Workspace
-from service import embedded
+from pipelines.fleet.workspace import Workspace
+from service.database import embedded
 
 TODAY, REPEATS = date(2026, 1, 1), 3
 # The history is thin, to be quick to load: its cost lies in its days, files and blocks. A new day

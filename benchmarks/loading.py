@@ -10,8 +10,8 @@ from pathlib import Path
 
 from benchmarks import records
 from benchmarks.measure import MILLION, SPANLIFE, Cost, cost_of, server_cpu_seconds, workspace
-from pipelines import database
-from service import embedded
+from pipelines.postgres import database
+from service.database import embedded
 
 PANDAS_AND_PYLIFE = """
 import pandas

@@ -13,7 +13,7 @@ from pathlib import Path
 import numpy as np
 import psutil
 
-from service import embedded
+from service.database import embedded
 from spanlife._arrays import Floats
 
 MILLION = 1_000_000

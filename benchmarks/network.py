@@ -12,8 +12,8 @@ import numpy as np
 
 from benchmarks import fleets
 from benchmarks.measure import SPANLIFE, Cost, cost_of, server_cpu_seconds, workspace
-from pipelines import database
-from service import embedded
+from pipelines.postgres import database
+from service.database import embedded
 
 BRIDGES, REQUESTS = 1000, 100
 _STEPS = """

@@ -10,8 +10,8 @@ import psycopg
 
 import spanlife
 from pipelines.alerts import step as alerts
-from pipelines.database import RUN_LOCK, Connection, connect, scalar
 from pipelines.outcome import Outcome
+from pipelines.postgres.database import RUN_LOCK, Connection, connect, scalar
 
 _Outcome = TypeVar("_Outcome", bound=Outcome)
 _BURY = """

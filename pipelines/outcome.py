@@ -6,9 +6,9 @@ from dataclasses import dataclass, field
 
 import psycopg
 
-from pipelines.database import Connection
-from pipelines.fleet import StoredDetail
-from pipelines.progress import log
+from pipelines.fleet.stored import StoredDetail
+from pipelines.postgres.database import Connection
+from pipelines.runtime.progress import log
 
 
 @dataclass

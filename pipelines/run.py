@@ -11,25 +11,25 @@ from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from datetime import UTC, date, datetime
-from functools import partial
 
 import psycopg
 
-from pipelines import changes, database, derived, fleet, retention, settled, sources
+from pipelines import derive, unchanged
 from pipelines.alerts import step as alerts
-from pipelines.assess.evidence import Moment
-from pipelines.assess.step import assess
-from pipelines.database import Connection
-from pipelines.dynamics import step as dynamics
-from pipelines.ingest.files import ask_again, not_read_again
+from pipelines.assess.life.inputs import Moment
+from pipelines.fleet import step as fleet
+from pipelines.fleet.stored import stored_fleet
+from pipelines.fleet.workspace import Workspace
+from pipelines.ingest import source_summary
+from pipelines.ingest.file_register import ask_again, not_read_again
 from pipelines.ingest.step import ingest
 from pipelines.journal import Journal
-from pipelines.outcome import DetailOutcome, Outcome
-from pipelines.progress import Progress, log
-from pipelines.spectra.step import count
-from pipelines.traffic.models import fit_due
-from pipelines.traffic.step import simulate
-from pipelines.workspace import Workspace
+from pipelines.outcome import Outcome
+from pipelines.postgres import database
+from pipelines.postgres.database import Connection
+from pipelines.runtime.progress import Progress, log
+from pipelines.upkeep import retention
+from pipelines.upkeep.invalidate import invalidate
 
 
 @dataclass(frozen=True)
@@ -60,39 +60,32 @@ def run(
     with _journalled(url, started_by, as_of) as (db, journal):
         with journal.step("fleet", Outcome()) as applied:
             applied.items = fleet.apply(db, workspace.fleet, journal.run_id)
-            stored = fleet.stored(db, workspace.fleet)
+            stored = stored_fleet(db, workspace.fleet)
             retention.recall(db, workspace.fleet.retention, datetime.now(UTC))
         with journal.step("ingest", Outcome()) as files:
             ingest(db, workspace, stored, journal.run_id, progress, files)
-            sources.summarise(db)
-        now = datetime.now(UTC)
-        problems: dict[int, str] = {}
-        of_details = partial(DetailOutcome, db=db, problems=problems)
-        with journal.step("count", of_details()) as spectra:
+            source_summary.summarise(db)
+            now = datetime.now(UTC)
             if rebuild:
-                derived.distrust(db, stored)
-            states = settled.open_bridges(db, stored, as_of, now)
-            due = stored.only(states)
-            count(db, due, progress, spectra, anew=rebuild)
-            changes.forget(db)
-        with journal.step("dynamics", Outcome()) as checked:
-            dynamics.check(db, due, as_of, progress, checked)
-        with journal.step("fit", Outcome()) as fitted:
-            versions = fit_due(db, due, journal.run_id, as_of or now, progress, fitted)
-        with journal.step("reference", of_details()) as references:
-            simulate(db, due, versions, progress, references)
-        with journal.step("assess", of_details()) as assessments:
-            again = {d.id: Moment.at(d, as_of, now) for d in due.details} if rebuild else None
-            assess(db, due, journal.run_id, as_of, now, progress, assessments, again)
-            fleet.note_problems(db, problems)
-            if not checked.failures and not fitted.failures:
-                settled.settle(db, states)
+                invalidate(db, stored)
+            states = unchanged.changed_bridges(db, stored, as_of, now)
+        due = stored.only(states)
+        moments = {d.id: Moment.at(d, as_of, now) for d in due.details} if rebuild else None
+        work = derive.Work(db, due, journal.run_id, as_of, now, progress, moments)
+        done = {step.name: work.new_outcome() for step in derive.STEPS}
+        for step in derive.STEPS:
+            with journal.step(step.name, done[step.name]) as outcome:
+                step.do(work, outcome)
+        fleet.note_problems(db, work.problems)
+        if not any(done[step.name].failures for step in derive.STEPS if step.of_bridges):
+            unchanged.record(db, states)
         with journal.step("retention", Outcome()) as dropped:
             retention.drop(db, workspace.fleet.retention, now, dropped)
         with journal.step("alerts", Outcome()) as opened:
             if not journal.looks_back:
                 opened.items = alerts.of_fleet(db, workspace.fleet.alerts, as_of)
-    return Summary(journal.run_id, files.items, spectra.items, assessments.items, journal.failures)
+    spectra, assessments = done["count"].items, done["assess"].items
+    return Summary(journal.run_id, files.items, spectra, assessments, journal.failures)
 
 
 def retry(url: str, workspace: Workspace, source: str | None, progress: Progress) -> Summary:

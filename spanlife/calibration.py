@@ -15,6 +15,8 @@ __all__ = ["Factor", "drift", "estimate"]
 POWER = 5
 CONFIDENCE = 0.95
 FEWEST_DAYS = 3
+# Beyond these, the gauge or the influence line is wrong, and no factor should hide that.
+PLAUSIBLE = (0.2, 5.0)
 
 
 @dataclass(frozen=True)
@@ -53,6 +55,22 @@ def drift(early: Factor, late: Factor, threshold: float) -> tuple[float, bool]:
         return change, False
     chance = _quantile(min(early.days, late.days) - 1) * math.hypot(early.log_error, late.log_error)
     return change, abs(change) > threshold and abs(math.log1p(change)) > chance
+
+
+def to_apply(
+    whole: Factor, early: Factor | None, late: Factor | None, threshold: float
+) -> tuple[float | None, float | None, bool]:
+    """The factor that may be applied, its change from `early` to `late`, and whether that is drift.
+
+    A gauge beside a crack reads less, which must not earn the detail a longer life. So a gauge that
+    drifts gives the highest of its factors.
+    """
+    value, change, drifts = whole.value, None, False
+    if early and late and early.log_error is not None:
+        change, drifts = drift(early, late, threshold)
+        value = max(value, early.value, late.value) if drifts else value
+    usable = whole.log_error is not None and PLAUSIBLE[0] <= value <= PLAUSIBLE[1]
+    return value if usable else None, change, drifts
 
 
 def _quantile(freedom: int) -> float:

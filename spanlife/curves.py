@@ -1,5 +1,6 @@
 """S-N curves: EN 1993-1-9 (7.1) with the variants of Miner's rule, riveted, and any other."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -136,3 +137,12 @@ def riveted(category_mpa: float) -> Curve:
 def single_slope(category_mpa: float, slope: float) -> Curve:
     """One slope through Δσ_C at 2·10⁶ cycles, with no cut-off."""
     return Curve((Branch(category_mpa, CATEGORY_CYCLES, slope),))
+
+
+def highest_range_mpa(yield_mpa: float, in_shear: bool = False) -> float:
+    """The largest range for which the curves hold: 1.5·f_y, over √3 in shear (EN 1993-1-9, 8).
+
+    >>> highest_range_mpa(355)
+    532.5
+    """
+    return 1.5 * yield_mpa / (math.sqrt(3) if in_shear else 1.0)

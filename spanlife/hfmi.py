@@ -105,7 +105,7 @@ def dast(
         tuple(classes_from(category, -lost) * thickness_factor for category in categories),
         stepped=False,
         knee="dast",
-        highest_range_mpa=1.5 * yield_mpa,
+        highest_range_mpa=curves.highest_range_mpa(yield_mpa),
         highest_mpa=yield_mpa,
         lowest_mpa=-0.8 * yield_mpa,
     )

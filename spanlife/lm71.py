@@ -1,6 +1,7 @@
 """Load model 71 of EN 1991-2 on any influence line, and its dynamic factors Φ₂ and Φ₃."""
 
 import math
+from collections.abc import Iterable
 from functools import lru_cache
 
 import numpy as np
@@ -64,3 +65,19 @@ def on_beam(span_m: float) -> tuple[float, float, float]:
         moments.append(InfluenceLine(x, near * far / span_m))
     deflection, moment = (max(map(_highest, lines)) for lines in (deflections, moments))
     return 1000 * deflection, 1000 * _highest(rotation), 1000 * moment
+
+
+def stress_ratio(
+    tracks: Iterable[tuple[InfluenceLine, float]], permanent_mpa: float, stress_factor: float = 1.0
+) -> float:
+    """κ, the smaller stress over the larger, under the permanent stress and Φ₂ times LM71.
+
+    Each track has its line in MPa/kN and its determinant length. The two worst tracks are loaded.
+    """
+    effects = [[phi_2(length_m) * e for e in extremes(line)] for line, length_m in tracks]
+    lowest = sum(sorted(low for low, _ in effects)[:2])
+    highest = sum(sorted(high for _, high in effects)[-2:])
+    smaller, larger = sorted(
+        (permanent_mpa + stress_factor * s for s in (lowest, highest)), key=abs
+    )
+    return smaller / larger

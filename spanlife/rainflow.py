@@ -201,3 +201,11 @@ def _close_cycles(points: Floats, gate: float, ranges: Floats, means: Floats) ->
         points[unsigned(depth)] = d
         depth, sign = depth + 1, -sign
     return closed, depth
+
+
+def change_of_halves(before: Floats, after: Floats, gate: float) -> Cycles:
+    """The half cycles that are newly open, and with a negative count those that are no longer."""
+    shared = min(len(before), len(after))
+    kept = int(np.argmin(np.append(before[:shared] == after[:shared], False)))
+    old, new = (half_cycles(points[max(kept - 1, 0) :], gate) for points in (before, after))
+    return Cycles.concatenate([new, Cycles(old.ranges, old.means, -old.counts)])

@@ -12,10 +12,10 @@ from hypothesis import HealthCheck, settings
 from psycopg.conninfo import make_conninfo
 
 from pipelines import run
-from service import embedded
+from service.database import embedded
 from service.settings import Settings
-from tests import verdicts
-from tests.site import Site
+from tests.support import programs, verdicts
+from tests.support.site import Site
 
 pytest_plugins = ["tests.validation.plugin"]
 
@@ -54,7 +54,7 @@ def _never_the_operators_database_or_mail():
 def shared():
     folder = Path(__file__).parents[2] / "shared"
     if not (folder / "examples").is_dir():
-        pytest.skip("needs ../shared, whose measured files may not be shipped with the project")
+        programs.go_without("../shared, whose measured files may not be shipped with the project")
     return folder
 
 

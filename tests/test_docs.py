@@ -2,8 +2,8 @@ import re
 
 import pytest
 
-from pipelines.workspace import Workspace
-from tests.docs import DOCS, blocks
+from pipelines.fleet.workspace import Workspace
+from tests.support.docs import DOCS, blocks
 
 
 def test_the_docs_name_every_view_and_column(site):
@@ -30,7 +30,7 @@ def test_the_python_example_gives_the_figure_that_it_states(capsys):
 
 
 @pytest.mark.parametrize(
-    "page", [DOCS.parent / "README.md", *sorted(DOCS.glob("*.md"))], ids=lambda p: p.name
+    "page", [*sorted(DOCS.parent.glob("*.md")), *sorted(DOCS.glob("*.md"))], ids=lambda p: p.name
 )
 def test_links_lead_somewhere(page):
     targets = re.findall(r"\]\(([^)#:]+)(?:#[^)]*)?\)", page.read_text())

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from datetime import datetime, timedelta
 from typing import Any
 
-from pipelines.database import Connection
+from pipelines.postgres.database import Connection
 from schemas.fleet.alerts import Alerts
 from schemas.fleet.sources.strain import TRIGGERED_SILENCE_S
 

@@ -3,8 +3,8 @@
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any, TypeAlias
 
-from pipelines.database import Connection, scalar
-from pipelines.progress import log
+from pipelines.postgres.database import Connection, scalar
+from pipelines.runtime.progress import log
 
 # Sends some rows of `_DUE` as one message, or raises `DeliveryError`.
 Send: TypeAlias = Callable[[Sequence[Any]], None]

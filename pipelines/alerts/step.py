@@ -8,7 +8,7 @@ from psycopg.types.json import Jsonb
 
 from pipelines.alerts import conditions
 from pipelines.alerts.conditions import Condition
-from pipelines.database import Connection, analyse, scalar
+from pipelines.postgres.database import Connection, analyse, scalar
 from schemas.fleet.alerts import Alerts
 
 OF_THE_FLEET = ("life", "rate_jump", "overload", "silence", "quarantine", "drift")

@@ -1,1 +1,1 @@
-"""From spectra to damage, through the ledger, to remaining life. No record is read here."""
+"""The assess step: from daily spectra, through the ledger, to remaining life."""

@@ -3,22 +3,24 @@
 from collections.abc import Iterator
 from dataclasses import dataclass
 
-from pipelines.assess import assumptions, provisos
+from pipelines.assess.analyses.code_check import code_checks
+from pipelines.assess.analyses.comparison import Bands, compare
+from pipelines.assess.analyses.inspection_interval import inspections
+from pipelines.assess.analyses.reliability import Chances
+from pipelines.assess.analyses.vehicle_shares import Share, shares_of
+from pipelines.assess.analyses.weight_bands import Weights
+from pipelines.assess.assumptions import detail as on_detail
+from pipelines.assess.assumptions import ledger as on_ledger
+from pipelines.assess.assumptions import stress as on_stress
 from pipelines.assess.basis import basis_of
-from pipelines.assess.case import Case
-from pipelines.assess.code_check import code_checks
-from pipelines.assess.comparison import Bands, compare
-from pipelines.assess.forecast import Forecast
-from pipelines.assess.inspections import inspections
-from pipelines.assess.shares import Share, shares_of
-from pipelines.assess.trend import Trend, trend_of
-from pipelines.assess.uncertainty import Chances
-from pipelines.assess.weights import Weights
-from pipelines.structure import loaded_lanes
-from schemas.basis import Basis, PastStretch, Workings
-from schemas.fleet.outlook import CrackGrowth
+from pipelines.assess.life.case import Case
+from pipelines.assess.life.forecast import Forecast
+from pipelines.fleet.lanes import loaded_lanes
+from schemas.assessment import Basis, PastStretch, Workings
+from schemas.fleet.uncertainty import CrackGrowth
 from spanlife.days import SECOND_US, day_of, from_us
 from spanlife.ledger import Source, Status
+from spanlife.trend import Trend, trend_of
 
 
 @dataclass(frozen=True)
@@ -38,7 +40,7 @@ class Assessment:
 
 
 def assess_detail(
-    case: Case, odds: Chances | None, caveats: list[str], weights: Weights
+    case: Case, odds: Chances | None, source_notes: list[str], weights: Weights
 ) -> Assessment:
     detail, terms, moment, history = case.detail, case.terms, case.moment, case.history
     evidence, ledger, era = case.evidence, case.ledger, history.eras[-1]
@@ -49,18 +51,16 @@ def assess_detail(
         visits = inspections(cracks or CrackGrowth(), history, forecast, terms.growth, moment.day)
     largest = list(_largest_ranges(case, forecast))
     below = _below_fatigue_limit(case, largest)
-    words = [
-        *provisos.of_history(case),
-        *provisos.of_calibration(case),
-        *provisos.of_reference(case),
-        *assumptions.of_ledger(
-            terms, evidence, ledger, moment, bool(detail.bridge.meeting_percent)
-        ),
-        *assumptions.of_records(detail, terms, evidence, moment),
-        *caveats,
-        *assumptions.of_settings(detail, lanes),
-        *provisos.of_resistance(case, max((size for _, size in largest), default=0.0), below),
-        *provisos.of_outlook(case, odds is not None, visits),
+    sentences = [
+        *on_detail.of_history(case),
+        *on_detail.of_calibration(case),
+        *on_detail.of_reference(case),
+        *on_ledger.of_ledger(terms, evidence, ledger, moment, bool(detail.bridge.meeting_percent)),
+        *on_stress.of_records(detail, terms, evidence, moment),
+        *source_notes,
+        *on_stress.of_settings(detail, lanes),
+        *on_detail.of_resistance(case, max((size for _, size in largest), default=0.0), below),
+        *on_detail.of_outlook(case, odds is not None, visits),
     ]
     basis = basis_of(case.fleet, detail, lanes, history, evidence)
     return Assessment(
@@ -69,8 +69,8 @@ def assess_detail(
         below_fatigue_limit=below,
         chances=odds,
         bands=bands,
-        reason=assumptions.reason(terms, ledger, moment),
-        assumptions=list(dict.fromkeys(words)),
+        reason=on_ledger.reason(terms, ledger, moment),
+        assumptions=list(dict.fromkeys(sentences)),
         past=[
             PastStretch(
                 source=stretch.source,

@@ -4,11 +4,11 @@ from dataclasses import asdict
 
 import numpy as np
 
-from pipelines.assess.evidence import Evidence
-from pipelines.assess.history import Era, History
-from pipelines.fleet import StoredDetail
-from pipelines.structure import LoadedLane
-from schemas.basis import Basis, EraBasis, LaneBasis, PeriodBasis
+from pipelines.assess.life.eras import Era, History
+from pipelines.assess.life.inputs import Evidence
+from pipelines.fleet.lanes import LoadedLane
+from pipelines.fleet.stored import StoredDetail
+from schemas.assessment import Basis, EraBasis, LaneBasis, PeriodBasis
 from schemas.fleet.model import Fleet
 from spanlife import curves, hfmi
 from spanlife.rainflow import Cycles

@@ -6,20 +6,20 @@ from dataclasses import dataclass
 from datetime import date, datetime
 
 import spanlife
-from pipelines import executor
-from pipelines.assess import chain
+from pipelines.assess.analyses.reliability import Chances, chances
+from pipelines.assess.analyses.weight_bands import Weights
 from pipelines.assess.assessment import assess_detail
-from pipelines.assess.case import Case
-from pipelines.assess.evidence import Moment
-from pipelines.assess.notes import Notes
+from pipelines.assess.assumptions.sources import Notes
+from pipelines.assess.life import daily_damage
+from pipelines.assess.life.case import Case
+from pipelines.assess.life.inputs import Moment
 from pipelines.assess.storage import keep, latest_hash
-from pipelines.assess.uncertainty import Chances, chances
-from pipelines.assess.weights import Weights
-from pipelines.database import Connection
-from pipelines.fleet import StoredDetail, StoredFleet
-from pipelines.hashing import digest
+from pipelines.fleet.stored import StoredDetail, StoredFleet
 from pipelines.outcome import DetailOutcome
-from pipelines.progress import Progress
+from pipelines.postgres.database import Connection
+from pipelines.runtime import executor
+from pipelines.runtime.hashing import digest
+from pipelines.runtime.progress import Progress
 from schemas.fleet.model import Fleet
 
 _STATES = "SELECT id, counted_from, assessed_from, uncounted FROM details WHERE id = ANY(%s)"
@@ -101,7 +101,7 @@ def _units(
                 raise ValueError(f"it borrows the calibration of {lender.name}, which failed")
             case = Case(db, fleet.settings, detail, lender, own.moment)
             with db.transaction():
-                chain.update(db, detail, case.whole_history, case.applied or 1.0)
+                daily_damage.update(db, detail, case.whole_history, case.applied or 1.0)
                 inputs_hash = digest(
                     own.settings_hash, case.evidence.inputs_hash, case.calibration, case.history.log
                 )

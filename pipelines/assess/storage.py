@@ -5,10 +5,10 @@ from dataclasses import asdict, astuple
 from psycopg.types.json import Jsonb
 
 import spanlife
+from pipelines.assess.analyses.reliability import YEARS_AHEAD
 from pipelines.assess.assessment import Assessment
-from pipelines.assess.uncertainty import YEARS_AHEAD
-from pipelines.database import Connection, scalar
-from pipelines.hashing import digest
+from pipelines.postgres.database import Connection, scalar
+from pipelines.runtime.hashing import digest
 from spanlife.days import from_us
 from spanlife.ledger import Source
 

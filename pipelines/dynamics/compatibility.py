@@ -8,9 +8,9 @@ from typing import Any
 
 import numpy as np
 
-from pipelines.database import Connection
-from pipelines.dynamics import frequency, store
+from pipelines.dynamics import frequency, response_spectra
 from pipelines.dynamics.frequency import NO_FREQUENCY
+from pipelines.postgres.database import Connection
 from schemas.fleet.model import Bridge, Fleet
 from spanlife.rail import comparison, rules
 from spanlife.rail.comparison import Study
@@ -72,7 +72,7 @@ def answer(db: Connection, fleet: Fleet, bridge: Bridge, asked: Question) -> Ans
             method,
             band,
             given.line_speed_kmh,
-            partial(store.stored, db),
+            partial(response_spectra.stored, db),
         )
     except ValueError as error:
         return Answer(bridge.id, notes=[f"{error}."])

@@ -2,7 +2,7 @@
 
 from datetime import date
 
-from pipelines.database import Connection
+from pipelines.postgres.database import Connection
 from schemas.fleet.dynamics import Dynamics
 
 FEWEST, LATEST = 3, 200

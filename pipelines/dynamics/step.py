@@ -8,13 +8,14 @@ from typing import Any
 
 from psycopg.types.json import Jsonb
 
-from pipelines.database import Connection
-from pipelines.dynamics import compatibility, frequency, store
-from pipelines.fleet import StoredFleet
-from pipelines.hashing import digest
+from pipelines.dynamics import compatibility, frequency, response_spectra
+from pipelines.fleet.stored import StoredFleet
 from pipelines.outcome import Outcome, cause_of
-from pipelines.progress import Progress
+from pipelines.postgres.database import Connection
+from pipelines.runtime.hashing import digest
+from pipelines.runtime.progress import Progress
 from schemas.fleet.dynamics import Dynamics
+from spanlife._tables import unchecked
 from spanlife.rail import rules, sweeps
 from spanlife.rail.names import models_named
 from spanlife.rail.spectra import Static
@@ -38,7 +39,7 @@ def check(
             measured = frequency.measured_hz(db, bridge.id, as_of or date.max)
             trains = models_named(dynamics.trains, fleet.known_trains)
             proven = models_named(dynamics.designed_for or (), fleet.known_trains)
-            inputs = digest(store.METHOD_VERSION, dynamics, trains, proven, measured)
+            inputs = digest(response_spectra.METHOD_VERSION, dynamics, trains, proven, measured)
         if inputs == row.inputs_hash:
             continue
         db.execute("DELETE FROM dynamic_checks WHERE bridge_id = %s", [row.id])
@@ -96,7 +97,7 @@ def _check(
         fastest = rules.OVERSPEED * given.line_speed_kmh
         speeds = min(rules.SLOWEST_KMH, given.line_speed_kmh), fastest
         maintenance = None if given.maintenance == "none" else given.maintenance
-        stiffness, source = given.beam(hz).ei_nm2, partial(store.stored, db)
+        stiffness, source = given.beam(hz).ei_nm2, partial(response_spectra.stored, db)
         swept = sweeps.sweep(
             trains,
             given.span_m,
@@ -131,11 +132,8 @@ def _notes(given: Dynamics, hz: float | None, trains: list[Vehicle | Static]) ->
         yield from rules.beyond_the_model(given.span_m, hz, given.modes, given.torsion_hz)
         if given.masses_kg[0] == given.masses_kg[1]:
             yield "The mass has no bounds; the lower gives the acceleration, the upper the speeds."
-    unchecked = {
+    values = {
         rules.UNCHECKED,
         *(train.unchecked for train in trains if isinstance(train, Vehicle)),
     }
-    yield from (
-        f"Not checked against the text of its standard: {what}."
-        for what in sorted(filter(None, unchecked))
-    )
+    yield from map(unchecked, sorted(filter(None, values)))

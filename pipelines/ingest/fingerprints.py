@@ -12,8 +12,8 @@ import pyarrow as pa
 import pyarrow.compute as pc
 from numpy.typing import NDArray
 
-from pipelines.mapping import vehicles as mapping
-from pipelines.readers.text import RecordFile
+from pipelines.read.files.text import RecordFile
+from pipelines.read.mapping import wim as mapping
 from schemas.fleet.sources import WimSource
 from schemas.frames import VehicleFrame
 from spanlife._arrays import Ints

@@ -11,7 +11,7 @@ from typing import TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-from pipelines.samples import Samples
+from pipelines.records.strain_blocks import Samples
 from spanlife import coverage
 from spanlife._arrays import Flags, Ints
 

@@ -8,10 +8,10 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-from pipelines import imports
-from pipelines.database import Connection
-from pipelines.readers.content import Content, contents
-from pipelines.readers.errors import UnreadableError
+from pipelines.postgres.database import Connection
+from pipelines.read.files.content import Content, contents
+from pipelines.read.files.errors import UnreadableError
+from pipelines.runtime import slow_imports
 
 # After each such piece, hashing waits its turn for the GIL.
 HASHED_AT_ONCE = 2**24
@@ -132,7 +132,7 @@ def _job(db: Connection, job: Job, row: Any, reading: str) -> Job | None:
     hashed = partial(_sha256, job.content, size)
     # A new file is sure to be loaded, and a large one takes as long to hash as that to import.
     is_long = row is None and size > HASHED_AT_ONCE
-    sha256 = imports.during(hashed, "pipelines.ingest.loading") if is_long else hashed()
+    sha256 = slow_imports.during(hashed, "pipelines.ingest.load") if is_long else hashed()
     job = replace(job, size=size, sha256=sha256)
     if row is None:
         return job

@@ -9,9 +9,9 @@ from functools import partial
 from itertools import groupby, islice
 from typing import TypeAlias, TypeVar
 
-from pipelines import executor
-from pipelines.readers import text
-from pipelines.readers.text import RecordFile
+from pipelines.read.files import text
+from pipelines.read.files.text import RecordFile
+from pipelines.runtime import executor
 from schemas.frames import Frame
 
 F = TypeVar("F", bound=Frame)

@@ -1,13 +1,14 @@
 """The ingestion step of a run."""
 
-from pipelines import changes, imports
-from pipelines.database import Connection
-from pipelines.fleet import StoredFleet, StoredSource
+from pipelines.fleet.stored import StoredFleet, StoredSource
+from pipelines.fleet.workspace import Workspace
 from pipelines.ingest import planning
-from pipelines.ingest.reading import reading_hash
 from pipelines.outcome import Outcome, cause_of
-from pipelines.progress import Progress, log
-from pipelines.workspace import Workspace
+from pipelines.postgres.database import Connection
+from pipelines.records import changes
+from pipelines.records.read_settings import reading_hash
+from pipelines.runtime import slow_imports
+from pipelines.runtime.progress import Progress, log
 
 
 def ingest(
@@ -46,8 +47,8 @@ def _ingest_source(
     # Even a file that gives no record changes what the assessments must say.
     changes.note(db, source.id)
     # Great Expectations takes seconds to import, which a run with nothing new is spared.
-    with imports.uncollected():
-        from pipelines.ingest.loading import Loading
+    with slow_imports.uncollected():
+        from pipelines.ingest.load import Loading
 
     progress.start(f"Reading {source.settings.id}", sum(j.size for j in plan.again + plan.new))
     Loading(db, workspace.fleet, source, reading, run_id, progress, outcome).carry_out(plan)

@@ -11,16 +11,16 @@ from functools import cache, partial
 import numpy as np
 from numpy.typing import NDArray
 
-from pipelines import notices, samples
-from pipelines.database import Connection
-from pipelines.fleet import StoredSource
-from pipelines.ingest.loader import row_columns
+from pipelines.fleet.stored import StoredSource
 from pipelines.ingest.overlap import Fate, compare
+from pipelines.ingest.protocol import row_columns
 from pipelines.ingest.small_files import Read
 from pipelines.ingest.validation import Columns, Validator, Verdict
-from pipelines.mapping import strain as mapping
-from pipelines.notices import Notice
-from pipelines.readers.errors import UnreadableError
+from pipelines.postgres.database import Connection
+from pipelines.read.files.errors import UnreadableError
+from pipelines.read.mapping import strain as mapping
+from pipelines.records import notices, strain_blocks
+from pipelines.records.notices import Notice
 from schemas import expectations
 from schemas.fleet.model import Fleet
 from schemas.fleet.sources import StrainSource
@@ -133,15 +133,15 @@ class StrainLoader:
         continues: bool,
     ) -> NDArray[np.int8]:
         times, values = times_us[rows], channel.values[rows].clip(-1e30, 1e30).astype(np.float32)
-        stored = samples.read(db, self._id, channel.name, int(times[0]), int(times[-1]))
+        stored = strain_blocks.read(db, self._id, channel.name, int(times[0]), int(times[-1]))
         fates = compare(times, values, stored)
         own = (row.whole_before_us for row in stored.rows if row.file_id == file_id)
         if continues and max(own, default=None) == times[0]:
             # The frame before ended in the middle of a timestamp, and this is the rest of it.
             fates[times == times[0]] = Fate.NEW
         if (new := fates == Fate.NEW.value).any():
-            origin = samples.Origin(self._id, file_id, channel.name, channel.unit)
-            samples.write(db, origin, frame.lines[rows], times, values, new)
+            origin = strain_blocks.Origin(self._id, file_id, channel.name, channel.unit)
+            strain_blocks.write(db, origin, frame.lines[rows], times, values, new)
         return fates
 
     def unload(self, db: Connection, file_ids: list[int]) -> None:

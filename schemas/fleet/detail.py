@@ -9,8 +9,8 @@ from schemas.fleet.code_check import CodeCheck
 from schemas.fleet.events import Event, in_order
 from schemas.fleet.gauge import Gauge
 from schemas.fleet.influence import Influence
-from schemas.fleet.outlook import CrackGrowth, Uncertainty
 from schemas.fleet.resistance import Resistance, Safety
+from schemas.fleet.uncertainty import CrackGrowth, Uncertainty
 from schemas.fleet.values import Day, Name, NotNegative, Positive, Section
 from spanlife import categories
 from spanlife.road.dynamics import BY_LENGTH

@@ -9,11 +9,11 @@ from pydantic import Field, model_validator
 from schemas.fleet.alerts import Alerts
 from schemas.fleet.detail import Detail
 from schemas.fleet.dynamics import Dynamics
-from schemas.fleet.outlook import Uncertainty
 from schemas.fleet.reference import Period
 from schemas.fleet.schedule import Schedule
 from schemas.fleet.sources import CountSource, Source
 from schemas.fleet.train import RollingStock, Train, with_stock_filled_in
+from schemas.fleet.uncertainty import Uncertainty
 from schemas.fleet.values import (
     Day,
     Label,

@@ -2,23 +2,9 @@
 
 import typer
 
-from service.calc import (
-    catalogue,
-    damage,
-    deck,
-    extremes,
-    fatigue_spectrum,
-    flow,
-    frequency,
-    hfmi,
-    lambdas,
-    passages,
-    rail_codes,
-    response,
-    simulate,
-    specimens,
-    utilisation,
-)
+from service.calc import catalogue, damage, hfmi, specimens, utilisation
+from service.calc.rail import codes, frequency, passages, response
+from service.calc.road import deck, extremes, fatigue_spectrum, flow, lambdas, simulate
 
 app = typer.Typer(no_args_is_help=True, help="Run one engineering method, with no workspace.")
 
@@ -37,10 +23,10 @@ app.command("deck")(deck.command)
 app.command("jams")(flow.jams)
 app.command("road-dynamics")(flow.dynamic_factors)
 
-app.command("lm71")(rail_codes.lm71)
-app.command("rail-lambda1")(rail_codes.lambda1)
-app.command("onr")(rail_codes.onr)
-app.command("dynamic-need")(rail_codes.dynamic_need)
+app.command("lm71")(codes.lm71)
+app.command("rail-lambda1")(codes.lambda1)
+app.command("onr")(codes.onr)
+app.command("dynamic-need")(codes.dynamic_need)
 app.command("passage")(passages.passage)
 app.command("sweep")(passages.sweep)
 app.command("response-spectrum")(response.spectrum)

@@ -1,11 +1,11 @@
 """`calc catalogue`."""
 
-from service.options import Json
+from service.console.options import Json
 
 
 def command(as_json: Json = False) -> None:
     """List the bridge details that a fleet file can name, with their categories and conditions."""
-    from service import rows
+    from service.console import rows
     from spanlife.categories import catalogue
 
     names = [

@@ -4,9 +4,9 @@ from typing import Annotated
 
 import typer
 
-from service.calc import report
+from service.calc import output
+from service.console.options import File, Json
 from service.errors import UsageError
-from service.options import File, Json
 
 
 def command(
@@ -36,9 +36,9 @@ def command(
     import numpy as np
     from pydantic import TypeAdapter
 
-    from pipelines.mapping.columns import Column
+    from pipelines.read.mapping.columns import Column
     from schemas.fleet.resistance import Resistance
-    from service.record_files import columns_in
+    from service.console.input_files import columns_in
     from spanlife.categories import catalogue
     from spanlife.life import years_to_limit
     from spanlife.rainflow import Cycles
@@ -50,7 +50,7 @@ def command(
         raise UsageError("a custom curve is defined in the fleet file")
     given = {"curve": curve, "category": category, "detail": detail, "slope": slope, "miner": miner}
     given |= {"length_mm": length_mm, "thickness_mm": thickness_mm}
-    with report.settings_checked(gamma_mf, gamma_ff, years, prior_damage, damage_limit, growth):
+    with output.settings_checked(gamma_mf, gamma_ff, years, prior_damage, damage_limit, growth):
         stated = {key: value for key, value in given.items() if value is not None}
         resistance: Resistance = TypeAdapter(Resistance).validate_python(stated)
     ranges, counts = columns_in(
@@ -77,6 +77,6 @@ def command(
         "equivalent_range_mpa": strength.equivalent_range(damage),
         "below_fatigue_limit": limit and largest * gamma_mf * gamma_ff <= limit,
     }
-    warnings = report.unchecked(resistance.unchecked())
+    warnings = output.unchecked(resistance.unchecked())
     warnings += ["The life is unlimited: the damage never reaches its limit."] * (life is None)
-    report.show(result, warnings, as_json)
+    output.show(result, warnings, as_json)

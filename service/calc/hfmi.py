@@ -4,9 +4,9 @@ from typing import Annotated
 
 import typer
 
-from service.calc import report
+from service.calc import output
+from service.console.options import Json
 from service.errors import UsageError
-from service.options import Json
 
 
 def command(
@@ -43,7 +43,7 @@ def command(
         "category": category,
     }
     event = {"event": "treatment", "date": date.min, "method": method, "in_bending": in_bending}
-    with report.settings_checked(yield_mpa, ratio):
+    with output.settings_checked(yield_mpa, ratio):
         weld: Resistance = TypeAdapter(Resistance).validate_python({"curve": "en1993-1-9", **given})
         treated = Treatment.model_validate(event | {"s355_gains": s355_gains}).result(
             weld, yield_mpa
@@ -69,4 +69,4 @@ def command(
     }
     warnings = [f"Above R = {treated.ratios[-1]:g} there is no credit."] * (not credited)
     warnings += ["IIW's seven classes for this grade are unchecked."] * (750 < yield_mpa <= 950)
-    report.show(result, warnings, as_json)
+    output.show(result, warnings, as_json)

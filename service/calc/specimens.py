@@ -5,9 +5,9 @@ from typing import Annotated
 
 import typer
 
-from service.calc import report
+from service.calc import output
+from service.console.options import File, Json
 from service.errors import CommandError
-from service.options import File, Json
 
 
 def command(
@@ -21,11 +21,11 @@ def command(
     as_json: Json = False,
 ) -> None:
     """Turn fatigue tests, with the columns range_mpa, cycles and run_out, into a category."""
-    from pipelines.mapping.columns import Column
-    from service.record_files import columns_in
+    from pipelines.read.mapping.columns import Column
+    from service.console.input_files import columns_in
     from spanlife import categories, specimens
 
-    report.check_plot(plot)
+    output.check_plot(plot)
     ranges, cycles, run_out, include = columns_in(
         file,
         Column("range_mpa", unit="MPa", lowest=1e-6),
@@ -34,13 +34,13 @@ def command(
         Column("include", flag=True),
     )
     ran_out, failed = (include > 0) & (run_out > 0), (include > 0) & (run_out == 0)
-    with report.settings_checked(slope):
+    with output.settings_checked(slope):
         try:
             found = specimens.evaluate(ranges[failed], cycles[failed], slope)
         except ValueError as error:
             raise CommandError(f"{file}: {error}") from None
     if plot:
-        from service.calc.sn_plot import draw
+        from service.plots.sn import draw
 
         draw(plot, file.name, found, ranges, cycles, failed, ran_out)
     result = {
@@ -59,4 +59,4 @@ def command(
     warnings = list(found.warnings)
     if not ran_out.any() and (cycles[failed] >= 5e6).any():
         warnings.append("A test of 5 million cycles or more counts as a failure; is it a run_out?")
-    report.show(result, warnings, as_json)
+    output.show(result, warnings, as_json)

@@ -4,9 +4,10 @@ from typing import Annotated
 
 import typer
 
-from service.calc import report
+from service.calc import output
+from service.console.options import Json
 from service.errors import UsageError
-from service.options import Json
+from spanlife._tables import unchecked
 
 
 def command(
@@ -23,7 +24,7 @@ def command(
 
     if (shear_range_mpa is None) != (shear_category is None):
         raise UsageError("give both --shear-range-mpa and --shear-category, or neither")
-    with report.settings_checked(
+    with output.settings_checked(
         range_mpa, category, shear_range_mpa, shear_category, gamma_mf, gamma_ff
     ):
         result = {"utilisation": damage.utilisation(range_mpa, category, gamma_mf, gamma_ff)}
@@ -34,5 +35,5 @@ def command(
             "shear_utilisation": shear,
             "interaction": damage.interaction(result["utilisation"], shear),
         }
-        warnings.append("Not checked against the text of EN 1993-1-9: η_σ³ + η_τ⁵ ≤ 1.")
-    report.show(result, warnings, as_json)
+        warnings.append(unchecked("η_σ³ + η_τ⁵ ≤ 1", "EN 1993-1-9"))
+    output.show(result, warnings, as_json)

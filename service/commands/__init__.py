@@ -1,1 +1,1 @@
-"""Groups of commands, which `cli` puts together."""
+"""What each command does. `service.cli` declares them."""

@@ -9,8 +9,8 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.csv
 
-from pipelines.progress import Progress
-from pipelines.structure import loaded_lanes
+from pipelines.fleet.lanes import loaded_lanes
+from pipelines.runtime.progress import Progress
 from schemas.fleet.model import Fleet
 from service.demo.traffic import lorry_traffic, of_vehicles, sampled_stress
 from spanlife._arrays import Floats, Ints

@@ -2,10 +2,10 @@
 
 from typing import Any
 
-from pipelines.database import Connection
-from schemas.basis import Basis, PeriodBasis, Workings
-from service.explain.sheet import say, show_table
-from service.terminal import figure
+from pipelines.postgres.database import Connection
+from schemas.assessment import Basis, PeriodBasis, Workings
+from service.explain.blocks import say, show_table
+from service.formatting import figure
 from spanlife.ledger import Source
 
 BAND_MPA = 10

@@ -2,12 +2,12 @@
 
 from typing import Any
 
-from pipelines.database import Connection
-from schemas.basis import Basis, PastStretch
+from pipelines.postgres.database import Connection
+from schemas.assessment import Basis, PastStretch
 from schemas.fleet.values import zone_named
-from service.explain.loading import SOURCE_WORDS
-from service.explain.sheet import say, show_table
-from service.terminal import figure
+from service.explain.blocks import say, show_table
+from service.explain.stress import SOURCE_WORDS
+from service.formatting import figure
 from spanlife.ledger import YEAR_S, Source
 
 

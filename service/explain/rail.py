@@ -1,8 +1,8 @@
 """A railway detail by its codes."""
 
-from schemas.basis import CodeCheck
-from service.explain.sheet import say, show_table
-from service.terminal import figure, years
+from schemas.assessment import CodeCheck
+from service.explain.blocks import say, show_table
+from service.formatting import figure, years
 
 _NAMES = {
     "lm71": "EN 1993-2",

@@ -2,8 +2,8 @@
 
 from collections.abc import Sequence
 
-from schemas.basis import Basis, EraBasis, Workings
-from service.explain.sheet import say
+from schemas.assessment import Basis, EraBasis, Workings
+from service.explain.blocks import say
 from spanlife.curves import Branch
 
 

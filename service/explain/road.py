@@ -1,8 +1,8 @@
 """Simulated road traffic, and the check by the code."""
 
-from schemas.basis import CodeCheck, PeriodTraffic
-from service.explain.sheet import say
-from service.terminal import figure
+from schemas.assessment import CodeCheck, PeriodTraffic
+from service.explain.blocks import say
+from service.formatting import figure
 
 
 def simulations(traffic: PeriodTraffic) -> None:

@@ -7,9 +7,9 @@ from urllib.parse import parse_qsl, urlsplit
 from fastapi import Depends, HTTPException, Request
 from fastapi.security import HTTPAuthorizationCredentials, HTTPBearer
 
-from service import tokens
-from service.tokens import Holder
+from service.web import tokens
 from service.web.site import TheSite
+from service.web.tokens import Holder
 
 COOKIE = "spanlife"
 LONGEST_FORM = 4096

@@ -9,7 +9,7 @@ from fastapi import APIRouter, Depends, HTTPException, Path, Query, Request, Res
 from fastapi.responses import JSONResponse
 
 from pipelines.alerts import step as alerts
-from service.rows import plain
+from service.formatting import plain
 from service.web import access
 from service.web.site import TheSite
 

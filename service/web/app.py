@@ -14,8 +14,8 @@ from starlette.exceptions import HTTPException
 from starlette.middleware.gzip import GZipMiddleware
 
 import spanlife
-from pipelines.database import DatabaseError
-from pipelines.progress import log
+from pipelines.postgres.database import DatabaseError
+from pipelines.runtime.progress import log
 from service.errors import UsageError
 from service.web import access, api, forms, health, openapi, pages, uploads
 from service.web.site import Site
@@ -37,7 +37,7 @@ def create_app(site: Site) -> FastAPI:
     app.state.site = site
     for routes in (health, api, uploads, openapi, pages, forms):
         app.include_router(routes.router)
-    app.mount("/static", StaticFiles(directory=str(files("service.sheets") / "static")))
+    app.mount("/static", StaticFiles(directory=str(files("service.dashboard") / "static")))
     app.add_middleware(GZipMiddleware, compresslevel=1)
     app.middleware("http")(_guard)
     for kind in (HTTPException, RequestValidationError, UsageError, DatabaseError, psycopg.Error):

@@ -3,8 +3,7 @@
 from fastapi import APIRouter, Depends, Request, Response
 from fastapi.responses import RedirectResponse
 
-from service import tokens
-from service.web import access, api
+from service.web import access, api, tokens
 from service.web.pages import show
 from service.web.site import TheSite
 

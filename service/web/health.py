@@ -8,7 +8,7 @@ from fastapi import APIRouter, Depends, Response
 from prometheus_client import generate_latest
 from prometheus_client.core import GaugeMetricFamily, Metric
 
-from pipelines.database import Connection, DatabaseError
+from pipelines.postgres.database import Connection, DatabaseError
 from schemas.tables.alerts import KINDS
 from service.web import access
 from service.web.site import TheSite

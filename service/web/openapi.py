@@ -5,7 +5,7 @@ from typing import Any
 
 from fastapi import APIRouter, Depends, Request
 
-from pipelines.database import Connection
+from pipelines.postgres.database import Connection
 from service.web import access
 from service.web.site import TheSite
 

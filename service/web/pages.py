@@ -9,11 +9,11 @@ from typing import Annotated, Any, Literal, TypeVar
 from fastapi import APIRouter, Depends, HTTPException, Query, Request, Response
 from fastapi.responses import HTMLResponse
 
-from service.explain import story
-from service.sheets import bridge as bridges
-from service.sheets import detail as details
-from service.sheets import dynamics, fleet, operations, report
-from service.sheets.rendering import render
+from service.dashboard import bridge as bridges
+from service.dashboard import detail as details
+from service.dashboard import dynamics, fleet, operations, report
+from service.dashboard.rendering import render
+from service.explain import steps
 from service.web import access
 from service.web.site import TheSite
 
@@ -69,7 +69,7 @@ def detail_page(request: Request, site: TheSite, bridge: str, detail: str) -> Re
 @router.get("/workings")
 def workings_page(request: Request, site: TheSite, bridge: str, detail: str) -> Response:
     with site.snapshot() as db:
-        found = _there(story.of_detail(db, bridge, detail), f"assessment of '{bridge}/{detail}'")
+        found = _there(steps.of_detail(db, bridge, detail), f"assessment of '{bridge}/{detail}'")
     return show(request, "workings.html", bridge=bridge, detail=detail, story=found)
 
 

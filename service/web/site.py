@@ -9,9 +9,9 @@ from typing import Annotated, Any, Protocol
 from fastapi import Depends, Request
 from psycopg_pool import ConnectionPool
 
-from pipelines import database
-from pipelines.database import Connection
-from service.address import database_url
+from pipelines.postgres import database
+from pipelines.postgres.database import Connection
+from service.database.connect import database_url
 from service.settings import Settings
 
 LOOPBACK_NAMES = frozenset({"localhost", "127.0.0.1", "::1"})

@@ -11,9 +11,9 @@ from fastapi import APIRouter, HTTPException, Query, Request
 from fastapi.concurrency import run_in_threadpool
 from starlette.requests import ClientDisconnect
 
-from pipelines.progress import log
-from pipelines.workspace import Workspace, uploads_of
-from schemas.fleet.document import FleetError
+from pipelines.fleet.workspace import Workspace, uploads_of
+from pipelines.runtime.progress import log
+from schemas.fleet.yaml_lines import FleetError
 from schemas.suggestions import suggest
 from service.web import access
 from service.web.site import Site, TheSite

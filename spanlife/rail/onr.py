@@ -3,7 +3,11 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from spanlife.rail.lambdas import LAMBDA_MAX, lambda_2
+import numpy as np
+
+from spanlife import lm71
+from spanlife.influence import InfluenceLine
+from spanlife.rail.lambdas import LAMBDA_MAX, MEETING_SHARE, lambda_2, lambda_4, printed_lambda_1
 
 __all__ = ["Action", "Past", "damage_100", "format_1", "format_2"]
 
@@ -60,3 +64,19 @@ def format_2(
     )
     per_year = damage_100(actions, million_tonnes, strength_mpa) / 100
     return then, (1 - then) / per_year - (year - PAST_UNTIL)
+
+
+def action_of(
+    line: InfluenceLine,
+    second_track: InfluenceLine | None,
+    length_m: float,
+    stress_factor: float = 1.0,
+    meeting_share: float = MEETING_SHARE,
+    lambda1: float | None = None,
+    lambda1_old: float | None = None,
+) -> Action:
+    """The action of LM71 on one or two tracks. Without `lambda1` it takes the printed one."""
+    one = both = float(np.ptp(lm71.extremes(line)))
+    both += float(np.ptp(lm71.extremes(second_track))) if second_track else 0.0
+    lambda1, lambda4 = lambda1 or printed_lambda_1(length_m), lambda_4(one / both, meeting_share)
+    return Action(both * stress_factor, lm71.phi_2(length_m), lambda1, lambda4, lambda1_old)

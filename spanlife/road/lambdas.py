@@ -133,6 +133,32 @@ def deck_lambda_1(preset: str, lorries: float = DECK_LORRIES) -> float:
 
 
 @dataclass(frozen=True)
+class Flm3Check:
+    """The λ factors of one detail. One of an orthotropic `deck` feels a single lane."""
+
+    slow: LaneTraffic
+    others: Sequence[LaneTraffic]
+    life_years: float
+    deck: str | None = None
+
+    @property
+    def of_traffic(self) -> tuple[float, float, float]:
+        """λ₂, λ₃ and λ₄."""
+        others = () if self.deck else self.others
+        return lambda_2(self.slow), lambda_3(self.life_years), lambda_4(self.slow, others)
+
+    def at(self, place: tuple[float, Region] | None) -> tuple[float, float | None, float]:
+        """λ₁, λ_max and λ, at a critical length and its region. A deck needs none."""
+        if self.deck:
+            first = deck_lambda_1(self.deck, self.slow.lorries_per_year * self.life_years)
+            return first, None, first * math.prod(self.of_traffic)
+        if place is None:
+            raise ValueError("λ₁ needs a critical length or a deck detail")
+        first, cap = lambda_1(*place), lambda_max(*place)
+        return first, cap, min(first * math.prod(self.of_traffic), cap)
+
+
+@dataclass(frozen=True)
 class Calibrated:
     """`lambda1` is None if no range does damage. `per_lorry_mpa` is Δσ_e, for one cycle each."""
 

@@ -46,6 +46,11 @@ class Lane:
             raise ValueError("beside is a share from 0 to 1, and needs the lane that is passed")
 
     @property
+    def label(self) -> str:
+        """Its direction and name, as tables and plots show them."""
+        return "/".join(filter(None, [self.direction, self.name])) or "all"
+
+    @property
     def trucks_per_day(self) -> float:
         return sum(self.trucks_per_hour)
 

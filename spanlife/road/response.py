@@ -18,7 +18,7 @@ from spanlife.road import decks, dynamics
 from spanlife.road.decks import WheelLines
 from spanlife.road.dynamics import random_factor
 from spanlife.road.model import HOURS
-from spanlife.road.tape import HOUR_M, Tape, Tapes
+from spanlife.road.stream import HOUR_M, Tape, Tapes
 from spanlife.road.trucks import TruckType
 
 __all__ = ["Effect"]

@@ -18,10 +18,10 @@ import numpy as np
 from spanlife import damage, rainflow
 from spanlife._arrays import Floats
 from spanlife.influence import InfluenceLine
+from spanlife.road.histograms import Tally, Total
 from spanlife.road.model import Model
 from spanlife.road.response import Effect, Response
-from spanlife.road.tally import Tally, Total
-from spanlife.road.tape import Tape, Tapes
+from spanlife.road.stream import Tape, Tapes
 from spanlife.spectrum import Spectrum
 
 __all__ = ["OnBridge", "Simulated", "simulate"]

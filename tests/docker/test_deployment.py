@@ -20,9 +20,9 @@ import psycopg
 import pytest
 import yaml
 
-from service import embedded, postgres_builds
-from tests import busy, programs
-from tests.site import COMMAND, WIM_HEADER, Site, axles
+from service.database import embedded, postgres_builds
+from tests.support import busy, programs
+from tests.support.site import COMMAND, WIM_HEADER, Site, axles
 
 DOCKER = Path(__file__).parents[2] / "docker"
 COMPOSE = yaml.safe_load((DOCKER / "compose.yaml").read_text())

@@ -9,7 +9,7 @@ import psycopg
 import pytest
 from psycopg.conninfo import make_conninfo
 
-from tests.docs import DOCS, blocks
+from tests.support.docs import DOCS, blocks
 
 GRAFANA = Path(__file__).parents[2] / "docker" / "grafana"
 BOARDS = [json.loads(path.read_text()) for path in sorted(GRAFANA.glob("dashboards/*.json"))]

@@ -4,7 +4,7 @@ from contextlib import contextmanager
 import psycopg
 import pytest
 
-from tests import busy
+from tests.support import busy
 
 WRITES = re.compile(r"\b(INSERT|UPDATE|DELETE|COPY|CREATE|DROP)\b")
 

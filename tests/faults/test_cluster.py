@@ -8,9 +8,9 @@ from contextlib import ExitStack
 
 import pytest
 
-from pipelines import cluster, executor
-from tests import busy
-from tests.site import COMMAND
+from pipelines.runtime import cluster, executor
+from tests.support import busy
+from tests.support.site import COMMAND
 
 
 def free_address():

@@ -9,10 +9,11 @@ from datetime import date
 import psycopg
 import pytest
 
-from pipelines import database, run
-from pipelines.workspace import Workspace
-from tests import busy
-from tests.site import WIM_HEADER, axles, strain_file
+from pipelines import run
+from pipelines.fleet.workspace import Workspace
+from pipelines.postgres import database
+from tests.support import busy
+from tests.support.site import WIM_HEADER, axles, strain_file
 
 DISK_FULL = "DO $$ BEGIN RAISE disk_full; END $$"
 WAITING = """SELECT pid FROM pg_stat_activity

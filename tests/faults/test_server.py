@@ -8,9 +8,9 @@ import psutil
 import psycopg
 import pytest
 
-from service import embedded
-from tests import busy
-from tests.site import WIM_HEADER, axles, fleet
+from service.database import embedded
+from tests.support import busy
+from tests.support.site import WIM_HEADER, axles, fleet
 
 
 def kill(folder, children):

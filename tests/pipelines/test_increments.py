@@ -5,9 +5,9 @@ from datetime import date, timedelta
 import numpy as np
 import pytest
 
-from pipelines.spectra import stale
-from tests import busy
-from tests.site import WIM_HEADER, axles, fleet, strain_file
+from pipelines.count import stale
+from tests.support import busy
+from tests.support.site import WIM_HEADER, axles, fleet, strain_file
 
 FIRST = date(2023, 12, 20)
 
@@ -56,7 +56,7 @@ def test_a_new_day_looks_at_no_old_one_and_at_no_other_bridge(site, monkeypatch)
         stale.WimSeries, "days", lambda *given: asked.append(days(*given)) or asked[-1]
     )
     monkeypatch.delattr(stale.StrainSeries, "days")
-    monkeypatch.setattr("pipelines.traffic.step.Road", None)
+    monkeypatch.setattr("pipelines.reference.step.Road", None)
     before = site.value("SELECT xmin::text FROM spanlife.bridges WHERE name = 'road'")
     site.write("wim/c.csv", [WIM_HEADER, *axles("2024-03-08 12:00", 10)])
     assert site.run(busy.AS_OF).assessments == 1

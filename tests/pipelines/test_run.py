@@ -6,11 +6,12 @@ from types import SimpleNamespace
 import numpy as np
 import pytest
 
-from pipelines import database, samples
-from pipelines.spectra import station, wim
+from pipelines.count import wim
+from pipelines.postgres import database
+from pipelines.records import station, strain_blocks
 from schemas.tables import metadata
 from spanlife import curves
-from tests.site import SHORT_SPAN, WIM_HEADER, approx, axles, fleet, strain_file
+from tests.support.site import SHORT_SPAN, WIM_HEADER, approx, axles, fleet, strain_file
 
 ALL = ("strain", "wim", "train_counts")
 REFERENCE = {"reference": [{"from": "2000-01-01", "trains_per_day": {"unit": 10}}]}
@@ -65,7 +66,7 @@ def test_a_changed_category_reassesses_without_reading_a_record(site, monkeypatc
     )
     site.write("wim/a.csv", [WIM_HEADER, *axles("2024-03-01", 10)])
     site.run()
-    monkeypatch.delattr(samples, "read")
+    monkeypatch.delattr(strain_blocks, "read")
     monkeypatch.delattr(station.Station, "window")
     for category in (56, 71, 80):
         resistance = {"curve": "en1993-1-9", "category": category}

@@ -15,7 +15,7 @@ from schemas.fleet.model import Fleet
 from service.cli import app
 from service.settings import Settings
 from service.web import app as web
-from tests.docs import DOCS
+from tests.support.docs import DOCS
 
 _VIEWS = """
     SELECT relname, array_agg(concat_ws(' ', attnum, attname, format_type(atttypid, atttypmod)))

@@ -13,10 +13,10 @@ from pathlib import Path
 
 import pytest
 
-from pipelines import database
+from pipelines.postgres import database
 from schemas.tables import metadata
-from tests import busy
-from tests.site import WIM_HEADER, Site, approx, axles
+from tests.support import busy
+from tests.support.site import WIM_HEADER, Site, approx, axles
 
 DUMPS = Path(__file__).with_name("dumps")
 

@@ -2,10 +2,10 @@
 
 import pytest
 
-from pipelines.workspace import Workspace
-from schemas.fleet.document import FleetError
-from tests.docs import blocks
-from tests.site import SHORT_SPAN, Site, fleet
+from pipelines.fleet.workspace import Workspace
+from schemas.fleet.yaml_lines import FleetError
+from tests.support.docs import blocks
+from tests.support.site import SHORT_SPAN, Site, fleet
 
 EN = {"curve": "en1993-1-9"}
 PAIR = {"source": "strain", "channels": ["a", "b"]}

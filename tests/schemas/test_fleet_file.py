@@ -2,9 +2,9 @@ from datetime import UTC, datetime
 
 import pytest
 
-from pipelines.workspace import Workspace
-from schemas.fleet.document import FleetError
+from pipelines.fleet.workspace import Workspace
 from schemas.fleet.schedule import Schedule
+from schemas.fleet.yaml_lines import FleetError
 
 SOUND = """\
 trains:

@@ -6,7 +6,8 @@ import pytest
 import sqlalchemy as sa
 from alembic.script import ScriptDirectory
 
-from pipelines import database, run
+from pipelines import run
+from pipelines.postgres import database
 from schemas.tables import metadata
 
 OURS = "('spanlife', 'results')"

@@ -2,10 +2,10 @@
 
 import pytest
 
-from pipelines.workspace import Workspace
-from schemas.fleet.document import FleetError
-from tests.docs import blocks
-from tests.site import SHORT_SPAN, Site, fleet
+from pipelines.fleet.workspace import Workspace
+from schemas.fleet.yaml_lines import FleetError
+from tests.support.docs import blocks
+from tests.support.site import SHORT_SPAN, Site, fleet
 
 KRAUS = {"model": "kraus", "mix": "local", "layout": "1+1", "lanes": ["a", "b"]}
 TABLE = {"shape": "table", "positions_m": [0, 1, 2], "mpa_per_kn": [0, 1, 0]}

@@ -2,10 +2,10 @@
 
 import pytest
 
-from pipelines.workspace import Workspace
-from schemas.fleet.document import FleetError
-from tests.docs import blocks
-from tests.site import Site, fleet
+from pipelines.fleet.workspace import Workspace
+from schemas.fleet.yaml_lines import FleetError
+from tests.support.docs import blocks
+from tests.support.site import Site, fleet
 
 DAY = {"from": "2000-01-01", "until": "2000-01-02"}
 

@@ -6,7 +6,7 @@ import pytest
 
 from spanlife import curves, damage, rainflow
 from spanlife.rainflow import Cycles
-from tests.site import approx
+from tests.support.site import approx
 
 
 def cycles(*pairs):

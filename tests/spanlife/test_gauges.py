@@ -4,7 +4,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from spanlife import gauges, influence, lm71
-from tests.site import approx
+from tests.support.site import approx
 
 
 @pytest.mark.parametrize(

@@ -8,6 +8,7 @@ from spanlife.damage import miner_sum
 from spanlife.life import years_to_limit
 from spanlife.spectrum import Spectrum
 from spanlife.vehicles import Vehicle
+from tests.support.folders import RAIL_DATA
 
 RAILCAR = Vehicle((100, 100), (6.0,))
 PAIR = Vehicle((100, 100, 100, 100), (6.0, 5.5, 6.0))
@@ -79,8 +80,8 @@ def test_the_lorry_shares_add_up_and_say_if_they_are_unchecked(name):
     assert (mix.unchecked is None) == (name == "long_distance")
 
 
-def test_every_axle_of_the_twelve_trains(shared):
-    with (shared / "data/rail/fatigue-trains.csv").open() as file:
+def test_every_axle_of_the_twelve_trains():
+    with (RAIL_DATA / "fatigue-trains.csv").open() as file:
         rows = list(csv.DictReader(file))
     assert len(trains.standard_trains()) == 12
     for name, train in trains.standard_trains().items():

@@ -10,7 +10,7 @@ from spanlife.life import years_in_stages
 from spanlife.rainflow import Cycles
 from spanlife.reliability import Exposure, Outlook, Scatter
 from spanlife.strength import Strength
-from tests.site import approx
+from tests.support.site import approx
 
 YEAR = Cycles(np.array([30.0, 60.0]), np.zeros(2), np.array([2e5, 1e4]))
 SCATTER = Scatter(0.2, 0.3, 0.05, 0.1, 0.25, growth_sd=0.0)

@@ -3,7 +3,7 @@ import pytest
 
 from spanlife import influence, ringdown, trains
 from spanlife.rail import meetings, modal
-from tests.site import approx
+from tests.support.site import approx
 
 
 def passages(count, vibrates):

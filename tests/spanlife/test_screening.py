@@ -6,7 +6,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from spanlife import baseline, coverage, screening
-from tests.site import approx
+from tests.support.site import approx
 
 
 def record(seconds=60, rate_hz=100, peak=40.0):

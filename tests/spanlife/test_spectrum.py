@@ -7,7 +7,7 @@ from spanlife import curves
 from spanlife.damage import miner_sum
 from spanlife.rainflow import Cycles
 from spanlife.spectrum import Spectrum
-from tests.site import approx
+from tests.support.site import approx
 
 SHAPES = {
     "steep tail": lambda random, n: random.exponential(6, n),

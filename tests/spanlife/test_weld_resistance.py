@@ -9,8 +9,8 @@ from spanlife import categories, curves, damage, gauges, hfmi, specimens, trains
 from spanlife.categories import catalogue
 from spanlife.rainflow import Cycles
 from spanlife.strength import Strength
-from tests.series import SERIES
-from tests.site import approx
+from tests.support.site import approx
+from tests.support.specimens import SERIES
 
 
 def evaluated(name, slope):

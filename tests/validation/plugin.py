@@ -7,7 +7,7 @@ from pathlib import Path
 
 import pytest
 
-from tests.docs import DOCS
+from tests.support.docs import DOCS
 from tests.validation import page
 from tests.validation.cases import Published
 

@@ -8,15 +8,15 @@ from hypothesis import HealthCheck, Phase, given, settings
 from hypothesis import strategies as st
 
 from pipelines import run
-from pipelines.mapping import counts, strain, vehicles
-from pipelines.readers.content import contents
-from pipelines.readers.errors import UnreadableError
-from pipelines.readers.text import RecordFile
-from pipelines.survey.survey import survey
-from pipelines.workspace import Workspace
+from pipelines.fleet.workspace import Workspace
+from pipelines.read.files.content import contents
+from pipelines.read.files.errors import UnreadableError
+from pipelines.read.files.text import RecordFile
+from pipelines.read.mapping import strain, train_counts, wim
+from pipelines.read.preview.summary import survey
 from schemas.fleet.sources import CountSource, StrainSource, WimSource
-from tests import formats
-from tests.site import fleet
+from tests.support import formats
+from tests.support.site import fleet
 
 FILES = {
     "strain": formats.STRAIN
@@ -73,8 +73,10 @@ def frames_of(file, kind):
         source = StrainSource(**given)
         return strain.frames(strain.open_file(file, source, ["g"]), source, "a", ["g"])
     if kind == "wim":
-        return vehicles.frames(vehicles.open_file(file, WimSource(**given)), WimSource(**given))
-    return counts.frames(counts.open_file(file, CountSource(**given)), CountSource(**given), [])
+        return wim.frames(wim.open_file(file, WimSource(**given)), WimSource(**given))
+    return train_counts.frames(
+        train_counts.open_file(file, CountSource(**given)), CountSource(**given), []
+    )
 
 
 @pytest.mark.parametrize(("kind", "name"), [(k, name) for k in FILES for name in FILES[k]])

@@ -6,10 +6,10 @@ import os
 
 import pytest
 
-from pipelines.ingest import loading, planning
-from pipelines.readers import limits, text
-from pipelines.readers.content import Stream
-from tests.site import WIM_HEADER, approx, axles, fleet, samples, strain_file
+from pipelines.ingest import load, planning
+from pipelines.read.files import limits, text
+from pipelines.read.files.content import Stream
+from tests.support.site import WIM_HEADER, approx, axles, fleet, samples, strain_file
 
 ROWS = {
     "strain": ("strain", "time,g", samples([(-1) ** n * n for n in range(30)])),
@@ -149,14 +149,14 @@ def test_a_fault_late_in_a_large_file_leaves_nothing_of_it(site, kind, monkeypat
 def test_a_file_rewritten_during_the_read_is_read_next_time(site, monkeypatch):
     site.set_fleet(fleet("strain"))
     site.write("strain/a.csv", strain_file([0, 10, 0]))
-    check = loading._check_finished
+    check = load._check_finished
 
     def rewrite_first(reading):
         site.write("strain/a.csv", strain_file([0, 90, 0]))
         check(reading)
 
     with monkeypatch.context() as patch:
-        patch.setattr(loading, "_check_finished", rewrite_first)
+        patch.setattr(load, "_check_finished", rewrite_first)
         site.run(failures=1)
     site.run()
     assert site.observed("strain").max_range_mpa == 90

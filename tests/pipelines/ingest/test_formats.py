@@ -7,10 +7,21 @@ import nptdms
 import numpy as np
 import pytest
 
-from pipelines.readers import limits, rows, text
-from tests import formats
-from tests.formats import SECONDS, START, STRAIN, TIMES, VALUES, lines, lvm, lvm_segment, timed
-from tests.site import approx, fleet
+from pipelines.read.cells import rows
+from pipelines.read.files import limits, text
+from tests.support import formats
+from tests.support.formats import (
+    SECONDS,
+    START,
+    STRAIN,
+    TIMES,
+    VALUES,
+    lines,
+    lvm,
+    lvm_segment,
+    timed,
+)
+from tests.support.site import approx, fleet
 
 SAMPLES = "SELECT sampled_at, value FROM strain_samples('strain', %s, '2000-01-01', '2030-01-01')"
 PACKINGS = {

@@ -3,7 +3,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from pipelines.ingest.overlap import Fate, compare
-from pipelines.samples import BlockRow, Samples
+from pipelines.records.strain_blocks import BlockRow, Samples
 
 SIZE = 60
 

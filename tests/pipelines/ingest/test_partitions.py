@@ -5,9 +5,9 @@ import sqlalchemy as sa
 from alembic import command
 from alembic.config import Config
 
-from pipelines import database, partitions
+from pipelines.postgres import database, partitions
 from spanlife.days import DAY_US
-from tests.site import WIM_HEADER, axles, fleet, strain_file
+from tests.support.site import WIM_HEADER, axles, fleet, strain_file
 
 MARCH = np.array(["2024-03-15"], "datetime64[us]").astype(np.int64)
 

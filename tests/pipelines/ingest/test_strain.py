@@ -1,8 +1,8 @@
 import numpy as np
 import pytest
 
-from pipelines.readers import text
-from tests.site import approx, cubic_damage, fleet, samples, stamps, strain_file
+from pipelines.read.files import text
+from tests.support.site import approx, cubic_damage, fleet, samples, stamps, strain_file
 
 ALL_SAMPLES = "SELECT * FROM strain_samples('strain', %s, '2000-01-01', '2030-01-01')"
 

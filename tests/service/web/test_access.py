@@ -5,7 +5,7 @@ import re
 import pytest
 
 from service.web import api, forms, health, openapi, pages, uploads
-from tests.site import WIM_HEADER, axles, fleet
+from tests.support.site import WIM_HEADER, axles, fleet
 
 ROUTES = [
     route for own in (api, forms, health, openapi, pages, uploads) for route in own.router.routes

@@ -3,7 +3,7 @@ import hashlib
 import pytest
 from prometheus_client.parser import text_string_to_metric_families
 
-from tests.site import WIM_HEADER, approx, axles, fleet
+from tests.support.site import WIM_HEADER, approx, axles, fleet
 
 FILE = "\n".join([WIM_HEADER, *axles("2024-03-01", 3), ""]).encode()
 UPLOAD = "/api/v1/sources/wim/files"

@@ -8,8 +8,8 @@ from pathlib import Path
 import pytest
 from playwright.sync_api import expect, sync_playwright
 
-from tests import programs
-from tests.site import WIM_HEADER, axles, fleet
+from tests.support import programs
+from tests.support.site import WIM_HEADER, axles, fleet
 
 MARKUP = "<img src=x onerror=alert(1)>&amp;'\"{{7*7}}"
 expect.set_options(timeout=30_000)

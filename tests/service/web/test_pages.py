@@ -5,9 +5,9 @@ import re
 
 import pytest
 
-from service.sheets import fleet as fleet_sheet
-from service.sheets.operations import LISTS
-from tests.site import fleet
+from service.dashboard import fleet as fleet_sheet
+from service.dashboard.operations import LISTS
+from tests.support.site import fleet
 
 
 def words(answer, code=200):

@@ -10,7 +10,8 @@ from spanlife._tables import load_table
 from spanlife.rail import consists, lambdas, meetings, onr
 from spanlife.rail.onr import Action
 from spanlife.vehicles import Mix, Vehicle
-from tests.site import approx
+from tests.support.folders import RAIL_DATA
+from tests.support.site import approx
 
 TABLE = load_table("rail_lambda1")
 
@@ -30,8 +31,8 @@ def test_simulation_reproduces_the_printed_table(published):
     assert np.sum(np.abs(found - printed) <= 0.015) >= 320
 
 
-def test_our_table_is_the_printed_one(shared):
-    with (shared / "data/rail/lambda1-printed.csv").open() as file:
+def test_our_table_is_the_printed_one():
+    with (RAIL_DATA / "lambda1-printed.csv").open() as file:
         rows = list(csv.reader(file))[1:]
     assert np.array(rows, float).T.tolist() == [TABLE["spans_m"], *TABLE["lambda1"].values()]
 

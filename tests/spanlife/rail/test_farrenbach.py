@@ -9,7 +9,7 @@ import pytest
 from spanlife.rail import comparison, modal, spectra, sweeps
 from spanlife.rail.names import models_named
 from spanlife.rail.spectra import Method
-from tests.site import approx
+from tests.support.site import approx
 
 SPAN, EI, MASS = 21.35, 20.499612e9, 158_840
 DIRECT = Method(additional_damping=True, glatz=True)

@@ -12,7 +12,7 @@ from spanlife.rail.modal import Beam
 from spanlife.rail.names import models_named
 from spanlife.rail.spectra import Method
 from spanlife.vehicles import Vehicle
-from tests.site import approx
+from tests.support.site import approx
 
 FORCE = Vehicle((100,), ())
 

@@ -7,8 +7,8 @@ import pytest
 from spanlife.road import analytical, placing, presets
 from spanlife.road.analytical import TwoPointCurve
 from spanlife.road.arrangements import Arrangement, coefficients, meetings_per_day
-from tests.road import LINES, lines, with_jams
-from tests.site import approx
+from tests.support.road import LINES, lines, with_jams
+from tests.support.site import approx
 
 T, C = presets.truck("98", 0.589), presets.truck("crane_60", 0.005)
 SS50, F50 = LINES["SS50"][0], LINES["2F50"][0]

@@ -8,7 +8,7 @@ from spanlife.road.model import Lane, Model
 from spanlife.road.response import Effect
 from spanlife.road.simulation import simulate
 from spanlife.road.trucks import TruckType, Weight
-from tests.site import approx
+from tests.support.site import approx
 
 
 def test_b7_quantiles_of_blocks(published):

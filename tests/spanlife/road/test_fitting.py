@@ -8,8 +8,8 @@ from spanlife.road import fitting, population, presets
 from spanlife.road.fitting import LaneRecord
 from spanlife.road.model import Lane, Model
 from spanlife.road.trucks import TruckType, Weight
-from tests.road import drawn
-from tests.site import approx
+from tests.support.road import drawn
+from tests.support.site import approx
 
 PROFILE = [1] * 6 + [3] * 12 + [2] * 6
 

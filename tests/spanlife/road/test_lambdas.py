@@ -9,9 +9,9 @@ from spanlife.road import decks, lambdas, presets
 from spanlife.road.decks import Deck, Surface
 from spanlife.road.lambdas import LaneTraffic
 from spanlife.vehicles import Vehicle
-from tests.road import LINES, drawn
-from tests.site import approx
-from tests.spectra import OGRIS
+from tests.support.deck_spectra import OGRIS
+from tests.support.road import LINES, drawn
+from tests.support.site import approx
 
 FLM4, FLM4_MOD = (LaneTraffic.of(lorries.flm4("long_distance", 1e6, n)) for n in (False, True))
 TABLES = "Tables 31, 33, 34, 59"

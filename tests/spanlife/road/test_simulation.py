@@ -12,10 +12,10 @@ from spanlife.road.flow import Jams
 from spanlife.road.model import Lane, Model
 from spanlife.road.response import Effect, Response
 from spanlife.road.simulation import simulate
-from spanlife.road.tape import Tape, Tapes
+from spanlife.road.stream import Tape, Tapes
 from spanlife.road.trucks import TruckType, Weight
-from tests.road import lines, with_jams
-from tests.site import approx
+from tests.support.road import lines, with_jams
+from tests.support.site import approx
 
 STEP_M = 0.005
 

@@ -9,9 +9,9 @@ from scipy import stats
 from spanlife import influence
 from spanlife.road import dynamics, flow, presets
 from spanlife.road.flow import Jams
-from spanlife.road.tape import HOUR_M, Tapes
+from spanlife.road.stream import HOUR_M, Tapes
 from spanlife.road.trucks import TruckType, Weight
-from tests.site import approx
+from tests.support.site import approx
 
 
 def draw(model, days=5):

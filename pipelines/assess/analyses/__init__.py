@@ -1,0 +1,1 @@
+"""What stands beside a life and never changes it."""

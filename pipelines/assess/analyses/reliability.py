@@ -1,0 +1,134 @@
+"""The probabilistic life that stands beside an assessment's code-based one."""
+
+from collections import defaultdict
+from collections.abc import Callable
+from dataclasses import dataclass
+from datetime import date
+from functools import partial
+
+import numpy as np
+
+from pipelines.assess.life.case import Case
+from pipelines.assess.life.eras import History
+from pipelines.assess.life.forecast import Forecast
+from pipelines.assess.life.inputs import Evidence, Moment
+from spanlife import reliability
+from spanlife._arrays import Floats
+from spanlife.days import SECOND_US, day_of
+from spanlife.ledger import YEAR_S, Ledger, Source, Terms, running_sum
+from spanlife.reliability import FACTORS, Exposure, Outlook, Scatter
+
+YEARS_AHEAD = (*range(10), *range(10, 101, 5))
+SHARES = (0.05, 0.5, 0.95)
+
+
+@dataclass(frozen=True)
+class Chances:
+    """`lives` are the 5, 50 and 95 % ones. The other lists are for `YEARS_AHEAD`, and
+    `used` has one for each of those shares.
+    """
+
+    lives: list[float | None]
+    target_index: float
+    target_years: float | None
+    target_year: int | None
+    probabilities: list[float]
+    indices: list[float]
+    used: list[list[float]]
+    resampled: str | None
+    sampling_cov: float
+
+
+def chances(case: Case) -> Callable[[], Chances | None]:
+    """The work that gives them, which needs no database. Miner's rule says nothing of a crack."""
+    terms, moment, history = case.terms, case.moment, case.history
+    evidence, ledger = case.evidence, case.ledger
+    settings = case.fleet.uncertainty_for(case.detail.settings)
+    calibration = case.calibration if case.detail.settings.calibrate and case.applied else None
+    forecast, era = Forecast.of(evidence, ledger), history.eras[-1]
+    if forecast is None or terms.cracked:
+        return lambda: None
+    sampling, resampled = forecast.sampling(era, settings.seed)
+    known, years_filled = _so_far(terms, history, evidence, ledger)
+    rates = {
+        i: forecast.exposure_per_year(history.eras[i])
+        for i in {*years_filled, len(history.eras) - 1}
+    }
+    filled = Exposure.of()
+    for index, years in years_filled.items():
+        filled = filled.plus(rates[index], years)
+    scatter = Scatter(
+        settings.sn_log10_sd,
+        settings.miner_cov,
+        settings.gauge_cov,
+        (calibration.log_error or 0.0) if calibration else settings.model_cov,
+        settings.reference_cov,
+        settings.growth_sd_percent / 100,
+        calibrated=calibration is not None,
+    )
+    outlook = partial(
+        Outlook,
+        *(known, filled, rates[len(history.eras) - 1]),
+        *(terms.growth, era.strength.curve.branches[0].slope, scatter),
+        *(sampling, _course(terms, ledger, moment), settings.seed),
+    )
+    spread = float(np.std(sampling))
+    return partial(_chances, outlook, settings.target_index, moment.day, resampled, spread)
+
+
+def _chances(
+    make: Callable[[], Outlook], index: float, day: date, resampled: str | None, spread: float
+) -> Chances:
+    outlook = make()
+    target = outlook.years_to_index(index)
+    into_year = (day - day.replace(month=1, day=1)).days / 365.25
+    return Chances(
+        lives=[outlook.life(probability) for probability in SHARES],
+        target_index=index,
+        target_years=target,
+        target_year=None if target is None else int(day.year + into_year + target),
+        probabilities=[outlook.failure_probability(years) for years in YEARS_AHEAD],
+        indices=[outlook.reliability_index(years) for years in YEARS_AHEAD],
+        used=np.transpose([outlook.used(years, SHARES) for years in YEARS_AHEAD]).tolist(),
+        resampled=resampled,
+        sampling_cov=spread,
+    )
+
+
+def _so_far(
+    terms: Terms, history: History, evidence: Evidence, ledger: Ledger
+) -> tuple[Exposure, dict[int, float]]:
+    """What is known, and by era the years that are taken at the rate."""
+    known = evidence.exposure
+    filled: dict[int, float] = defaultdict(float)
+    for stretch in ledger.past:
+        day = day_of(round(stretch.start_s * SECOND_US), terms.zone)
+        era, years = history.on(day), (stretch.end_s - stretch.start_s) / YEAR_S
+        if stretch.source is Source.PRIOR:
+            # It was worked out with the partial factors, on a spectrum that is not known.
+            relative = FACTORS / (era.strength.gamma_mf * era.strength.gamma_ff)
+            slope = era.strength.curve.branches[0].slope
+            known = known.plus(Exposure.of(reference=relative**slope), stretch.damage)
+        elif stretch.source is Source.REFERENCE:
+            cycles = evidence.reference_on(day).cycles.scaled(
+                era.stress_factor * evidence.calibration
+            )
+            known = known.plus(
+                Exposure.of(reference=reliability.profile(era.strength, cycles)), years
+            )
+        else:
+            filled[history.index_on(day)] += years
+    for entry in ledger.days:
+        if entry.source is Source.ESTIMATED:
+            filled[history.index_on(entry.day)] += entry.seconds / YEAR_S
+    return known, filled
+
+
+def _course(terms: Terms, ledger: Ledger, moment: Moment) -> tuple[Floats, Floats]:
+    """The ledger's own, or an even one if it has no damage."""
+    now_s = moment.us / SECOND_US
+    seconds, sums = map(np.array, running_sum(terms, ledger.past, ledger.days, now_s))
+    years = (seconds - now_s) / YEAR_S
+    if not sums[-1]:
+        return np.array([min(years[0], -1e-9), 0.0]), np.array([0.0, 1.0])
+    return years, sums / sums[-1]

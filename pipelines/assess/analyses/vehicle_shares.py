@@ -1,0 +1,64 @@
+"""Which vehicles or trains do a detail's damage, each taken as if it crossed alone."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+from datetime import date
+
+from pipelines.assess.analyses.weight_bands import Weights
+from pipelines.assess.life.case import Case
+from pipelines.count.train_counts import CountSeries
+from pipelines.fleet.lanes import LoadedLane
+from schemas.assessment import Basis
+from spanlife.life import DAYS_PER_YEAR
+from spanlife.rainflow import Cycles
+
+
+@dataclass(frozen=True)
+class Share:
+    source: str
+    vehicle: str
+    per_day: float
+    damage_per_year: float
+
+
+def shares_of(case: Case, lanes: list[LoadedLane], basis: Basis, weights: Weights) -> list[Share]:
+    found = [*_of_reference(basis, case.moment.day)]
+    for kind, seen in case.evidence.seen.items():
+        days = [key.day for key in seen.days if key.day < case.moment.day]
+        if kind == "train_counts" and days:
+            found += _of_trains(case, lanes, days)
+        elif kind == "wim" and days:
+            found += (
+                Share(kind, band, per_day, per_day * DAYS_PER_YEAR * _rated(case, cycles))
+                for band, per_day, cycles in weights.of(case.detail, lanes, days)
+            )
+    return _added(found)
+
+
+def _of_reference(basis: Basis, today: date) -> Iterator[Share]:
+    for period in [period for period in basis.periods if period.since <= today][-1:]:
+        for own, each in zip(period.traffic.passages, period.damage_per_passage, strict=True):
+            yield Share("reference", own.vehicle, own.per_year / DAYS_PER_YEAR, own.per_year * each)
+
+
+def _of_trains(case: Case, lanes: list[LoadedLane], days: list[date]) -> Iterator[Share]:
+    series = CountSeries(case.db, case.fleet, case.detail)
+    for lane in lanes:
+        for train, per_year in series.mix_of(lane.name, days).passages_per_year:
+            damage = _rated(case, lane.passage_spectrum(train, case.detail.settings.gate_mpa))
+            yield Share("train_counts", train.name, per_year / DAYS_PER_YEAR, per_year * damage)
+
+
+def _rated(case: Case, cycles: Cycles) -> float:
+    era = case.history.eras[-1]
+    return era.strength.damage(cycles.scaled(era.stress_factor * case.evidence.calibration))
+
+
+def _added(shares: Iterable[Share]) -> list[Share]:
+    """Over the lanes."""
+    sums: dict[tuple[str, str], list[float]] = defaultdict(lambda: [0.0, 0.0])
+    for share in shares:
+        own = sums[share.source, share.vehicle]
+        own[:] = own[0] + share.per_day, own[1] + share.damage_per_year
+    return [Share(*key, *values) for key, values in sums.items()]

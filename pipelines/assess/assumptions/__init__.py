@@ -1,0 +1,1 @@
+"""The sentences that are kept with an assessment."""

@@ -1,0 +1,153 @@
+"""What is known to be wrong with, or missing from, a source's records, in words."""
+
+from datetime import date
+from typing import Any
+
+from pipelines.dynamics import frequency
+from pipelines.fleet.stored import StoredDetail, StoredSource
+from pipelines.postgres.database import Connection, scalar
+from pipelines.records.read_settings import reading_hash
+from pipelines.records.timetable import section_of
+from schemas.fleet.model import Bridge, Fleet
+from schemas.fleet.sources import CountSource
+from schemas.suggestions import suggest
+from spanlife._tables import unchecked
+
+_FILES = """
+    SELECT count(*) FILTER (WHERE status <> 'duplicate' AND reason IS NOT NULL
+                              AND replaced_at IS NULL) AS unread,
+           count(*) FILTER (
+               WHERE accepted > 0 AND split_part(reading_hash, '/', 1) <> split_part(%s, '/', 1)
+           ) AS outdated,
+           coalesce(sum(quarantined) FILTER (WHERE replaced_at IS NULL), 0) AS quarantined,
+           count(unfinished) FILTER (WHERE replaced_at IS NULL) AS unfinished
+    FROM files WHERE source_id = %s
+"""
+_VEHICLES = """
+    SELECT sum(suspect_speeds - to_the_hour) AS speeds, sum(to_the_hour) AS untimed
+    FROM vehicle_hours WHERE source_id = %s
+"""
+_DRIFTS = """
+    SELECT direction, lane, count(*) AS days, max(day) AS latest,
+           (array_agg(drift_percent ORDER BY day DESC))[1] AS percent
+    FROM results.steer_axles WHERE source = %s AND warning GROUP BY 1, 2 ORDER BY 1, 2
+"""
+_COUNTS = """
+    SELECT count(*) - count(DISTINCT (day, days, passed_at, track, direction, train)) AS corrected,
+           array_agg(DISTINCT train) AS trains, bool_or(track = '') AS untracked,
+           bool_or(tonnes IS NOT NULL) AS weighed, max(days) AS longest,
+           count(DISTINCT (least(days, 28), days > 31, passed_at IS NULL)) AS periods
+    FROM train_counts WHERE source_id = %s AND section IN ('', %s)
+"""
+_SECTIONS = "SELECT array_agg(DISTINCT section) FROM train_counts WHERE source_id = %s"
+_IMPLAUSIBLE = """
+    SELECT coalesce(sum(v.failed), 0) FROM validations v JOIN files f ON f.id = v.file_id
+    WHERE f.source_id = %s AND f.replaced_at IS NULL AND v.run_id = f.run_id
+      AND v.rule IN ('speed_is_plausible', 'tonnes_are_plausible')
+"""
+
+
+def of_source(db: Connection, fleet: Fleet, source: StoredSource) -> list[str]:
+    [files] = db.execute(_FILES, [reading_hash(fleet, source), source.id]).fetchall()
+    found: list[tuple[int | None, str, str]] = [
+        (files.unread, "file", "not read; see results.ingested_files"),
+        (files.quarantined, "row", "in quarantine and left out; see results.quarantine"),
+        (files.unfinished, "last line", "left until whole; see results.ingested_files"),
+        (files.outdated, "file", "read under earlier settings and not read again since"),
+    ]
+    notes = []
+    if source.settings.kind == "wim":
+        [vehicles] = db.execute(_VEHICLES, [source.id]).fetchall()
+        found += [
+            (
+                vehicles.speeds,
+                "vehicle",
+                "given the lane's usual speed, for want of a plausible one",
+            ),
+            (vehicles.untimed, "vehicle", "timed only to the hour, and so crossing alone"),
+        ]
+        notes = [_drift(source, row) for row in db.execute(_DRIFTS, [source.settings.id])]
+    if source.settings.kind == "train_counts":
+        implausible = scalar(db, _IMPLAUSIBLE, source.id)
+        found.append(
+            (implausible, "implausible speed or tonnage value", "replaced by the train type's own")
+        )
+    if (
+        source.settings.kind == "strain"
+        and source.settings.triggered
+        and files.unread + files.quarantined
+    ):
+        notes.append(
+            f"Source {source.settings.id} is triggered, so a record whose time cannot be read "
+            "passes for silence. The damage may be higher."
+        )
+    return _numbered(source, found) + notes
+
+
+def of_counts(db: Connection, fleet: Fleet, source: StoredSource, bridge: Bridge) -> list[str]:
+    """Of the counts that are this bridge's."""
+    assert isinstance(source.settings, CountSource)
+    [counts] = db.execute(_COUNTS, [source.id, section_of(bridge)]).fetchall()
+    mixes = fleet.trains_counted_by(source.settings)
+    trains = {train for name in counts.trains or () for train, _ in mixes.get(name, ())}
+    notes = sorted({unchecked(train.unchecked, "EN 1991-2") for train in trains if train.unchecked})
+    if not counts.trains and (sections := scalar(db, _SECTIONS, source.id)):
+        notes.append(
+            f"Source {source.settings.id} has no count for the section '{section_of(bridge)}'. "
+            f"Set the bridge's section; {suggest(section_of(bridge), sections)}"
+        )
+    if counts.untracked and len(bridge.tracks) > 1:
+        notes.append("Counts that name no track are put on the one that loads the detail most.")
+    if counts.weighed:
+        scaled = source.settings.tonnes_scale.replace("_", " ")
+        notes.append(f"The {scaled} of each train type are scaled to the reported gross tonnes.")
+    if (counts.longest or 0) > 1:
+        notes.append("A count for a month or a year is spread evenly over its days.")
+    if counts.periods > 1:
+        notes.append(
+            "Where a train type is counted for periods of two lengths, the shorter stands."
+        )
+    corrected = (counts.corrected, "count", "replaced by a later one for the same period and train")
+    return notes + _numbered(source, [corrected])
+
+
+def _numbered(source: StoredSource, found: list[tuple[int | None, str, str]]) -> list[str]:
+    return [
+        f"Source {source.settings.id}: {number:,} {noun}{'s' * (number > 1)} {words}."
+        for number, noun, words in found
+        if number
+    ]
+
+
+def _drift(source: StoredSource, row: Any) -> str:
+    names = (f"{key} {name}" for key in ("direction", "lane") if (name := getattr(row, key)))
+    return (
+        f"Source {', '.join([source.settings.id, *names])}: steer axles were off their baseline "
+        f"on {row.days} day(s), by {row.percent:+.1f} % on {row.latest}. The scale may have "
+        "drifted; its weights are used as they are. See results.steer_axles."
+    )
+
+
+class Notes:
+    """What an assessment must say of its sources and frequency. Each is looked up once."""
+
+    def __init__(self, db: Connection, fleet: Fleet) -> None:
+        self._db, self._fleet = db, fleet
+        self._of_source: dict[int, list[str]] = {}
+        self._of_counts: dict[str, list[str]] = {}
+
+    def of(self, detail: StoredDetail, as_of: date | None, uncounted: str | None) -> list[str]:
+        db, bridge, settings = self._db, detail.bridge, detail.settings
+        notes = [uncounted] if uncounted else []
+        for source in detail.sources.values():
+            if source.id not in self._of_source:
+                self._of_source[source.id] = of_source(db, self._fleet, source)
+            notes += self._of_source[source.id]
+        if counts := detail.sources.get("train_counts"):
+            if bridge.id not in self._of_counts:
+                self._of_counts[bridge.id] = of_counts(db, self._fleet, counts, bridge)
+            notes += self._of_counts[bridge.id]
+        if bridge.dynamics and (settings.ring_down or settings.dynamic_factor == "modal"):
+            measured = frequency.measured_hz(db, bridge.id, as_of or date.max)
+            notes += frequency.disagreement(bridge.dynamics, measured)
+        return notes

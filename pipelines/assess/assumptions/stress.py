@@ -1,0 +1,131 @@
+"""What an assessment assumes of how traffic and records become stress."""
+
+from collections.abc import Iterator
+
+from pipelines.assess.life.inputs import Decision, Evidence, Moment
+from pipelines.count.strain.channel_settings import reference_of
+from pipelines.fleet.lanes import LoadedLane
+from pipelines.fleet.stored import StoredDetail
+from schemas.fleet.sources import StrainSource
+from schemas.headings import channel_key
+from spanlife._tables import load_table, unchecked
+from spanlife.days import DAY_US, day_of, to_us
+from spanlife.ledger import Terms
+from spanlife.trains import LONG_SPAN_M
+
+# Slower than this, the peak of one axle on a short member can fall between two samples.
+SLOW_STEP_S = 0.0505
+STALE_AFTER_US = 7 * DAY_US
+
+
+def of_settings(detail: StoredDetail, lanes: list[LoadedLane]) -> Iterator[str]:
+    settings = detail.settings
+    if (
+        settings.dynamic_factor is None
+        and detail.bridge.carries == "road"
+        and "wim" in detail.sources
+    ):
+        yield "dynamic_factor is not stated, so weighed axles act with their static loads."
+    if any(lane.dynamics == "en1991-2" for lane in lanes):
+        if any((lane.length_for_dynamics_m or 0) > LONG_SPAN_M for lane in lanes):
+            yield unchecked("the dynamic factor's K for lengths above 20 m", "EN 1991-2")
+        if any(
+            n.shape.startswith("continuous") and not n.determinant_length_m for n in settings.lines
+        ):
+            yield "The determinant length is taken as the span that holds the section."
+    if decks := [lane.deck for lane in lanes if lane.deck]:
+        if "wim" in detail.sources or any(period.is_random for period in detail.bridge.reference):
+            yield (
+                "Wheels are assumed: single on the first axle, wide single in groups of three or "
+                "more, and otherwise twin."
+            )
+        if any(len(d.paths) > 1 for d in decks) or any(
+            n.shape == "deck_surface" for n in settings.lines
+        ):
+            yield unchecked(load_table("decks")["position"]["unchecked"], "EN 1991-2")
+    if len(lanes) > 1 and detail.bridge.carries == "rail":
+        if percent := detail.bridge.meeting_percent:
+            yield f"{percent:g} % of counted and reference trains meet one on the other track."
+        elif "train_counts" in detail.sources:
+            yield (
+                "Counted trains cross one at a time; none meets another on the bridge. "
+                "meeting_percent adds that."
+            )
+    if settings.dynamic_factor == "modal" and (own := detail.bridge.dynamics):
+        beam = own.beam(own.first_frequency_hz or 0.0)
+        yield (
+            f"Trains excite a simple beam of {beam.frequency_hz:.3g} Hz with {beam.damping:.2%} "
+            "damping, each at exactly its speed. Near a resonance, small changes of either move "
+            "the damage greatly."
+        )
+        if own.maintenance != "none":
+            yield unchecked("the factor for track defects", "EN 1991-2")
+
+
+def of_records(
+    detail: StoredDetail, terms: Terms, evidence: Evidence, moment: Moment
+) -> Iterator[str]:
+    covering = {seen.source for seen in evidence.observations if seen.covered_s}
+    for kind, source in detail.sources.items():
+        if kind not in covering:
+            gauge = detail.settings.gauge
+            what = (
+                f"channel {' and '.join(gauge.names)}"
+                if gauge and kind == "strain"
+                else "all loaded lanes"
+            )
+            yield f"Source {source.settings.id} has no record of {what} that covers any time."
+    yield from map(_decision, evidence.decisions)
+    if "strain" in detail.sources:
+        yield from _corrections(detail)
+    if evidence.days_too_early:
+        yield (
+            f"Records on {evidence.days_too_early} day(s) before {terms.first_day} are not in the "
+            f"sum: they lie {'within the prior damage' if terms.prior else 'before the opening'}."
+        )
+    if evidence.slowest_step_s > SLOW_STEP_S:
+        yield (
+            f"The gauge is sampled at as little as {1 / evidence.slowest_step_s:.3g} Hz. Peaks "
+            "between samples are missed, which lowers the damage."
+        )
+    if evidence.last_record and moment.us - to_us(evidence.last_record) > STALE_AFTER_US:
+        yield f"The latest record is from {day_of(to_us(evidence.last_record) - 1, terms.zone)}."
+
+
+def _decision(found: Decision) -> str:
+    if found.rule == "step":
+        return f"The gauge's zero moved {found.stretches} time(s); those steps are not counted."
+    if found.rule == "reference_spike":
+        return f"{found.stretches:,} false value(s) of the reference channel are left out."
+    time = f"{found.seconds / 3600:,.1f} h" if found.seconds >= 3600 else f"{found.seconds:.4g} s"
+    cause = f"excluded: {found.reason}" if found.reason else f"uncovered by the check {found.rule}"
+    higher = " The true peaks, and so the damage, were higher." * (found.rule == "clipping")
+    return (
+        f"{found.stretches:,} stretch(es) of the {found.source} records, {time} in all, are "
+        f"{cause.rstrip('.')}.{higher} See results.quality_findings."
+    )
+
+
+def _corrections(detail: StoredDetail) -> Iterator[str]:
+    source, gauge = detail.sources["strain"].settings, detail.settings.gauge
+    assert isinstance(source, StrainSource)
+    assert gauge is not None
+    for name in gauge.names:
+        for dated in source.calibrations:
+            if channel_key(dated.channel) == channel_key(name):
+                until = f" until {dated.until}" if dated.until else ""
+                yield f"Channel {name} is multiplied by {dated.factor:g} from {dated.start}{until}."
+        if reference := reference_of(source, channel_key(name)):
+            scale = "" if reference[1] is None else f", at {reference[1]:g} microstrain per degree"
+            yield f"Channel {reference[0]} is taken off channel {name}{scale}."
+    if gauge.rosette == "principal":
+        yield "The rosette's channels are taken from their rest, so thermal stress is not counted."
+    if gauge.transverse_share is not None:
+        yield f"The transverse stress is not measured, but taken as {gauge.transverse_share:g} σ_x."
+    if source.drift_window_minutes:
+        yield (
+            f"Drift is removed over {source.drift_window_minutes:g} minutes. Slower cycles, "
+            "such as real thermal stress, are not counted."
+        )
+    if source.quality.skip:
+        yield f"These checks of the gauge are switched off: {', '.join(source.quality.skip)}."

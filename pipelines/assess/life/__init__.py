@@ -1,0 +1,1 @@
+"""The ledger and the forecast of one detail at one date."""

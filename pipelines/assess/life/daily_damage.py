@@ -1,0 +1,174 @@
+"""Joins the residues of a detail's days in time order, and gives each day its damage.
+
+A day's damage is what it adds to the sum of the whole record with the open residue as half cycles.
+So a day's figure never changes when later days arrive, and the days up to any date add up to the
+count of the record cut off there. A late day is joined anew, and then those after it, until the
+open residue is again what it was.
+"""
+
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+
+from pipelines.assess.life.eras import History
+from pipelines.count.stale import RANKS
+from pipelines.count.storage import PACKED_BINS, bin_lists, ends_of, unpacked
+from pipelines.count.strain.channel_settings import gap_step_mpa
+from pipelines.fleet.stored import StoredDetail
+from pipelines.postgres.database import Connection
+from pipelines.runtime.hashing import digest
+from spanlife import rainflow, reliability
+from spanlife._arrays import Floats
+from spanlife.rainflow import Cycles
+
+_SPECTRA = {
+    "observed": "(SELECT * FROM spectra WHERE scope = 'observed')",
+    "counted": "counted_spectra",
+}
+_SERIES = "detail_id = %(detail)s AND source = %(source)s"
+_COLUMNS = """detail_id, source, scope, day, inputs_hash, joined_ranges_mpa, joined_means_mpa,
+              added_ranges_mpa, added_means_mpa, added_counts, open_residue_mpa, damage, profile,
+              cycles, max_range_mpa, zero_step_mpa"""
+# A day's hash starts with its link: its spectrum, how it is rated, and the day that it follows.
+# Up to the first link that differs, no residue can differ either.
+_LINKS = f"""
+    SELECT day, first_sample_at, last_sample_at, first_level_mpa, last_level_mpa, zero_shift_mpa,
+           md5(concat((%(settings)s::text[])[width_bucket(day, %(starts)s::date[]) + 1],
+                      inputs_hash, lag(day) OVER (ORDER BY day))) AS link
+    FROM {{spectra}} s WHERE {_SERIES}
+"""
+_FIRST_STALE = f"""
+    SELECT min(day) FROM ({_LINKS}) AS wanted
+    FULL JOIN (SELECT day, left(inputs_hash, 32) AS link FROM day_damage
+               WHERE {_SERIES} AND scope = %(scope)s) AS stored USING (day)
+    WHERE wanted.link IS DISTINCT FROM stored.link
+"""
+# From the last sound day on, and for a gauge from the last one that has its level.
+_DAYS = f"""
+    WITH links AS ({_LINKS})
+    SELECT * FROM links WHERE day >= (
+        SELECT coalesce(max(day) FILTER (WHERE first_sample_at IS NOT NULL), max(day), %(since)s)
+        FROM links WHERE day < %(since)s)
+    ORDER BY day
+"""
+_STORED = f"""
+    SELECT day, inputs_hash, open_residue_mpa FROM day_damage
+    WHERE {_SERIES} AND scope = %(scope)s AND day >= %(first)s
+"""
+_PRESENT = """
+    SELECT array_agg(own) FROM unnest(%(sources)s::text[]) AS own
+    WHERE EXISTS (SELECT FROM spectra WHERE (detail_id, source) = (%(detail)s, own))
+       OR EXISTS (SELECT FROM day_damage WHERE (detail_id, source) = (%(detail)s, own))
+"""
+DAYS_PER_FETCH = 64
+
+
+def update(db: Connection, detail: StoredDetail, history: History, calibration: float) -> None:
+    """The `calibration` corrects what the ledger counts, and not what a source is shown to see."""
+    [[present]] = db.execute(_PRESENT, {"detail": detail.id, "sources": [*RANKS]})
+    for source in present or ():
+        # Nothing outranks a gauge, so all that it sees is counted.
+        for scope in ("observed",) if source == "strain" else ("observed", "counted"):
+            key = {"detail": detail.id, "source": source, "scope": scope}
+            factor = calibration if scope == "counted" else 1.0
+            rows = _refresh(db, detail, key, history, factor)
+            if rows:
+                with db.cursor().copy(f"COPY day_damage ({_COLUMNS}) FROM STDIN") as copy:
+                    for row in rows:
+                        copy.write_row((detail.id, source, scope, *row))
+
+
+def _refresh(
+    db: Connection, detail: StoredDetail, key: dict[str, Any], history: History, calibration: float
+) -> list[tuple[Any, ...]]:
+    """Deletes the rows that are stale, and gives those that take their place."""
+    gate, measured = detail.settings.gate_mpa, key["source"] == "strain"
+    scales = [1.0 if measured else calibration * era.stress_factor for era in history.eras]
+    settings = [
+        digest(era.strength, scale, gate, repr(gap_step_mpa(detail)))
+        for era, scale in zip(history.eras, scales, strict=True)
+    ]
+    key = key | {"settings": settings, "starts": [era.start for era in history.eras[1:]]}
+    spectra = _SPECTRA[key["scope"]]
+    [[since]] = db.execute(_FIRST_STALE.format(spectra=spectra), key)
+    if since is None:
+        return []
+    key["since"] = since
+    days = db.execute(_DAYS.format(spectra=spectra), key).fetchall()
+    rows = list(_stale_rows(db, detail, key, days, history, scales))
+    db.execute(
+        f"""DELETE FROM day_damage WHERE {_SERIES} AND scope = %(scope)s AND day >= %(since)s
+            AND day <> ALL(%(kept)s::date[])""",
+        key | {"kept": list({row.day for row in days} - {row[0] for row in rows})},
+    )
+    return rows
+
+
+def _stale_rows(
+    db: Connection,
+    detail: StoredDetail,
+    key: dict[str, Any],
+    days: list[Any],
+    history: History,
+    scales: list[float],
+) -> Iterator[tuple[Any, ...]]:
+    gate, measured = detail.settings.gate_mpa, key["source"] == "strain"
+    known = db.execute(_STORED, key | {"first": days[0].day if days else None}, binary=True)
+    stored = {row.day: row for row in known}
+    fetched: dict[Any, Any] = {}
+    residue = np.empty(0)
+    for index, (row, step, shift) in enumerate(_with_zeros(detail, days)):
+        era = history.index_on(row.day)
+        inputs_hash = f"{row.link}/{digest(residue, step)}"
+        found = stored.get(row.day)
+        if found and (row.day < key["since"] or found.inputs_hash == inputs_hash):
+            residue = np.array(found.open_residue_mpa, np.float64)
+            continue
+        if row.day not in fetched:
+            spectra = db.execute(
+                f"""SELECT day, {PACKED_BINS} AS bins, residue_mpa, rest_mpa
+                    FROM {_SPECTRA[key["scope"]]} s WHERE {_SERIES} AND day = ANY(%(days)s)""",
+                {**key, "days": [row.day for row in days[index : index + DAYS_PER_FETCH]]},
+                binary=True,
+            )
+            fetched = {spectrum.day: spectrum for spectrum in spectra}
+        own, before = fetched[row.day], residue + step
+        seam = rainflow.count_block(np.append(before, own.residue_mpa), gate)
+        added = Cycles.concatenate(
+            [seam.closed, rainflow.change_of_halves(before, seam.residue, gate)]
+        )
+        residue = seam.residue + shift
+        cycles = Cycles.concatenate([unpacked(own.bins), added]).scaled(
+            scales[era], own.rest_mpa or 0.0
+        )
+        strength = history.eras[era].strength
+        in_ledger = measured or key["scope"] == "counted"
+        yield (
+            row.day,
+            inputs_hash,
+            *bin_lists(seam.closed)[:2],
+            *bin_lists(added),
+            residue.tolist(),
+            _increase(strength.damages(cycles)),
+            reliability.profile(strength, cycles).tolist() if in_ledger else [],
+            _increase(cycles.counts),
+            float(cycles.ranges.max(initial=0.0, where=cycles.counts > 0)),
+            step,
+        )
+
+
+def _with_zeros(detail: StoredDetail, days: list[Any]) -> Iterator[tuple[Any, float, float]]:
+    """With how far a gauge's zero moved before each day, and on it."""
+    latest, limit = None, gap_step_mpa(detail)
+    for row in days:
+        ends = ends_of(row)
+        step = latest.step_to(ends, limit) if latest and ends else 0.0
+        yield row, step, ends.shift_mpa if ends else 0.0
+        latest = ends or latest
+
+
+def _increase(changes: Floats) -> float:
+    """More signal never lowers a rainflow sum. A trace of rounding is no damage either."""
+    total = float(changes.sum())
+    return total if total > 1e-12 * np.abs(changes).sum() else 0.0

@@ -1,0 +1,188 @@
+"""A detail's life as eras, in each of which one strength and one factor on its stresses hold."""
+
+from bisect import bisect_right
+from collections.abc import Callable
+from dataclasses import dataclass, field, replace
+from datetime import date, timedelta
+
+from pipelines.fleet.lanes import loaded_lanes
+from schemas.assessment import Happening
+from schemas.fleet.detail import Detail
+from schemas.fleet.events import Event, Inspection, Treatment, in_order
+from schemas.fleet.model import Bridge
+from schemas.fleet.resistance import Resistance
+from spanlife import hfmi, lm71
+from spanlife.curves import Curve
+from spanlife.strength import Strength
+
+# An inspection that found no crack vouches for a treatment up to this long after it.
+INSPECTION_VALID = timedelta(days=365)
+
+
+@dataclass(frozen=True)
+class Era:
+    """`stress_factor` scales modelled stresses; a gauge shows the change itself."""
+
+    start: date
+    strength: Strength
+    stress_factor: float
+    permanent_mpa: float | None
+    resistance: Resistance
+    kappa: float | None
+
+    @property
+    def fatigue_limit_mpa(self) -> float | None:
+        return self.resistance.fatigue_limit_mpa(self.strength.curve)
+
+
+# From an era, the limits of its weld and the day on which it ends, to the first day that breaks
+# them, with words for it.
+Overloads = Callable[[Era, hfmi.Treated, date], tuple[date, str] | None]
+
+
+@dataclass(frozen=True)
+class History:
+    eras: list[Era]
+    log: list[Happening]
+
+    def index_on(self, day: date) -> int:
+        return bisect_right(self.eras, day, key=lambda era: era.start) - 1
+
+    def on(self, day: date) -> Era:
+        return self.eras[self.index_on(day)]
+
+    def until(self, day: date) -> "History":
+        return History(self.eras[: self.index_on(day) + 1], [h for h in self.log if h.date <= day])
+
+    def latest(self, *kinds: str) -> Happening | None:
+        return next((h for h in reversed(self.log) if h.event in kinds), None)
+
+    def open(self, kind: str, *closed_by: str) -> Happening | None:
+        """The first happening of this kind since any of the others."""
+        found = None
+        for happening in self.log:
+            found = None if happening.event in closed_by else found
+            found = found or (happening if happening.event == kind else None)
+        return found
+
+
+@dataclass
+class _State:
+    resistance: Resistance
+    permanent_mpa: float | None
+    new_on: date
+    stress_factor: float = 1.0
+    treatment: hfmi.Treated | Curve | None = None
+    locked_in_mpa: float = 0.0
+    credited: bool = False
+    cracked: bool = False
+    sound_on: date | None = None
+    log: list[Happening] = field(default_factory=list)
+
+
+def history_of(bridge: Bridge, detail: Detail, overloads: Overloads) -> History:
+    state = _State(detail.resistance, detail.permanent_mpa, bridge.opened)
+    eras, events = [_era(date.min, state, bridge, detail)], in_order(detail.history)
+
+    def begin(day: date) -> Era:
+        era = _era(day if day > bridge.opened else date.min, state, bridge, detail)
+        if era.start == eras[-1].start:
+            eras.pop()
+        if not eras or replace(era, start=eras[-1].start) != eras[-1]:
+            eras.append(era)
+        return replace(era, start=day)
+
+    for event, following in zip(events, [*(e.date for e in events[1:]), date.max], strict=False):
+        _apply(event, state, detail)
+        era = begin(event.date)
+        limits = state.treatment if state.permanent_mpa is not None else None
+        if isinstance(limits, hfmi.Treated) and (breach := overloads(era, limits, following)):
+            state.treatment = None
+            words = f"Overload: {breach[1]}. The treatment earns no credit until it is done again."
+            state.log.append(Happening(date=breach[0], event="overload", words=words))
+            begin(breach[0])
+    return History(eras, state.log)
+
+
+def _era(start: date, state: _State, bridge: Bridge, detail: Detail) -> Era:
+    resistance, kappa, permanent = state.resistance, None, state.permanent_mpa or 0.0
+    curve, treatment = resistance.build(), state.treatment if state.credited else None
+    if resistance.curve == "riveted" and resistance.f_kappa:
+        kappa = resistance.kappa
+        if kappa is None and resistance.needs_kappa:
+            tracks = [
+                (n.line, n.length_for_dynamics_m or 0.0) for n in loaded_lanes(bridge, detail)
+            ]
+            kappa = lm71.stress_ratio(tracks, permanent, state.stress_factor)
+        curve = resistance.shape(curve.category_mpa * resistance.mean_stress_factor(kappa or 0.0))
+    treated = treatment if isinstance(treatment, hfmi.Treated) else None
+    strength = Strength(
+        treatment if isinstance(treatment, Curve) else curve,
+        detail.partial_factor,
+        detail.gamma_ff,
+        permanent - (state.locked_in_mpa if treated else 0.0),
+        resistance.stress_relieved,
+        treated,
+    )
+    return Era(start, strength, state.stress_factor, state.permanent_mpa, resistance, kappa)
+
+
+def _apply(event: Event, state: _State, detail: Detail) -> None:
+    kind, size = str(event.event), None
+    if event.event == "treatment":
+        words = _treat(event, state, detail)
+    elif event.event == "inspection":
+        words, kind, size = _inspect(event, state), event.finding, event.crack_mm
+    elif event.event == "strengthening":
+        state.stress_factor *= event.stress_factor
+        words = (
+            f"Strengthened: the stresses from traffic are multiplied by {event.stress_factor:g}."
+        )
+        if event.permanent_mpa is not None:
+            state.permanent_mpa = event.permanent_mpa
+    elif event.event == "prior_damage":
+        words = f"An earlier assessment puts the damage up to then at {event.damage:g}."
+    else:
+        state.resistance = event.resistance or state.resistance
+        state.treatment, state.cracked, state.sound_on = None, False, None
+        words = "Replaced: the damage starts from zero."
+        if event.event == "replacement":
+            state.new_on = event.date
+        else:
+            stated = event.damage
+            words = f"Repaired: the damage {'carries on' if stated is None else f'is {stated:g}'}."
+    state.log.append(
+        Happening(date=event.date, event=kind, words=words, note=event.note, crack_mm=size)
+    )
+
+
+def _treat(event: Treatment, state: _State, detail: Detail) -> str:
+    state.treatment = event.result(state.resistance, detail.yield_mpa)
+    state.locked_in_mpa = (state.permanent_mpa or 0.0) if event.under_load else 0.0
+    vouched = state.sound_on is not None and event.date - state.sound_on <= INSPECTION_VALID
+    state.credited = not state.cracked and (event.date <= state.new_on or vouched)
+    done = f"Treated by {event.method}{' under load' * event.under_load}"
+    if state.cracked:
+        state.treatment = None
+        return f"{done}, with no credit: a crack was found and not repaired."
+    if isinstance(state.treatment, hfmi.Treated) and state.permanent_mpa is None:
+        state.treatment = None
+        return f"{done}, with no credit: R is unknown without the detail's permanent_mpa."
+    return (
+        f"{done}."
+        if state.credited
+        else f"{done}, with no credit until an inspection finds no crack."
+    )
+
+
+def _inspect(event: Inspection, state: _State) -> str:
+    if event.finding == "crack":
+        state.cracked, state.treatment, state.sound_on = True, None, None
+        return (
+            f"An inspection found a crack{f' of {event.crack_mm:g} mm' if event.crack_mm else ''}."
+        )
+    if state.cracked:
+        return "An inspection found no crack, but the earlier one stands until a repair is entered."
+    waiting = state.treatment is not None and not state.credited
+    state.sound_on, state.credited = event.date, True
+    return "An inspection found no crack." + " The treatment earns credit from then on." * waiting

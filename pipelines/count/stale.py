@@ -1,0 +1,85 @@
+"""Which days of a bridge's details must be counted, and which spectra must go."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from datetime import date, timedelta
+
+from pipelines.count.series import METHOD_VERSION, Series
+from pipelines.count.storage import SeriesRows
+from pipelines.count.strain.days import StrainSeries
+from pipelines.count.train_counts import CountSeries
+from pipelines.count.wim import WimSeries
+from pipelines.fleet.stored import StoredDetail
+from pipelines.postgres.database import Connection
+from pipelines.records.station import Station
+from pipelines.runtime.hashing import digest
+from schemas.fleet.model import Fleet
+
+# Best first. Each is counted after those that outrank it, since it needs their coverage.
+RANKS = ("strain", "wim", "train_counts")
+
+
+@dataclass(frozen=True, eq=False)
+class StaleDay:
+    detail: StoredDetail
+    series: Series
+    rows: SeriesRows
+    better: Sequence[SeriesRows]
+    day: date
+    inputs_hash: str
+
+
+class Survey:
+    """Of one bridge, whose details share their station. Ask it for the kinds in their order.
+
+    `changes` has, for each detail whose settings are as last counted, the instant from which each
+    kind of its records has changed. With `anew`, every day is stale that can be counted.
+    """
+
+    def __init__(
+        self, db: Connection, fleet: Fleet, changes: Mapping[int, Mapping[str, int]], anew: bool
+    ) -> None:
+        self._db, self._fleet, self._changes, self._anew = db, fleet, changes, anew
+        self._station: Station | None = None
+        self._since: dict[int, date] = {}
+        # By detail, the days that are stale and whose samples have been dropped.
+        self.uncountable: dict[int, list[date]] = {}
+
+    def stale_days(self, detail: StoredDetail, kind: str) -> list[StaleDay]:
+        rows = SeriesRows(self._db, detail, kind)
+        changes = self._changes.get(detail.id)
+        if kind not in detail.sources:
+            rows.discard([*rows.hashes(date.min)] if changes is None else [])
+            return []
+        since = date.min if changes is None else self._since.get(detail.id, date.max)
+        if since == date.max and kind not in (changes or ()):
+            return []
+        series = self._series(detail, kind)
+        if changes and kind in changes:
+            since = self._since[detail.id] = min(since, series.first_day_touched(changes[kind]))
+        outranking = (own for own in RANKS[: RANKS.index(kind)] if own in detail.sources)
+        better = [SeriesRows(self._db, detail, own) for own in outranking]
+        covers = [other.coverage_hashes(since) for other in better]
+        wanted, stored, stale = series.days(since), rows.hashes(since), []
+        rows.discard([day for day in stored if day not in wanted])
+        for day, own in wanted.items():
+            covered = [cover[d] for cover in covers for d in and_eve(day) if d in cover]
+            inputs_hash = digest(METHOD_VERSION, own, covered)
+            differs = stored.get(day) != inputs_hash
+            if isinstance(series, StrainSeries) and series.lacks_samples(day):
+                self.uncountable.setdefault(detail.id, []).extend([day] * differs)
+            elif differs or self._anew:
+                stale.append(StaleDay(detail, series, rows, better, day, inputs_hash))
+        return stale
+
+    def _series(self, detail: StoredDetail, kind: str) -> Series:
+        if kind == "strain":
+            return StrainSeries(self._db, detail)
+        if kind == "train_counts":
+            return CountSeries(self._db, self._fleet, detail)
+        self._station = self._station or Station(self._db, detail.sources[kind])
+        return WimSeries(self._station, detail)
+
+
+def and_eve(day: date) -> list[date]:
+    return [day - timedelta(days=1), day]

@@ -1,0 +1,123 @@
+"""The counting step of a run: finds the days whose spectra are stale, and counts those."""
+
+from collections import defaultdict
+from collections.abc import Callable, Iterator
+from datetime import date
+from itertools import groupby
+
+from pipelines.count.series import METHOD_VERSION, Better, Count, Scope
+from pipelines.count.stale import RANKS, StaleDay, Survey, and_eve
+from pipelines.count.strain.channel_settings import gap_step_mpa
+from pipelines.fleet.lanes import structure_hash
+from pipelines.fleet.stored import StoredDetail, StoredFleet
+from pipelines.outcome import DetailOutcome
+from pipelines.postgres.database import Connection
+from pipelines.runtime import executor
+from pipelines.runtime.hashing import digest
+from pipelines.runtime.progress import Progress
+from schemas.fleet.model import Fleet
+from spanlife.coverage import Stretches
+from spanlife.days import to_us
+
+_SOURCES = "SELECT id, revision, counted_revision, changed_from FROM sources WHERE id = ANY(%s)"
+_DETAILS = "SELECT id, counted_from, uncounted FROM details WHERE id = ANY(%s)"
+
+
+def count(
+    db: Connection,
+    fleet: StoredFleet,
+    progress: Progress,
+    outcome: DetailOutcome,
+    anew: bool = False,
+) -> None:
+    """With `anew`, every day is counted that still can be, stale or not."""
+    sources = {row.id: row for row in db.execute(_SOURCES, [[s.id for s in fleet.sources]])}
+    now = {key: row.revision for key, row in sources.items()}
+    before = {key: row.counted_revision for key, row in sources.items()}
+    done = {row.id: row for row in db.execute(_DETAILS, [[d.id for d in fleet.details]])}
+    states = {d.id: _state(fleet.settings, d, now) for d in fleet.details}
+    due = [d for d in fleet.details if anew or states[d.id] != done[d.id].counted_from]
+    changes = {
+        d.id: {k: to_us(at) for k, s in d.sources.items() if (at := sources[s.id].changed_from)}
+        for d in due
+        if not (anew or done[d.id].uncounted)
+        and done[d.id].counted_from == _state(fleet.settings, d, before)
+    }
+    if due:
+        progress.start("Counting cycles", len(due) * len(RANKS))
+    for _, of_bridge in groupby(due, lambda detail: detail.bridge.id):
+        details, survey = list(of_bridge), Survey(db, fleet.settings, changes, anew)
+        # A count that is cut short must not pass for done if the fleet file is then changed back.
+        db.execute(
+            "UPDATE details SET counted_from = NULL WHERE id = ANY(%s)", [[d.id for d in details]]
+        )
+        for kind in RANKS:
+            stale = []
+            for detail in outcome.sound(details):
+                with outcome.guard(detail):
+                    stale += survey.stale_days(detail, kind)
+            # Day by day, so that the details share each day's vehicles.
+            _count_days(sorted(stale, key=lambda own: own.day), outcome, progress, len(details))
+        for detail in outcome.sound(details):
+            db.execute(
+                "UPDATE details SET (counted_from, uncounted) = (%s, %s) WHERE id = %s",
+                [states[detail.id], _in_words(survey.uncountable.get(detail.id)), detail.id],
+            )
+
+
+def _in_words(days: list[date] | None) -> str | None:
+    if not days:
+        return None
+    return (
+        f"The gauge's settings or records have changed for {len(days):,} day(s) from {min(days)} "
+        f"to {max(days)}, whose samples retention has dropped. They keep their earlier count, or "
+        "have none. To count them anew, put their files back and lengthen the retention."
+    )
+
+
+def _state(fleet: Fleet, detail: StoredDetail, revisions: dict[int, int]) -> str:
+    """While this stays the same, no day of the detail can be stale."""
+    return digest(
+        METHOD_VERSION,
+        structure_hash(detail.bridge, detail.settings),
+        (
+            detail.bridge.timezone,
+            detail.bridge.section,
+            detail.settings.gauge,
+            detail.settings.crossing,
+            detail.settings.ring_down,
+        ),
+        [(source.id, source.settings, revisions[source.id]) for source in detail.sources.values()],
+        fleet.trains if "train_counts" in detail.sources else None,
+    )
+
+
+def _count_days(
+    stale: list[StaleDay], outcome: DetailOutcome, progress: Progress, share: float
+) -> None:
+    def units() -> Iterator[tuple[tuple[StaleDay, Scope], Callable[[], Count]]]:
+        for found in stale:
+            if outcome.sound([found.detail]):
+                with outcome.guard(found.detail):
+                    covers = {r.source: r.covered(and_eve(found.day)) for r in found.better}
+                    better = Better(
+                        Stretches.union(covers.values()), covers.get("strain", Stretches.none())
+                    )
+                    for scope, unit in found.series.units(found.day, better):
+                        yield (found, scope), unit
+
+    for found, results in groupby(executor.in_order(units()), lambda result: result[0][0]):
+        futures = [(scope, future) for (_, scope), future in results]
+        # If fetching failed halfway, these are only some pieces of the day.
+        if outcome.sound([found.detail]):
+            with outcome.guard(found.detail):
+                pieces: dict[Scope, list[Count]] = defaultdict(list)
+                for scope, future in futures:
+                    pieces[scope].append(future.result())
+                limits = found.detail.settings.gate_mpa, gap_step_mpa(found.detail)
+                counts = {scope: Count.joined(parts, *limits) for scope, parts in pieces.items()}
+                found.rows.replace(found.day, found.inputs_hash, counts)
+                outcome.items += 1
+        progress.advance(share / len(stale))
+    if not stale:
+        progress.advance(share)

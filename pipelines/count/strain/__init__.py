@@ -1,0 +1,1 @@
+"""From a gauge's stored samples to its daily spectra."""

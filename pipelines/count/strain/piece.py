@@ -1,0 +1,99 @@
+"""The count of one piece of a gauge's record. It needs no database."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from pipelines.count.series import Count, Finding
+from pipelines.count.strain.conditioning import Handling, Signal, clean
+from pipelines.count.strain.zeroing import level
+from schemas.fleet.gauge import Gauge
+from spanlife import coverage, ringdown, traces
+from spanlife._arrays import Ints
+from spanlife.coverage import Stretches
+from spanlife.days import SECOND_US
+from spanlife.ringdown import RingDown
+
+
+@dataclass(frozen=True, eq=False)
+class ChannelPiece:
+    """`faults` are the times of the values that were missing or refused in the files.
+
+    For a triggered logger, `around` holds the samples next before and after the piece.
+    """
+
+    signal: Signal
+    reference: Signal | None
+    handling: Handling
+    around: Ints
+    faults: Stretches
+
+
+def count_piece(
+    pieces: Sequence[ChannelPiece],
+    gauge: Gauge,
+    bounds: tuple[int, int],
+    gate: float,
+    max_gap_us: int | None,
+    ring_down: bool,
+) -> Count:
+    covered, signals, findings, steps_s = Stretches.between(*bounds), [], [], []
+    for name, piece in zip(gauge.names, pieces, strict=True):
+        sampled, lost, step_s = _coverage(piece, bounds, max_gap_us)
+        signal, found = clean(piece.signal, piece.reference, piece.handling, bounds)
+        found += filter(
+            None,
+            [Finding("lost_values", "values are missing or in quarantine", lost).within(*bounds)],
+        )
+        where = f"channel {name}: " * (len(pieces) > 1)
+        findings += [f if f.rule == "excluded" else replace(f, note=where + f.note) for f in found]
+        covered = covered.shared_with(sampled)
+        signals.append(signal)
+        steps_s.append(step_s)
+    levelled = level(signals, gauge, pieces[0].handling, bounds)
+    findings += levelled.findings
+    covered = covered.without(Stretches.union(f.stretches for f in findings if f.uncovers))
+    return replace(
+        Count.of(levelled.stress, gate, covered, max(filter(None, steps_s), default=None)),
+        rest_mpa=levelled.rest_mpa,
+        ends=levelled.ends,
+        findings=tuple(findings),
+        ring_downs=_ring_downs(signals[0], covered) if ring_down else (),
+        traces=traces.find(levelled.times_us, levelled.stress, gate),
+    )
+
+
+def _ring_downs(signal: Signal, covered: Stretches) -> tuple[RingDown, ...]:
+    """Of the first channel, with their times in seconds since 1970."""
+    own = covered.contains(signal.times_us)
+    return tuple(ringdown.find(signal.times_us[own] / SECOND_US, signal.stress[own]))
+
+
+def _coverage(
+    piece: ChannelPiece, bounds: tuple[int, int], max_gap_us: int | None
+) -> tuple[Stretches, Stretches, float | None]:
+    """The time that is sampled, the part of it that hides lost values, and the usual step."""
+    times = piece.signal.times_us[piece.signal.between(*bounds)]
+    if even := coverage.even_step(times):
+        steps = ticks = np.broadcast_to(even, len(times) - 1)
+    else:
+        steps = np.diff(times)
+        ticks = steps[steps > 0]
+    tick_us = float(np.median(ticks[:: len(ticks) // 10_000 + 1])) if len(ticks) else 0.0
+    step_s = tick_us * len(ticks) / len(steps) / SECOND_US if len(ticks) else None
+    if piece.handling.triggered and max_gap_us is not None:
+        marks = np.sort(np.append(times, piece.around), kind="stable")
+        lost = coverage.with_silences(piece.faults, marks, *bounds)
+        return coverage.active(marks, max_gap_us), lost, step_s
+    covered = coverage.sampled(times, max_gap_us)
+    # A record that runs on over the end of a piece has no sample exactly there.
+    covered = Stretches.merged(
+        np.where(covered.starts - bounds[0] < tick_us, bounds[0], covered.starts),
+        np.where(bounds[1] - covered.ends < tick_us / 2, bounds[1], covered.ends),
+    )
+    # Where each sample has a time of its own, a lost one shows as a gap and needs no notice.
+    if 2 * len(ticks) >= len(steps):
+        return covered, Stretches.none(), step_s
+    lost = Stretches.merged(piece.faults.starts, piece.faults.ends - 1 + round(tick_us))
+    return covered, lost, step_s

@@ -1,0 +1,126 @@
+"""From the sound samples of a detail's channels to one stress history with a steady zero."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from functools import reduce
+from itertools import pairwise
+
+import numpy as np
+
+from pipelines.count.series import Finding, step_note
+from pipelines.count.strain.conditioning import Handling, Signal
+from schemas.fleet.gauge import Gauge
+from spanlife import baseline, coverage, screening
+from spanlife._arrays import Floats, Ints
+from spanlife.baseline import Ends
+from spanlife.coverage import Stretches
+from spanlife.screening import REACH_US
+
+
+@dataclass(frozen=True, eq=False)
+class Levelled:
+    """`stress` has its zero as it was at the start, and is `rest_mpa` with no traffic."""
+
+    times_us: Ints
+    stress: Floats
+    rest_mpa: float | None
+    ends: Ends | None
+    findings: list[Finding]
+
+
+def level(
+    signals: Sequence[Signal], gauge: Gauge, handling: Handling, bounds: tuple[int, int]
+) -> Levelled:
+    findings: list[Finding] = []
+    # A principal stress is no sum of its channels, so their zeros must go before they are combined.
+    zero_first = gauge.rosette == "principal"
+    if zero_first:
+        signals = [_from_rest(signal, handling, bounds, findings) for signal in signals]
+    times, readings = _together(signals, bounds, findings)
+    signal, shift = Signal(times, gauge.stress(readings)), 0.0
+    if not zero_first:
+        signal, shift = _without_steps(signal, handling, bounds, findings)
+        if handling.drift_window_minutes:
+            signal, shift = _without_drift(signal, handling.drift_window_minutes), 0.0
+    own = signal.between(*bounds)
+    times, stress = times[own], signal.stress[own]
+    if not len(times):
+        return Levelled(times, stress, None, None, findings)
+    ends = Ends.of(times, stress, handling.gap_step_mpa)
+    last_mpa = None if ends.last_mpa is None else ends.last_mpa + shift
+    at_rest = baseline.before_triggers(times, stress) if handling.triggered else stress
+    rest = float(np.median(at_rest[:: len(at_rest) // 20_000 * 2 + 1]))
+    return Levelled(
+        times, stress, rest, replace(ends, last_mpa=last_mpa, shift_mpa=shift), findings
+    )
+
+
+def _together(
+    signals: Sequence[Signal], bounds: tuple[int, int], findings: list[Finding]
+) -> tuple[Ints, list[Floats]]:
+    """The samples of those times at which every channel has as many as the others."""
+    if all(np.array_equal(signal.times_us, signals[0].times_us) for signal in signals[1:]):
+        return signals[0].times_us, [signal.stress for signal in signals]
+    every = reduce(np.union1d, (signal.times_us for signal in signals))
+    numbers = np.array(
+        [
+            np.searchsorted(s.times_us, every, "right") - np.searchsorted(s.times_us, every)
+            for s in signals
+        ]
+    )
+    matched = (numbers == numbers[0]).all(axis=0)
+    lone = every[~matched]
+    stretches = Stretches.merged(lone, coverage.end_of_tick(every, lone))
+    note = "not all of the gauge's channels have a sound sample"
+    findings += filter(None, [Finding("unmatched", note, stretches).within(*bounds)])
+    kept = [s.without(~np.repeat(matched, n)) for s, n in zip(signals, numbers, strict=True)]
+    return kept[0].times_us, [signal.stress for signal in kept]
+
+
+def _from_rest(
+    signal: Signal, handling: Handling, bounds: tuple[int, int], findings: list[Finding]
+) -> Signal:
+    if handling.triggered:
+        rest = baseline.before_triggers(signal.times_us, signal.stress)
+        return replace(signal, stress=signal.stress - rest)
+    assert handling.drift_window_minutes
+    steady, _ = _without_steps(signal, handling, bounds, findings)
+    return _without_drift(steady, handling.drift_window_minutes)
+
+
+def _without_drift(signal: Signal, window_minutes: float) -> Signal:
+    drift = baseline.drift(signal.times_us, signal.stress, window_minutes)
+    return replace(signal, stress=signal.stress - drift)
+
+
+def _without_steps(
+    signal: Signal, handling: Handling, bounds: tuple[int, int], findings: list[Finding]
+) -> tuple[Signal, float]:
+    """With the zero that it has at the start of the bounds, and how far that moves within them."""
+    own, shift = signal.between(*bounds), 0.0
+    steps = _zero_steps(signal, handling, own.start)
+    stress = signal.stress.copy() if steps else signal.stress
+    for index, size in steps:
+        if index < own.start:
+            stress[:index] += size
+            continue
+        stress[index:] -= size
+        if index < own.stop:
+            at = Stretches.between(signal.times_us[index], signal.times_us[index] + 1)
+            findings.append(Finding("step", step_note(size), at, uncovers=False))
+            shift += size
+    return replace(signal, stress=stress), shift
+
+
+def _zero_steps(signal: Signal, handling: Handling, first: int) -> list[tuple[int, float]]:
+    times, stress, quality = signal.times_us, signal.stress, handling.quality
+    thresholds = handling.least("step", quality.step_mpa), handling.least("step", quality.jump_mpa)
+    steps, limit = list(screening.zero_steps(times, stress, *thresholds)), handling.gap_step_mpa
+    cuts = [0, *(np.flatnonzero(np.diff(times) > REACH_US) + 1).tolist(), len(times)]
+    if len(cuts) > 2:
+        parts = [Ends.of(times[a:b], stress[a:b], limit) for a, b in pairwise(cuts)]
+        for index, (before, after) in zip(cuts[1:], pairwise(parts), strict=False):
+            # The gap before the piece's first sample is left to whoever joins the pieces.
+            if index != first and (size := before.step_to(after, limit)):
+                steps.append((index, size))
+    return steps

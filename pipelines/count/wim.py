@@ -1,0 +1,219 @@
+"""Daily spectra from weighed vehicles, run over a detail's influence lines."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from datetime import date
+from functools import partial
+
+import numpy as np
+
+from pipelines.count.series import Better, Count, Finding, Scope, Unit
+from pipelines.fleet.lanes import NO_CAPS, Caps, LoadedLane, loaded_lanes, structure_hash
+from pipelines.fleet.stored import StoredDetail
+from pipelines.records.notices import NO_TRAFFIC, LaneNotices
+from pipelines.records.station import Station, Window
+from pipelines.runtime.hashing import digest
+from spanlife import coverage, crossing, rainflow
+from spanlife._arrays import Flags, Ints
+from spanlife.coverage import Stretches
+from spanlife.days import HOUR_US, SECOND_US, day_bounds, day_of, days_from
+from spanlife.spectrum import Spectrum
+from spanlife.vehicles import Traffic, Vehicle
+
+# Vehicles from this long before midnight may still be on the bridge, or queueing for it.
+LOOK_BACK_US = HOUR_US
+_NOTES = {
+    "clock_is_plausible": ("clock", "vehicles of this time are in quarantine for their clock"),
+    "missing_hour": ("missing_hour", "the station marks this hour as missing"),
+}
+
+
+class WimSeries:
+    def __init__(self, station: Station, detail: StoredDetail, caps: Caps = NO_CAPS) -> None:
+        self._station, self._zone = station, detail.bridge.zone
+        self._gate = detail.settings.gate_mpa
+        self._lanes = loaded_lanes(detail.bridge, detail.settings, caps)
+        self._alone = detail.settings.crossing == "alone" or bool(
+            self._lanes[0].deck or self._lanes[0].vibration
+        )
+        self._silence_us = round((station.settings.max_silence_minutes or 0) * 60 * SECOND_US)
+        self._settings = digest(
+            structure_hash(detail.bridge, detail.settings),
+            self._alone,
+            self._silence_us,
+            station.settings.min_gap_m,
+            station.settings.usual_speed_kmh,
+        )
+
+    def first_day_touched(self, changed_us: int) -> date:
+        return day_of(changed_us - 2 * (self._silence_us + HOUR_US + LOOK_BACK_US), self._zone)
+
+    def days(self, since: date) -> dict[date, str]:
+        hours = np.union1d(self._station.hours_us, self._hours(self._station.notices))
+        marks = np.sort(np.concatenate([hours, hours + HOUR_US + LOOK_BACK_US - 1]))
+        reached = coverage.active(marks, self._silence_us + HOUR_US + LOOK_BACK_US)
+        hashes = {}
+        for start, end in zip(reached.starts, reached.ends, strict=True):
+            for day in days_from(
+                max(day_of(start, self._zone), since), day_of(end - 1, self._zone)
+            ):
+                bounds = day_bounds(day, self._zone)
+                context = self._context(*bounds)
+                vehicles = self._station.digests(*context)
+                dated = self._notices(context), self._exclusions(context)
+                hashes[day] = digest(self._settings, bounds, vehicles, dated)
+        return hashes
+
+    def _context(self, start: int, end: int) -> tuple[int, int]:
+        """Wide enough to tell whether a silence that reaches into the day is too long."""
+        return start - LOOK_BACK_US - 2 * self._silence_us, end + 2 * self._silence_us
+
+    def _lane_of(self, direction: str, lane: str) -> int:
+        return next((i for i, own in enumerate(self._lanes) if own.carries(direction, lane)), -1)
+
+    def _notices(self, bounds: tuple[int, int]) -> list[LaneNotices]:
+        near = (replace(n, stretches=n.stretches.within(*bounds)) for n in self._station.notices)
+        return [
+            n for n in near if len(n.stretches.starts) and self._lane_of(n.direction, n.lane) >= 0
+        ]
+
+    @staticmethod
+    def _hours(notices: list[LaneNotices]) -> Ints:
+        """Those that were measured and had no vehicle."""
+        empty = Stretches.union(n.stretches for n in notices if n.rule == NO_TRAFFIC)
+        ranges = (np.arange(a, b, HOUR_US) for a, b in zip(empty.starts, empty.ends, strict=True))
+        return np.concatenate([np.empty(0, np.int64), *ranges])
+
+    def _exclusions(self, bounds: tuple[int, int]) -> list[Finding]:
+        settings = self._station.settings
+        found = (
+            Finding.excluded(e, settings.zone or self._zone, bounds)
+            for e in settings.exclude
+            if any(lane.may_carry(e.direction, e.lane) for lane in self._lanes)
+        )
+        return list(filter(None, found))
+
+    def units(self, day: date, better: Better) -> Iterator[Unit]:
+        start, end = day_bounds(day, self._zone)
+        context = self._context(start, end)
+        window, notices = self._station.window(*context), self._notices(context)
+        ours = [self._lane_of(*recorded) for recorded in window.lanes]
+        lanes, times = np.array(ours, np.int64)[window.traffic.lanes], window.times_us
+        excluded = self._exclusions(context)
+        findings = [*excluded, *outages(window, notices, context)]
+        covered = self._covered(window, lanes, notices)
+        covered = covered.without(Stretches.union(finding.stretches for finding in findings))
+        today = (times >= start) & (times < end)
+        alone = self._alone or bool(window.to_the_hour[today & (lanes >= 0)].any())
+        seen = (lanes >= 0) & (times >= (start if alone else start - LOOK_BACK_US)) & (times < end)
+        seen &= ~Stretches.union(finding.stretches for finding in excluded).contains(times)
+        traffic = replace(window.traffic, lanes=lanes)
+        count = partial(_count, self._lanes, self._gate, None if alone else (start, end))
+        own = tuple(filter(None, (finding.within(start, end) for finding in findings)))
+        yield "observed", partial(count, traffic, seen, covered.within(start, end), own)
+        # A vehicle is in the ledger if it arrived in time that this source has to itself.
+        parts: dict[Scope, Stretches] = {"counted": covered.without(better.outranked)}
+        if (shared := covered.shared_with(better.gauged)).within(start, end).seconds:
+            parts["paired"] = shared
+        for scope, time in parts.items():
+            chosen, kept = seen & time.contains(times), time.within(start, end)
+            if (chosen != seen).any() or kept.seconds != covered.within(start, end).seconds:
+                yield scope, partial(count, traffic, chosen, kept, ())
+
+    def _covered(self, window: Window, lanes: Ints, notices: list[LaneNotices]) -> Stretches:
+        def marks(times: Ints, hours: Ints) -> Ints:
+            """A record that has only its hour shows that all of that hour was measured."""
+            hours = np.unique(hours // HOUR_US * HOUR_US)
+            inside = hours[:, np.newaxis] + np.append(
+                np.arange(0, HOUR_US, 60 * SECOND_US), HOUR_US - 1
+            )
+            return np.sort(np.append(times, inside)) if len(hours) else times
+
+        times, by_lane = window.times_us, []
+        for index in range(len(self._lanes)):
+            own = [n for n in notices if self._lane_of(n.direction, n.lane) == index]
+            hours = np.append(times[(lanes == index) & window.to_the_hour], self._hours(own))
+            by_lane.append(marks(times[lanes == index], hours))
+        if not any(map(len, by_lane)):
+            return Stretches.none()
+        station = marks(times, np.append(times[window.to_the_hour], self._hours(notices)))
+        return coverage.all_lanes_active(station, by_lane, self._silence_us)
+
+
+def outages(
+    window: Window, notices: list[LaneNotices], bounds: tuple[int, int]
+) -> Iterator[Finding]:
+    """A lane with a wrong clock is unknown from its last sound vehicle to its next."""
+    for notice in notices:
+        stretches, lane = notice.stretches, (notice.direction, notice.lane)
+        if notice.rule == "clock_is_plausible":
+            index = window.lanes.index(lane) if lane in window.lanes else -1
+            sound = window.times_us[window.traffic.lanes == index]
+            stretches = coverage.between_events(stretches, sound, *bounds)
+        if notice.rule in _NOTES:
+            rule, note = _NOTES[notice.rule]
+            where = f"direction {notice.direction}, " * bool(notice.direction)
+            where += f"lane {notice.lane}: " if notice.lane else ""
+            yield Finding(rule, where + note, stretches)
+
+
+def _count(
+    lanes: list[LoadedLane],
+    gate: float,
+    bounds: tuple[int, int] | None,
+    around: Traffic,
+    chosen: Flags,
+    covered: Stretches,
+    findings: tuple[Finding, ...],
+) -> Count:
+    rows = np.flatnonzero(chosen)
+    # Vehicles that meet are swept in the order of their entries, and one copy does for both.
+    traffic = around.take(
+        rows[np.argsort(around.entries_us[rows], kind="stable")] if bounds else rows
+    )
+    if lanes[0].vibration:
+        return Count(_vibrating(lanes, traffic, gate), np.empty(0), covered, findings=findings)
+    factors = np.empty(len(traffic))
+    for index, lane in enumerate(lanes):
+        own = traffic.lanes == index
+        if not isinstance(lane.dynamics, str):
+            factors[own] = lane.dynamics
+            continue
+        by_axles = lane.dynamics == "deck_ribs"
+        values, which = np.unique(
+            (traffic.axle_counts if by_axles else traffic.speeds_ms)[own], return_inverse=True
+        )
+        factors[own] = np.array([lane.dynamic_factor(n * 3.6, int(n)) for n in values])[which]
+    loads = np.minimum(traffic.loads_kn, lanes[0].caps.axle_kn)
+    dynamic = replace(traffic, loads_kn=loads * np.repeat(factors, traffic.axle_counts))
+    if lanes[0].deck:
+        return Count(_on_decks(lanes, dynamic, gate), np.empty(0), covered, findings=findings)
+    lines = [lane.line for lane in lanes]
+    if bounds is None:
+        stress = crossing.one_at_a_time(dynamic, lines)
+    else:
+        stress = crossing.history(dynamic, lines, *bounds)
+    return replace(Count.of(stress, gate, covered), findings=findings)
+
+
+def _on_decks(lanes: list[LoadedLane], traffic: Traffic, gate: float) -> Spectrum:
+    """The day is counted on each lateral path, as if it repeated, and weighted by its share."""
+    parts = []
+    for index, lane in enumerate(lanes):
+        assert lane.deck is not None
+        for share, stress in lane.deck.one_at_a_time(traffic.take(traffic.lanes == index)):
+            parts.append(
+                Spectrum.concatenate([rainflow.count_repeating(stress, gate)]).repeated(share)
+            )
+    return Spectrum.binned(Spectrum.concatenate(parts))
+
+
+def _vibrating(lanes: list[LoadedLane], traffic: Traffic, gate: float) -> Spectrum:
+    """Each weighed train crosses alone, and the beam comes to rest after it."""
+    parts = []
+    for index, first in enumerate(traffic.first_axles):
+        axles = slice(first, first + traffic.axle_counts[index])
+        loads, spacings = traffic.loads_kn[axles].clip(1e-6), np.diff(traffic.offsets_m[axles])
+        train = Vehicle(tuple(loads), tuple(spacings), traffic.speeds_ms[index] * 3.6)
+        parts.append(lanes[traffic.lanes[index]].passage_spectrum(train, gate))
+    return Spectrum.binned(Spectrum.concatenate(parts))

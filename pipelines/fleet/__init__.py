@@ -1,0 +1,1 @@
+"""The fleet step: open the workspace, apply the fleet file, and give each detail its lanes."""

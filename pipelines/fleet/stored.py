@@ -1,0 +1,80 @@
+"""The fleet file's entries together with the keys that the database has given them."""
+
+from collections.abc import Container
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+from pipelines.postgres.database import Connection
+from schemas.fleet.detail import Detail
+from schemas.fleet.model import Bridge, Fleet
+from schemas.fleet.sources import Source
+
+
+@dataclass(frozen=True)
+class StoredSource:
+    id: int
+    settings: Source
+    channels: tuple[str, ...]
+    temperatures: tuple[str, ...]
+
+
+@dataclass(frozen=True)
+class StoredDetail:
+    """A detail with its bridge and the sources that it draws on, by their kind."""
+
+    id: int
+    bridge: Bridge
+    settings: Detail
+    sources: dict[str, StoredSource]
+
+    @property
+    def name(self) -> str:
+        return f"{self.bridge.id}/{self.settings.id}"
+
+
+@dataclass(frozen=True)
+class StoredFleet:
+    """The fleet file together with the keys that the database has given its entries."""
+
+    settings: Fleet
+    bridges: tuple[Bridge, ...]
+    sources: tuple[StoredSource, ...]
+    details: tuple[StoredDetail, ...]
+
+    def only(self, names: Container[str]) -> "StoredFleet":
+        """With these bridges alone, and their details."""
+        return replace(
+            self,
+            bridges=tuple(bridge for bridge in self.bridges if bridge.id in names),
+            details=tuple(detail for detail in self.details if detail.bridge.id in names),
+        )
+
+    @cached_property
+    def _by_name(self) -> dict[tuple[str, str | None], StoredDetail]:
+        return {(detail.bridge.id, detail.settings.id): detail for detail in self.details}
+
+    def lender_of(self, detail: StoredDetail) -> StoredDetail | None:
+        """The detail whose calibration this one borrows."""
+        return self._by_name.get((detail.bridge.id, detail.settings.calibrate_from))
+
+
+def stored_fleet(db: Connection, fleet: Fleet) -> StoredFleet:
+    sources = {
+        row.name: StoredSource(
+            row.id, fleet.sources_by_id[row.name], (*row.channels,), (*row.temperatures,)
+        )
+        for row in db.execute(
+            "SELECT id, name, channels, temperatures FROM sources WHERE retired_at IS NULL"
+        )
+    }
+    rows = db.execute("SELECT detail_id, bridge, detail FROM active_details")
+    ids = {(row.bridge, row.detail): row.detail_id for row in rows}
+    details = []
+    for bridge in fleet.bridges:
+        for detail in bridge.details:
+            names = [detail.gauge.source] if detail.gauge else []
+            names += bridge.traffic_source if detail.is_modelled else []
+            used: dict[str, StoredSource] = {sources[n].settings.kind: sources[n] for n in names}
+            details.append(StoredDetail(ids[bridge.id, detail.id], bridge, detail, used))
+    in_order = tuple(sources[source.id] for source in fleet.sources)
+    return StoredFleet(fleet, fleet.bridges, in_order, tuple(details))

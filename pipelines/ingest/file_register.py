@@ -1,0 +1,107 @@
+"""The register of files: what became of each."""
+
+from dataclasses import dataclass
+from typing import Any
+
+from pipelines.ingest.planning import Job
+from pipelines.postgres.database import Connection, scalar
+
+
+@dataclass
+class Tally:
+    accepted: int = 0
+    quarantined: int = 0
+    duplicates: int = 0
+    last_line: int = 0
+    unfinished: str | None = None
+
+
+def ask_again(db: Connection, source: str | None) -> None:
+    """Have the next run read anew every file that lost rows or was rejected."""
+    db.execute(
+        """UPDATE files f SET reading_hash = split_part(reading_hash, '/', 1) || '/again'
+           FROM sources s
+           WHERE s.id = f.source_id AND s.name = coalesce(%s, s.name) AND s.retired_at IS NULL
+             AND f.replaced_at IS NULL AND f.status <> 'duplicate'
+             AND (f.quarantined > 0 OR f.reason IS NOT NULL)""",
+        [source],
+    )
+
+
+def not_read_again(db: Connection) -> list[str]:
+    rows = db.execute(
+        """SELECT path FROM files
+           WHERE reading_hash LIKE '%/again' AND status <> 'duplicate' AND replaced_at IS NULL"""
+    )
+    return sorted(row.path for row in rows)
+
+
+def original_of(db: Connection, source_id: int, reading: str, job: Job) -> Any:
+    """The loaded file whose content this one repeats, if there is one."""
+    return db.execute(
+        """SELECT path, records, format FROM files
+           WHERE source_id = %s AND sha256 = %s AND reading_hash = %s AND status = 'loaded'
+             AND path <> %s LIMIT 1""",
+        [source_id, job.sha256, reading, job.name],
+    ).fetchone()
+
+
+def open_row(db: Connection, source_id: int, reading: str, run_id: int, job: Job) -> int:
+    """The row of a file that is being read now. It counts as loaded until `close_row` says not."""
+    if job.replaces_id:
+        db.execute("UPDATE files SET replaced_at = now() WHERE id = %s", [job.replaces_id])
+    if not job.after_line and job.file_id:
+        clear_rows(db, [job.file_id])
+    file_id: int = scalar(
+        db,
+        """INSERT INTO files (source_id, path, signature, size_bytes, sha256, reading_hash, run_id,
+                              status, last_line, records, accepted, quarantined, duplicates)
+           VALUES (%s, %s, %s, %s, %s, %s, %s, 'loaded', 0, 0, 0, 0, 0)
+           ON CONFLICT (source_id, path) WHERE replaced_at IS NULL DO UPDATE
+           SET (signature, size_bytes, sha256, reading_hash, run_id, status, reason)
+               = (excluded.signature, excluded.size_bytes, excluded.sha256, excluded.reading_hash,
+                  excluded.run_id, 'loaded', NULL)
+           RETURNING id""",
+        *(source_id, job.name, job.signature, job.size, job.sha256, reading, run_id),
+    )
+    return file_id
+
+
+def add_to_row(db: Connection, file_id: int, file_format: str | None, tally: Tally) -> None:
+    db.execute(
+        """UPDATE files
+           SET format = %(format)s, last_line = greatest(last_line, %(last_line)s),
+               unfinished = %(unfinished)s,
+               accepted = accepted + %(accepted)s, duplicates = duplicates + %(duplicates)s,
+               quarantined = quarantined + %(quarantined)s,
+               records = records + %(accepted)s + %(duplicates)s + %(quarantined)s
+           WHERE id = %(id)s""",
+        {**vars(tally), "format": file_format, "id": file_id},
+    )
+
+
+def close_row(db: Connection, file_id: int, status: str, reason: str) -> None:
+    db.execute("UPDATE files SET status = %s, reason = %s WHERE id = %s", [status, reason, file_id])
+
+
+def clear_rows(db: Connection, file_ids: list[int]) -> None:
+    """Forget what these files gave. One that is not read again was only a copy of one that is."""
+    db.execute("DELETE FROM quarantine WHERE file_id = ANY(%s)", [file_ids])
+    db.execute("DELETE FROM notices WHERE file_id = ANY(%s)", [file_ids])
+    db.execute("DELETE FROM dropped_blocks WHERE file_id = ANY(%s)", [file_ids])
+    db.execute(
+        """UPDATE files
+           SET status = 'duplicate', reason = 'its content was read under another name',
+               records = 0, accepted = 0, quarantined = 0, duplicates = 0, last_line = 0,
+               unfinished = NULL, dropped_until = NULL
+           WHERE id = ANY(%s)""",
+        [file_ids],
+    )
+
+
+def note_failure(db: Connection, job: Job, reason: str, signature: str) -> None:
+    """A loaded file could not be read further. What it gave before stands."""
+    db.execute(
+        "UPDATE files SET reason = %s, signature = %s WHERE id = %s",
+        [reason, signature, job.file_id],
+    )

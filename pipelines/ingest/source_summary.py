@@ -1,0 +1,45 @@
+"""Keeps on each source's row what would be slow to ask its records every time."""
+
+from pipelines.postgres.database import Connection
+
+_DUE = "summarised_from IS DISTINCT FROM revision || md5(settings::text)"
+_STEER_DAYS = f"""
+    DELETE FROM steer_days d USING sources s
+    WHERE s.id = d.source_id AND d.day >= s.changed_from::date AND {_DUE};
+    INSERT INTO steer_days (source_id, day, direction, lane, vehicles, mean_kn, mean_square)
+    SELECT s.id, own.* FROM sources s, LATERAL (
+        SELECT hour::date, direction, lane, sum(vehicles), sum(sum_kn) / sum(vehicles),
+               sum(sum_of_squares) / sum(vehicles)
+        FROM steer_hours WHERE source_id = s.id AND hour >= s.changed_from::date GROUP BY 1, 2, 3
+    ) AS own WHERE {_DUE}
+"""
+_SUMMARISE = f"""
+    UPDATE sources s SET summarised_from = revision || md5(settings::text),
+        last_record_at = coalesce(CASE kind
+            WHEN 'strain' THEN (
+                SELECT max(latest.last_at) FROM unnest(channels) AS own (name), LATERAL (
+                    SELECT last_at FROM strain_blocks WHERE source_id = s.id AND channel = own.name
+                    ORDER BY first_at DESC LIMIT 1) AS latest)
+            WHEN 'wim' THEN (
+                SELECT time FROM vehicles WHERE source_id = s.id ORDER BY time DESC LIMIT 1)
+            ELSE (SELECT max(coalesce(passed_at, (day + days)::timestamptz))
+                  FROM train_counts WHERE source_id = s.id) END, last_record_at),
+        period_days = CASE kind WHEN 'train_counts' THEN (
+            SELECT days FROM train_counts WHERE source_id = s.id
+            ORDER BY day + days DESC, days LIMIT 1) END,
+        drift = CASE kind WHEN 'wim' THEN (
+            SELECT string_agg(
+                concat_ws(', ', 'direction ' || nullif(direction, ''), 'lane ' || nullif(lane, ''),
+                          to_char(drift_percent, 'FMS9990.0') || ' % on ' || day),
+                '; ' ORDER BY direction, lane)
+            FROM (SELECT DISTINCT ON (direction, lane) * FROM results.steer_axles
+                  WHERE source = s.name ORDER BY direction, lane, day DESC) AS latest
+            WHERE warning) END
+    WHERE {_DUE}
+"""
+
+
+def summarise(db: Connection) -> None:
+    with db.transaction():
+        db.execute(_STEER_DAYS)
+        db.execute(_SUMMARISE)

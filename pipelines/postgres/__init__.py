@@ -1,0 +1,1 @@
+"""The connection, the run lock, migrations, partitions and binary COPY."""

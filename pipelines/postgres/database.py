@@ -1,0 +1,181 @@
+"""Connections to PostgreSQL, the run lock, and migrations."""
+
+import re
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
+from typing import Any, TypeAlias
+
+import psycopg
+from psycopg import sql
+from psycopg.conninfo import conninfo_to_dict, make_conninfo
+from psycopg.rows import namedtuple_row
+
+import schemas
+from pipelines.runtime.progress import log
+
+Connection: TypeAlias = psycopg.Connection[Any]
+
+# The newest migration. A run that finds it applied need not load Alembic; a test keeps it true.
+SCHEMA_REVISION = "0001"
+OLDEST_SERVER = 15
+# "spanlife" in ASCII, as a bigint.
+RUN_LOCK = int.from_bytes(b"spanlife")
+OPTIONS: dict[str, Any] = {
+    "autocommit": True,
+    "row_factory": namedtuple_row,
+    "client_encoding": "utf8",
+}
+_UNLESS_GIVEN: dict[str, Any] = {
+    "fallback_application_name": "spanlife",
+    "connect_timeout": 10,
+    "keepalives_idle": 60,
+    "keepalives_interval": 10,
+}
+
+
+class DatabaseError(Exception):
+    """The database cannot be used, for a reason that the user can act on."""
+
+
+class UnreachableError(DatabaseError):
+    """It may be back in a moment."""
+
+
+def connect(url: str) -> Connection:
+    """An autocommit connection that returns named rows and times in UTC."""
+    try:
+        db: Connection = psycopg.connect(conninfo(url), **OPTIONS)
+    except psycopg.OperationalError as error:
+        raise UnreachableError(f"cannot connect to the database: {error}") from None
+    if db.info.server_version < OLDEST_SERVER * 10_000:
+        db.close()
+        raise DatabaseError(f"Spanlife needs PostgreSQL {OLDEST_SERVER} or later")
+    configure(db)
+    return db
+
+
+def conninfo(url: str) -> str:
+    """For libpq. SQLAlchemy's way of naming a driver is accepted too."""
+    try:
+        given = conninfo_to_dict(re.sub(r"^postgresql\+\w+://", "postgresql://", url))
+    except psycopg.ProgrammingError:
+        # libpq quotes what it cannot parse, and that may hold the password.
+        raise DatabaseError(
+            "SPANLIFE_DATABASE_URL is not an address such as postgresql://user@host/database"
+        ) from None
+    return make_conninfo("", **(_UNLESS_GIVEN | given))
+
+
+def configure(db: Connection) -> None:
+    # Compiling plans costs far more than it saves on these short statements. The server must notice
+    # within minutes that this machine has gone, or the run lock would outlive it by hours.
+    db.execute(
+        """SET TimeZone = 'UTC'; SET DateStyle = ISO; SET jit = off;
+           SET search_path = spanlife, results;
+           SET tcp_keepalives_idle = 60; SET tcp_keepalives_interval = 10"""
+    )
+
+
+@contextmanager
+def snapshot(db: Connection) -> Iterator[None]:
+    """All that is read within it is of one moment, whatever a run does meanwhile."""
+    with db.transaction():
+        db.execute("SET TRANSACTION ISOLATION LEVEL REPEATABLE READ, READ ONLY")
+        yield
+
+
+@contextmanager
+def run_lock(db: Connection) -> Iterator[None]:
+    """Let one run at a time work on a database. The lock ends with the connection at the latest."""
+    if not scalar(db, "SELECT pg_try_advisory_lock(%s)", RUN_LOCK):
+        log.warning("Another run is at work on this database; waiting for it")
+        db.execute("SELECT pg_advisory_lock(%s)", [RUN_LOCK])
+    try:
+        yield
+    finally:
+        with suppress(psycopg.Error):
+            db.execute("SELECT pg_advisory_unlock(%s)", [RUN_LOCK])
+
+
+def scalar(db: Connection, statement: str, *arguments: Any) -> Any:
+    """The first value of the first row, or None if there is no row."""
+    row = db.execute(statement, arguments).fetchone()
+    return row[0] if row else None
+
+
+def qualified(table: str) -> sql.Identifier:
+    return sql.Identifier("spanlife", table)
+
+
+def analyse(db: Connection, *tables: str) -> None:
+    """Autovacuum comes up to a minute later. Until then, a join of new rows can take seconds."""
+    db.execute(sql.SQL("ANALYZE {}").format(sql.SQL(", ").join(map(qualified, tables))))
+
+
+def applied_revision(db: Connection) -> str | None:
+    if scalar(db, "SELECT to_regclass('spanlife.alembic_version')") is None:
+        return None
+    revision: str | None = scalar(db, "SELECT version_num FROM spanlife.alembic_version")
+    return revision
+
+
+def require_schema(db: Connection) -> None:
+    revision = applied_revision(db)
+    refuse_newer(revision)
+    if revision is None:
+        raise DatabaseError("there are no results in this database yet; `spanlife run` makes them")
+    if revision < SCHEMA_REVISION:
+        raise DatabaseError(
+            "the database is from an earlier Spanlife; `spanlife db migrate` updates it"
+        )
+
+
+def refuse_newer(revision: str | None, what: str = "the database") -> None:
+    if revision is not None and revision > SCHEMA_REVISION:
+        raise DatabaseError(
+            f"{what} has schema {revision}, and this Spanlife knows only up to "
+            f"{SCHEMA_REVISION}; upgrade Spanlife"
+        )
+
+
+def bring_up_to_date(db: Connection, url: str) -> None:
+    refuse_newer(revision := applied_revision(db))
+    if revision != SCHEMA_REVISION:
+        with run_lock(db):
+            migrate(db, url)
+
+
+def migrate(db: Connection, url: str, target: str = SCHEMA_REVISION) -> None:
+    """Bring the schema up to date, in one transaction. Hold the run lock while calling this."""
+    refuse_newer(revision := applied_revision(db))
+    if revision == target:
+        return
+    import sqlalchemy as sa
+    from alembic import command
+    from alembic.config import Config
+    from alembic.util import CommandError
+
+    config = Config()
+    config.set_main_option("script_location", str(migrations_folder()).replace("%", "%%"))
+    engine = sa.create_engine(
+        "postgresql+psycopg://",
+        creator=lambda: psycopg.connect(conninfo(url)),
+        poolclass=sa.NullPool,
+    )
+    try:
+        with engine.begin() as connection:
+            config.attributes["connection"] = connection
+            command.upgrade(config, target)
+    except sa.exc.DBAPIError as error:
+        raise DatabaseError(f"cannot migrate the database: {error.orig}") from None
+    except CommandError as error:
+        raise DatabaseError(f"cannot migrate the database: {error}") from None
+
+
+def migrations_folder() -> Path:
+    """Inside `schemas` when installed from a wheel; beside it in a checkout."""
+    package = Path(schemas.__file__).parent
+    return (
+        package / "migrations" if (package / "migrations").is_dir() else package.parent / "alembic"
+    )

@@ -1,0 +1,1 @@
+"""From a file to frames of records, with no database: files, cells, formats, mapping, preview."""

@@ -1,0 +1,1 @@
+"""Tables of cells, and the numbers, dates and column names in them."""

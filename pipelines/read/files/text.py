@@ -1,0 +1,200 @@
+"""The one place where bytes become lines of text, a bounded piece at a time."""
+
+import codecs
+from abc import ABC, abstractmethod
+from collections.abc import Generator, Iterator
+from contextlib import closing
+from dataclasses import dataclass, replace
+from functools import cached_property
+from pathlib import Path
+from typing import ClassVar
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from pipelines.read.files import limits
+from pipelines.read.files.content import Content, Stream
+from pipelines.read.files.errors import UnreadableError
+from pipelines.read.files.rewrite_check import Seal
+
+CHUNK_BYTES = 8 * 2**20
+# Short lines cost far more memory than their bytes.
+MOST_LINES = 350_000
+HEAD_BYTES = 2**18
+HEAD_LINES = 300
+# Wide files show their layout in fewer lines, if there are this many.
+FULL_HEAD_BYTES, FEWEST_HEAD_LINES = 2**20, 50
+START_BYTES = 1024
+
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+_CONTROL = bytes(set(range(32)) - set(b"\t\n\r\f\x1a"))
+
+
+@dataclass(frozen=True, eq=False)
+class Chunk:
+    """Lines, with the number of the first. If `open_end`, the file ends without a line end."""
+
+    first_line: int
+    lines: pa.Array
+    open_end: bool = False
+
+
+class Text(ABC):
+    """Anything that is read as lines."""
+
+    # What may stand between its cells. A blank stands for any run of blanks.
+    delimiters: ClassVar[tuple[str, ...]] = ("\t", ";", "|", ",", " ")
+
+    @abstractmethod
+    def chunks(self, chunk_bytes: int | None = None) -> Generator[Chunk, None, None]: ...
+
+    @cached_property
+    def head(self) -> list[str]:
+        """The first lines, from which the layout is recognised."""
+        head: list[str] = []
+        with closing(self.chunks(HEAD_BYTES)) as chunks:
+            for chunk in chunks:
+                head += chunk.lines[: HEAD_LINES - len(head)].to_pylist()
+                full = len(head) >= FEWEST_HEAD_LINES and sum(map(len, head)) > FULL_HEAD_BYTES
+                if full or len(head) == HEAD_LINES:
+                    break
+        if not any(line.strip() for line in head):
+            many = len(head) == HEAD_LINES
+            raise UnreadableError(
+                f"its first {HEAD_LINES} lines are empty" if many else "the file is empty"
+            )
+        for number, line in enumerate(head, 1):
+            if len(line) > limits.MOST_COLUMNS:
+                cells = max(len(line.split()), *(line.count(mark) + 1 for mark in "\t;|,"))
+                limits.check_columns(cells, f"line {number}")
+        return head
+
+
+@dataclass(frozen=True)
+class RecordFile(Text):
+    """The first `size` bytes of a file, so that what a logger appends meanwhile is left alone."""
+
+    content: Content
+    size: int
+    encoding: str | None = None
+    sheet: str | None = None
+    seal: Seal | None = None
+
+    @classmethod
+    def at(cls, path: Path) -> "RecordFile":
+        return cls(Content(path), Content(path).size())
+
+    @cached_property
+    def start(self) -> bytes:
+        """The first bytes, from which a binary format is recognised."""
+        with self.content.open() as stream:
+            return stream.read(min(self.size, START_BYTES))
+
+    def pieces(self, stream: Stream, piece_bytes: int) -> Iterator[bytes]:
+        """The rest of a stream of its content."""
+        if self.seal:
+            return self.seal.pieces(self.content, stream, piece_bytes)
+        return stream.pieces(self.size, piece_bytes)
+
+    def in_memory(self) -> "RecordFile":
+        """Then it needs no disk, and can be read on any machine."""
+        with self.content.open() as stream:
+            data = b"".join(self.pieces(stream, CHUNK_BYTES))
+        return replace(self, content=replace(self.content, data=data), seal=None)
+
+    def chunks(self, chunk_bytes: int | None = None) -> Generator[Chunk, None, None]:
+        number = 1
+        for data in self.whole_lines(chunk_bytes):
+            for chunk in self.chunks_of(data, number):
+                yield chunk
+                number += len(chunk.lines)
+
+    def whole_lines(self, chunk_bytes: int | None = None) -> Iterator[bytes]:
+        """The file in pieces that end where a line does, unless it is the last or is too long."""
+        rest = b""
+        for piece, is_last in self._pieces(chunk_bytes or CHUNK_BYTES):
+            if b"\n" not in piece:
+                piece, rest = rest + piece, b""
+            cut = piece.rfind(b"\n") + 1
+            # A carriage return at the very end may be half of a CR LF.
+            cut = piece.rfind(b"\r", cut, -1) + 1 or cut
+            if is_last or len(piece) - cut > limits.LONGEST_LINE_BYTES:
+                cut = len(piece)
+            data, rest = rest + memoryview(piece)[:cut], piece[cut:]
+            if data:
+                yield data
+
+    def chunks_of(self, data: bytes, first_line: int) -> Iterator[Chunk]:
+        """The lines of one of those pieces."""
+        closed = data.endswith((b"\n", b"\r"))
+        lines = self._lines(data)[: -1 if closed else None]
+        too_long = np.asarray(pc.binary_length(lines)) > limits.LONGEST_LINE_BYTES
+        if too_long.any():
+            raise UnreadableError(
+                f"line {first_line + np.argmax(too_long)} is longer than the limit of "
+                f"{limits.LONGEST_LINE_BYTES:,} bytes"
+            )
+        for first in range(0, len(lines), MOST_LINES):
+            is_open = not closed and first + MOST_LINES >= len(lines)
+            yield Chunk(first_line + first, lines[first : first + MOST_LINES], is_open)
+
+    def _pieces(self, chunk_bytes: int) -> Iterator[tuple[bytes, bool]]:
+        wide = _wide_encoding(self.start)
+        if not wide and _is_binary(self.start):
+            raise UnreadableError(
+                "this is not a text file, nor of a binary format that Spanlife reads; "
+                "export it as CSV"
+            )
+        decoder = codecs.getincrementaldecoder(wide)("replace") if wide else None
+        with self.content.open() as stream:
+            stream.skip_to(len(codecs.BOM_UTF8) if self.start.startswith(codecs.BOM_UTF8) else 0)
+            for piece in self.pieces(stream, chunk_bytes):
+                yield (
+                    decoder.decode(piece).encode() if decoder else piece,
+                    stream.position == self.size,
+                )
+
+    def _lines(self, data: bytes) -> pa.Array:
+        if b"\r" in data:
+            data = data.replace(b"\r\n", b"\n").replace(b"\r", b"\n")
+        if not data.isascii():
+            data = self._as_utf8(data)
+        # PostgreSQL cannot keep a NUL, which a logger leaves when its power fails.
+        data = data.replace(b"\0", "\N{REPLACEMENT CHARACTER}".encode())
+        return pc.split_pattern(pa.array([data], pa.string()), "\n").flatten()
+
+    def _as_utf8(self, data: bytes) -> bytes:
+        try:
+            data.decode()
+        except UnicodeDecodeError:
+            # Line by line, so that one damaged byte does not garble its neighbours.
+            lines = data.split(b"\n")
+            if len(lines) > 1:
+                return b"\n".join(map(self._as_utf8, lines))
+            return data.decode(self.encoding or "windows-1252", "replace").encode()
+        return data
+
+
+def _wide_encoding(start: bytes) -> str | None:
+    for mark, encoding in _MARKS:
+        if start.startswith(mark):
+            return encoding
+    for zeros, text, encoding in (
+        (start[1::2], start[::2], "utf-16-le"),
+        (start[::2], start[1::2], "utf-16-be"),
+    ):
+        if zeros.count(0) > 0.9 * len(zeros) and not _is_binary(text):
+            return encoding
+    return None
+
+
+def _is_binary(start: bytes) -> bool:
+    start = start.rstrip(b"\0") or start
+    control = len(start) - len(start.translate(None, _CONTROL))
+    return control > 0.05 * len(start)

@@ -1,0 +1,104 @@
+"""Delimited text, with or without a header, a title above it, and a row of units below it."""
+
+import re
+from collections.abc import Sequence
+from functools import partial
+from itertools import islice
+
+from pipelines.read.cells import column_names
+from pipelines.read.cells.scan_rows import read_rows
+from pipelines.read.cells.split import split_line
+from pipelines.read.cells.table import Table
+from pipelines.read.files.errors import UnreadableError
+from pipelines.read.files.text import Text
+from schemas.headings import letters_of, stem_of
+from schemas.units import unit_named
+
+SAMPLE_ROWS = 50
+
+_NUMBER = r"[-+−]?(\d+([.,]\d+)*[.,]?|[.,]\d+)(e[-+]?\d+)?"
+_DATE = r"\d{1,4}[-./ ] ?(\d{1,2}|[a-zä]{3,9})[-./ ] ?\d{1,4}"
+_TIME = r"\d{1,2}:\d\d(:\d\d([.,]\d+)?)?( ?[ap]m)?(z|[-+]\d\d:?\d\d)?"
+_VALUE = re.compile(rf"{_NUMBER}|{_DATE}([t ]+{_TIME})?|{_TIME}|nan", re.IGNORECASE)
+
+
+def read(file: Text, wanted: Sequence[str]) -> Table:
+    named = _named_header(file, wanted)
+    delimiter = named[0] if named else _likeliest_delimiter(file)
+    filled = (
+        (number, cells)
+        for number, line in enumerate(file.head, 1)
+        if (cells := split_line(line.lstrip("#"), delimiter))
+    )
+    # Below a header that is known, only a row of units and the sample are looked at.
+    comments = sum(line.startswith("#") for line in file.head)
+    rows = list(islice(filled, named[1] + comments + 1 + SAMPLE_ROWS if named else None))
+    header = named[1] if named else _last_line_of_text(rows, file.head)
+    headings = next((cells for number, cells in rows if number == header), [])
+    if header and not named and file.head[header - 1].startswith("#"):
+        # A comment is a header only if it has a name for each column.
+        widths = {len(cells) for number, cells in rows if number > header}
+        headings = headings if len(headings) in widths and all(map(letters_of, headings)) else []
+    above = [n for n, c in rows if n < header and len(c) == len(headings) and value_share(c) > 0.5]
+    if len(above) > 1:
+        raise UnreadableError(f"line {above[0]} holds data, but the header is on line {header}")
+    below = [(n, c) for n, c in rows if n > header and not file.head[n - 1].startswith("#")]
+    units: list[str] = []
+    if headings and below and not value_share(below[0][1]):
+        candidates = [cell.strip("()[]") for cell in below[0][1]]
+        if any(map(unit_named, candidates)) or set(candidates) <= {"", "-"}:
+            units, header = candidates, below.pop(0)[0]
+    return Table(
+        format="delimited",
+        headings=headings,
+        units=units,
+        delimiter=delimiter,
+        sample=[cells for _, cells in below[:SAMPLE_ROWS]],
+        rows=partial(read_rows, file, delimiter, header + 1),
+    )
+
+
+def value_share(cells: Sequence[str]) -> float:
+    """The share of these cells that are numbers, dates or times."""
+    return sum(bool(_VALUE.fullmatch(cell)) for cell in cells) / max(len(cells), 1)
+
+
+def _named_header(file: Text, wanted: Sequence[str]) -> tuple[str, int] | None:
+    """The delimiter and the line that show the most of the wanted names; the first of equals."""
+    names = {stem_of(name) for name in wanted if not name.isdecimal()}
+    # A usual name of one letter is too common in titles and units to mark a header.
+    names -= {"", *(name for name in names if len(name) == 1 and name in column_names.LETTERS)}
+    last = next(line for line in reversed(file.head) if line.strip())
+    best, found = (0, False, False), None
+    any_name = re.compile("|".join(map(re.escape, sorted(names))))
+    for number, line in enumerate(file.head if names else (), 1):
+        if not any_name.search(letters_of(line)):
+            continue
+        for delimiter in file.delimiters:
+            cells = split_line(line.lstrip("#"), delimiter)
+            shown = len(names & {stem_of(cell) for cell in cells if not _VALUE.fullmatch(cell)})
+            score = (shown, len(cells) == len(split_line(last, delimiter)), not value_share(cells))
+            if shown and score > best:
+                best, found = score, (delimiter, number)
+    return found
+
+
+def _likeliest_delimiter(file: Text) -> str:
+    """The one that cuts the last lines of the head into values."""
+    lines = [line for line in file.head if line.strip()][-10:]
+
+    def score(delimiter: str) -> float:
+        rows = [split_line(line, delimiter) for line in lines]
+        return sum(value_share(cells) * (1.0 if len(cells) > 1 else 0.5) for cells in rows)
+
+    return max(file.delimiters, key=score)
+
+
+def _last_line_of_text(rows: Sequence[tuple[int, list[str]]], head: Sequence[str]) -> int:
+    """The line above the first values, or 0 if they start the file."""
+    header = 0
+    for number, cells in rows:
+        if value_share(cells) and not head[number - 1].startswith("#"):
+            return header
+        header = number
+    return rows[0][0] if rows else 0

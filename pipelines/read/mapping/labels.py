@@ -1,0 +1,28 @@
+"""Columns of names, such as lanes and trains."""
+
+from collections.abc import Callable
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from pipelines.read.cells.rows import Rows, as_cells
+from schemas.fleet.values import label
+from spanlife._arrays import Flags
+
+
+def texts(rows: Rows, column: int | None) -> pa.Array:
+    """The cells of a column; empty text throughout if the file has no such column."""
+    return pa.repeat("", len(rows)) if column is None else as_cells(rows.column(column))
+
+
+def labels(rows: Rows, column: int | None, spell: Callable[[str], str] = label) -> pa.Array:
+    """The same, with each name in its one spelling."""
+    encoded = texts(rows, column).dictionary_encode()
+    spelled = pa.array([spell(text) for text in encoded.dictionary.to_pylist()], pa.string())
+    return spelled.take(encoded.indices)
+
+
+def given(names: pa.Array, column: int | None) -> Flags:
+    """Which rows fill a column that the file has."""
+    return np.asarray(np.asarray(pc.not_equal(names, "")) | (column is None))

@@ -1,0 +1,122 @@
+"""The trains that crossed a bridge on each local day, from counts for periods of any length."""
+
+from collections import defaultdict
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
+from datetime import date, timedelta
+from itertools import pairwise
+from typing import NamedTuple
+
+from pipelines.fleet.lanes import LoadedLane
+from pipelines.fleet.stored import StoredSource
+from pipelines.postgres.database import Connection, scalar
+from schemas.fleet.model import Bridge
+from schemas.fleet.sources import CountSource
+from schemas.fleet.values import label
+from spanlife.days import day_of, days_from, to_us
+
+_COUNTS = """
+    SELECT * FROM standing_counts WHERE source_id = %s AND section IN ('', %s) AND day >= %s
+    ORDER BY passed_at IS NULL, days, day, passed_at, track, direction, train, section
+"""
+_HAS_PERIODS = """
+    SELECT EXISTS (SELECT FROM train_counts WHERE source_id = %s AND section IN ('', %s)
+                   AND day >= %s AND days > 1)
+"""
+
+
+class Entry(NamedTuple):
+    """`passages` are those that fall on one day."""
+
+    track: str
+    train: str
+    passages: float
+    passed_us: int | None
+    speed_kmh: float | None
+    tonnes_per_train: float | None
+
+
+@dataclass
+class Day:
+    """It is `complete` if every track that loads the detail is accounted for."""
+
+    entries: list[Entry] = field(default_factory=list)
+    complete: bool = False
+
+
+def section_of(bridge: Bridge) -> str:
+    return bridge.section or label(bridge.id)
+
+
+def reach(db: Connection, source: StoredSource, bridge: Bridge, day: date) -> date:
+    """The first day whose counts bear on this day, or on which this day's counts bear."""
+    assert isinstance(source.settings, CountSource)
+    if day.year == date.min.year:
+        return date.min
+    # A passage is stored under its day in UTC.
+    first = day - timedelta(days=2 * source.settings.max_silence_days + 3)
+    year = first.replace(month=1, day=1)
+    return year if scalar(db, _HAS_PERIODS, source.id, section_of(bridge), year) else first
+
+
+class Timetable:
+    """Its `days` are those from `since` on."""
+
+    def __init__(
+        self,
+        db: Connection,
+        source: StoredSource,
+        bridge: Bridge,
+        lane_of: Callable[[str], LoadedLane | None],
+        lanes: Sequence[LoadedLane],
+        since: date,
+    ) -> None:
+        assert isinstance(source.settings, CountSource)
+        self.days: dict[date, Day] = defaultdict(Day)
+        # By day, the length of period, track and train of what is entered. A passage has length 0.
+        entered: dict[date, set[tuple[int, str, str]]] = defaultdict(set)
+        for row in db.execute(
+            _COUNTS, [source.id, section_of(bridge), reach(db, source, bridge, since)]
+        ):
+            if not lane_of(row.track):
+                continue
+            passed_us = row.passed_at and to_us(row.passed_at)
+            first = row.day if passed_us is None else day_of(passed_us, bridge.zone)
+            period = days_from(first, first + timedelta(days=row.days - 1))
+            length = row.days if passed_us is None else 0
+            tonnes = row.tonnes / row.count if row.tonnes and row.count else None
+            entry = Entry(
+                row.track, row.train, row.count / row.days, passed_us, row.speed_kmh, tonnes
+            )
+            finer = {day: _finer(entered[day], length, row.track) for day in period}
+            # Where this train type is also counted more finely, those days have their own figure.
+            repeated = any(row.train in trains for trains in finer.values())
+            for day in period:
+                if not (repeated and finer[day]):
+                    self.days[day].entries.append(entry)
+                    entered[day].add((length, row.track, row.train))
+        known = self._known_tracks(entered, source.settings.max_silence_days)
+        for day, tracks in known.items():
+            self.days[day].complete = "" in tracks or len({*map(lane_of, tracks)}) == len(lanes)
+        self.days = {day: own for day, own in self.days.items() if day >= since}
+
+    @staticmethod
+    def _known_tracks(
+        entered: dict[date, set[tuple[int, str, str]]], silence_days: int
+    ) -> dict[date, set[str]]:
+        """A log of passages has no row for no train, so a short silence in it is a count of 0."""
+        known = defaultdict(
+            set, {day: {track for _, track, _ in of} for day, of in entered.items()}
+        )
+        logged = {day: {t for length, t, _ in of if not length} for day, of in entered.items()}
+        days = sorted(day for day, tracks in logged.items() if tracks)
+        quiet = [days_from(a, b) for a, b in pairwise(days) if (b - a).days <= silence_days + 1]
+        for day in {*days, *(day for run in quiet for day in run)}:
+            for shift in range(-silence_days, silence_days + 1):
+                known[day] |= logged.get(day + timedelta(days=shift), set())
+        return known
+
+
+def _finer(entered: set[tuple[int, str, str]], length: int, track: str) -> set[str]:
+    """The trains that are counted on this track for a shorter period."""
+    return {name for n, own, name in entered if n < length and (own == track or "" in (own, track))}

@@ -1,0 +1,95 @@
+"""The stored vehicles of a station, lane by lane, with the time that they cover."""
+
+from collections import defaultdict
+from dataclasses import replace
+from datetime import UTC, date
+
+import numpy as np
+
+from pipelines.count.wim import outages
+from pipelines.records.notices import NO_TRAFFIC
+from pipelines.records.station import Station
+from spanlife import coverage
+from spanlife._arrays import Floats, Ints
+from spanlife.coverage import Stretches
+from spanlife.days import HOUR_US, SECOND_US, day_bounds, from_us
+from spanlife.road.fitting import LaneRecord
+from spanlife.road.population import gross_kn
+from spanlife.vehicles import Traffic
+
+# A lane that is hardly used is out of order only when silent for this many of its usual waits.
+_USUAL_WAITS = 20
+_Key = tuple[str, str]
+
+
+def lane_records(station: Station, days: list[date]) -> list[LaneRecord]:
+    """Of lighter vehicles than trucks only the times are kept, to tell when a lane was working."""
+    settings, zone = station.settings, station.settings.zone or UTC
+    times: dict[_Key, list[Ints]] = defaultdict(list)
+    trucks: dict[_Key, list[Traffic]] = defaultdict(list)
+    faults: dict[_Key, list[Stretches]] = defaultdict(list)
+    untimed = set()
+    for start, end in (day_bounds(day, zone) for day in days):
+        window = station.window(start, end)
+        today = (window.times_us >= start) & (window.times_us < end)
+        traffic = replace(window.traffic, entries_us=window.times_us)
+        heavy = gross_kn(traffic) >= settings.traffic_model.truck_kn
+        for index, key in enumerate(window.lanes):
+            own = today & (traffic.lanes == index)
+            times[key].append(window.times_us[own])
+            trucks[key].append(traffic.take(own & heavy))
+            untimed |= {key} if window.to_the_hour[own].any() else set()
+        for notice in station.notices:
+            near = replace(notice, stretches=notice.stretches.within(start, end))
+            found = outages(window, [near], (start, end))
+            faults[notice.direction, notice.lane] += [finding.stretches for finding in found]
+    hours = np.concatenate([np.arange(*day_bounds(day, zone), HOUR_US) for day in days])
+    local = [from_us(hour).astimezone(zone) for hour in hours]
+    of_week = np.array([moment.weekday() * 24 + moment.hour for moment in local])
+    every = np.sort(
+        np.concatenate([np.empty(0, np.int64), *(t for own in times.values() for t in own)])
+    )
+    silence = round((settings.max_silence_minutes or 0) * 60 * SECOND_US)
+    records = []
+    for key in sorted(times):
+        own_times = np.concatenate(times[key])
+        usual = np.ptp(every) if len(own_times) < 2 else np.median(np.diff(own_times))
+        working = coverage.all_lanes_active(
+            every, [own_times], max(silence, int(usual) * _USUAL_WAITS)
+        )
+        empty = [
+            n.stretches
+            for n in station.notices
+            if (n.rule, n.direction, n.lane) == (NO_TRAFFIC, *key)
+        ]
+        excluded = [
+            Stretches.between(*e.bounds_us(zone))
+            for e in settings.exclude
+            if e.direction in (None, key[0]) and e.lane in (None, key[1])
+        ]
+        covered = Stretches.union([working.shared_with(coverage.active(every, silence)), *empty])
+        covered = covered.without(Stretches.union([*faults[key], *excluded]))
+        vehicles = _joined(trucks[key])
+        vehicles = vehicles.take(covered.contains(vehicles.entries_us))
+        in_hours = of_week[np.searchsorted(hours, vehicles.entries_us, "right") - 1]
+        weekly = np.bincount(of_week, _shares(covered, hours), 168).astype(np.float64)
+        if weekly.any():
+            records.append(
+                LaneRecord(key[1], key[0], vehicles, in_hours, weekly, key not in untimed)
+            )
+    return records
+
+
+def _joined(parts: list[Traffic]) -> Traffic:
+    return Traffic(*map(np.concatenate, zip(*(vars(part).values() for part in parts), strict=True)))
+
+
+def _shares(covered: Stretches, hours: Ints) -> Floats:
+    """Of each hour, that is covered."""
+    if not len(covered.starts):
+        return np.zeros(len(hours))
+    edges = np.column_stack([covered.starts, covered.ends]).ravel()
+    sums = np.repeat(np.cumsum(np.append(0, covered.ends - covered.starts)), 2)[1:-1]
+    return np.asarray(
+        (np.interp(hours + HOUR_US, edges, sums) - np.interp(hours, edges, sums)) / HOUR_US
+    )

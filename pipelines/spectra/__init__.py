@@ -1,1 +1,0 @@
-"""From records to stress to rainflow: a spectrum for each detail, source and day."""

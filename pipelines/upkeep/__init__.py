@@ -1,0 +1,1 @@
+"""Looking after a database: retention, verify, backup and rebuild."""

@@ -1,0 +1,1 @@
+"""The checks across keys of the fleet file."""

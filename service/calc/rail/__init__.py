@@ -1,0 +1,1 @@
+"""The railway methods of `spanlife calc`."""

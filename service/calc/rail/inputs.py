@@ -1,0 +1,52 @@
+"""From the options of a railway method to its trains and its beam."""
+
+import math
+from collections.abc import Iterable, Mapping
+from pathlib import Path
+
+import numpy as np
+
+from service.errors import CommandError
+from spanlife.rail.names import models_named
+from spanlife.rail.spectra import Static
+from spanlife.vehicles import Vehicle
+
+
+def models(
+    names: Iterable[str], own: Mapping[str, Vehicle] | None = None
+) -> list[Vehicle | Static]:
+    """A file has the columns position_m and load_kn, with one axle to a row."""
+    names = list(names)
+    files = {
+        name: _in_file(Path(name)) for name in names if Path(name).suffix and Path(name).is_file()
+    }
+    return models_named(names, {**files, **(own or {})})
+
+
+def one_train(name: str) -> Vehicle:
+    found = models([name])
+    if len(found) > 1 or not isinstance(found[0], Vehicle):
+        raise ValueError(f"this takes a single train, which '{name}' is not")
+    return found[0]
+
+
+def _in_file(path: Path) -> Vehicle:
+    from pipelines.read.mapping.columns import Column
+    from service.console.input_files import columns_in
+
+    places, loads = columns_in(path, Column("position_m", unit="m"), Column("load_kn", unit="kN"))
+    if not ((np.diff(places) > 0).all() and (loads > 0).all() and np.ptp(places) < 10_000):
+        raise CommandError(f"{path}: positions must rise, within 10 km, and loads be above zero")
+    return Vehicle(tuple(loads.tolist()), tuple(np.diff(places).tolist()), name=path.stem)
+
+
+def stiffness(
+    span_m: float, ei_nm2: float | None, hz: float | None, mass_per_m: float | None
+) -> float:
+    if not mass_per_m or bool(ei_nm2) == bool(hz):
+        raise ValueError("give --mass-per-m, and either --ei or --frequency")
+    return ei_nm2 or (2 * (hz or 0) / math.pi) ** 2 * span_m**4 * mass_per_m
+
+
+def ratio(percent: float | None) -> float | None:
+    return None if percent is None else percent / 100

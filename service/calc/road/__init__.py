@@ -1,0 +1,1 @@
+"""The road methods of `spanlife calc`."""

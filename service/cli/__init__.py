@@ -1,0 +1,73 @@
+"""The command line. Each command imports what it needs, so that the quick ones start quickly."""
+
+import sys
+from typing import Annotated
+
+import typer
+
+import spanlife
+from service import calc
+from service.cli import db as database
+from service.cli import files, results, runs, tokens, what_if
+from service.console.options import Folder
+from service.errors import CommandError, UsageError
+
+app = typer.Typer(
+    no_args_is_help=True,
+    add_completion=False,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+    help="An open fatigue monitor for steel bridge fleets.",
+)
+for group in (runs, results, what_if, files):
+    app.add_typer(group.app)
+app.add_typer(database.app, name="db")
+app.add_typer(tokens.app, name="token")
+app.add_typer(calc.app, name="calc")
+
+
+def _show_version(wanted: bool) -> None:
+    if wanted:
+        print(f"spanlife {spanlife.__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _before(
+    context: typer.Context,
+    workspace: Folder = None,
+    version: Annotated[
+        bool, typer.Option("--version", callback=_show_version, help="Show the version.")
+    ] = False,
+) -> None:
+    from service.console import logs
+    from service.settings import Settings
+
+    context.obj = workspace
+    logs.start(Settings.checked(), timestamps=context.invoked_subcommand == "serve")
+
+
+def main() -> None:
+    # Where the terminal lacks a letter such as σ, show an escape rather than fail.
+    sys.stdout.reconfigure(errors="backslashreplace")  # type: ignore[union-attr]
+    try:
+        app()
+    except Exception as error:
+        sys.exit(_report(error))
+
+
+def _report(error: Exception) -> int:
+    """Say what went wrong and give the exit code. Only a fault of our own gets a traceback."""
+    import psycopg
+
+    from pipelines.postgres.database import DatabaseError
+    from pipelines.runtime.progress import log
+    from schemas.fleet.yaml_lines import FleetError
+    from service.console.terminal import complain
+
+    if not isinstance(error, (CommandError, FleetError, DatabaseError, psycopg.Error, OSError)):
+        raise error
+    # Before the settings are read, there is no log.
+    say = log.error if log.handlers else complain
+    say(str(error) if isinstance(error, FleetError) else f"Error: {error}")
+    return 2 if isinstance(error, (FleetError, UsageError)) else 1

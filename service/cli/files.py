@@ -1,0 +1,43 @@
+"""The commands that look at one record file, with no workspace."""
+
+from enum import StrEnum
+from typing import Annotated
+
+import typer
+
+from service.console.options import File, Json
+
+app = typer.Typer()
+
+Member = Annotated[str | None, typer.Option(help="One file of a zip archive.")]
+Sheet = Annotated[str | None, typer.Option(help="One sheet of a workbook.")]
+
+
+class Decimal(StrEnum):
+    POINT = "point"
+    COMMA = "comma"
+
+
+@app.command()
+def count(
+    file: File,
+    channel: Annotated[str, typer.Option(help="Its name, or its position from 1.")],
+    decimal: Annotated[Decimal | None, typer.Option(help="Where the file leaves it open.")] = None,
+    member: Member = None,
+    sheet: Sheet = None,
+    as_json: Json = False,
+) -> None:
+    """Count the rainflow cycles of one channel, in the file's own units."""
+    from service.commands.count import show
+    from service.console import input_files
+
+    files = input_files.files_in(file, member, sheet)
+    show(files, channel, decimal and decimal.value, as_json)
+
+
+@app.command()
+def inspect(file: File, member: Member = None, sheet: Sheet = None, as_json: Json = False) -> None:
+    """Show what a file holds, and a source block that reads it."""
+    from service.commands.inspect import show
+
+    show(file, member, sheet, as_json)

@@ -1,0 +1,136 @@
+"""`spanlife inspect`: what a file holds, and a source block that reads it."""
+
+import glob
+import json
+import re
+import sys
+from collections.abc import Iterator
+from itertools import groupby
+from pathlib import Path
+from typing import Any
+
+from pipelines.read.files.errors import UnreadableError
+from pipelines.read.preview.proposal import Setting, gauges
+from pipelines.read.preview.summary import Survey, survey
+from service.console.input_files import files_in
+from service.console.terminal import complain, say, show_table
+from service.errors import CommandError
+from spanlife.days import SECOND_US, from_us
+
+LONGEST_LIST = 12
+_PLAIN = re.compile(r"[A-Za-z][\w./+-]*")
+
+
+def show(path: Path, member: str | None, sheet: str | None, as_json: bool) -> None:
+    files, surveys = files_in(path, member, sheet), {}
+    for name, file in files.items():
+        try:
+            surveys[name] = survey(file)
+        except UnreadableError as error:
+            if len(files) == 1:
+                raise CommandError(f"{name}: {error}") from None
+            complain(f"{name}: {error}")
+    if not surveys:
+        raise CommandError(f"{path}: none of its files can be read")
+    block = "\n".join(_block(path, next(iter(surveys.values()))))
+    facts = [_facts(name, found) for name, found in surveys.items()]
+    if as_json:
+        members = {"members": facts} if len(files) > 1 else {}
+        sys.stdout.write(json.dumps({**facts[0], **members, "source": block}) + "\n")
+    else:
+        for found in facts:
+            _describe(found)
+        say("For fleet.yaml. A key that is commented out is one that the file leaves open.\n")
+        say(block)
+    if problems := [f"{name}: {found.problem}" for name, found in surveys.items() if found.problem]:
+        raise CommandError(problems[0])
+
+
+def _facts(name: str, found: Survey) -> dict[str, Any]:
+    table, extent = found.table, found.extent
+    columns = gauges(table) if found.kind == "strain" else dict(enumerate(table.headings))
+    widest = max(map(len, table.sample), default=0) if table.kind == "wim" else table.width
+    dated = not found.lacks("start") and not found.lacks("date_order")
+    zoned = not found.lacks("timezone") and found.kind != "train_counts"
+    first, last = (
+        from_us(us).isoformat(" ").removesuffix("+00:00") + "Z" * zoned
+        if us is not None and dated
+        else None
+        for us in (extent.first_us, extent.last_us)
+    )
+    timed = (
+        extent.first_us is not None and not found.lacks("date_order") and not found.lacks("rate_hz")
+    )
+    return {
+        "file": name,
+        "format": table.format,
+        "kind": found.kind,
+        "records": extent.records,
+        "records_without_sound_time": extent.untimed,
+        "rate_hz": found.rate_hz,
+        "first": first,
+        "last": last,
+        "span_s": ((extent.last_us or 0) - (extent.first_us or 0)) / SECOND_US if timed else None,
+        "channels": [
+            {"column": index + 1, "name": heading, "unit": table.stated_unit(index) or None}
+            for index, heading in columns.items()
+            if index < widest
+        ],
+        **{key: sorted(names) for key, names in extent.names.items() if names},
+    }
+
+
+def _describe(facts: dict[str, Any]) -> None:
+    say(facts["file"], "bold")
+    say(f"Format:   {facts['format']}, for a source of kind {facts['kind']}")
+    untimed = facts["records_without_sound_time"]
+    say(f"Records:  {facts['records']:,}" + f", {untimed:,} with no sound time" * bool(untimed))
+    if facts["rate_hz"]:
+        say(f"Rate:     {facts['rate_hz']:.6g} Hz")
+    if facts["first"]:
+        say(f"Time:     {facts['first']} to {facts['last']}")
+    if facts["span_s"] is not None:
+        seconds = facts["span_s"]
+        say(
+            f"Span:     {seconds:,.6g} s"
+            if seconds < 7200
+            else f"Span:     {seconds / 3600:,.1f} h"
+        )
+    for key in ("directions", "lanes", "sections", "tracks", "trains"):
+        if names := facts.get(key):
+            more = f" and {len(names) - LONGEST_LIST:,} more" * (len(names) > LONGEST_LIST)
+            say(f"{key.capitalize()}: ".ljust(10) + ", ".join(names[:LONGEST_LIST]) + more)
+    say()
+    if facts["channels"]:
+        rows = ([str(c["column"]), c["name"], c["unit"] or "–"] for c in facts["channels"])
+        show_table(["Column", "Name", "Unit"], rows, numeric=[0])
+        say()
+
+
+def _block(path: Path, found: Survey) -> Iterator[str]:
+    name = re.sub(r"\W+", "-", path.name.partition(".")[0]).strip("-").lower() or "source"
+    yield "sources:"
+    yield f"  - id: {_value(name)}"
+    yield f"    kind: {found.kind}"
+    yield f"    files: {_value(glob.escape(path.as_posix()))}  # or a pattern with *"
+    in_order = sorted(found.settings, key=lambda setting: (len(setting.key), setting.key[0]))
+    for section, group in groupby(in_order, lambda setting: setting.key[:-1]):
+        settings = list(group)
+        if section:
+            yield f"    {'# ' * all(setting.open for setting in settings)}{section[0]}:"
+        yield from (_line(setting) for setting in settings)
+
+
+def _line(setting: Setting) -> str:
+    indent, key = "  " * (len(setting.key) - 1), _value(setting.key[-1])
+    text = f"# {indent}{key}: ..." if setting.open else f"{indent}{key}: {_value(setting.value)}"
+    return f"    {text}  # {setting.remark}" if setting.remark else f"    {text}"
+
+
+def _value(value: Any) -> str:
+    """JSON is YAML too, and keeps a name from a file from being anything but text."""
+    if isinstance(value, list):
+        return f"[{', '.join(map(_value, value))}]"
+    if isinstance(value, str) and _PLAIN.fullmatch(value) and value.lower() != "null":
+        return value
+    return json.dumps(value, ensure_ascii=not str(value).isprintable())

@@ -1,0 +1,48 @@
+"""The commands that make, check and run a workspace."""
+
+from datetime import date
+from importlib.resources import files
+from pathlib import Path
+
+from pipelines.fleet.workspace import FLEET_FILE, Workspace
+from pipelines.runtime import slow_imports
+from service.console import terminal
+from service.errors import UsageError
+from service.scheduler.attended import attended
+
+
+def create_workspace(folder: Path) -> None:
+    path = folder / FLEET_FILE
+    if path.exists():
+        raise UsageError(f"{path} exists already, and is left as it is")
+    folder.mkdir(parents=True, exist_ok=True)
+    path.write_bytes((files("service") / "starter.yaml").read_bytes())
+    for source in Workspace.open(folder).fleet.sources:
+        (folder / source.files[0]).parent.mkdir(parents=True, exist_ok=True)
+    terminal.say(
+        f"Wrote {path}. Put in your own bridges, then `spanlife check` and `spanlife run`."
+    )
+
+
+def check_workspace(folder: Path) -> None:
+    workspace = Workspace.open(folder)
+    fleet = workspace.fleet
+    details = sum(len(bridge.details) for bridge in fleet.bridges)
+    terminal.say(f"{FLEET_FILE} is sound: {len(fleet.bridges)} bridge(s), {details} detail(s).")
+    for source in fleet.sources:
+        found = len(workspace.files_of(source))
+        terminal.say(f"Source {source.id}: {found or 'no'} file(s) match {', '.join(source.files)}")
+
+
+def run_workspace(folder: Path, as_of: date | None, rebuild: bool = False) -> bool:
+    """Whether everything succeeded."""
+    workspace = Workspace.open(folder)
+    with slow_imports.uncollected():
+        from pipelines import run
+        from service.database.connect import database_url
+
+    url = database_url(folder)
+    with terminal.progress_bars() as progress, attended(url):
+        summary = run.run(url, workspace, as_of, progress, rebuild=rebuild)
+    terminal.say(str(summary))
+    return not summary.failures

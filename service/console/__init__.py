@@ -1,0 +1,1 @@
+"""The terminal, the log, and files that are named on the command line."""

@@ -1,0 +1,38 @@
+"""A file that is named on the command line, or the members of one."""
+
+from pathlib import Path
+
+from pipelines.read.files.content import contents
+from pipelines.read.files.errors import UnreadableError
+from pipelines.read.files.text import RecordFile
+from pipelines.read.mapping.columns import Column, read_columns
+from schemas.suggestions import suggest
+from service.errors import CommandError, UsageError
+from spanlife._arrays import Floats
+
+
+def files_in(path: Path, member: str | None, sheet: str | None) -> dict[str, RecordFile]:
+    """By the names that messages call them."""
+    try:
+        found = contents(path)
+        if member is not None:
+            inside = {c.member.filename: c for c in found.values() if c.member}
+            if member not in inside:
+                raise UsageError(f"{path} has no member '{member}'; {suggest(member, inside)}")
+            found = {member: inside[member]}
+        return {
+            str(path) + f"/{name}" * bool(name): RecordFile(content, content.size(), sheet=sheet)
+            for name, content in found.items()
+        }
+    except UnreadableError as error:
+        raise CommandError(f"{path}: {error}") from None
+
+
+def columns_in(path: Path, *columns: Column) -> list[Floats]:
+    try:
+        found = read_columns(path, *columns)
+    except UnreadableError as error:
+        raise CommandError(f"{path}: {error}") from None
+    if not len(found[0]):
+        raise CommandError(f"{path}: it has a header and no rows")
+    return found

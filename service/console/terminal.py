@@ -1,0 +1,93 @@
+"""Results on standard output, progress and logs on standard error. Users' text stays text."""
+
+import re
+import sys
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
+
+from rich import box
+from rich import progress as bars
+from rich.console import Console
+from rich.table import Column, Table
+from rich.text import Text
+
+from pipelines.runtime.progress import Progress
+
+# All are drawn ten times a second, and a run starts one for each source with a new file.
+MOST_BARS = 16
+_CONTROLS = re.compile(r"[\x00-\x09\x0b-\x1f\x7f-\x9f]")
+
+
+def harmless(text: str) -> str:
+    """Control characters from a file must not drive the terminal."""
+    return _CONTROLS.sub(lambda found: repr(found[0])[1:-1], text)
+
+
+def console(stderr: bool = False) -> Console:
+    """Into a pipe, nothing is wrapped or cut."""
+    width = None if (sys.stderr if stderr else sys.stdout).isatty() else 10_000
+    return Console(stderr=stderr, markup=False, emoji=False, highlight=False, width=width)
+
+
+def say(text: str = "", style: str = "") -> None:
+    console().print(Text(harmless(text), style))
+
+
+def complain(text: str) -> None:
+    print(harmless(text), file=sys.stderr)
+
+
+def show_table(
+    headings: Sequence[str], rows: Iterable[Sequence[str]], numeric: Iterable[int] = ()
+) -> None:
+    right = set(numeric)
+    columns = (
+        Column(
+            Text(harmless(heading)), justify="right" if index in right else "left", overflow="fold"
+        )
+        for index, heading in enumerate(headings)
+    )
+    table = Table(*columns, box=box.SIMPLE_HEAD, show_edge=False, collapse_padding=True)
+    for row in rows:
+        table.add_row(*(Text(harmless(cell)) for cell in row))
+    console().print(table)
+
+
+class _Bars(Progress):
+    def __init__(self, display: bars.Progress) -> None:
+        self._display = display
+
+    def start(self, label: str, total: float) -> None:
+        self.finish()
+        for oldest in self._display.task_ids[: 1 - MOST_BARS]:
+            self._display.remove_task(oldest)
+        self._display.add_task(harmless(label), total=total)
+
+    def advance(self, amount: float) -> None:
+        self._display.advance(self._display.task_ids[-1], amount)
+
+    def finish(self) -> None:
+        for task in self._display.tasks[-1:]:
+            self._display.update(task.id, total=1, completed=1)
+
+
+@contextmanager
+def progress_bars() -> Iterator[Progress]:
+    from service.settings import Settings
+
+    if Settings().log_format == "json":
+        yield Progress()
+        return
+    display = bars.Progress(
+        bars.TextColumn("{task.description}", markup=False),
+        bars.BarColumn(),
+        bars.TaskProgressColumn(),
+        bars.TimeElapsedColumn(),
+        console=console(stderr=True),
+        auto_refresh=sys.stderr.isatty(),
+        redirect_stdout=False,
+    )
+    with display:
+        shown = _Bars(display)
+        yield shown
+        shown.finish()

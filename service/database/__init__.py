@@ -1,0 +1,1 @@
+"""Which server a workspace uses, the embedded one, and the reading role."""

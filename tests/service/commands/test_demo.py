@@ -1,0 +1,48 @@
+from tests.support.site import approx, fleet
+
+
+def test_the_demo_shows_every_source(demo):
+    site, output = demo, demo.printed
+    assert all(
+        words in output
+        for words in ("simulated", "valley-viaduct", "insufficient data", "unlimited")
+    )
+    assert site.value("SELECT count(DISTINCT bridge) FROM detail_status") == 8
+    sources = {row.source for row in site.rows("SELECT DISTINCT source FROM damage_by_source")}
+    assert sources == {
+        "strain",
+        "wim",
+        "train_counts",
+        "estimated",
+        "reference",
+        "prior",
+        "extrapolated",
+    }
+    assert site.value("SELECT count(DISTINCT rule) FROM quarantine") == 5
+    found = {row.rule for row in site.rows("SELECT rule FROM quality_findings")}
+    assert found == {"clock", "spike", "step", "lost_values"}
+    sums = "SELECT bridge || detail, sum(damage) FROM {} GROUP BY 1"
+    assert dict(site.rows(sums.format("damage_by_source"))) == approx(
+        dict(site.rows(sums.format("detail_status")))
+    )
+    # The viaduct's logger is out for 42 hours, and the station stands in.
+    outage = """SELECT sum(hours) FROM daily_damage WHERE detail = 'midspan' AND source = 'wim'
+                AND day BETWEEN current_date - 7 AND current_date - 3"""
+    assert site.value(outage) == approx(42 + 0.4 / 3600)  # and for two spikes
+    effects = "SELECT effect FROM detail_events WHERE event = 'treatment'"
+    assert "no credit" not in site.value(effects)
+    assert "Hot-spot stress" in site.command("explain", "bracket")[0]
+    assert site.value("SELECT count(applied) FROM calibrations") == 2
+    assert site.value("SELECT count(*) FROM reference_simulations") == 2
+    assert site.value("SELECT avg(frequency_hz) FROM frequencies") == approx(5.5, rel=0.02)
+    assert "files read 0, daily spectra counted 0" in site.command("demo")[0]
+
+
+def test_the_demo_leaves_a_real_fleet_alone(site):
+    site.set_fleet(fleet())
+    site.run()
+    assert "not the demo's" in site.command("demo", code=2)[1]
+    assert (
+        "already holds another fleet" in site.command("demo", "--workspace", "elsewhere", code=2)[1]
+    )
+    assert site.status.bridge == "b"

@@ -1,0 +1,148 @@
+"""Alerts leave by webhook and e-mail. Both servers are this test's own, on the loopback."""
+
+import email
+import email.policy
+import json
+import os
+import socket
+import threading
+from http.server import BaseHTTPRequestHandler, HTTPServer
+from types import SimpleNamespace
+
+import pytest
+from aiosmtpd.controller import Controller
+
+from tests.support.site import fleet
+
+ODD = 'Süd <b> "x" Bcc: a@example.org'
+
+
+@pytest.fixture
+def worn(site):
+    """Gives the fleet a life alert, or takes it away, and runs."""
+
+    def run(trains_per_day):
+        reference = [{"from": "2000-01-01", "trains_per_day": {"unit": trains_per_day}}]
+        site.set_fleet(fleet(bridge={"id": ODD, "carries": "rail", "reference": reference}))
+        return site.call("run")[1]
+
+    return run
+
+
+@pytest.fixture
+def webhook(monkeypatch):
+    seen = SimpleNamespace(answer=204, bodies=[], logins=[])
+
+    class Handler(BaseHTTPRequestHandler):
+        def do_POST(self):
+            seen.bodies.append(json.loads(self.rfile.read(int(self.headers["Content-Length"]))))
+            seen.logins.append(self.headers["Authorization"])
+            self.send_response(seen.answer)
+            self.send_header("Location", "/moved")
+            self.end_headers()
+
+        def log_message(self, *_):
+            pass
+
+    with HTTPServer(("127.0.0.1", 0), Handler) as server:
+        threading.Thread(target=server.serve_forever, args=(0.01,)).start()
+        monkeypatch.setenv("no_proxy", "127.0.0.1")
+        monkeypatch.setenv(
+            "SPANLIFE_WEBHOOK_URL", f"http://me:s3cret@127.0.0.1:{server.server_port}/"
+        )
+        yield seen
+        server.shutdown()
+
+
+@pytest.fixture
+def mailbox(monkeypatch):
+    seen = SimpleNamespace(answer="250 OK", mails=[])
+
+    class Handler:
+        async def handle_DATA(self, server, session, envelope):  # noqa: N802
+            mail = email.message_from_bytes(envelope.content, policy=email.policy.default)
+            seen.mails.append((envelope.rcpt_tos, mail))
+            return seen.answer
+
+    with socket.create_server(("127.0.0.1", 0)) as probe:
+        port = probe.getsockname()[1]
+    controller = Controller(Handler(), "127.0.0.1", port)
+    controller.start()
+    monkeypatch.setenv("SPANLIFE_SMTP_URL", f"smtp://127.0.0.1:{port}")
+    monkeypatch.setenv("SPANLIFE_MAIL_FROM", "spanlife@example.org")
+    monkeypatch.setenv("SPANLIFE_MAIL_TO", "one@example.org, two@example.org")
+    yield seen
+    controller.stop()
+
+
+def events(body):
+    return [(alert["alert_id"], alert["event"]) for alert in body["alerts"]]
+
+
+def test_each_channel_hears_once_of_the_opening_and_of_the_end(worn, webhook, mailbox):
+    for trains_per_day in (400, 400, 1, 1):
+        worn(trains_per_day)
+    assert [events(body) for body in webhook.bodies] == [[(1, "opened")], [(1, "closed")]]
+    assert webhook.logins[0] == "Basic bWU6czNjcmV0"
+    assert "used up" in webhook.bodies[0]["text"]
+    (receivers, opened), (_, closed) = mailbox.mails
+    assert receivers == ["one@example.org", "two@example.org"]
+    assert opened["Subject"].startswith("[Spanlife] Opened, alert 1: Süd <b>")
+    assert opened["Bcc"] is None
+    assert closed.get_content().startswith("Closed, alert 1")
+
+
+@pytest.mark.parametrize("answer", [500, 302])
+def test_a_refused_message_waits_longer_each_time_and_keeps_its_place(
+    site, worn, webhook, mailbox, answer
+):
+    waiting = """SELECT attempts, error, extract(epoch FROM next_attempt_at - now()) AS wait_s
+                 FROM deliveries WHERE channel = 'webhook' AND event = 'opened'"""
+    webhook.answer = answer
+    assert "s3cret" not in worn(400)
+    [first] = site.rows(waiting)
+    assert first[:2] == (1, f"the webhook answered {answer}")
+    worn(1)
+    assert (len(webhook.bodies), len(mailbox.mails)) == (1, 2)
+    site.rows("UPDATE outbox SET due_at = now()")
+    worn(1)
+    assert first.wait_s <= 30 < site.rows(waiting)[0].wait_s <= 60
+    webhook.answer = 200
+    site.rows("UPDATE outbox SET due_at = now()")
+    worn(1)
+    assert events(webhook.bodies[-1]) == [(1, "opened"), (1, "closed")]
+    assert site.value("SELECT count(*) FROM deliveries WHERE delivered_at IS NULL") == 0
+
+
+def test_a_mail_that_is_refused_is_sent_again(site, worn, mailbox):
+    mailbox.answer = "451 Try later"
+    assert "the mail server answered 451" in worn(400)
+    mailbox.answer = "250 OK"
+    site.rows("UPDATE outbox SET due_at = now()")
+    worn(400)
+    assert site.rows("SELECT attempts, error FROM deliveries") == [(2, None)]
+
+
+def test_a_mail_is_not_sent_in_the_clear_when_encryption_is_asked_for(
+    site, worn, mailbox, monkeypatch
+):
+    url = os.environ["SPANLIFE_SMTP_URL"].replace("smtp://", "smtp+starttls://me:s3cret@")
+    monkeypatch.setenv("SPANLIFE_SMTP_URL", url)
+    assert "s3cret" not in worn(400)
+    assert mailbox.mails == []
+    assert "not sent" in site.value("SELECT error FROM deliveries")
+
+
+@pytest.mark.parametrize(
+    ("name", "value", "words"),
+    [
+        ("WEBHOOK_URL", "file:///s3cret", "starts with https://"),
+        ("SMTP_URL", "smtps://me:s3cret@127.0.0.1", "needs all of"),
+        ("LOG_FORMAT", "s3cret", "SPANLIFE_LOG_FORMAT"),
+    ],
+)
+def test_a_bad_setting_is_named_without_its_value(site, monkeypatch, name, value, words):
+    monkeypatch.setenv(f"SPANLIFE_{name}", value)
+    errors = site.call("alerts", code=2)[1]
+    assert words in errors
+    assert "s3cret" not in errors
