@@ -63,7 +63,7 @@ def test_the_results_are_the_local_ones_though_a_worker_is_killed(
     assert doomed.wait(30) == -signal.SIGKILL
     assert len(client.nthreads()) == 1
     assert "cannot be used" not in caplog.text
-    kinds = "small_files gauge_piece wim simulation uncertainty"
+    kinds = "small_files piece wim simulation reliability"
     assert {*kinds.split()} <= {name.rsplit(".")[-1] for name in sent}
     assert busy.results(site) == clean
 

@@ -50,7 +50,7 @@ def test_a_run_with_nothing_new_does_not_import_great_expectations(site):
     site.write("strain/a.csv", strain_file([0, 1, 0]))
     site.run()
     script = (
-        "import sys, pathlib; from pipelines import run, workspace;"
+        "import sys, pathlib; from pipelines import run; from pipelines.fleet import workspace;"
         "run.run(sys.argv[1], workspace.Workspace.open(pathlib.Path(sys.argv[2])));"
         "print('great_expectations' in sys.modules)"
     )
