@@ -12,7 +12,7 @@ import numpy as np
 from psycopg.types.json import Jsonb
 
 from pipelines.fleet.stored import StoredSource
-from pipelines.ingest import file_register
+from pipelines.ingest import file_register, refusals
 from pipelines.ingest.file_register import Tally
 from pipelines.ingest.planning import Job, Plan, is_intact, is_untouched
 from pipelines.ingest.protocol import Loader
@@ -226,6 +226,7 @@ class Loading:
         with self._db.cursor().copy(statement) as copy:
             for row, raw in zip(rows, frame.raw(np.array(rows)), strict=True):
                 copy.write_row((file_id, int(frame.lines[row]), *verdict.refused[row], raw))
+        refusals.write(self._db, self._source, file_id, frame, np.array(rows))
 
     def _record_results(self, file_id: int, verdict: Verdict) -> None:
         for result in verdict.results:

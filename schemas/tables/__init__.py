@@ -9,6 +9,7 @@ from schemas.tables import (
     files,
     fleet,
     records,
+    refusals,
     runs,
     traffic,
 )
@@ -24,6 +25,7 @@ __all__ = [
     "fleet",
     "metadata",
     "records",
+    "refusals",
     "runs",
     "traffic",
 ]

@@ -1,7 +1,7 @@
 """Assessments, which are kept, and the ledger of the latest one."""
 
 import sqlalchemy as sa
-from sqlalchemy.dialects.postgresql import ARRAY, JSONB
+from sqlalchemy.dialects.postgresql import ARRAY, JSONB, TSTZMULTIRANGE
 
 from schemas.tables.columns import (
     DOUBLES,
@@ -15,6 +15,7 @@ from schemas.tables.columns import (
     reference,
 )
 from schemas.tables.fleet import SOURCE_KINDS
+from spanlife.confidence import Confidence
 from spanlife.ledger import Source, Status
 
 bases = sa.Table(
@@ -77,6 +78,9 @@ assessments = sa.Table(
     column("assumptions", ARRAY(sa.Text), "What it assumes or could not check, in words."),
     column("past", JSONB, "The stretches of the ledger before the first record."),
     column("basis_hash", sa.Text, "What explains it."),
+    column("confidence", sa.Text, "good, fair or doubtful; null if made before 0.2.0.", True),
+    column("movement", sa.Text, "Which inputs moved its damage or life by over 10 %.", True),
+    one_of("confidence", Confidence),
     sa.ForeignKeyConstraint(["basis_hash"], [bases.c.hash]),
     one_of("status", Status),
     one_of("rate_basis", ("records", "reference")),
@@ -114,6 +118,30 @@ observations = sa.Table(
     comment="What each kind of record showed up to an assessment, before ranking and filling.",
 )
 
+warnings = sa.Table(
+    "warnings",
+    metadata,
+    reference("assessment_id", "assessments", "The assessment.", primary_key=True),
+    column("code", sa.Text, "The stable name of the warning.", primary_key=True),
+    column("message", sa.Text, "What was seen, with its figures, and what to do."),
+    column("casts_doubt", sa.Boolean, "Whether it makes the result doubtful unless accepted."),
+    column("accepted_reason", sa.Text, "The engineer's reason for accepting it.", True),
+    comment="The warnings of each assessment.",
+)
+
+unearned_coverage = sa.Table(
+    "unearned_coverage",
+    metadata,
+    reference("detail_id", "details", "The detail.", primary_key=True),
+    column("source", sa.Text, "The kind of record.", primary_key=True),
+    column("day", sa.Date, "The bridge's local day.", primary_key=True),
+    column("rule", sa.Text, "The test that the records failed.", primary_key=True),
+    column("note", sa.Text, "What it found."),
+    column("stretches", TSTZMULTIRANGE, "The time that is uncovered for it."),
+    one_of("source", SOURCE_KINDS),
+    comment="Recorded time that each detail's latest assessment does not take as covered.",
+)
+
 ledger_days = sa.Table(
     "ledger_days",
     metadata,
@@ -122,7 +150,7 @@ ledger_days = sa.Table(
     column("source", sa.Text, "The ledger source.", primary_key=True),
     column("seconds", sa.Double, "The part of the day that takes its damage from it."),
     column("damage", sa.Double, "That damage; null where it follows the forecast rate.", True),
-    one_of("source", (*SOURCE_KINDS, Source.ESTIMATED)),
+    one_of("source", (*SOURCE_KINDS, Source.ESTIMATED, Source.REFERENCE)),
     amounts("seconds", "damage"),
     check("estimates_follow_the_rate", "damage IS NOT NULL OR source = 'estimated'"),
     comment="The ledger of each detail's latest assessment, from the first record on.",

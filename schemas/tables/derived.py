@@ -72,6 +72,7 @@ spectra = sa.Table(
     column("first_level_mpa", sa.Double, "Its level at the first, if it was steady.", True),
     column("last_level_mpa", sa.Double, "Its level at the last, if it was steady.", True),
     column("zero_shift_mpa", sa.Double, "How far its zero moved between them.", True),
+    column("activity", JSONB, "What each stream showed by the hour; null if never counted.", True),
     amounts("covered_s"),
     comment="The cycles that close within a day, with no S-N curve. Other scopes have a row only "
     "where they differ from the observed one.",
@@ -136,12 +137,11 @@ day_damage = sa.Table(
     column("added_counts", DOUBLES, "Their number; negative for one that is taken back."),
     column("open_residue_mpa", DOUBLES, "The turning points of the whole record still open."),
     column("damage", sa.Double, "What this day adds to Miner's sum, the open residue as halves."),
-    column(
-        "profile", DOUBLES, "That damage at each of a series of factors, if the ledger takes it."
-    ),
+    column("profile", DOUBLES, "The calibrated damage at each of a series of factors."),
     column("cycles", sa.Double, "What it adds to the number of cycles."),
     column("max_range_mpa", sa.Double, "The largest range that it closes or opens."),
     column("zero_step_mpa", sa.Double, "How far a gauge's zero moved in the gap before it."),
+    column("calibrated_damage", sa.Double, "The damage with the calibration, if it differs.", True),
     amounts("damage", "cycles", "max_range_mpa"),
     sa.Index("day_damage_steps", "detail_id", postgresql_where=sa.text("zero_step_mpa <> 0")),
     comment="The residue chain, and each day's damage on the curve in force on that day.",

@@ -1,5 +1,13 @@
 -- Damage and life, and what each assessment compared them with.
 
+CREATE FUNCTION spanlife.urgency_class(status text, remaining_years float8, confidence text)
+RETURNS int LANGUAGE sql IMMUTABLE PARALLEL SAFE
+RETURN CASE WHEN coalesce(status, 'not assessed') = 'not assessed' THEN 0
+            WHEN remaining_years < 10 THEN 1
+            WHEN confidence = 'doubtful' OR status = 'insufficient data' THEN 2
+            ELSE 3 END;
+COMMENT ON FUNCTION spanlife.urgency_class IS 'Unassessed details, then short lives, then unknown ones, then the rest.';
+
 CREATE VIEW results.detail_status AS
 SELECT d.bridge, d.detail, a.as_of, a.damage, a.damage_per_year, a.remaining_years,
        coalesce(a.status, 'not assessed') AS status, a.reason, a.rate_basis, a.damage_limit,
@@ -9,7 +17,8 @@ SELECT d.bridge, d.detail, a.as_of, a.damage, a.damage_per_year, a.remaining_yea
        a.life_5_years, a.life_50_years, a.life_95_years, a.failure_probability,
        a.reliability_index, a.target_index, a.target_year, a.below_fatigue_limit,
        a.calibration_factor, a.overload_on, a.inspection_interval_years, a.next_inspection_on,
-       a.week_damage_per_year, a.earlier_damage_per_year, a.week_range_mpa, a.earlier_range_mpa
+       a.week_damage_per_year, a.earlier_damage_per_year, a.week_range_mpa, a.earlier_range_mpa,
+       a.confidence
 FROM spanlife.active_details d
 -- One look-up for each detail. As a join, it might be planned as a scan of all the years.
 LEFT JOIN LATERAL (
@@ -18,7 +27,8 @@ LEFT JOIN LATERAL (
 -- Ranked apart, so that a query for one detail that does not ask for its rank reads no other.
 LEFT JOIN (
     SELECT DISTINCT ON (d.detail_id) d.detail_id, row_number() OVER (
-        ORDER BY a.id IS NOT NULL, a.status = 'unlimited', a.remaining_years, d.bridge, d.detail
+        ORDER BY spanlife.urgency_class(a.status, a.remaining_years, a.confidence),
+                 a.status = 'unlimited', a.remaining_years, d.bridge, d.detail
     ) AS urgency
     FROM spanlife.active_details d
     LEFT JOIN LATERAL (
@@ -26,6 +36,12 @@ LEFT JOIN (
     ) AS a ON true
 ) AS r ON r.detail_id = d.detail_id;
 COMMENT ON VIEW results.detail_status IS 'One row per detail: its latest assessment. urgency 1 comes first.';
+
+CREATE VIEW results.warnings AS
+SELECT d.bridge, d.detail, w.code, w.message, w.casts_doubt, w.accepted_reason
+FROM spanlife.active_details d
+JOIN spanlife.warnings w USING (assessment_id);
+COMMENT ON VIEW results.warnings IS 'One row per warning on a detail''s latest assessment.';
 
 CREATE VIEW results.damage_by_source AS
 SELECT d.bridge, d.detail, s.source, s.damage, s.seconds / 3600 AS hours
@@ -55,7 +71,8 @@ SELECT a.id AS assessment_id, b.name AS bridge, d.name AS detail, a.as_of, a.dam
        a.inputs_hash, a.software_version, r.started_at AS made_at, d.retired_at,
        a.life_5_years, a.life_50_years, a.life_95_years, a.failure_probability,
        a.reliability_index, a.target_index, a.target_year, a.below_fatigue_limit,
-       a.calibration_factor, a.overload_on, a.inspection_interval_years, a.next_inspection_on
+       a.calibration_factor, a.overload_on, a.inspection_interval_years, a.next_inspection_on,
+       a.confidence, a.movement
 FROM spanlife.assessments a
 JOIN spanlife.details d ON d.id = a.detail_id
 JOIN spanlife.bridges b ON b.id = d.bridge_id

@@ -21,19 +21,25 @@ CROSS JOIN unnest(r.ranges_mpa, r.means_mpa, r.counts) AS bin (range_mpa, mean_m
 COMMENT ON VIEW results.reference_spectra IS 'One row per bin of the simulated spectrum of a reference period.';
 
 CREATE VIEW results.coverage AS
-SELECT d.bridge, d.detail, s.source, s.day, s.covered, s.covered_s / 3600 AS covered_hours,
+SELECT d.bridge, d.detail, s.source, s.day, earned.covered,
+       CASE WHEN u.stretches IS NULL THEN s.covered_s ELSE (
+           SELECT coalesce(extract(epoch FROM sum(upper(part) - lower(part))), 0)::float8
+           FROM unnest(earned.covered) AS part) END / 3600 AS covered_hours,
        s.min_mpa, s.max_mpa
 FROM spanlife.active_details d
-JOIN spanlife.spectra s ON s.detail_id = d.detail_id AND s.scope = 'observed';
+JOIN spanlife.spectra s ON s.detail_id = d.detail_id AND s.scope = 'observed'
+CROSS JOIN LATERAL (
+    SELECT range_agg(stretches) AS stretches FROM spanlife.unearned_coverage
+    WHERE (detail_id, source, day) = (s.detail_id, s.source, s.day)
+) AS u
+CROSS JOIN LATERAL (SELECT s.covered - coalesce(u.stretches, '{}')) AS earned (covered);
 COMMENT ON VIEW results.coverage IS 'One row per detail, recorded source and day: the time covered and the extremes.';
 
 CREATE VIEW results.gaps AS
-SELECT d.bridge, d.detail, s.source, lower(gap) AS since, upper(gap) AS until,
+SELECT s.bridge, s.detail, s.source, lower(gap) AS since, upper(gap) AS until,
        extract(epoch FROM upper(gap) - lower(gap))::float8 / 3600 AS hours
-FROM spanlife.active_details d
-CROSS JOIN LATERAL (
-    SELECT source, range_agg(covered) AS covered FROM spanlife.spectra
-    WHERE detail_id = d.detail_id AND scope = 'observed' GROUP BY source
+FROM (
+    SELECT bridge, detail, source, range_agg(covered) AS covered FROM results.coverage GROUP BY 1, 2, 3
 ) AS s
 CROSS JOIN unnest(multirange(range_merge(s.covered)) - s.covered) AS gap;
 COMMENT ON VIEW results.gaps IS 'One row per stretch that a source leaves uncovered between its first record and its last.';
@@ -53,7 +59,10 @@ CREATE VIEW results.quality_findings AS
 SELECT d.bridge, d.detail, f.source, f.day, f.rule, f.note, lower(stretch) AS since,
        upper(stretch) AS until, f.uncovers AS uncovered
 FROM spanlife.active_details d
-JOIN spanlife.all_findings f USING (detail_id)
+JOIN (
+    TABLE spanlife.all_findings
+    UNION ALL SELECT detail_id, source, day, rule, note, true, stretches FROM spanlife.unearned_coverage
+) AS f USING (detail_id)
 CROSS JOIN unnest(f.stretches) AS stretch;
 COMMENT ON VIEW results.quality_findings IS 'One row per stretch of a detail''s records that a check or an engineer decided on.';
 

@@ -75,7 +75,11 @@ def test_what_cannot_be_restored_changes_nothing(site, backup, target):
     cut = site.write("cut.zip", backup.read_bytes()[:-200])
     assert "cut.zip is no whole Spanlife backup" in target.call("db", "restore", cut, code=1)[1]
     for name, change, words in [
-        ("manifest.json", lambda text: text.replace(b'"0001"', b'"9999"'), "upgrade Spanlife"),
+        (
+            "manifest.json",
+            lambda text: text.replace(b'"revision": "0', b'"revision": "9'),
+            "upgrade Spanlife",
+        ),
         ("manifest.json", lambda _: b"{}", "its manifest cannot be read"),
         ("vehicles.copy", lambda rows: rows.partition(b"\n")[2], "vehicles has"),
         ("spectra.copy", lambda rows: rows[:-90], "in the table spectra"),

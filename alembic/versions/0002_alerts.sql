@@ -1,0 +1,1 @@
+-- Alerts on falls and on doubtful results.

@@ -1,0 +1,3 @@
+"""What a stream showed on one day."""
+
+SEVERITY_POWER = 4
