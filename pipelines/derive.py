@@ -4,7 +4,7 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from datetime import date, datetime
 
-from pipelines.assess.life.inputs import Moment
+from pipelines.assess.life.moment import Moment
 from pipelines.assess.step import assess
 from pipelines.count.step import count
 from pipelines.dynamics import step as dynamics

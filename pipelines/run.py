@@ -16,7 +16,7 @@ import psycopg
 
 from pipelines import derive, unchanged
 from pipelines.alerts import step as alerts
-from pipelines.assess.life.inputs import Moment
+from pipelines.assess.life.moment import Moment
 from pipelines.fleet import step as fleet
 from pipelines.fleet.stored import stored_fleet
 from pipelines.fleet.workspace import Workspace

@@ -143,7 +143,7 @@ class Happening(BaseModel):
 
 
 class Calibration(BaseModel):
-    """Measured over modelled stress at a `detail`, with its 95 % interval."""
+    """Measured over modelled stress at a `detail`, with its 95 % interval, `since` a first day."""
 
     detail: str
     source: str
@@ -155,6 +155,7 @@ class Calibration(BaseModel):
     drift_percent: float | None
     drifts: bool
     applied: float | None
+    since: date | None = None
 
 
 class Compared(BaseModel):
@@ -219,3 +220,4 @@ class Workings(BaseModel):
     resampled: str | None
     sampling_cov: float | None
     checks: list[CodeCheck] = []
+    input_hashes: dict[str, str] = {}

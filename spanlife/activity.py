@@ -1,3 +1,149 @@
-"""What a stream showed on one day."""
+"""What each stream showed on one day, in a form small enough to judge years of them.
 
+A stream is a gauge, a recorded lane or track, or a train type on a track. These classes are stored
+as JSON, so a field keeps its name and a new one needs a default.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from spanlife._arrays import Floats, Ints
+from spanlife.coverage import Stretches
+from spanlife.days import SECOND_US
+
+HOURS = 24
+MINUTE_US = 60 * SECOND_US
+# Severity is load or stress to this power, between the slopes of the S-N curves. It only shares a
+# day's damage out among its hours and streams.
 SEVERITY_POWER = 4
+# A day keeps its longest silences, and none that is shorter than this.
+MOST_SILENCES, SHORTEST_SILENCE_US = 48, 3 * MINUTE_US
+# A gauge's minute holds a passage if its range is this share of the day's largest.
+PASSAGE_SHARE = 0.25
+# At this step or less, a logger resolves the passage of a single axle.
+FAST_STEP_S = 0.0505
+
+
+@dataclass(frozen=True)
+class Stream:
+    """`events` and `severity` have a value for each hour, or one for a day with no times.
+
+    `busy_s` has the start and end of each interval between silences, in seconds of the day.
+    `bunching` is how much longer its long headways are than those of random arrivals.
+    """
+
+    events: list[float]
+    severity: list[float]
+    busy_s: list[int]
+    direction: str = ""
+    lane: str = ""
+    train: str = ""
+    bunching: float | None = None
+
+
+@dataclass(frozen=True)
+class Activity:
+    """`unassigned` has the direction, lane and number of records that no lane of the bridge takes.
+
+    A gauge has its typical largest range in a minute, its range in a quiet one, and the share of
+    its severity that would be left at half its sampling rate.
+    """
+
+    streams: list[Stream] = field(default_factory=list)
+    unassigned: list[tuple[str, str, float]] = field(default_factory=list)
+    top_mpa: float | None = None
+    quiet_mpa: float | None = None
+    left_at_half_rate: float | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class Minutes:
+    """A gauge's range in each minute that has samples, and its severity at half the rate."""
+
+    starts_us: Ints
+    ranges_mpa: Floats
+    halved_severity: float | None
+
+
+def timed_stream(
+    times_us: Ints,
+    severities: Floats,
+    bounds: tuple[int, int],
+    known: Stretches | None = None,
+    numbers: Floats | None = None,
+    **labels: str,
+) -> Stream:
+    """From the sorted events of a day. Silence within the `known` time is no outage."""
+    start_us, end_us = bounds
+    hours = (times_us - start_us) * HOURS // (end_us - start_us)
+    events = np.bincount(hours, numbers, HOURS).astype(np.float64)
+    headways = np.diff(times_us)
+    longest = np.argsort(headways, kind="stable")[-MOST_SILENCES:]
+    cuts = np.sort(longest[headways[longest] >= SHORTEST_SILENCE_US])
+    busy = known.within(*bounds) if known else Stretches.none()
+    if len(times_us):
+        runs = Stretches(times_us[np.append(0, cuts + 1)], times_us[np.append(cuts, -1)] + 1)
+        busy = Stretches.union([busy, runs])
+    edges = [(busy.starts - start_us) // SECOND_US, -((start_us - busy.ends) // SECOND_US)]
+    return Stream(
+        _rounded(events),
+        _rounded(np.bincount(hours, severities, HOURS).astype(np.float64)),
+        np.column_stack(edges).ravel().tolist(),
+        bunching=_bunching(headways * events[hours[1:]] / (3600 * SECOND_US)),
+        **labels,
+    )
+
+
+def _bunching(relative_headways: Floats) -> float | None:
+    """Random headways are exponential, so their 70 and 90 % quantiles lie ln 3 means apart."""
+    if len(relative_headways) < 100:
+        return None
+    low, high = np.quantile(relative_headways, [0.7, 0.9])
+    return round(float(high - low) / np.log(3).item(), 2)
+
+
+def minutes_of(times_us: Ints, stress_mpa: Floats, step_s: float | None) -> Minutes:
+    starts_us, ranges = _minute_ranges(times_us, stress_mpa)
+    if step_s is None or step_s <= FAST_STEP_S:
+        return Minutes(starts_us, ranges, None)
+    halves = (_minute_ranges(times_us[n::2], stress_mpa[n::2])[1] for n in (0, 1))
+    return Minutes(starts_us, ranges, sum(float(np.sum(r**SEVERITY_POWER)) for r in halves) / 2)
+
+
+def _minute_ranges(times_us: Ints, stress_mpa: Floats) -> tuple[Ints, Floats]:
+    """A minute of a single sample reaches to the next sample."""
+    if not len(times_us):
+        return times_us, stress_mpa
+    edges = np.arange(times_us[0] // MINUTE_US * MINUTE_US, times_us[-1] + 1, MINUTE_US)
+    firsts = np.unique(np.searchsorted(times_us, edges))
+    ranges = np.maximum.reduceat(stress_mpa, firsts) - np.minimum.reduceat(stress_mpa, firsts)
+    single = np.flatnonzero(np.diff(firsts) == 1)
+    ranges[single] = np.abs(stress_mpa[firsts[single] + 1] - stress_mpa[firsts[single]])
+    return times_us[firsts], ranges
+
+
+def of_gauge(pieces: Sequence[Minutes], bounds: tuple[int, int], gate_mpa: float) -> Activity:
+    times_us = np.concatenate([np.empty(0, np.int64), *(piece.starts_us for piece in pieces)])
+    ranges = np.concatenate([np.empty(0), *(piece.ranges_mpa for piece in pieces)])
+    if not len(ranges):
+        return Activity()
+    largest = np.sort(ranges)[-3:]
+    top_mpa = float(largest[largest >= largest[-1] / 2].mean())
+    passing = ranges >= max(gate_mpa, PASSAGE_SHARE * top_mpa)
+    severities = ranges**SEVERITY_POWER
+    stream = timed_stream(times_us[passing], severities[passing], bounds)
+    halved = sum(
+        float(np.sum(piece.ranges_mpa**SEVERITY_POWER))
+        if piece.halved_severity is None
+        else piece.halved_severity
+        for piece in pieces
+    )
+    left = round(halved / float(severities.sum()), 3) if severities.any() else None
+    top_mpa, quiet_mpa = _rounded(np.array([top_mpa, np.quantile(ranges, 0.1)]))
+    return Activity([stream], [], top_mpa, quiet_mpa, left)
+
+
+def _rounded(values: Floats) -> list[float]:
+    return [float(f"{value:.7g}") for value in values.tolist()]

@@ -5,7 +5,10 @@ damage, and not noise or the gate.
 """
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
+from datetime import date
+from itertools import groupby, pairwise
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -77,3 +80,26 @@ def _quantile(freedom: int) -> float:
     from scipy.special import stdtrit
 
     return float(stdtrit(freedom, (1 + CONFIDENCE) / 2))
+
+
+def over_time(
+    measured: Sequence[tuple[date, float, bool]], works: Sequence[date]
+) -> list[tuple[date, float]]:
+    """The factor from each date on, in order. A factor corrects only what it measured.
+
+    Each measurement has its first day, its factor, and whether that holds for earlier traffic too.
+    No factor below 1 reaches across `works` on the structure.
+
+    >>> over_time([(date(2024, 5, 1), 0.8, True)], [date(2020, 1, 1)])[-2:]
+    [(datetime.date(1, 1, 1), 1.0), (datetime.date(2020, 1, 1), 0.8)]
+    """
+    steps: dict[date, float] = {}
+    for start, end in pairwise([date.min, *works, date.max]) if measured else ():
+        later = [own for own in measured if own[0] >= start]
+        since, factor, holds_back = later[0] if later else measured[-1]
+        if start <= since < end:
+            steps[start] = factor if holds_back else max(factor, 1.0)
+            steps[since] = factor
+        else:
+            steps[start] = max(factor, 1.0)
+    return [next(alike) for _, alike in groupby(steps.items(), lambda step: step[1])]

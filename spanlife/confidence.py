@@ -4,6 +4,9 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from enum import StrEnum
 
+# A change of damage by the first share is material. One by the second is worth a warning.
+MATERIAL, NOTABLE = 0.1, 0.03
+
 
 class Confidence(StrEnum):
     GOOD = "good"

@@ -123,6 +123,17 @@ def all_lanes_active(station: Ints, lanes: Iterable[Ints], max_silence_us: int) 
     return running.without(Stretches.union(silences))
 
 
+def trimmed(campaigns: Stretches, events: Ints, start: int, end: int) -> Stretches:
+    """Each from its first to its last event, where it begins or ends within the time from `start`
+    to `end` of which these are all the sorted events.
+    """
+    firsts, lasts = np.searchsorted(events, [campaigns.starts, campaigns.ends])
+    padded = np.append(events, end)
+    starts = np.where(campaigns.starts >= start, padded[firsts], start)
+    ends = np.where(campaigns.ends <= end, np.append(start, events + 1)[lasts], end)
+    return Stretches.merged(starts, ends)
+
+
 def end_of_tick(times: Ints, instants: Ints) -> Ints:
     """Up to when the samples at these instants cover: to the next time, unless a gap follows."""
     before = np.maximum(np.searchsorted(times, instants) - 1, 0)

@@ -1,18 +1,18 @@
 """The damage ledger: every moment of a detail's life takes its damage from one source.
 
-The records come in as days whose sources already exclude each other. This module fills the rest:
-the past before the first record, and the time after it that no record covers.
+The days from the first record on come in whole, from `spanlife.trust`. This module adds the past
+before them, and turns the sum into a life.
 """
 
-from bisect import bisect_left, bisect_right
+from bisect import bisect_left
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from datetime import date, tzinfo
 from enum import StrEnum
 from itertools import pairwise
 
-from spanlife.days import DAY_S, day_bounds, day_of, days_from
+from spanlife.days import DAY_S, day_bounds
 from spanlife.life import DAYS_PER_YEAR, years_to_limit
 
 YEAR_S = DAYS_PER_YEAR * DAY_S
@@ -41,16 +41,12 @@ class Status(StrEnum):
 
 @dataclass(frozen=True)
 class DayEntry:
-    """The damage that one source gives for its part of one local day.
-
-    For a day of the forecast's `window`, `in_eras` is what its cycles would do in each era.
-    """
+    """The damage that one source gives for its part of one local day."""
 
     day: date
     source: Source
     seconds: float
     damage: float
-    in_eras: Sequence[float] = ()
 
 
 @dataclass(frozen=True)
@@ -70,6 +66,18 @@ class Period:
     start: date
     damage_per_year: float
     in_eras: Sequence[float] = ()
+
+    def by_era(self, terms: "Terms") -> Sequence[float]:
+        return self.in_eras or [self.damage_per_year] * terms.eras
+
+
+@dataclass(frozen=True)
+class Rate:
+    """The forecast's damage per year, and the days' worth of records that were there for it."""
+
+    per_year: float | None
+    from_records: bool
+    recorded_days: float
 
 
 @dataclass(frozen=True)
@@ -97,6 +105,10 @@ class Terms:
     window_days: int = 365
     changes: Sequence[date] = ()
     cracked: date | None = None
+
+    @property
+    def eras(self) -> int:
+        return len(self.changes) + 1
 
     @property
     def first_day(self) -> date:
@@ -130,26 +142,20 @@ class Ledger:
 
 
 def settle(
-    terms: Terms, recorded: Sequence[DayEntry], first_record_s: float | None, as_of_s: float
+    terms: Terms,
+    entries: Sequence[DayEntry],
+    first_record_s: float,
+    as_of_s: float,
+    forecast: Rate,
+    earliest_rates: Sequence[float] | None,
 ) -> Ledger:
-    """The ledger up to `as_of_s`, from the recorded days between the opening and then.
+    """The ledger up to `as_of_s`. Days before `terms.first_day` are not in the sum.
 
-    Days before `terms.first_day` are not in the sum, but they do tell the rate.
+    `earliest_rates` has the yearly damage of the earliest recorded traffic in each era.
     """
-    recorded_days, recorded_rates = _recorded_rates(terms, recorded)
-    from_records = recorded_rates is not None
-    rates = recorded_rates if from_records else _reference_rates(terms, as_of_s)
-    rate = rates[-1] if rates else None
-    start_s = _start_s(terms, terms.first_day)
-    past_end_s = min(as_of_s if first_record_s is None else max(first_record_s, start_s), as_of_s)
-    past = tuple(_past(terms, past_end_s, as_of_s, recorded_rates))
-    days = [entry for entry in recorded if entry.day >= terms.first_day]
-    if rates and first_record_s is not None:
-        days += [
-            DayEntry(day, Source.ESTIMATED, s, rates[bisect_right(terms.changes, day)] * s / YEAR_S)
-            for day, s in _gaps(terms, days, past_end_s, as_of_s)
-        ]
-    days.sort(key=lambda entry: entry.day)
+    rate, start_s = forecast.per_year, _start_s(terms, terms.first_day)
+    past = tuple(_past(terms, min(max(first_record_s, start_s), as_of_s), as_of_s, earliest_rates))
+    days = sorted((e for e in entries if e.day >= terms.first_day), key=lambda entry: entry.day)
 
     damage = sum(s.damage for s in past) + sum(e.damage for e in days)
     assessed_s = sum(s.end_s - s.start_s for s in past) + sum(e.seconds for e in days)
@@ -169,8 +175,8 @@ def settle(
         days=tuple(days),
         damage=damage,
         damage_per_year=rate,
-        rate_from_records=from_records,
-        recorded_days=recorded_days,
+        rate_from_records=forecast.from_records,
+        recorded_days=float(forecast.recorded_days),
         unassessed_years=unassessed_s / YEAR_S if unassessed_s > 60 else 0.0,
         status=status,
         remaining_years=remaining,
@@ -181,41 +187,8 @@ def _start_s(terms: Terms, day: date) -> float:
     return day_bounds(day, terms.zone)[0] / 1e6
 
 
-def window(terms: Terms, days: Iterable[date]) -> set[date]:
-    """The latest of these days, which give the rate."""
-    return set(sorted(set(days))[-terms.window_days :])
-
-
-def _in_eras(terms: Terms, own: Sequence[float], otherwise: float) -> Sequence[float]:
-    return own or [otherwise] * (len(terms.changes) + 1)
-
-
-def _recorded_rates(
-    terms: Terms, recorded: Sequence[DayEntry]
-) -> tuple[float, Sequence[float] | None]:
-    """The days' worth of records in the window; if they are enough, their yearly damage by era."""
-    latest = window(terms, (entry.day for entry in recorded))
-    entries = [entry for entry in recorded if entry.day in latest]
-    # In shares of each day, so that the week in which the clocks go forward is still seven days.
-    covered = 0.0
-    for entry in entries:
-        start, end = day_bounds(entry.day, terms.zone)
-        covered += entry.seconds / ((end - start) / 1e6)
-    if covered < terms.min_days * (1 - 1e-6):
-        return covered, None
-    years = sum(entry.seconds for entry in entries) / YEAR_S
-    by_era = zip(*(_in_eras(terms, e.in_eras, e.damage) for e in entries), strict=True)
-    return covered, [sum(damages) / years for damages in by_era]
-
-
-def _reference_rates(terms: Terms, as_of_s: float) -> Sequence[float] | None:
-    begun = [p for p in terms.periods if _start_s(terms, p.start) <= as_of_s]
-    latest = max(begun, key=lambda p: p.start, default=None)
-    return _in_eras(terms, latest.in_eras, latest.damage_per_year) if latest else None
-
-
 def _past(
-    terms: Terms, end_s: float, as_of_s: float, recorded_rates: Sequence[float] | None
+    terms: Terms, end_s: float, as_of_s: float, earliest_rates: Sequence[float] | None
 ) -> Iterator[Stretch]:
     opened_s, start_s = _start_s(terms, terms.opened), _start_s(terms, terms.first_day)
     if terms.prior and as_of_s > opened_s:
@@ -225,12 +198,12 @@ def _past(
         (
             _start_s(terms, period.start),
             Source.REFERENCE,
-            _in_eras(terms, period.in_eras, period.damage_per_year),
+            period.by_era(terms),
         )
         for period in sorted(terms.periods, key=lambda p: p.start)
     ]
-    if recorded_rates is not None:
-        rates.insert(0, (start_s, Source.EXTRAPOLATED, recorded_rates))
+    if earliest_rates is not None:
+        rates.insert(0, (start_s, Source.EXTRAPOLATED, earliest_rates))
     eras = list(pairwise([start_s, *(_start_s(terms, day) for day in terms.changes), end_s]))
     for index, (first_s, source, by_era) in enumerate(rates):
         last_s = min(rates[index + 1][0], end_s) if index + 1 < len(rates) else end_s
@@ -238,23 +211,6 @@ def _past(
             since, until = max(first_s, start_s, era_start_s), min(last_s, era_end_s)
             if until > since:
                 yield Stretch(source, since, until, rate * (until - since) / YEAR_S)
-
-
-def _gaps(
-    terms: Terms, recorded: Sequence[DayEntry], first_s: float, as_of_s: float
-) -> list[tuple[date, float]]:
-    """The uncovered seconds of each day from the first record on."""
-    covered: dict[date, float] = defaultdict(float)
-    for entry in recorded:
-        covered[entry.day] += entry.seconds
-    gaps = []
-    first, last = (day_of(round(s * 1e6), terms.zone) for s in (first_s, as_of_s))
-    for day in days_from(first, last):
-        start, end = day_bounds(day, terms.zone)
-        seconds = min(end / 1e6, as_of_s) - max(start / 1e6, first_s) - covered[day]
-        if seconds > INSTANT_S:
-            gaps.append((day, seconds))
-    return gaps
 
 
 def running_sum(

@@ -1,11 +1,13 @@
-"""One detail's assessment, from its evidence."""
+"""One detail's assessment, from its inputs."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
 
+import spanlife
 from pipelines.assess.analyses.code_check import code_checks
 from pipelines.assess.analyses.comparison import Bands, compare
 from pipelines.assess.analyses.inspection_interval import inspections
+from pipelines.assess.analyses.movement import input_hashes, movement
 from pipelines.assess.analyses.reliability import Chances
 from pipelines.assess.analyses.vehicle_shares import Share, shares_of
 from pipelines.assess.analyses.weight_bands import Weights
@@ -15,9 +17,11 @@ from pipelines.assess.assumptions import stress as on_stress
 from pipelines.assess.basis import basis_of
 from pipelines.assess.life.case import Case
 from pipelines.assess.life.forecast import Forecast
+from pipelines.assess.warnings.verdict import confidence_in, warnings_of
 from pipelines.fleet.lanes import loaded_lanes
 from schemas.assessment import Basis, PastStretch, Workings
 from schemas.fleet.uncertainty import CrackGrowth
+from spanlife.confidence import Caution, Confidence
 from spanlife.days import SECOND_US, day_of, from_us
 from spanlife.ledger import Source, Status
 from spanlife.trend import Trend, trend_of
@@ -37,15 +41,18 @@ class Assessment:
     basis: Basis
     trend: Trend
     shares: list[Share]
+    warnings: list[Caution]
+    confidence: Confidence
+    movement: str | None
 
 
 def assess_detail(
-    case: Case, odds: Chances | None, source_notes: list[str], weights: Weights
+    case: Case, inputs_hash: str, odds: Chances | None, source_notes: list[str], weights: Weights
 ) -> Assessment:
     detail, terms, moment, history = case.detail, case.terms, case.moment, case.history
-    evidence, ledger, era = case.evidence, case.ledger, history.eras[-1]
-    lanes, forecast = loaded_lanes(detail.bridge, detail.settings), Forecast.of(evidence, ledger)
-    compared, bands = compare(evidence, era)
+    inputs, ledger, era = case.inputs, case.ledger, history.eras[-1]
+    lanes, forecast = loaded_lanes(detail.bridge, detail.settings), case.forecast
+    compared, bands = compare(inputs, era)
     cracks, visits = detail.settings.crack_growth, None
     if forecast and (cracks or ledger.status is Status.USED_UP):
         visits = inspections(cracks or CrackGrowth(), history, forecast, terms.growth, moment.day)
@@ -54,15 +61,16 @@ def assess_detail(
     sentences = [
         *on_detail.of_history(case),
         *on_detail.of_calibration(case),
-        *on_detail.of_reference(case),
-        *on_ledger.of_ledger(terms, evidence, ledger, moment, bool(detail.bridge.meeting_percent)),
-        *on_stress.of_records(detail, terms, evidence, moment),
+        *on_ledger.of_forecast(case),
+        *on_ledger.of_ledger(terms, inputs, ledger, moment, bool(detail.bridge.meeting_percent)),
+        *on_stress.of_records(detail, terms, inputs, moment),
         *source_notes,
         *on_stress.of_settings(detail, lanes),
         *on_detail.of_resistance(case, max((size for _, size in largest), default=0.0), below),
         *on_detail.of_outlook(case, odds is not None, visits),
     ]
-    basis = basis_of(case.fleet, detail, lanes, history, evidence)
+    basis = basis_of(case.fleet, detail, lanes, history, inputs)
+    warnings, hashes = warnings_of(case), input_hashes(case, spanlife.__version__)
     return Assessment(
         case=case,
         equivalent_range_mpa=era.strength.equivalent_range(ledger.damage),
@@ -88,25 +96,37 @@ def assess_detail(
             resampled=odds.resampled if odds else None,
             sampling_cov=odds.sampling_cov if odds else None,
             checks=code_checks(case, lanes),
+            input_hashes=hashes,
         ),
         basis=basis,
-        trend=trend_of(evidence.recorded, evidence.largest_ranges, moment.day),
+        trend=trend_of(
+            [e for e in ledger.days if e.source in case.coverage.earned],
+            inputs.largest_ranges,
+            moment.day,
+        ),
         shares=shares_of(case, lanes, basis, weights),
+        warnings=warnings,
+        confidence=confidence_in(case, warnings),
+        movement=movement(case, inputs_hash, hashes),
     )
 
 
 def _largest_ranges(case: Case, forecast: Forecast | None) -> Iterator[tuple[int, float]]:
     """The era and the largest range of every part of the ledger, and of the forecast."""
-    history, evidence = case.history, case.evidence
-    yield from ((history.index_on(day), size) for day, size in evidence.largest_ranges)
+    history, inputs = case.history, case.inputs
+    yield from ((history.index_on(day), size) for day, size in inputs.largest_ranges)
+    for _, reference, era in case.simulated_past():
+        yield (
+            history.index_on(era.start),
+            reference.cycles.ranges.max(initial=0.0) * era.model_factor,
+        )
     for stretch in case.ledger.past:
-        day = day_of(round(stretch.start_s * SECOND_US), case.terms.zone)
-        era = history.on(day)
-        if stretch.source is Source.REFERENCE:
-            largest = evidence.reference_on(day).cycles.ranges.max(initial=0.0)
-            yield history.index_on(day), largest * era.stress_factor * evidence.calibration
-        elif stretch.source is Source.EXTRAPOLATED and forecast:
-            yield history.index_on(day), forecast.cycles_per_year(era).ranges.max(initial=0.0)
+        if stretch.source is Source.EXTRAPOLATED and case.earliest:
+            day = day_of(round(stretch.start_s * SECOND_US), case.terms.zone)
+            yield (
+                history.index_on(day),
+                case.earliest.in_era(history.on(day)).ranges.max(initial=0.0),
+            )
     if forecast:
         yield -1, forecast.cycles_per_year(history.eras[-1]).ranges.max(initial=0.0)
 

@@ -1,11 +1,13 @@
 """What is kept with an assessment so that it can be explained, from the settings behind it."""
 
-from dataclasses import asdict
+from dataclasses import asdict, replace
+from datetime import date
+from itertools import groupby
 
 import numpy as np
 
 from pipelines.assess.life.eras import Era, History
-from pipelines.assess.life.inputs import Evidence
+from pipelines.assess.life.inputs import Inputs
 from pipelines.fleet.lanes import LoadedLane
 from pipelines.fleet.stored import StoredDetail
 from schemas.assessment import Basis, EraBasis, LaneBasis, PeriodBasis
@@ -19,7 +21,7 @@ def basis_of(
     detail: StoredDetail,
     lanes: list[LoadedLane],
     history: History,
-    evidence: Evidence,
+    inputs: Inputs,
 ) -> Basis:
     trains = fleet.trains if lanes and detail.bridge.carries == "rail" else {}
     return Basis(
@@ -42,10 +44,16 @@ def basis_of(
             )
             for lane in lanes
         ],
-        eras=[_era(era, detail) for era in history.eras],
+        # An era that only a calibration begins shows in the scale of the periods.
+        eras=[
+            _era(next(alike), detail)
+            for _, alike in groupby(
+                history.eras, lambda era: replace(era, start=date.min, calibration=1.0)
+            )
+        ],
         gamma_mf=detail.settings.partial_factor,
         gamma_ff=detail.settings.gamma_ff,
-        periods=_periods(history, evidence),
+        periods=_periods(history, inputs),
     )
 
 
@@ -69,15 +77,15 @@ def _era(era: Era, detail: StoredDetail) -> EraBasis:
     )
 
 
-def _periods(history: History, evidence: Evidence) -> list[PeriodBasis]:
+def _periods(history: History, inputs: Inputs) -> list[PeriodBasis]:
     """One for each period and era that overlap."""
-    starts = [reference.since for reference in evidence.references]
+    starts = [reference.since for reference in inputs.references]
     found = []
     for day in sorted(
         {*starts, *(e.start for e in history.eras if starts and e.start > starts[0])}
     ):
-        reference, era = evidence.reference_on(day), history.on(day)
-        scale = era.stress_factor * evidence.calibration
+        reference, era = inputs.reference_on(day), history.on(day)
+        scale = era.model_factor
         cycles = reference.cycles.scaled(scale)
         once = (
             Cycles(*map(np.array, (p.ranges_mpa, p.means_mpa, p.counts)))

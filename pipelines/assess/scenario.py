@@ -1,13 +1,12 @@
 """Remaining lives under other traffic, or with works in a later year. Nothing is written."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date
 from functools import cache
 
 from pipelines.assess.life.case import Case
 from pipelines.assess.life.eras import Era, history_of
-from pipelines.assess.life.forecast import Forecast
 from pipelines.count.series import Better, Series
 from pipelines.count.train_counts import CountSeries
 from pipelines.count.wim import WimSeries
@@ -121,13 +120,14 @@ def _eras_ahead(
             return earlier[0], "as recorded"
         if era.start < today or until <= era.start:
             return None
+        era = replace(era, calibration=case.applied or 1.0)
         cycles, permanent = traffic.cycles_per_year(era), era.permanent_mpa or 0.0
         lowest = (cycles.means - cycles.ranges / 2).min(initial=0.0)
         highest = (cycles.means + cycles.ranges / 2).max(initial=0.0)
         words = limits.breach(permanent + lowest, permanent + highest)
         return (era.start, words) if words else None
 
-    history = history_of(case.detail.bridge, settings, overloads)
+    history = history_of(case.detail.bridge, settings, overloads).calibrated(case.factors)
     notes += [h.words for h in history.log if h.date >= today and "no credit" in h.words]
     restarts = {day: damage for day, damage in settings.restarts.items() if day > today}
     return history.eras[history.index_on(today) :], restarts
@@ -138,7 +138,7 @@ class _Traffic:
 
     def __init__(self, case: Case, change: Change) -> None:
         self._case, self._change = case, change
-        self._forecast = Forecast.of(case.evidence, case.ledger)
+        self._forecast = case.forecast
         self._other = bool(change.mix or change.trains_per_day)
         if (self._other or change.caps != NO_CAPS) and not case.detail.settings.is_modelled:
             raise NoAnswerError("other traffic needs an influence line")
@@ -148,9 +148,7 @@ class _Traffic:
 
     def cycles_per_year(self, era: Era) -> Cycles:
         if self._other or self._forecast is None:
-            return self._modelled(self._change.caps).scaled(
-                era.stress_factor * self._case.evidence.calibration
-            )
+            return self._modelled(self._change.caps).scaled(era.model_factor)
         return self._forecast.cycles_per_year(era)
 
     def damage_per_year(self, era: Era) -> float:
@@ -160,13 +158,8 @@ class _Traffic:
         if self._change.caps == NO_CAPS or not rate:
             return rate
         # The limit changes the rate as it does the model's, at the stresses that the gauge shows.
-        found, evidence = self._case.calibration, self._case.evidence
-        measured = self._forecast.from_records and any(
-            d.source == "strain" for d in evidence.window.days
-        )
-        scale = era.stress_factor * (
-            (found and found.applied if measured else None) or evidence.calibration
-        )
+        measured = self._case.calibration if "strain" in self._forecast.sources else None
+        scale = era.stress_factor * ((measured and measured.applied) or era.calibration)
         free, limited = (
             era.strength.damage(self._modelled(c).scaled(scale))
             for c in (NO_CAPS, self._change.caps)
@@ -177,9 +170,9 @@ class _Traffic:
 
     def _model(self, caps: Caps) -> Cycles:
         case = self._case
-        if not self._other and self._forecast and self._forecast.from_records:
+        if not self._other and self._forecast and self._forecast.sources:
             for source in REPLAYED_DAYS:
-                if source in case.evidence.seen:
+                if source in case.inputs.seen:
                     return self._replayed(source, caps)
         meeting = passages.of_meeting_trains(case.fleet, case.detail, self._periods(), caps)
         return meeting or Cycles.concatenate(
@@ -198,7 +191,7 @@ class _Traffic:
             series = WimSeries(Station(db, detail.sources[source]), detail, caps)
         else:
             series = CountSeries(db, self._case.fleet, detail, caps)
-        days = self._case.evidence.seen[source].days[-REPLAYED_DAYS[source] :]
+        days = self._case.inputs.seen[source].days[-REPLAYED_DAYS[source] :]
         alone = Better(Stretches.none(), Stretches.none())
         counts = [next(series.units(day.day, alone))[1]() for day in days]
         gate = detail.settings.gate_mpa
@@ -208,7 +201,7 @@ class _Traffic:
     def _periods(self) -> list[Period]:
         """The reference in force, with the scenario's traffic on each of its lanes or tracks."""
         case, change = self._case, self._change
-        since = case.evidence.reference_in_force.since if case.evidence.begun else None
+        since = case.inputs.reference_in_force.since if case.inputs.begun else None
         periods = [period for period in case.detail.bridge.reference if period.start == since]
         if not self._other:
             if not periods:
@@ -227,7 +220,7 @@ class _Traffic:
                 raise NoAnswerError("an FLM4 mix takes its lorries a year from a reference period")
             return [
                 blank.model_copy(update={"lane": own.lane, "lorries_per_year": own.per_year})
-                for own in case.evidence.reference_in_force.traffic.lorries
+                for own in case.inputs.reference_in_force.traffic.lorries
             ]
         tracks = {period.lane or period.track: period for period in periods or [blank]}
         return [period.model_copy(update=other) for period in tracks.values()]

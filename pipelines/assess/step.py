@@ -12,7 +12,7 @@ from pipelines.assess.assessment import assess_detail
 from pipelines.assess.assumptions.sources import Notes
 from pipelines.assess.life import daily_damage
 from pipelines.assess.life.case import Case
-from pipelines.assess.life.inputs import Moment
+from pipelines.assess.life.moment import Moment
 from pipelines.assess.storage import keep, latest_hash
 from pipelines.fleet.stored import StoredDetail, StoredFleet
 from pipelines.outcome import DetailOutcome
@@ -56,7 +56,12 @@ def assess(
     units = _units(db, fleet, due, progress, outcome, bool(again_at))
     for (own, case, inputs_hash), odds in executor.in_order(units):
         with outcome.guard(own.detail), db.transaction():
-            keep(db, run_id, inputs_hash, assess_detail(case, odds.result(), own.notes, weights))
+            keep(
+                db,
+                run_id,
+                inputs_hash,
+                assess_detail(case, inputs_hash, odds.result(), own.notes, weights),
+            )
             db.execute(_MARK, [own.state, own.detail.id])
             outcome.items += 1
 
@@ -101,10 +106,8 @@ def _units(
                 raise ValueError(f"it borrows the calibration of {lender.name}, which failed")
             case = Case(db, fleet.settings, detail, lender, own.moment)
             with db.transaction():
-                daily_damage.update(db, detail, case.whole_history, case.applied or 1.0)
-                inputs_hash = digest(
-                    own.settings_hash, case.evidence.inputs_hash, case.calibration, case.history.log
-                )
+                daily_damage.update(db, detail, case.whole_history)
+                inputs_hash = digest(own.settings_hash, case.inputs_hash)
                 changed = regardless or inputs_hash != latest_hash(db, detail.id)
                 db.execute(_MARK, [None if changed else own.state, detail.id])
             if changed:

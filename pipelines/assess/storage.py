@@ -5,12 +5,12 @@ from dataclasses import asdict, astuple
 from psycopg.types.json import Jsonb
 
 import spanlife
+from pipelines.assess import unearned
 from pipelines.assess.analyses.reliability import YEARS_AHEAD
 from pipelines.assess.assessment import Assessment
 from pipelines.postgres.database import Connection, scalar
 from pipelines.runtime.hashing import digest
 from spanlife.days import from_us
-from spanlife.ledger import Source
 
 # Only the days that differ are written: a new day must not rewrite decades.
 _LEDGER_DAYS = """
@@ -61,7 +61,7 @@ def keep(db: Connection, run_id: int, inputs_hash: str, made: Assessment) -> Non
         "equivalent_range_mpa": made.equivalent_range_mpa,
         "recorded_days": ledger.recorded_days,
         "unassessed_years": ledger.unassessed_years,
-        "last_record_at": case.evidence.last_record,
+        "last_record_at": case.inputs.last_record,
         **{f"life_{share}_years": life for share, life in zip((5, 50, 95), lives, strict=True)},
         "failure_probability": odds and odds.probabilities[0],
         "reliability_index": odds and odds.indices[0],
@@ -78,6 +78,8 @@ def keep(db: Connection, run_id: int, inputs_hash: str, made: Assessment) -> Non
         "assumptions": made.assumptions,
         "past": Jsonb([stretch.model_dump(mode="json") for stretch in made.past]),
         "basis_hash": digest(made.basis),
+        "confidence": made.confidence.value,
+        "movement": made.movement,
     }
     db.execute(
         "INSERT INTO bases (hash, basis) VALUES (%s, %s) ON CONFLICT DO NOTHING",
@@ -96,10 +98,19 @@ def keep(db: Connection, run_id: int, inputs_hash: str, made: Assessment) -> Non
         """INSERT INTO observations
                (assessment_id, source, damage, cycles, max_range_mpa, covered_s)
            VALUES (%s, %s, %s, %s, %s, %s)""",
-        [(made_id, *astuple(seen)) for seen in case.evidence.observations],
+        [(made_id, *astuple(seen)) for seen in case.inputs.observations],
+    )
+    cursor.executemany(
+        """INSERT INTO warnings (assessment_id, code, message, casts_doubt, accepted_reason)
+           VALUES (%s, %s, %s, %s, %s)""",
+        [
+            (made_id, w.code.value, w.message, bool(w.casts_doubt), w.accepted_reason)
+            for w in made.warnings
+        ],
     )
     _keep_curves(db, made)
-    days, present = ledger.days, case.history.eras[-1].start
+    unearned.keep(case)
+    days = ledger.days
     cursor.execute(
         _LEDGER_DAYS,
         {
@@ -107,10 +118,7 @@ def keep(db: Connection, run_id: int, inputs_hash: str, made: Assessment) -> Non
             "days": [entry.day for entry in days],
             "sources": [entry.source.value for entry in days],
             "seconds": [float(entry.seconds) for entry in days],
-            "damage": [
-                None if e.source is Source.ESTIMATED and e.day >= present else float(e.damage)
-                for e in days
-            ],
+            "damage": [float(entry.damage) for entry in days],
         },
     )
 

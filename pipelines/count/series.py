@@ -10,6 +10,7 @@ import numpy as np
 from schemas.fleet.sources.files import Exclusion
 from spanlife import rainflow
 from spanlife._arrays import Floats
+from spanlife.activity import Activity, Minutes
 from spanlife.baseline import Ends
 from spanlife.coverage import Stretches
 from spanlife.ringdown import RingDown
@@ -49,7 +50,10 @@ def step_note(size_mpa: float) -> str:
 
 @dataclass(frozen=True, eq=False)
 class Count:
-    """The count of a day, or of a piece of one. A gauge's residue has its zero as at the start."""
+    """The count of a day, or of a piece of one. A gauge's residue has its zero as at the start.
+
+    Traffic records bring their `activity`. That of a gauge follows from the `minutes` of its pieces.
+    """
 
     closed: Spectrum
     residue: Floats
@@ -60,6 +64,8 @@ class Count:
     findings: tuple[Finding, ...] = ()
     ring_downs: tuple[RingDown, ...] = ()
     traces: tuple[Trace, ...] = ()
+    minutes: tuple[Minutes, ...] = ()
+    activity: Activity | None = None
 
     @classmethod
     def of(
@@ -101,6 +107,7 @@ class Count:
             tuple(findings),
             tuple(ring for piece in pieces for ring in piece.ring_downs),
             largest(trace for piece in pieces for trace in piece.traces),
+            tuple(minutes for piece in pieces for minutes in piece.minutes),
         )
 
 

@@ -62,13 +62,14 @@ class Survey:
         covers = [other.coverage_hashes(since) for other in better]
         wanted, stored, stale = series.days(since), rows.hashes(since), []
         rows.discard([day for day in stored if day not in wanted])
+        incomplete = rows.without_activity(since)
         for day, own in wanted.items():
             covered = [cover[d] for cover in covers for d in and_eve(day) if d in cover]
             inputs_hash = digest(METHOD_VERSION, own, covered)
             differs = stored.get(day) != inputs_hash
             if isinstance(series, StrainSeries) and series.lacks_samples(day):
                 self.uncountable.setdefault(detail.id, []).extend([day] * differs)
-            elif differs or self._anew:
+            elif differs or self._anew or day in incomplete:
                 stale.append(StaleDay(detail, series, rows, better, day, inputs_hash))
         return stale
 

@@ -5,32 +5,36 @@ from datetime import date, datetime
 from typing import Any
 
 import numpy as np
+from psycopg.types.json import Jsonb
 from psycopg.types.multirange import Multirange, TimestamptzMultirange
 from psycopg.types.range import Range
+from pydantic import TypeAdapter
 
 from pipelines.count.series import Count, Scope
 from pipelines.fleet.stored import StoredDetail
 from pipelines.postgres import binary_arrays
 from pipelines.postgres.database import Connection, scalar
+from spanlife import activity
 from spanlife.baseline import Ends
 from spanlife.calibration import POWER
 from spanlife.coverage import Stretches
-from spanlife.days import from_us, to_us
+from spanlife.days import day_bounds, from_us, to_us
 from spanlife.rainflow import Cycles, half_cycles
 from spanlife.spectrum import Spectrum
 
 # The bins of a row of `spectra`, for `unpacked`.
 PACKED_BINS = "array_send(ranges_mpa || means_mpa || counts)"
+ACTIVITY = TypeAdapter(activity.Activity)
 _COPY = """
     COPY spectra (detail_id, source, scope, day, inputs_hash, source_id, covered, covered_s,
                   ranges_mpa, means_mpa, counts, residue_mpa, min_mpa, max_mpa, step_s, rest_mpa,
                   fifth_powers, first_sample_at,
-                  last_sample_at, first_level_mpa, last_level_mpa, zero_shift_mpa)
+                  last_sample_at, first_level_mpa, last_level_mpa, zero_shift_mpa, activity)
     FROM STDIN (FORMAT binary)
 """
 _COPY_TYPES = """int8 text text date text int8 tstzmultirange float8 bytea bytea bytea
     float8[] float8 float8 float8 float8 float8 timestamptz timestamptz float8 float8
-    float8""".split()  # noqa: SIM905
+    float8 jsonb""".split()  # noqa: SIM905
 _ADD_FINDING = """
     INSERT INTO findings AS f (detail_id, source, scope, day, rule, note, uncovers, stretches)
     VALUES (%s, %s, 'observed', %s, %s, %s, %s, %s)
@@ -69,6 +73,14 @@ class SeriesRows:
 
     def hashes(self, since: date) -> dict[date, str]:
         return self._by_day("inputs_hash", "day >= %s", since)
+
+    def without_activity(self, since: date) -> set[date]:
+        """The days that were counted before activity was kept."""
+        return {
+            day
+            for day, lacks in self._by_day("activity IS NULL", "day >= %s", since).items()
+            if lacks
+        }
 
     def coverage_hashes(self, since: date) -> dict[date, str]:
         """With those of the day before."""
@@ -112,6 +124,11 @@ class SeriesRows:
             [self.detail_id, self.source, days],
         )
 
+    def _activity(self, day: date, count: Count) -> Any:
+        bounds, gate = day_bounds(day, self.detail.bridge.zone), self.detail.settings.gate_mpa
+        shown = count.activity or activity.of_gauge(count.minutes, bounds, gate)
+        return ACTIVITY.dump_python(shown, mode="json", exclude_defaults=True)
+
     def replace(self, day: date, inputs_hash: str, counts: dict[Scope, Count]) -> None:
         with self.db.transaction():
             # Waiting for the disk would only save counting a day again after a power cut.
@@ -121,9 +138,11 @@ class SeriesRows:
                 copy.set_types(_COPY_TYPES)
                 for scope, count in counts.items():
                     key = (self.detail_id, self.source, scope, day, inputs_hash)
-                    copy.write_row((*key, self.detail.sources[self.source].id, *_values(count)))
+                    source_id = self.detail.sources[self.source].id
+                    shown = Jsonb(self._activity(day, count)) if scope == "observed" else None
+                    copy.write_row((*key, source_id, *_values(count), shown))
             for found in counts["observed"].findings:
-                values = (found.rule, found.note, found.uncovers, _multirange(found.stretches))
+                values = (found.rule, found.note, found.uncovers, multirange(found.stretches))
                 self.db.execute(_ADD_FINDING, [self.detail_id, self.source, day, *values])
             for ring in counts["observed"].ring_downs:
                 figures = ring.frequency_hz, 100 * ring.damping, ring.amplitude
@@ -137,7 +156,7 @@ class SeriesRows:
                 )
 
 
-def _multirange(stretches: Stretches) -> Multirange[datetime]:
+def multirange(stretches: Stretches) -> Multirange[datetime]:
     return TimestamptzMultirange(
         map(Range, map(from_us, stretches.starts), map(from_us, stretches.ends))
     )
@@ -153,7 +172,7 @@ def _values(count: Count) -> tuple[Any, ...]:
     )
     levels = ends and (from_us(ends.first_us), from_us(ends.last_us), *astuple(ends)[2:])
     return (
-        _multirange(covered),
+        multirange(covered),
         covered.seconds,
         *(
             binary_arrays.encode(values, binary_arrays.REAL)

@@ -8,6 +8,7 @@ from functools import partial
 
 import numpy as np
 
+from pipelines.count import traffic_activity
 from pipelines.count.series import Better, Count, Finding, Unit
 from pipelines.fleet.lanes import (
     NO_CAPS,
@@ -25,6 +26,7 @@ from pipelines.runtime.hashing import digest
 from schemas.fleet.model import Fleet
 from schemas.fleet.sources import CountSource
 from schemas.units import STANDARD_GRAVITY
+from spanlife.activity import SEVERITY_POWER
 from spanlife.coverage import Stretches
 from spanlife.days import day_bounds, day_of
 from spanlife.life import DAYS_PER_YEAR
@@ -68,6 +70,7 @@ class CountSeries:
                 (settings, self._settings.tonnes_scale, day_bounds(day, self._zone)),
                 (counted.complete, [(*entry, trains[entry.train]) for entry in counted.entries]),
                 self._exclusions(day),
+                counted.unassigned,
             )
             for day, counted in days.items()
         }
@@ -92,7 +95,12 @@ class CountSeries:
         # As with a silent lane, a track with no count is unknown, not empty.
         covered = trusted if counted.complete else Stretches.none()
         seen = self._spectrum(counted.entries, trusted, whole_day)
-        yield "observed", partial(Count, seen, np.empty(0), covered, findings=findings)
+        severities = [*map(self._severity, counted.entries)]
+        shown = traffic_activity.of_counts(counted, severities, day_bounds(day, self._zone))
+        yield (
+            "observed",
+            partial(Count, seen, np.empty(0), covered, findings=findings, activity=shown),
+        )
         kept = covered.without(better.outranked)
         if kept.seconds != trusted.seconds:
             share = self._spectrum(counted.entries, kept, whole_day)
@@ -119,6 +127,10 @@ class CountSeries:
             for lane, train, passages in self._trains(entry) if share else ():
                 counts[lane, train] += passages * share
         return self._tracks.spectrum([(*key, count) for key, count in counts.items()])
+
+    def _severity(self, entry: Entry) -> float:
+        spectra = ((self._tracks.alone((lane, train)), n) for lane, train, n in self._trains(entry))
+        return sum(n * float(own.counts @ own.ranges**SEVERITY_POWER) for own, n in spectra)
 
     def _trains(self, entry: Entry) -> Iterator[tuple[LoadedLane, Vehicle, float]]:
         lane, mix = self._lane_of(entry.track), self._mixes[entry.train]

@@ -1,12 +1,13 @@
 """Daily spectra from weighed vehicles, run over a detail's influence lines."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import replace
 from datetime import date
-from functools import partial
+from functools import cached_property, partial
 
 import numpy as np
 
+from pipelines.count import traffic_activity
 from pipelines.count.series import Better, Count, Finding, Scope, Unit
 from pipelines.fleet.lanes import NO_CAPS, Caps, LoadedLane, loaded_lanes, structure_hash
 from pipelines.fleet.stored import StoredDetail
@@ -15,6 +16,7 @@ from pipelines.records.station import Station, Window
 from pipelines.runtime.hashing import digest
 from spanlife import coverage, crossing, rainflow
 from spanlife._arrays import Flags, Ints
+from spanlife.activity import Activity
 from spanlife.coverage import Stretches
 from spanlife.days import HOUR_US, SECOND_US, day_bounds, day_of, days_from
 from spanlife.spectrum import Spectrum
@@ -22,6 +24,8 @@ from spanlife.vehicles import Traffic, Vehicle
 
 # Vehicles from this long before midnight may still be on the bridge, or queueing for it.
 LOOK_BACK_US = HOUR_US
+# Unless a limit is stated, a station may be silent this long: over a weekend with a holiday.
+LONGEST_SILENCE_US = 84 * HOUR_US
 _NOTES = {
     "clock_is_plausible": ("clock", "vehicles of this time are in quarantine for their clock"),
     "missing_hour": ("missing_hour", "the station marks this hour as missing"),
@@ -37,6 +41,7 @@ class WimSeries:
             self._lanes[0].deck or self._lanes[0].vibration
         )
         self._silence_us = round((station.settings.max_silence_minutes or 0) * 60 * SECOND_US)
+        self._ways = [*detail.bridge.ways.values()]
         self._settings = digest(
             structure_hash(detail.bridge, detail.settings),
             self._alone,
@@ -45,13 +50,39 @@ class WimSeries:
             station.settings.usual_speed_kmh,
         )
 
+    @property
+    def _longest_us(self) -> int:
+        return self._silence_us or LONGEST_SILENCE_US
+
+    @cached_property
+    def _known_hours(self) -> Ints:
+        """Those with a vehicle, or with a row that says that there was none."""
+        return np.union1d(self._station.hours_us, self._hours(self._station.notices))
+
+    @cached_property
+    def _campaigns(self) -> Stretches:
+        """In whole hours. The assessment judges the silences within them."""
+        spans = coverage.active(self._known_hours, LONGEST_SILENCE_US)
+        return Stretches(spans.starts, spans.ends - 1 + HOUR_US)
+
+    def _running(self, context: tuple[int, int]) -> Stretches:
+        """Where no limit is stated. It reaches an hour beyond a context that the station runs through."""
+        if self._silence_us:
+            return Stretches.none()
+        return self._campaigns.within(context[0] - 2 * HOUR_US, context[1] + 2 * HOUR_US)
+
     def first_day_touched(self, changed_us: int) -> date:
+        hours = self._known_hours
+        earlier = hours[
+            (hours < changed_us - HOUR_US) & (hours >= changed_us - self._longest_us - 2 * HOUR_US)
+        ]
+        changed_us = int(earlier[-1]) if len(earlier) and not self._silence_us else changed_us
         return day_of(changed_us - 2 * (self._silence_us + HOUR_US + LOOK_BACK_US), self._zone)
 
     def days(self, since: date) -> dict[date, str]:
-        hours = np.union1d(self._station.hours_us, self._hours(self._station.notices))
+        hours = self._known_hours
         marks = np.sort(np.concatenate([hours, hours + HOUR_US + LOOK_BACK_US - 1]))
-        reached = coverage.active(marks, self._silence_us + HOUR_US + LOOK_BACK_US)
+        reached = coverage.active(marks, self._longest_us + HOUR_US + LOOK_BACK_US)
         hashes = {}
         for start, end in zip(reached.starts, reached.ends, strict=True):
             for day in days_from(
@@ -61,7 +92,8 @@ class WimSeries:
                 context = self._context(*bounds)
                 vehicles = self._station.digests(*context)
                 dated = self._notices(context), self._exclusions(context)
-                hashes[day] = digest(self._settings, bounds, vehicles, dated)
+                runs_on = self._running(context)
+                hashes[day] = digest(self._settings, bounds, vehicles, dated, runs_on)
         return hashes
 
     def _context(self, start: int, end: int) -> tuple[int, int]:
@@ -101,7 +133,7 @@ class WimSeries:
         lanes, times = np.array(ours, np.int64)[window.traffic.lanes], window.times_us
         excluded = self._exclusions(context)
         findings = [*excluded, *outages(window, notices, context)]
-        covered = self._covered(window, lanes, notices)
+        covered = self._covered(window, lanes, notices, context)
         covered = covered.without(Stretches.union(finding.stretches for finding in findings))
         today = (times >= start) & (times < end)
         alone = self._alone or bool(window.to_the_hour[today & (lanes >= 0)].any())
@@ -110,7 +142,18 @@ class WimSeries:
         traffic = replace(window.traffic, lanes=lanes)
         count = partial(_count, self._lanes, self._gate, None if alone else (start, end))
         own = tuple(filter(None, (finding.within(start, end) for finding in findings)))
-        yield "observed", partial(count, traffic, seen, covered.within(start, end), own)
+        observed = partial(count, traffic, seen, covered.within(start, end), own)
+        shown = partial(
+            traffic_activity.of_vehicles,
+            window,
+            ours,
+            self._lanes,
+            self._ways,
+            today & (seen | (lanes < 0)),
+            notices,
+            (start, end),
+        )
+        yield "observed", partial(_with_activity, observed, shown)
         # A vehicle is in the ledger if it arrived in time that this source has to itself.
         parts: dict[Scope, Stretches] = {"counted": covered.without(better.outranked)}
         if (shared := covered.shared_with(better.gauged)).within(start, end).seconds:
@@ -120,7 +163,9 @@ class WimSeries:
             if (chosen != seen).any() or kept.seconds != covered.within(start, end).seconds:
                 yield scope, partial(count, traffic, chosen, kept, ())
 
-    def _covered(self, window: Window, lanes: Ints, notices: list[LaneNotices]) -> Stretches:
+    def _covered(
+        self, window: Window, lanes: Ints, notices: list[LaneNotices], context: tuple[int, int]
+    ) -> Stretches:
         def marks(times: Ints, hours: Ints) -> Ints:
             """A record that has only its hour shows that all of that hour was measured."""
             hours = np.unique(hours // HOUR_US * HOUR_US)
@@ -134,9 +179,11 @@ class WimSeries:
             own = [n for n in notices if self._lane_of(n.direction, n.lane) == index]
             hours = np.append(times[(lanes == index) & window.to_the_hour], self._hours(own))
             by_lane.append(marks(times[lanes == index], hours))
+        station = marks(times, np.append(times[window.to_the_hour], self._hours(notices)))
+        if not self._silence_us:
+            return coverage.trimmed(self._running(context), station, *context)
         if not any(map(len, by_lane)):
             return Stretches.none()
-        station = marks(times, np.append(times[window.to_the_hour], self._hours(notices)))
         return coverage.all_lanes_active(station, by_lane, self._silence_us)
 
 
@@ -155,6 +202,10 @@ def outages(
             where = f"direction {notice.direction}, " * bool(notice.direction)
             where += f"lane {notice.lane}: " if notice.lane else ""
             yield Finding(rule, where + note, stretches)
+
+
+def _with_activity(count: Callable[[], Count], shown: Callable[[], Activity]) -> Count:
+    return replace(count(), activity=shown())
 
 
 def _count(

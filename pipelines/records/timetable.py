@@ -38,10 +38,14 @@ class Entry(NamedTuple):
 
 @dataclass
 class Day:
-    """It is `complete` if every track that loads the detail is accounted for."""
+    """It is `complete` if every track that loads the detail is accounted for.
+
+    `unassigned` has the passages of each recorded track that the bridge does not have.
+    """
 
     entries: list[Entry] = field(default_factory=list)
     complete: bool = False
+    unassigned: dict[str, float] = field(default_factory=dict)
 
 
 def section_of(bridge: Bridge) -> str:
@@ -78,11 +82,14 @@ class Timetable:
         for row in db.execute(
             _COUNTS, [source.id, section_of(bridge), reach(db, source, bridge, since)]
         ):
-            if not lane_of(row.track):
-                continue
             passed_us = row.passed_at and to_us(row.passed_at)
             first = row.day if passed_us is None else day_of(passed_us, bridge.zone)
             period = days_from(first, first + timedelta(days=row.days - 1))
+            if not lane_of(row.track):
+                if not any(way.takes("", row.track) for way in bridge.ways.values()):
+                    for own in (self.days[day].unassigned for day in period):
+                        own[row.track] = own.get(row.track, 0.0) + row.count / row.days
+                continue
             length = row.days if passed_us is None else 0
             tonnes = row.tonnes / row.count if row.tonnes and row.count else None
             entry = Entry(

@@ -14,7 +14,7 @@ from pipelines.fleet.stored import StoredFleet, StoredSource
 from pipelines.outcome import Outcome, cause_of
 from pipelines.postgres.database import Connection, scalar
 from pipelines.records.station import Station
-from pipelines.reference.lane_records import lane_records
+from pipelines.reference.lane_records import SILENCE_MINUTES, lane_records
 from pipelines.runtime.hashing import digest
 from pipelines.runtime.progress import Progress
 from spanlife.days import day_bounds, day_of, days_from, to_us
@@ -176,5 +176,5 @@ def _inputs_hash(station: Station, kind: str, days: list[date]) -> str:
             if e.bounds_us(zone)[0] < end and e.bounds_us(zone)[1] > start
         ],
         (settings.traffic_model.truck_kn, settings.traffic_model.min_days),
-        (settings.max_silence_minutes, settings.usual_speed_kmh),
+        (settings.max_silence_minutes or SILENCE_MINUTES, settings.usual_speed_kmh),
     )

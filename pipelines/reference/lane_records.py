@@ -19,6 +19,8 @@ from spanlife.vehicles import Traffic
 
 # A lane that is hardly used is out of order only when silent for this many of its usual waits.
 _USUAL_WAITS = 20
+# Unless the source states a limit, a fit leaves out each longer silence of the whole station.
+SILENCE_MINUTES = 60.0
 _Key = tuple[str, str]
 
 
@@ -49,7 +51,7 @@ def lane_records(station: Station, days: list[date]) -> list[LaneRecord]:
     every = np.sort(
         np.concatenate([np.empty(0, np.int64), *(t for own in times.values() for t in own)])
     )
-    silence = round((settings.max_silence_minutes or 0) * 60 * SECOND_US)
+    silence = round((settings.max_silence_minutes or SILENCE_MINUTES) * 60 * SECOND_US)
     records = []
     for key in sorted(times):
         own_times = np.concatenate(times[key])

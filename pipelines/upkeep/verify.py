@@ -10,7 +10,7 @@ from datetime import UTC, datetime
 from typing import Any
 
 from pipelines import derive
-from pipelines.assess.life.inputs import Moment
+from pipelines.assess.life.moment import Moment
 from pipelines.fleet.step import is_applied
 from pipelines.fleet.stored import StoredFleet, stored_fleet
 from pipelines.outcome import Outcome
@@ -34,6 +34,7 @@ _OF_DETAILS = [
             "ring_downs": ("started_at",),
             "day_damage": _DAY,
             "reference_spectra": ("since",),
+            "unearned_coverage": ("source", "day", "rule"),
             "ledger_days": ("day", "source"),
             "outlooks": (),
             "compared_spectra": ("source",),
@@ -49,11 +50,15 @@ _OF_DETAILS = [
     *(
         Rows(
             table,
-            ("source",),
+            (key,),
             f"{_NAMED} {table} t USING (assessment_id) {_CHOSEN}",
             ("assessment_id",),
         )
-        for table in ("assessed_sources", "observations")
+        for table, key in (
+            ("assessed_sources", "source"),
+            ("observations", "source"),
+            ("warnings", "code"),
+        )
     ),
 ]
 _OF_BRIDGES = [

@@ -13,6 +13,7 @@ from schemas.fleet.resistance import Resistance, Safety
 from schemas.fleet.uncertainty import CrackGrowth, Uncertainty
 from schemas.fleet.values import Day, Name, NotNegative, Positive, Section
 from spanlife import categories
+from spanlife.confidence import Code
 from spanlife.road.dynamics import BY_LENGTH
 
 
@@ -55,7 +56,9 @@ class Detail(Section):
     ring_down: bool = False
     calibrate: bool = False
     calibrate_from: Name | None = None
+    calibrate_past: bool = False
     drift_percent: Positive = 5.0
+    accept_warnings: dict[Code, Name] = Field(default_factory=dict)
     overload_mpa: Positive | None = None
     uncertainty: Uncertainty = Uncertainty()
     crack_growth: CrackGrowth | None = None

@@ -32,15 +32,18 @@ from spanlife.vehicles import Vehicle
 ONLY_LANE = "all"
 
 
-class Lane(Section):
+class RecordedLane(Section):
     """Takes the records with this direction and lane. A key that is left out takes any value."""
 
     direction: Label | None = None
     lane: Label | None = None
-    reversed: bool = False
 
     def takes(self, direction: str, lane: str) -> bool:
         return self.direction in (None, direction) and self.lane in (None, lane)
+
+
+class Lane(RecordedLane):
+    reversed: bool = False
 
 
 class Track(Section):
@@ -70,6 +73,8 @@ class Bridge(Section):
     section: Label | None = None
     lanes: dict[Name, Lane] = Field(default_factory=dict)
     tracks: dict[Name, Track] = Field(default_factory=dict)
+    ignore_lanes: tuple[RecordedLane, ...] = ()
+    ignore_tracks: Annotated[tuple[Label, ...], one_or_more()] = ()
     meeting_percent: Annotated[float, Field(ge=0, le=100)] | None = None
     dynamics: Dynamics | None = None
     reference: tuple[Period, ...] = ()
@@ -88,6 +93,12 @@ class Bridge(Section):
             for name, track in self.tracks.items()
         }
         return self.lanes or tracks or {ONLY_LANE: Lane()}
+
+    def ignores(self, direction: str, lane: str) -> bool:
+        """Whether the fleet file says that these records do not cross the bridge."""
+        return lane in self.ignore_tracks or any(
+            n.takes(direction, lane) for n in self.ignore_lanes
+        )
 
     def dynamic_factor_of(self, detail: Detail) -> float | str:
         """A number, or the name of the formula for it."""

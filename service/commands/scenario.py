@@ -10,7 +10,7 @@ from pydantic import TypeAdapter, ValidationError
 
 from pipelines.assess import scenario
 from pipelines.assess.life.case import Case
-from pipelines.assess.life.inputs import Moment
+from pipelines.assess.life.moment import Moment
 from pipelines.assess.scenario import Answer, Change
 from pipelines.fleet.lanes import NO_CAPS, Caps
 from pipelines.fleet.step import is_applied

@@ -16,9 +16,9 @@ SOURCE_WORDS = {
     Source.STRAIN: "the gauge",
     Source.WIM: "weighed vehicles",
     Source.TRAIN_COUNTS: "counted trains",
-    Source.ESTIMATED: "gaps, at the forecast rate",
+    Source.ESTIMATED: "outages, from the records around them",
     Source.REFERENCE: "simulated reference traffic",
-    Source.EXTRAPOLATED: "the past, at the recorded rate",
+    Source.EXTRAPOLATED: "the past, at the earliest recorded rate",
     Source.PRIOR: "stated, or ended by a replacement",
 }
 

@@ -75,14 +75,14 @@ def _fill(found: CodeCheck, case: Case, lanes: list[LoadedLane]) -> None:
 
 def _traffic(case: Case, ranges: dict[str, float]) -> list[LaneTraffic]:
     """As stated, or else of the reference in force. The lane that does most comes first."""
-    settings, evidence = case.detail.settings.code_check, case.evidence
+    settings, inputs = case.detail.settings.code_check, case.inputs
     if settings.lorries_per_year and settings.mean_weight_kn:
         stated = settings.lorries_per_year.items()
         found = [
             LaneTraffic(n, settings.mean_weight_kn, ranges.get(name, 0.0)) for name, n in stated
         ]
     else:
-        lorries = evidence.reference_in_force.traffic.lorries if evidence.begun else []
+        lorries = inputs.reference_in_force.traffic.lorries if inputs.begun else []
         found = [
             LaneTraffic.summed(
                 ((n.per_year, n.fifth_powers) for n in lorries if n.lane == name), size

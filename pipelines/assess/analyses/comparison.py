@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from pipelines.assess.life.eras import Era
-from pipelines.assess.life.inputs import Evidence
+from pipelines.assess.life.inputs import Inputs
 from schemas.assessment import Compared
 from spanlife._arrays import Floats
 from spanlife.curves import CATEGORY_CYCLES
@@ -25,7 +25,7 @@ class Bands:
     damage: Floats
 
 
-def compare(evidence: Evidence, era: Era) -> tuple[list[Compared], list[Bands]]:
+def compare(inputs: Inputs, era: Era) -> tuple[list[Compared], list[Bands]]:
     """Over each source's latest days, and with no calibration."""
     yearly = {
         source: (
@@ -34,11 +34,11 @@ def compare(evidence: Evidence, era: Era) -> tuple[list[Compared], list[Bands]]:
             ),
             seen.seconds / 3600,
         )
-        for source, seen in evidence.seen.items()
+        for source, seen in inputs.seen.items()
         if seen.seconds
     }
-    if evidence.begun:
-        yearly["reference"] = (evidence.reference_in_force.cycles, None)  # type: ignore[assignment]
+    if inputs.begun:
+        yearly["reference"] = (inputs.reference_in_force.cycles, None)  # type: ignore[assignment]
     compared, bands = [], []
     slope = era.strength.curve.branches[0].slope
     for source, (unscaled, hours) in yearly.items():

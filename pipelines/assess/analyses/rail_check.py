@@ -114,13 +114,13 @@ def _by_effect(lanes: list[LoadedLane]) -> list[LoadedLane]:
 
 def _traffic(case: Case, lanes: list[LoadedLane]) -> tuple[Mix | None, str]:
     """A year on the track that does most: from the counts, or else from the reference in force."""
-    main, seen = _by_effect(lanes)[0], case.evidence.seen.get("train_counts")
+    main, seen = _by_effect(lanes)[0], case.inputs.seen.get("train_counts")
     if seen and seen.seconds >= case.terms.min_days * 86_400:
         series = CountSeries(case.db, case.fleet, case.detail)
         mix = series.mix_of(main.name, [day.day for day in seen.days])
         if lambdas.million_tonnes(mix):
             return mix, "the counted trains"
-    since = case.evidence.reference_in_force.since if case.evidence.begun else None
+    since = case.inputs.reference_in_force.since if case.inputs.begun else None
     passages = tuple(
         passage
         for period in case.detail.bridge.reference

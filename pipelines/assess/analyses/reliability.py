@@ -1,6 +1,5 @@
 """The probabilistic life that stands beside an assessment's code-based one."""
 
-from collections import defaultdict
 from collections.abc import Callable
 from dataclasses import dataclass
 from datetime import date
@@ -9,9 +8,7 @@ from functools import partial
 import numpy as np
 
 from pipelines.assess.life.case import Case
-from pipelines.assess.life.eras import History
-from pipelines.assess.life.forecast import Forecast
-from pipelines.assess.life.inputs import Evidence, Moment
+from pipelines.assess.life.moment import Moment
 from spanlife import reliability
 from spanlife._arrays import Floats
 from spanlife.days import SECOND_US, day_of
@@ -42,21 +39,15 @@ class Chances:
 def chances(case: Case) -> Callable[[], Chances | None]:
     """The work that gives them, which needs no database. Miner's rule says nothing of a crack."""
     terms, moment, history = case.terms, case.moment, case.history
-    evidence, ledger = case.evidence, case.ledger
+    ledger = case.ledger
     settings = case.fleet.uncertainty_for(case.detail.settings)
     calibration = case.calibration if case.detail.settings.calibrate and case.applied else None
-    forecast, era = Forecast.of(evidence, ledger), history.eras[-1]
+    forecast, era = case.forecast, history.eras[-1]
     if forecast is None or terms.cracked:
         return lambda: None
     sampling, resampled = forecast.sampling(era, settings.seed)
-    known, years_filled = _so_far(terms, history, evidence, ledger)
-    rates = {
-        i: forecast.exposure_per_year(history.eras[i])
-        for i in {*years_filled, len(history.eras) - 1}
-    }
-    filled = Exposure.of()
-    for index, years in years_filled.items():
-        filled = filled.plus(rates[index], years)
+    rate = forecast.exposure_per_year(era)
+    known, filled = _so_far(case, rate)
     scatter = Scatter(
         settings.sn_log10_sd,
         settings.miner_cov,
@@ -68,7 +59,7 @@ def chances(case: Case) -> Callable[[], Chances | None]:
     )
     outlook = partial(
         Outlook,
-        *(known, filled, rates[len(history.eras) - 1]),
+        *(known, filled, rate),
         *(terms.growth, era.strength.curve.branches[0].slope, scatter),
         *(sampling, _course(terms, ledger, moment), settings.seed),
     )
@@ -95,33 +86,32 @@ def _chances(
     )
 
 
-def _so_far(
-    terms: Terms, history: History, evidence: Evidence, ledger: Ledger
-) -> tuple[Exposure, dict[int, float]]:
-    """What is known, and by era the years that are taken at the rate."""
-    known = evidence.exposure
-    filled: dict[int, float] = defaultdict(float)
+def _so_far(case: Case, rate: Exposure) -> tuple[Exposure, Exposure]:
+    """What is known, and what is filled in from a sample of the records."""
+    history, ledger = case.history, case.ledger
+    known, filled = case.inputs.exposure, Exposure.of()
+    for years, reference, era in case.simulated_past():
+        cycles = reference.cycles.scaled(era.model_factor)
+        known = known.plus(Exposure.of(reference=reliability.profile(era.strength, cycles)), years)
     for stretch in ledger.past:
-        day = day_of(round(stretch.start_s * SECOND_US), terms.zone)
-        era, years = history.on(day), (stretch.end_s - stretch.start_s) / YEAR_S
+        era = history.on(day_of(round(stretch.start_s * SECOND_US), case.terms.zone))
         if stretch.source is Source.PRIOR:
             # It was worked out with the partial factors, on a spectrum that is not known.
             relative = FACTORS / (era.strength.gamma_mf * era.strength.gamma_ff)
             slope = era.strength.curve.branches[0].slope
             known = known.plus(Exposure.of(reference=relative**slope), stretch.damage)
-        elif stretch.source is Source.REFERENCE:
-            cycles = evidence.reference_on(day).cycles.scaled(
-                era.stress_factor * evidence.calibration
-            )
-            known = known.plus(
-                Exposure.of(reference=reliability.profile(era.strength, cycles)), years
-            )
-        else:
-            filled[history.index_on(day)] += years
-    for entry in ledger.days:
-        if entry.source is Source.ESTIMATED:
-            filled[history.index_on(entry.day)] += entry.seconds / YEAR_S
-    return known, filled
+        elif stretch.source is Source.EXTRAPOLATED and case.earliest:
+            years = (stretch.end_s - stretch.start_s) / YEAR_S
+            filled = filled.plus(case.earliest.exposure(era), years)
+    # An estimate keeps its damage, on the spectrum of the forecast or else of the records.
+    totals = ledger.by_source()
+    seconds, damage = totals.get(Source.ESTIMATED, (0.0, 0.0))
+    recorded = sum(totals[source][1] for source in case.coverage.earned if source in totals)
+    if damage and ledger.damage_per_year:
+        return known, filled.plus(rate, damage / ledger.damage_per_year)
+    if damage and recorded:
+        return known, filled.plus(case.inputs.exposure, damage / recorded)
+    return known, filled.plus(rate, seconds / YEAR_S)
 
 
 def _course(terms: Terms, ledger: Ledger, moment: Moment) -> tuple[Floats, Floats]:

@@ -24,7 +24,7 @@ class Share:
 
 def shares_of(case: Case, lanes: list[LoadedLane], basis: Basis, weights: Weights) -> list[Share]:
     found = [*_of_reference(basis, case.moment.day)]
-    for kind, seen in case.evidence.seen.items():
+    for kind, seen in case.inputs.seen.items():
         days = [key.day for key in seen.days if key.day < case.moment.day]
         if kind == "train_counts" and days:
             found += _of_trains(case, lanes, days)
@@ -52,7 +52,7 @@ def _of_trains(case: Case, lanes: list[LoadedLane], days: list[date]) -> Iterato
 
 def _rated(case: Case, cycles: Cycles) -> float:
     era = case.history.eras[-1]
-    return era.strength.damage(cycles.scaled(era.stress_factor * case.evidence.calibration))
+    return era.strength.damage(cycles.scaled(era.model_factor))
 
 
 def _added(shares: Iterable[Share]) -> list[Share]:

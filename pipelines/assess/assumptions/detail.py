@@ -1,6 +1,7 @@
 """The words that go with a detail's resistance, history, calibration and outlook."""
 
 from collections.abc import Iterator
+from itertools import pairwise
 
 from pipelines.assess.life.case import Case
 from schemas.assessment import Inspections
@@ -8,7 +9,6 @@ from schemas.fleet.uncertainty import CrackGrowth, Uncertainty
 from spanlife._tables import unchecked
 from spanlife.calibration import FEWEST_DAYS
 from spanlife.curves import CATEGORY_CYCLES, highest_range_mpa
-from spanlife.ledger import Source
 
 
 def of_history(case: Case) -> Iterator[str]:
@@ -25,12 +25,6 @@ def of_history(case: Case) -> Iterator[str]:
 
 def of_calibration(case: Case) -> Iterator[str]:
     found, settings = case.calibration, case.detail.settings
-    if found and found.drifts:
-        yield (
-            f"The ratio of measured to modelled stress at {found.detail} has drifted by "
-            f"{found.drift_percent:+.1f} %. A growing crack does that, as does a failing gauge or "
-            "scale: inspect it."
-        )
     if found and case.applied:
         origin = (
             f"as at {found.detail}, whose model may err otherwise"
@@ -38,6 +32,11 @@ def of_calibration(case: Case) -> Iterator[str]:
             else "as its gauge shows"
         )
         yield f"Modelled stresses are multiplied by {case.applied:g}, {origin}."
+        for (_, factor), (until, _) in pairwise(case.factors):
+            yield (
+                f"Before {until} they are multiplied by {factor:g}. A factor below 1 is not carried "
+                "across works, nor from counted trains into the past unless calibrate_past is set."
+            )
     elif found and found.log_error is not None and (settings.calibrate or case.lender):
         yield (
             f"The gauge reads {found.factor:.3g} times the modelled stress, which is too far off "
@@ -48,18 +47,6 @@ def of_calibration(case: Case) -> Iterator[str]:
             f"Modelled stresses are not calibrated: that needs {FEWEST_DAYS} days on which traffic "
             "records cover the gauge's time."
         )
-
-
-def of_reference(case: Case) -> Iterator[str]:
-    """A few standard vehicles may all stay under a cut-off that real traffic passes."""
-    ledger = case.ledger
-    if ledger.rate_from_records and Source.REFERENCE in ledger.by_source() and case.evidence.begun:
-        simulated = case.terms.periods[len(case.evidence.begun) - 1].damage_per_year
-        if (ledger.damage_per_year or 0) > 2 * simulated:
-            yield (
-                "The records do over twice the damage of the reference in force. The past rests on "
-                "the reference, and may be understated."
-            )
 
 
 def of_resistance(

@@ -2,7 +2,9 @@
 
 from collections.abc import Iterator
 
-from pipelines.assess.life.inputs import Evidence, Moment
+from pipelines.assess.life.case import Case
+from pipelines.assess.life.inputs import Inputs
+from pipelines.assess.life.moment import Moment
 from spanlife._tables import unchecked
 from spanlife.ledger import YEAR_S, Ledger, Source, Status, Terms
 
@@ -37,7 +39,7 @@ def reason(terms: Terms, ledger: Ledger, moment: Moment) -> str | None:
 
 
 def of_ledger(
-    terms: Terms, evidence: Evidence, ledger: Ledger, moment: Moment, meetings: bool
+    terms: Terms, inputs: Inputs, ledger: Ledger, moment: Moment, meetings: bool
 ) -> Iterator[str]:
     sources = ledger.by_source()
     if terms.prior and terms.prior.damage:
@@ -45,20 +47,20 @@ def of_ledger(
     if Source.EXTRAPOLATED in sources:
         yield (
             f"The {sources[Source.EXTRAPOLATED][0] / YEAR_S:.3g} years before the first record are "
-            "taken at the recorded rate, since no reference traffic applies to them."
+            "taken at the earliest recorded rate, since no reference traffic applies to them."
         )
     if ledger.unassessed_years:
         yield (
             f"The damage leaves out {ledger.unassessed_years:.3g} years for which there is no "
             "record, reference or rate. The true sum is higher."
         )
-    if ledger.damage_per_year is not None and not ledger.rate_from_records:
+    if ledger.damage_per_year is not None and ledger.recorded_days < terms.min_days - 1e-6:
         yield (
             f"The forecast rests on reference traffic: records cover {ledger.recorded_days:.3g} of "
             f"the {terms.min_days:g} days that a rate needs."
         )
     if Source.REFERENCE in sources or not ledger.rate_from_records:
-        begun = evidence.begun
+        begun = inputs.begun
         if any(period.traffic.passages for period in begun) and not meetings:
             yield "Reference traffic is simulated, with one vehicle on the bridge at a time."
         if any(period.traffic.simulations for period in begun):
@@ -67,5 +69,25 @@ def of_ledger(
         yield from (
             unchecked(what, "EN 1991-2") for period in begun for what in period.traffic.unchecked
         )
-    if len(evidence.references) > len(evidence.begun):
+    if len(inputs.references) > len(inputs.begun):
         yield "Reference periods that begin after the assessment date are not in the forecast."
+
+
+def of_forecast(case: Case) -> Iterator[str]:
+    account, day = case.account, case.coverage.calendar.day
+    if (today := account.today) is None:
+        return
+    if not case.ledger.rate_from_records:
+        since = case.inputs.reference_in_force.since
+        yield f"The forecast rests on the reference from {since}, which is newer than the records."
+        return
+    if step := today.adopted:
+        change = (
+            f"fall, which is confirmed by {today.confirmed_by}" if today.confirmed_by else "rise"
+        )
+        yield f"The forecast rests on the records since {day(step.after)}, after a lasting {change}."
+    if abs(account.growth_factor - 1) > 0.005:
+        yield (
+            f"The recorded rate is multiplied by {account.growth_factor:.3g}, for the stated growth "
+            "since the middle of its records."
+        )

@@ -2,19 +2,19 @@
 
 from collections.abc import Iterator
 
-from pipelines.assess.life.inputs import Decision, Evidence, Moment
+from pipelines.assess.life.inputs import Decision, Inputs
+from pipelines.assess.life.moment import Moment
 from pipelines.count.strain.channel_settings import reference_of
 from pipelines.fleet.lanes import LoadedLane
 from pipelines.fleet.stored import StoredDetail
 from schemas.fleet.sources import StrainSource
 from schemas.headings import channel_key
 from spanlife._tables import load_table, unchecked
+from spanlife.activity import FAST_STEP_S
 from spanlife.days import DAY_US, day_of, to_us
 from spanlife.ledger import Terms
 from spanlife.trains import LONG_SPAN_M
 
-# Slower than this, the peak of one axle on a short member can fall between two samples.
-SLOW_STEP_S = 0.0505
 STALE_AFTER_US = 7 * DAY_US
 
 
@@ -62,10 +62,8 @@ def of_settings(detail: StoredDetail, lanes: list[LoadedLane]) -> Iterator[str]:
             yield unchecked("the factor for track defects", "EN 1991-2")
 
 
-def of_records(
-    detail: StoredDetail, terms: Terms, evidence: Evidence, moment: Moment
-) -> Iterator[str]:
-    covering = {seen.source for seen in evidence.observations if seen.covered_s}
+def of_records(detail: StoredDetail, terms: Terms, inputs: Inputs, moment: Moment) -> Iterator[str]:
+    covering = {seen.source for seen in inputs.observations if seen.covered_s}
     for kind, source in detail.sources.items():
         if kind not in covering:
             gauge = detail.settings.gauge
@@ -75,21 +73,21 @@ def of_records(
                 else "all loaded lanes"
             )
             yield f"Source {source.settings.id} has no record of {what} that covers any time."
-    yield from map(_decision, evidence.decisions)
+    yield from map(_decision, inputs.decisions)
     if "strain" in detail.sources:
         yield from _corrections(detail)
-    if evidence.days_too_early:
+    if inputs.days_too_early:
         yield (
-            f"Records on {evidence.days_too_early} day(s) before {terms.first_day} are not in the "
+            f"Records on {inputs.days_too_early} day(s) before {terms.first_day} are not in the "
             f"sum: they lie {'within the prior damage' if terms.prior else 'before the opening'}."
         )
-    if evidence.slowest_step_s > SLOW_STEP_S:
+    if inputs.slowest_step_s > FAST_STEP_S:
         yield (
-            f"The gauge is sampled at as little as {1 / evidence.slowest_step_s:.3g} Hz. Peaks "
+            f"The gauge is sampled at as little as {1 / inputs.slowest_step_s:.3g} Hz. Peaks "
             "between samples are missed, which lowers the damage."
         )
-    if evidence.last_record and moment.us - to_us(evidence.last_record) > STALE_AFTER_US:
-        yield f"The latest record is from {day_of(to_us(evidence.last_record) - 1, terms.zone)}."
+    if inputs.last_record and moment.us - to_us(inputs.last_record) > STALE_AFTER_US:
+        yield f"The latest record is from {day_of(to_us(inputs.last_record) - 1, terms.zone)}."
 
 
 def _decision(found: Decision) -> str:

@@ -1,45 +1,56 @@
 """Measured against modelled stress, from the days on which a gauge and traffic records overlap."""
 
-from collections.abc import Sequence
 from datetime import date
-from math import prod
-from typing import Any
+from itertools import pairwise
 
+import numpy as np
+
+from pipelines.assess.life.coverage import Coverage
 from pipelines.fleet.stored import StoredDetail
-from pipelines.postgres.database import Connection
 from schemas.assessment import Calibration
 from spanlife import calibration
-from spanlife.calibration import POWER, Factor
+from spanlife._arrays import Flags, Ints
+from spanlife.calibration import Factor
+from spanlife.ledger import Source
+from spanlife.trust.earning import Rule
 
-_PAIRS = "SELECT * FROM paired_days WHERE detail_id = %s AND day < %s ORDER BY day"
 WINDOW_DAYS, EARLY_DAYS, LATE_DAYS = 365, 14, 7
 
 
-def calibration_of(db: Connection, detail: StoredDetail, before: date) -> Calibration | None:
-    """`applied` is the factor that it offers, to this detail and to those that borrow it."""
-    if not (detail.settings.gauge and detail.settings.is_modelled):
-        return None
-    rows = db.execute(_PAIRS, [detail.id, before]).fetchall()
-    # Weighed traffic is the better model, and the two cannot be mixed.
-    source = "wim" if any(row.source == "wim" for row in rows) else "train_counts"
-    rows = [row for row in rows if row.source == source]
-    whole = _factor(detail, rows[-WINDOW_DAYS:])
-    if whole is None:
-        return None
-    rebuilt = (
-        e.date
-        for e in detail.settings.history
-        if e.event in ("repair", "replacement", "strengthening")
+def calibrations_of(detail: StoredDetail, coverage: Coverage) -> list[Calibration]:
+    """One for each time between works on the detail that has paired days, in order."""
+    if coverage.paired_with is None:
+        return []
+    calendar, gauge = coverage.calendar, coverage.earned[Source.STRAIN]
+    weak, faded = (
+        calendar.seconds(gauge.failed(rule)).any(axis=1) for rule in (Rule.NO_TRAFFIC, Rule.FADED)
     )
-    since = max((day for day in rebuilt if day <= before), default=date.min)
-    unchanged = [row for row in rows if row.day >= since]
-    early = _factor(detail, unchanged[:-LATE_DAYS][:EARLY_DAYS])
-    late = _factor(detail, unchanged[-LATE_DAYS:])
+    paired = np.flatnonzero(coverage.pairs.modelled > 0)
+    bounds = [0, *np.searchsorted(paired, [*map(calendar.index, coverage.works)]), len(paired)]
+    made = (_of_days(detail, coverage, paired[a:b], weak, faded) for a, b in pairwise(bounds))
+    return [own for own in made if own]
+
+
+def _of_days(
+    detail: StoredDetail, coverage: Coverage, paired: Ints, weak: Flags, faded: Flags
+) -> Calibration | None:
+    """`applied` is the factor that it offers, to this detail and to those that borrow it."""
+
+    def factor(days: Ints) -> Factor | None:
+        return calibration.estimate(coverage.pairs.measured[days], coverage.pairs.modelled[days])
+
+    alive = paired[~weak[paired]]
+    sound = alive[~faded[alive]]
+    # A gauge that was weak throughout offers no factor, but what it read is still shown.
+    days = (sound if len(sound) else paired)[-WINDOW_DAYS:]
+    if (whole := factor(days)) is None:
+        return None
+    early, late = factor(alive[:-LATE_DAYS][:EARLY_DAYS]), factor(alive[-LATE_DAYS:])
     threshold = detail.settings.drift_percent / 100
     value, change, drifts = calibration.to_apply(whole, early, late, threshold)
     return Calibration(
         detail=detail.settings.id,
-        source=source,
+        source=str(coverage.paired_with),
         days=whole.days,
         factor=whole.value,
         low=whole.low,
@@ -47,15 +58,24 @@ def calibration_of(db: Connection, detail: StoredDetail, before: date) -> Calibr
         log_error=whole.log_error,
         drift_percent=None if change is None else 100 * change,
         drifts=drifts,
-        # Rounded, so that one more day seldom has every past day rated anew.
-        applied=value and round(value, 3),
+        # Rounded, so that one more day seldom has the damage of every past day computed again.
+        applied=round(value, 3) if value and len(sound) else None,
+        since=coverage.calendar.day(paired[0]),
     )
 
 
-def _factor(detail: StoredDetail, rows: Sequence[Any]) -> Factor | None:
-    changes = [e for e in detail.settings.history if e.event == "strengthening"]
-    modelled = [
-        row.modelled * prod(e.stress_factor for e in changes if e.date <= row.day) ** POWER
-        for row in rows
-    ]
-    return calibration.estimate([row.measured for row in rows], modelled)
+def factors_of(
+    measured: list[Calibration], works: list[date], lowers_past: bool
+) -> list[tuple[date, float]]:
+    """The factor on modelled stress from each date on.
+
+    Against counted trains a gauge also measures the day's payloads, which say nothing of the past.
+    """
+    return calibration.over_time(
+        [
+            (own.since, own.applied, lowers_past or own.source == Source.WIM)
+            for own in measured
+            if own.since and own.applied
+        ],
+        works,
+    )

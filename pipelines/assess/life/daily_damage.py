@@ -11,7 +11,7 @@ from typing import Any
 
 import numpy as np
 
-from pipelines.assess.life.eras import History
+from pipelines.assess.life.eras import Era, History
 from pipelines.count.stale import RANKS
 from pipelines.count.storage import PACKED_BINS, bin_lists, ends_of, unpacked
 from pipelines.count.strain.channel_settings import gap_step_mpa
@@ -29,7 +29,7 @@ _SPECTRA = {
 _SERIES = "detail_id = %(detail)s AND source = %(source)s"
 _COLUMNS = """detail_id, source, scope, day, inputs_hash, joined_ranges_mpa, joined_means_mpa,
               added_ranges_mpa, added_means_mpa, added_counts, open_residue_mpa, damage, profile,
-              cycles, max_range_mpa, zero_step_mpa"""
+              cycles, max_range_mpa, zero_step_mpa, calibrated_damage"""
 # A day's hash starts with its link: its spectrum, how it is rated, and the day that it follows.
 # Up to the first link that differs, no residue can differ either.
 _LINKS = f"""
@@ -64,15 +64,14 @@ _PRESENT = """
 DAYS_PER_FETCH = 64
 
 
-def update(db: Connection, detail: StoredDetail, history: History, calibration: float) -> None:
-    """The `calibration` corrects what the ledger counts, and not what a source is shown to see."""
+def update(db: Connection, detail: StoredDetail, history: History) -> None:
+    """A calibration corrects what the ledger counts, and not what a source is shown to see."""
     [[present]] = db.execute(_PRESENT, {"detail": detail.id, "sources": [*RANKS]})
     for source in present or ():
         # Nothing outranks a gauge, so all that it sees is counted.
         for scope in ("observed",) if source == "strain" else ("observed", "counted"):
             key = {"detail": detail.id, "source": source, "scope": scope}
-            factor = calibration if scope == "counted" else 1.0
-            rows = _refresh(db, detail, key, history, factor)
+            rows = _refresh(db, detail, key, history)
             if rows:
                 with db.cursor().copy(f"COPY day_damage ({_COLUMNS}) FROM STDIN") as copy:
                     for row in rows:
@@ -80,14 +79,13 @@ def update(db: Connection, detail: StoredDetail, history: History, calibration: 
 
 
 def _refresh(
-    db: Connection, detail: StoredDetail, key: dict[str, Any], history: History, calibration: float
+    db: Connection, detail: StoredDetail, key: dict[str, Any], history: History
 ) -> list[tuple[Any, ...]]:
     """Deletes the rows that are stale, and gives those that take their place."""
-    gate, measured = detail.settings.gate_mpa, key["source"] == "strain"
-    scales = [1.0 if measured else calibration * era.stress_factor for era in history.eras]
+    gate = detail.settings.gate_mpa
     settings = [
-        digest(era.strength, scale, gate, repr(gap_step_mpa(detail)))
-        for era, scale in zip(history.eras, scales, strict=True)
+        digest(era.strength, _scales(era, key), gate, repr(gap_step_mpa(detail)))
+        for era in history.eras
     ]
     key = key | {"settings": settings, "starts": [era.start for era in history.eras[1:]]}
     spectra = _SPECTRA[key["scope"]]
@@ -96,7 +94,7 @@ def _refresh(
         return []
     key["since"] = since
     days = db.execute(_DAYS.format(spectra=spectra), key).fetchall()
-    rows = list(_stale_rows(db, detail, key, days, history, scales))
+    rows = list(_stale_rows(db, detail, key, days, history))
     db.execute(
         f"""DELETE FROM day_damage WHERE {_SERIES} AND scope = %(scope)s AND day >= %(since)s
             AND day <> ALL(%(kept)s::date[])""",
@@ -105,21 +103,27 @@ def _refresh(
     return rows
 
 
+def _scales(era: Era, key: dict[str, Any]) -> tuple[float, float]:
+    """The factors on the stresses of a series: as it is shown, and as the ledger takes it."""
+    if key["source"] == "strain":
+        return 1.0, 1.0
+    return era.model_factor if key["scope"] == "counted" else era.stress_factor, era.model_factor
+
+
 def _stale_rows(
     db: Connection,
     detail: StoredDetail,
     key: dict[str, Any],
     days: list[Any],
     history: History,
-    scales: list[float],
 ) -> Iterator[tuple[Any, ...]]:
-    gate, measured = detail.settings.gate_mpa, key["source"] == "strain"
+    gate = detail.settings.gate_mpa
     known = db.execute(_STORED, key | {"first": days[0].day if days else None}, binary=True)
     stored = {row.day: row for row in known}
     fetched: dict[Any, Any] = {}
     residue = np.empty(0)
     for index, (row, step, shift) in enumerate(_with_zeros(detail, days)):
-        era = history.index_on(row.day)
+        era = history.on(row.day)
         inputs_hash = f"{row.link}/{digest(residue, step)}"
         found = stored.get(row.day)
         if found and (row.day < key["since"] or found.inputs_hash == inputs_hash):
@@ -139,11 +143,12 @@ def _stale_rows(
             [seam.closed, rainflow.change_of_halves(before, seam.residue, gate)]
         )
         residue = seam.residue + shift
-        cycles = Cycles.concatenate([unpacked(own.bins), added]).scaled(
-            scales[era], own.rest_mpa or 0.0
+        unscaled, (shown, taken) = (
+            Cycles.concatenate([unpacked(own.bins), added]),
+            _scales(era, key),
         )
-        strength = history.eras[era].strength
-        in_ledger = measured or key["scope"] == "counted"
+        cycles, calibrated = (unscaled.scaled(n, own.rest_mpa or 0.0) for n in (shown, taken))
+        strength = era.strength
         yield (
             row.day,
             inputs_hash,
@@ -151,10 +156,11 @@ def _stale_rows(
             *bin_lists(added),
             residue.tolist(),
             _increase(strength.damages(cycles)),
-            reliability.profile(strength, cycles).tolist() if in_ledger else [],
+            reliability.profile(strength, calibrated).tolist(),
             _increase(cycles.counts),
             float(cycles.ranges.max(initial=0.0, where=cycles.counts > 0)),
             step,
+            None if shown == taken else _increase(strength.damages(calibrated)),
         )
 
 

@@ -1,7 +1,7 @@
 """A detail's life as eras, in each of which one strength and one factor on its stresses hold."""
 
 from bisect import bisect_right
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
 from datetime import date, timedelta
 
@@ -21,7 +21,7 @@ INSPECTION_VALID = timedelta(days=365)
 
 @dataclass(frozen=True)
 class Era:
-    """`stress_factor` scales modelled stresses; a gauge shows the change itself."""
+    """`stress_factor` and `calibration` scale modelled stresses; a gauge shows the change itself."""
 
     start: date
     strength: Strength
@@ -29,6 +29,12 @@ class Era:
     permanent_mpa: float | None
     resistance: Resistance
     kappa: float | None
+    calibration: float = 1.0
+
+    @property
+    def model_factor(self) -> float:
+        """All that multiplies the stresses of the influence line."""
+        return self.stress_factor * self.calibration
 
     @property
     def fatigue_limit_mpa(self) -> float | None:
@@ -51,6 +57,12 @@ class History:
     def on(self, day: date) -> Era:
         return self.eras[self.index_on(day)]
 
+    def calibrated(self, factors: Sequence[tuple[date, float]]) -> "History":
+        """With these factors from their dates on. Each begins an era."""
+        starts = sorted({*(era.start for era in self.eras), *(day for day, _ in factors)})
+        eras = [replace(self.on(d), start=d, calibration=factor_on(factors, d)) for d in starts]
+        return History(eras, self.log)
+
     def until(self, day: date) -> "History":
         return History(self.eras[: self.index_on(day) + 1], [h for h in self.log if h.date <= day])
 
@@ -64,6 +76,10 @@ class History:
             found = None if happening.event in closed_by else found
             found = found or (happening if happening.event == kind else None)
         return found
+
+
+def factor_on(factors: Sequence[tuple[date, float]], day: date) -> float:
+    return next((factor for since, factor in reversed(factors) if since <= day), 1.0)
 
 
 @dataclass

@@ -1,9 +1,8 @@
-"""The cycles of some recorded days, in a form that can be rated as in any era."""
+"""The cycles of some recorded days, in a form whose damage can be computed as in any era."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from datetime import date
-from functools import cached_property
 
 import numpy as np
 
@@ -37,67 +36,81 @@ _CYCLES = f"""
 
 @dataclass(frozen=True)
 class DayKey:
-    """`share` is the part of that day's records that lies before the assessment."""
+    """That day's cycles are taken `times` times, and then stand for so many `seconds`."""
 
     source: str
     scope: str
     day: date
-    share: float
+    times: float
     seconds: float
 
 
 @dataclass(frozen=True, eq=False)
 class Recorded:
-    """Cycles as the structure would have them before any strengthening.
+    """Cycles as the structure would have them before any strengthening, with no calibration.
 
     A negative count takes back a half cycle that a later sample made part of a larger one. `places`
-    says which of the `days` each entry is from.
+    says which of the `days` each entry is from, and `stress_factors` has the one in force on each.
+    `gauge_ratio` is measured over modelled stress since the last works.
     """
 
     days: Sequence[DayKey]
     cycles: Cycles
     places: Ints
+    stress_factors: Floats
+    gauge_ratio: float
 
     @property
     def seconds(self) -> float:
         return sum(day.seconds for day in self.days)
 
+    @property
+    def _measured(self) -> Flags:
+        return np.array([day.source == "strain" for day in self.days], bool)
+
+    def in_era(self, era: Era) -> Cycles:
+        """A gauge that reads less than the model may owe that to a strengthening, so this is not
+        carried back to the time before one.
+        """
+        is_earlier = (self.stress_factors != era.stress_factor) & np.array(
+            [day.day > era.start for day in self.days], bool
+        )
+        gain = max(era.calibration / self.gauge_ratio, 1.0) if self.gauge_ratio < 1 else 1.0
+        gauged = era.stress_factor * np.where(is_earlier, gain, 1.0)
+        scales = np.where(self._measured, gauged, era.model_factor)[self.places]
+        return Cycles(self.cycles.ranges * scales, self.cycles.means * scales, self.cycles.counts)
+
     def damage_by_day(self, era: Era, factor: float | None = None) -> Floats:
-        damages = era.strength.damages(self.cycles.scaled(era.stress_factor), factor)
+        damages = era.strength.damages(self.in_era(era), factor)
         sums, sizes = (
             np.bincount(self.places, d, len(self.days)) for d in (damages, np.abs(damages))
         )
         return np.where(sums > 1e-12 * sizes, sums, 0.0)
 
     def exposure(self, era: Era) -> Exposure:
-        parts = {key: cycles.scaled(era.stress_factor) for key, cycles in self._binned.items()}
-        return Exposure.of(**{k: reliability.profile(era.strength, c) for k, c in parts.items()})
-
-    @cached_property
-    def _binned(self) -> dict[str, Cycles]:
-        measured = np.array([day.source == "strain" for day in self.days], bool)[self.places]
-        return {
-            "measured": _compact(self.cycles, measured),
-            "modelled": _compact(self.cycles, ~measured),
-        }
+        cycles, measured = self.in_era(era), self._measured[self.places]
+        return Exposure.of(
+            measured=reliability.profile(era.strength, _compact(cycles, measured)),
+            modelled=reliability.profile(era.strength, _compact(cycles, ~measured)),
+        )
 
 
 def load(
-    db: Connection, detail_id: int, days: Sequence[DayKey], history: History, calibration: float
+    db: Connection, detail_id: int, history: History, gauge_ratio: float, days: Sequence[DayKey]
 ) -> Recorded:
     wanted = {f"{key}s": [getattr(day, key) for day in days] for key in ("source", "scope", "day")}
-    rows = db.execute(_CYCLES, {"detail": detail_id, **wanted}, binary=True).fetchall()
-    parts = []
-    for day, row in zip(days, rows, strict=True):
+    rows = db.execute(_CYCLES, {"detail": detail_id, **wanted}, binary=True) if days else ()
+    parts, factors = [], [history.on(day.day).stress_factor for day in days]
+    for day, factor, row in zip(days, factors, rows, strict=True):
         own = Cycles.concatenate([unpacked(row.closed), unpacked(row.added, binary_arrays.DOUBLE)])
-        scale = 1 / history.on(day.day).stress_factor if day.source == "strain" else calibration
-        parts.append(replace(own, counts=own.counts * day.share).scaled(scale, row.rest_mpa))
-    places = np.repeat(np.arange(len(days)), [len(part.ranges) for part in parts])
-    return Recorded(days, Cycles.concatenate(parts), places.astype(np.int64))
+        scale = 1 / factor if day.source == "strain" else 1.0
+        parts.append(replace(own, counts=own.counts * day.times).scaled(scale, row.rest_mpa))
+    places = np.repeat(np.arange(len(days)), [len(part.ranges) for part in parts]).astype(np.int64)
+    return Recorded(days, Cycles.concatenate(parts), places, np.array(factors), gauge_ratio)
 
 
 def _compact(cycles: Cycles, chosen: Flags) -> Cycles:
-    """A year of days has many bins alike, and each is rated at every factor of a profile."""
+    """A year of days has many bins alike, and a profile has the damage of each at every factor."""
 
     def part(kept: Flags) -> Cycles:
         return Cycles(cycles.ranges[kept], cycles.means[kept], cycles.counts[kept])

@@ -9,7 +9,7 @@ from pipelines.count.series import Count, Finding
 from pipelines.count.strain.conditioning import Handling, Signal, clean
 from pipelines.count.strain.zeroing import level
 from schemas.fleet.gauge import Gauge
-from spanlife import coverage, ringdown, traces
+from spanlife import activity, coverage, ringdown, traces
 from spanlife._arrays import Ints
 from spanlife.coverage import Stretches
 from spanlife.days import SECOND_US
@@ -54,13 +54,15 @@ def count_piece(
     levelled = level(signals, gauge, pieces[0].handling, bounds)
     findings += levelled.findings
     covered = covered.without(Stretches.union(f.stretches for f in findings if f.uncovers))
+    step_s = max(filter(None, steps_s), default=None)
     return replace(
-        Count.of(levelled.stress, gate, covered, max(filter(None, steps_s), default=None)),
+        Count.of(levelled.stress, gate, covered, step_s),
         rest_mpa=levelled.rest_mpa,
         ends=levelled.ends,
         findings=tuple(findings),
         ring_downs=_ring_downs(signals[0], covered) if ring_down else (),
         traces=traces.find(levelled.times_us, levelled.stress, gate),
+        minutes=(activity.minutes_of(levelled.times_us, levelled.stress, step_s),),
     )
 
 

@@ -77,7 +77,9 @@ class Quality(Section):
     gap_step_mpa: Positive = 100.0
     flat_minutes: Annotated[float, Field(gt=0, le=120)] = 10.0
     clip_mpa: Positive = 10.0
-    skip: Annotated[tuple[Literal["spike", "flat", "clipping", "step"], ...], one_or_more()] = ()
+    skip: Annotated[
+        tuple[Literal["spike", "flat", "clipping", "step", "slow", "weak"], ...], one_or_more()
+    ] = ()
 
 
 class Calibration(Section):

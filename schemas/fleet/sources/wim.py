@@ -135,10 +135,8 @@ class WimSource(FileSource):
         # Elkins and Higgins 2008 take 10 to 99 mph as plausible for lorries.
         road = {"speed_kmh": (16.0, 160.0), "axles": 100, "wheelbase_m": 150.0}
         rail = {"speed_kmh": (5.0, 400.0), "axles": 4000, "wheelbase_m": 10_000.0}
-        usual, silence = (rail, 24 * 60.0) if carries == "rail" else (road, 60.0)
+        usual = rail if carries == "rail" else road
         limits = self.limits.model_copy(
             update=usual | self.limits.model_dump(exclude_none=True, include=set(usual))
         )
-        return self.model_copy(
-            update={"limits": limits, "max_silence_minutes": self.max_silence_minutes or silence}
-        )
+        return self.model_copy(update={"limits": limits})

@@ -1,0 +1,29 @@
+"""The simulated reference traffic of a detail, period by period."""
+
+from dataclasses import dataclass
+from datetime import date
+
+from pipelines.count.storage import spectrum_of
+from pipelines.postgres.database import Connection
+from schemas.assessment import PeriodTraffic
+from spanlife.rainflow import Cycles
+
+
+@dataclass(frozen=True, eq=False)
+class Reference:
+    """A year of one period's simulated cycles, before any factor."""
+
+    since: date
+    traffic: PeriodTraffic
+    cycles: Cycles
+    inputs_hash: str
+
+
+def references_of(db: Connection, detail_id: int) -> list[Reference]:
+    rows = db.execute(
+        "SELECT * FROM reference_spectra WHERE detail_id = %s ORDER BY since", [detail_id]
+    )
+    return [
+        Reference(row.since, PeriodTraffic(**row.traffic), spectrum_of(row), row.inputs_hash)
+        for row in rows
+    ]

@@ -1,0 +1,76 @@
+"""The quarantined vehicles and counts that would have loaded a detail."""
+
+from dataclasses import dataclass
+from datetime import timedelta
+
+import numpy as np
+
+from pipelines.fleet.lanes import loaded_lanes, most_loaded
+from pipelines.fleet.stored import StoredDetail
+from pipelines.postgres.database import Connection
+from pipelines.records.timetable import section_of
+from spanlife._arrays import Flags, Floats, Ints
+from spanlife.activity import SEVERITY_POWER
+from spanlife.days import from_us, to_us
+from spanlife.trust.week import Calendar
+
+# A row that several files repeat counts once, and one that another file has mended not at all.
+_VEHICLES = """
+    SELECT direction, lane, array_agg(at ORDER BY at) AS times,
+           array_agg(coalesce(severity, 'NaN') ORDER BY at) AS severities
+    FROM (
+        SELECT DISTINCT ON (at, direction, lane, severity, twin) * FROM (
+            SELECT *, row_number() OVER (PARTITION BY file_id, at, direction, lane, severity) AS twin
+            FROM refusals r
+            WHERE source_id = %(source)s AND at >= %(start)s AND at < %(end)s AND NOT EXISTS (
+                SELECT FROM vehicles v
+                WHERE (v.source_id, v.time, v.direction, v.lane) = (r.source_id, r.at, r.direction, r.lane)
+                  AND v.file_id <> r.file_id)
+        ) AS rows
+    ) AS once
+    GROUP BY 1, 2 ORDER BY 1, 2
+"""
+_COUNTS = """
+    SELECT DISTINCT at, days, lane FROM refusals r
+    WHERE source_id = %(source)s AND section IN ('', %(section)s) AND at < %(end)s AND NOT EXISTS (
+        SELECT FROM standing_counts c
+        WHERE (c.source_id, c.section, c.day, c.track, c.train)
+              = (r.source_id, r.section, r.at::date, r.lane, r.train)
+          AND coalesce(c.passed_at, r.at) = r.at AND c.file_id <> r.file_id)
+"""
+
+
+@dataclass(frozen=True, eq=False)
+class RefusedVehicles:
+    """A severity is on the scale of the detail's own streams, or NaN."""
+
+    times_us: Ints
+    severities: Floats
+
+
+def refused_vehicles(
+    db: Connection, detail: StoredDetail, calendar: Calendar, until_us: int
+) -> RefusedVehicles:
+    lanes, times, severities = loaded_lanes(detail.bridge, detail.settings), [], []
+    span = {"start": from_us(calendar.midnights_us[0]), "end": from_us(until_us)}
+    for row in db.execute(_VEHICLES, {"source": detail.sources["wim"].id, **span}, binary=True):
+        if loaded := [lane for lane in lanes if lane.may_carry(row.direction, row.lane)]:
+            scale = abs(most_loaded(loaded).line.peak) ** SEVERITY_POWER
+            times += map(to_us, row.times)
+            severities += (severity * scale for severity in row.severities)
+    return RefusedVehicles(np.array(times, np.int64), np.array(severities, np.float64))
+
+
+def days_with_refused_counts(db: Connection, detail: StoredDetail, calendar: Calendar) -> Flags:
+    lanes, days = loaded_lanes(detail.bridge, detail.settings), np.zeros(len(calendar), bool)
+    asked = {
+        "source": detail.sources["train_counts"].id,
+        "section": section_of(detail.bridge),
+        "end": from_us(calendar.midnights_us[-1]) + timedelta(days=1),
+    }
+    for row in db.execute(_COUNTS, asked):
+        if any(lane.may_carry("", row.lane) for lane in lanes):
+            local = row.at if row.days else row.at.astimezone(detail.bridge.zone)
+            first = calendar.index(local.date())
+            days[max(first, 0) : max(first + (row.days or 1), 0)] = True
+    return days

@@ -1,0 +1,194 @@
+"""Warnings on sources that disagree with each other, with their own past, or with the reference."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from pipelines.assess.life.case import Case
+from pipelines.assess.warnings.phrases import SOURCES, counted
+from schemas.fleet.sources import WimSource
+from spanlife.activity import SEVERITY_POWER
+from spanlife.confidence import MATERIAL, Caution, Code
+from spanlife.ledger import Source
+from spanlife.trust import gauges
+from spanlife.trust.levels import ABRUPT, LASTING_DAYS, differ
+from spanlife.trust.present import LONGEST_HOLIDAY_DAYS
+from spanlife.trust.week import over
+
+# Ratios of damage beyond which two sources disagree, and records and a reference do.
+SOURCES_APART, REFERENCE_APART = 1.25, 1.5
+# The load models for roads are cautious by design, and may lie this far above weighed traffic.
+CAUTIOUS_MODEL = 4.0
+# No calibration should have to correct stresses by more than this ratio.
+CALIBRATED_APART = 1.6
+_STEER_AXLES = """
+    SELECT direction, lane, count(*) FILTER (WHERE warning) AS days, count(*) AS all_days,
+           max(day) FILTER (WHERE warning) AS latest,
+           avg(drift_percent) FILTER (WHERE warning) AS percent
+    FROM results.steer_axles WHERE source = %s AND day >= %s AND day < %s GROUP BY 1, 2 ORDER BY 1, 2
+"""
+
+
+def fall(case: Case) -> Iterator[Caution]:
+    today, day = case.account.today, case.coverage.calendar.day
+    if today is None or not case.ledger.rate_from_records:
+        return
+    if step := today.withheld:
+        yield Caution(
+            Code.TRAFFIC_FELL,
+            f"Since {day(step.after)} the records do {1 - step.ratio:.0%} less damage, and nothing "
+            "confirms that traffic has fallen. The forecast keeps the earlier rate. Check the "
+            "sensors; if the fall is real, enter a reference period from that date.",
+            step.ratio * SOURCES_APART < 1 and step.last - step.after + 1 >= LASTING_DAYS,
+        )
+    for dip in (dip for dip in today.dips if case.account.window[dip.last]):
+        yield Caution(
+            Code.TRAFFIC_FELL,
+            f"From {day(dip.after)} to {day(dip.last)} the records did {1 - dip.ratio:.0%} less "
+            "damage, and nothing confirms that traffic fell. Those days are not in the forecast. "
+            "If a sensor failed then, exclude that period.",
+            False,
+        )
+
+
+def drift(case: Case) -> Iterator[Caution]:
+    calibration, coverage = case.calibration, case.coverage
+    if calibration and calibration.drifts:
+        yield Caution(
+            Code.SENSOR_DRIFT,
+            f"The ratio of measured to modelled stress at {calibration.detail} has drifted by "
+            f"{calibration.drift_percent:+.1f} %. A growing crack does that, as does a failing gauge "
+            "or scale: inspect it.",
+            True,
+        )
+    elif gauge := coverage.earned.get(Source.STRAIN):
+        yield from _of_lone_gauge(case, gauges.drift(gauge, _since_last_change(case)))
+    if Source.WIM in coverage.earned:
+        yield from _of_scale(case)
+
+
+def _since_last_change(case: Case) -> int:
+    starts = [*case.coverage.works, *(period.since for period in case.inputs.begun[1:])]
+    return max(map(case.coverage.calendar.index, starts), default=0)
+
+
+def _of_lone_gauge(case: Case, change: tuple[int, float] | None) -> Iterator[Caution]:
+    if change is None:
+        return
+    day, ratio = change
+    paired = case.coverage.pairs.ratios >= 0
+    if min(np.count_nonzero(paired[:day]), np.count_nonzero(paired[day:])) < 3:
+        yield Caution(
+            Code.SENSOR_DRIFT,
+            f"The gauge's largest stresses have changed by {ratio - 1:+.0%} since "
+            f"{case.coverage.calendar.day(day)}, and no traffic records show why. Check the gauge, "
+            "and inspect the detail. If loads have changed, enter a reference period from that date.",
+            ratio < 1 or Source.EXTRAPOLATED in case.ledger.by_source(),
+        )
+
+
+def _of_scale(case: Case) -> Iterator[Caution]:
+    source, calendar = case.detail.sources["wim"].settings, case.coverage.calendar
+    assert isinstance(source, WimSource)
+    used = case.account.hours.layers[Source.WIM].seconds.any(axis=1) & case.account.window
+    if not used.any():
+        return
+    lanes = {label[:2] for label in case.coverage.earned[Source.WIM].records.streams}
+    first = calendar.day(np.flatnonzero(used)[0])
+    for row in case.db.execute(_STEER_AXLES, [source.id, first, case.moment.day]):
+        if row.days and (row.direction, row.lane) in lanes:
+            effect = abs((1 + row.percent / 100) ** SEVERITY_POWER - 1)
+            yield Caution(
+                Code.SENSOR_DRIFT,
+                f"In source {source.id}, the steer axles of lane '{row.lane}' were {row.percent:+.1f} % "
+                f"off their baseline on {counted(row.days, 'day')} of {row.all_days}, last on "
+                f"{row.latest}. That moves their damage by about {effect:.0%}. Have the scale "
+                "calibrated; see results.steer_axles.",
+                row.days >= min(LONGEST_HOLIDAY_DAYS, max(MATERIAL * row.all_days, 3)),
+            )
+
+
+def sources(case: Case) -> Iterator[Caution]:
+    measured = None if case.lender else case.calibration
+    if measured and measured.low and measured.high and measured.applied:
+        limit = CALIBRATED_APART if case.applied else SOURCES_APART ** (1 / SEVERITY_POWER)
+        if differ(measured.factor, 1, limit) and not measured.low <= 1 <= measured.high:
+            yield Caution(
+                Code.SOURCES_DISAGREE,
+                f"The gauge reads {measured.factor:.2f} times the stress that follows from "
+                f"{SOURCES[Source(measured.source)]}, over {counted(measured.days, 'day')}. Check "
+                "its unit and the influence line"
+                + ("." if case.applied else "; if both are right, set calibrate: true."),
+                True,
+            )
+    yield from _weighed_against_counted(case)
+
+
+def _weighed_against_counted(case: Case) -> Iterator[Caution]:
+    """By their number, since a train type's loads need not be those that are weighed."""
+    wim, counts = (case.coverage.earned.get(own) for own in (Source.WIM, Source.TRAIN_COUNTS))
+    if not (wim and counts):
+        return
+    whole_s = 0.98 * case.coverage.calendar.day_seconds
+    shared = (np.minimum(wim.seconds, counts.seconds).sum(axis=1) > whole_s) & case.account.window
+    weighed, listed = (
+        sum(float(own.arrivals.events[shared].sum()) for own in earned.records.streams.values())
+        for earned in (wim, counts)
+    )
+    if (
+        differ(weighed, listed, 1 + MATERIAL)
+        and abs(weighed - listed) > 3 * max(weighed, listed) ** 0.5
+    ):
+        yield Caution(
+            Code.SOURCES_DISAGREE,
+            f"On {counted(np.count_nonzero(shared), 'day')} the checkpoint weighed "
+            f"{counted(weighed, 'train')}, and the counts have {listed:,.0f}. Find which of them "
+            "misses trains.",
+            weighed < listed,
+        )
+
+
+def reference(case: Case) -> Iterator[Caution]:
+    """Each period is held against the first records of its own time."""
+    filler, calendar = case.account.filler, case.coverage.calendar
+    begun, index = case.terms.periods[: len(case.inputs.begun)], np.arange(len(calendar))
+    ends = [*(calendar.index(period.start) for period in begun[1:]), len(calendar)]
+    simulated_damage = case.ledger.by_source().get(Source.REFERENCE, (0.0, 0.0))[1]
+    for period, end in zip(begun, ends, strict=False):
+        days = filler.nearest((index >= calendar.index(period.start)) & (index < end))
+        if days is None:
+            continue
+        era = int(filler.hours.eras[np.flatnonzero(days & (filler.hours.days_worth > 0))[0]])
+        recorded, simulated = filler.rate(days, era), period.by_era(case.terms)[era]
+        if not differ(recorded, simulated, REFERENCE_APART):
+            continue
+        figures = (
+            f"The records do a damage of {recorded:.3g} a year, and the reference from "
+            f"{period.start} does {simulated:.3g}."
+        )
+        if recorded > simulated:
+            rests_on_it = Source.REFERENCE in case.ledger.by_source()
+            understated = (
+                float(over(np.float64(simulated_damage * recorded), np.float64(simulated), np.inf))
+                - simulated_damage
+            )
+            yield Caution(
+                Code.REFERENCE_DISAGREES,
+                f"{figures} The past rests on the reference, and may be understated. Check its "
+                "traffic and the influence line, or add a period for the heavier traffic.",
+                rests_on_it and understated > MATERIAL * case.ledger.damage,
+            )
+        else:
+            is_cautious = (
+                case.detail.bridge.carries == "road" and Source.WIM in case.coverage.earned
+            )
+            is_seconded = case.gauge_ratio is not None and not differ(case.gauge_ratio, 1, ABRUPT)
+            yield Caution(
+                Code.REFERENCE_DISAGREES,
+                f"{figures} The forecast rests on the records, which may miss traffic. Check the "
+                "sensors, or add a period for the lighter traffic.",
+                end == len(calendar)
+                and case.ledger.rate_from_records
+                and not is_seconded
+                and not (is_cautious and recorded * CAUTIOUS_MODEL > simulated),
+            )

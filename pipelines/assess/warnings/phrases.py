@@ -1,0 +1,32 @@
+"""How warnings name streams, numbers and lengths of time."""
+
+from spanlife.days import DAY_S
+from spanlife.ledger import Source
+from spanlife.trust.earning import Label
+
+SOURCES = {
+    Source.STRAIN: "the gauge",
+    Source.WIM: "the weigh-in-motion station",
+    Source.TRAIN_COUNTS: "the train counts",
+}
+
+
+def counted(number: float, noun: str) -> str:
+    return f"{number:,.0f} {noun}{'' if round(number) == 1 else 's'}"
+
+
+def length(seconds: float) -> str:
+    return counted(seconds / DAY_S, "day") if seconds >= 2 * DAY_S else f"{seconds / 3600:.1f} h"
+
+
+def lane(direction: str, label: str, way: str) -> str:
+    parts = (f"{noun} '{name}'" for noun, name in (("direction", direction), (way, label)) if name)
+    return ", ".join(parts)
+
+
+def stream(source: Source, label: Label, way: str) -> str:
+    """`way` is lane or track."""
+    place = lane(label.direction, label.lane, way)
+    if label.train:
+        return f"train type '{label.train}'" + (f" on {place}" if place else "")
+    return place or SOURCES[source]

@@ -1,0 +1,49 @@
+"""All the warnings of a case, and the confidence that they leave."""
+
+from itertools import groupby
+
+import numpy as np
+
+from pipelines.assess.life.case import Case
+from pipelines.assess.warnings import agreement, sample, streams, stress
+from spanlife.confidence import Caution, Confidence, confidence_of
+from spanlife.trust.levels import NEAR_DAYS
+
+CHECKS = (
+    streams.lapses,
+    streams.slow_logger,
+    streams.refused,
+    streams.unassigned,
+    agreement.fall,
+    agreement.drift,
+    agreement.sources,
+    agreement.reference,
+    sample.unseen_hours,
+    sample.holidays,
+    sample.stale,
+    sample.unknown_past,
+    stress.implausible,
+    stress.near_cutoff,
+)
+
+
+def warnings_of(case: Case) -> list[Caution]:
+    """One for each code, with the gravest of its messages first."""
+    raised = [warning for check in CHECKS for warning in check(case)]
+    raised.sort(key=lambda warning: (warning.code, not warning.casts_doubt))
+    accepted = case.detail.settings.accept_warnings
+    return [
+        Caution(code, " ".join(w.message for w in alike), alike[0].casts_doubt, accepted.get(code))
+        for code, group in groupby(raised, lambda warning: warning.code)
+        for alike in [list(group)]
+    ]
+
+
+def confidence_in(case: Case, warnings: list[Caution]) -> Confidence:
+    """Records are representative from four weeks on, if they cover most of the time that they span."""
+    today, ledger = case.account.today, case.ledger
+    if today is None or not ledger.rate_from_records:
+        return confidence_of(warnings, is_representative=False)
+    first = np.flatnonzero(today.days & (case.account.hours.days_worth > 0))[0]
+    span_days = case.coverage.calendar.index(case.moment.day) - first
+    return confidence_of(warnings, ledger.recorded_days >= max(NEAR_DAYS - 1, span_days / 2))

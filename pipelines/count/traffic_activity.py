@@ -1,0 +1,69 @@
+"""The activity of each recorded lane, track and train type on one day."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+
+import numpy as np
+
+from pipelines.fleet.lanes import LoadedLane
+from pipelines.records.notices import NO_TRAFFIC, LaneNotices
+from pipelines.records.station import Window
+from pipelines.records.timetable import Day, Entry
+from schemas.fleet.model import Lane
+from spanlife._arrays import Flags
+from spanlife.activity import SEVERITY_POWER, Activity, Stream, timed_stream
+from spanlife.coverage import Stretches
+from spanlife.days import HOUR_US, SECOND_US
+
+
+def of_vehicles(
+    window: Window,
+    loaded: list[int],
+    lanes: list[LoadedLane],
+    ways: list[Lane],
+    chosen: Flags,
+    notices: list[LaneNotices],
+    bounds: tuple[int, int],
+) -> Activity:
+    """`loaded` has the place in `lanes` of each recorded lane, or −1. `ways` are all the bridge's."""
+    traffic, streams, unassigned = window.traffic, [], []
+    empty = {(n.direction, n.lane): n.stretches for n in notices if n.rule == NO_TRAFFIC}
+    squares = traffic.loads_kn ** (SEVERITY_POWER // 2)
+    severities = np.add.reduceat(squares**2, traffic.first_axles) if len(traffic) else squares
+    for index, (direction, lane) in enumerate(window.lanes):
+        own = chosen & (traffic.lanes == index)
+        if not own.any():
+            continue
+        if loaded[index] >= 0:
+            hours = np.unique(window.times_us[own & window.to_the_hour] // HOUR_US) * HOUR_US
+            known = [
+                Stretches.merged(hours, hours + HOUR_US),
+                empty.get((direction, lane), Stretches.none()),
+            ]
+            scale = abs(lanes[loaded[index]].line.peak) ** SEVERITY_POWER
+            events = window.times_us[own], severities[own] * scale, bounds, Stretches.union(known)
+            streams.append(timed_stream(*events, None, direction=direction, lane=lane))
+        elif not any(way.takes(direction, lane) for way in ways):
+            unassigned.append((direction, lane, float(np.count_nonzero(own))))
+    return Activity(streams, unassigned)
+
+
+def of_counts(day: Day, severities: Sequence[float], bounds: tuple[int, int]) -> Activity:
+    """`severities` are those of the day's entries."""
+    by_type: dict[tuple[str, str], list[tuple[Entry, float]]] = defaultdict(list)
+    for entry, severity in zip(day.entries, severities, strict=True):
+        by_type[entry.track, entry.train].append((entry, severity))
+    streams = []
+    for (track, train), entries in sorted(by_type.items()):
+        numbers = np.array([entry.passages for entry, _ in entries], np.float64)
+        weights = np.array([severity for _, severity in entries], np.float64)
+        if any(entry.passed_us is None for entry, _ in entries):
+            whole_day = [0, (bounds[1] - bounds[0]) // SECOND_US]
+            sums = [float(numbers.sum())], [float(weights.sum())]
+            streams.append(Stream(*sums, whole_day, lane=track, train=train))
+        else:
+            times_us = np.array([entry.passed_us for entry, _ in entries], np.int64)
+            order = np.argsort(times_us, kind="stable")
+            passages = times_us[order], weights[order], bounds, None, numbers[order]
+            streams.append(timed_stream(*passages, lane=track, train=train))
+    return Activity(streams, [("", track, n) for track, n in sorted(day.unassigned.items())])

@@ -1,0 +1,4 @@
+"""Which records count, how other time is filled, and what the forecast rests on.
+
+The thresholds are ratios and probabilities of Spanlife's own. docs/confidence.md lists them.
+"""

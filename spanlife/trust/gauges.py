@@ -1,0 +1,167 @@
+"""The days on which a gauge earns no coverage: it is too slow, shows no traffic, or has faded."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from itertools import pairwise
+
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+
+from spanlife._arrays import Flags, Floats
+from spanlife.activity import FAST_STEP_S
+from spanlife.calibration import POWER
+from spanlife.trust import levels
+from spanlife.trust.earning import Earned, Records, Rule
+from spanlife.trust.levels import Daily
+from spanlife.trust.week import over
+
+# A logger is too slow if half its rate would leave less than this of its severity. Peaks that are
+# one sample wide leave a half. No passage lasts long enough to be resolved at the longest step.
+TOO_SLOW, LONGEST_STEP_S = 0.7, 10.0
+# Of the stress that traffic records predict, a gauge must show this much; less if it is there to
+# correct them. Of its own usual stress it must show the third, and of the reference's the fourth.
+OF_MODEL, OF_CALIBRATED_MODEL, OF_HABIT, OF_REFERENCE = 0.6, 1 / 3, 1 / 3, 0.2
+# Against its usual ratio to the model, a gauge has faded: over three days, or on a single one.
+FADED, FADED_IN_A_DAY = 0.92, 0.8
+# A smaller range may be noise, and predicts nothing.
+NOISE_MPA = 5.0
+# A shorter time may have no heavy vehicle in it.
+SHORTEST_DAY_S = 6 * 3600
+# A day that recorded less of its traffic is not compared with another source.
+COMPARABLE = 0.6
+# A lasting change of the largest stresses by this ratio is drift. It changes damage by a sixth.
+DRIFT = 1.04
+
+
+@dataclass(frozen=True, eq=False)
+class Pairs:
+    """Σ n·Δσ⁵ of a gauge and of the model in the same time, for each day; zero if there is none."""
+
+    measured: Floats
+    modelled: Floats
+
+    def completed(self, gauge: Earned, model: Earned) -> "Pairs":
+        """With each side's outages and refused vehicles made up for."""
+        comparable = np.minimum(gauge.completeness, model.completeness) >= COMPARABLE
+        return Pairs(
+            over(self.measured, gauge.completeness) * comparable,
+            over(self.modelled, model.completeness) * comparable,
+        )
+
+    @property
+    def ratios(self) -> Floats:
+        """Measured over modelled stress; NaN where the model predicts next to nothing."""
+        ratios = over(self.measured, self.modelled) ** (1 / POWER)
+        return np.where(self.modelled >= NOISE_MPA**POWER, ratios, np.nan)
+
+
+@dataclass(frozen=True, eq=False)
+class Expectations:
+    """What else is known of a gauge. Its habit begins afresh on each of the days in `restarts`.
+
+    `reference_mpa` has each day's largest range under the reference traffic, or zero.
+    """
+
+    pairs: Pairs
+    reference_mpa: Floats
+    gate_mpa: float
+    calibrates: bool
+    restarts: Sequence[int] = ()
+
+
+def daily(records: Records, name: str) -> Floats:
+    """That figure of each day's activity, or NaN."""
+    values = np.full(len(records.calendar), np.nan)
+    for day, activity in records.days.items():
+        if activity and (value := getattr(activity, name)) is not None:
+            values[day] = value
+    return values
+
+
+def too_slow(records: Records, steps_s: Floats) -> Flags:
+    """Days with the same sampling step are judged together, by their busier half."""
+    left, tops = daily(records, "left_at_half_rate"), daily(records, "top_mpa")
+    slow = steps_s >= LONGEST_STEP_S
+    octaves = np.round(np.log2(np.maximum(steps_s, FAST_STEP_S)))
+    judged = (steps_s > FAST_STEP_S) & (left >= 0) & (tops >= NOISE_MPA)
+    for octave in np.unique(octaves[judged]):
+        own = judged & (octaves == octave)
+        if np.median(left[own & (tops >= np.median(tops[own]))]) < TOO_SLOW:
+            slow |= (steps_s > FAST_STEP_S) & (octaves == octave)
+    return slow
+
+
+def without_weak_days(earned: Earned, known: Expectations) -> Earned:
+    records, ratios = earned.records, known.pairs.ratios
+    tops, quiet = daily(records, "top_mpa"), daily(records, "quiet_mpa")
+    only_noise = (tops < np.maximum(known.gate_mpa, 2 * quiet)) & (tops < 2 * NOISE_MPA)
+    least = OF_CALIBRATED_MODEL if known.calibrates else OF_MODEL
+    weak, faded = (ratios < least) | (only_noise & (ratios >= 0)), np.zeros(len(tops), bool)
+    # Where traffic records saw the same time, they have the last word.
+    alone = np.isnan(ratios) & (known.pairs.modelled == 0) & (tops >= 0)
+    long = records.seconds.sum(axis=1) >= SHORTEST_DAY_S
+    for start, end in pairwise(sorted({0, *known.restarts, len(tops)})):
+        span = np.zeros(len(tops), bool)
+        span[start:end] = True
+        faded |= _faded(np.where(span & ~weak, ratios, np.nan))
+        if (seen := span & long & (tops >= 0)).any():
+            weak |= alone & span & _below_habit(np.where(seen, tops, np.nan))
+            top_mpa = _highest_level(tops[seen], 3)
+            if only_noise[seen].all() or top_mpa < OF_REFERENCE * known.reference_mpa[seen].min():
+                weak |= alone & span
+    return earned.less_days(Rule.NO_TRAFFIC, weak).less_days(Rule.FADED, faded)
+
+
+def _highest_level(values: Floats, length: int) -> float:
+    """The highest median of so many values in a row."""
+    return float(np.median(sliding_window_view(values, min(length, len(values))), axis=1).max())
+
+
+def _faded(ratios: Floats) -> Flags:
+    faded, days = np.zeros(len(ratios), bool), np.flatnonzero(ratios >= 0)
+    if len(days) < 3:
+        return faded
+    own = ratios[days]
+    usual = _highest_level(own, min(7, max(len(days) // 2, 3)))
+    # Medians of noisy days, and the highest of them, stray by about their scatter.
+    margin = 1 - 3 * float(np.median(np.abs(np.diff(np.log(own)))))
+    smoothed = np.median(sliding_window_view(np.pad(own, 1, "reflect"), 3), axis=1)
+    faded[days] = (smoothed < FADED * margin * usual) | (own < FADED_IN_A_DAY * margin * usual)
+    return faded
+
+
+def _below_habit(tops: Floats) -> Flags:
+    """A run of low days fails whole, if any of them is low for its weekday too."""
+    days = np.flatnonzero(tops >= 0)
+    overall = _highest_level(tops[days], 3)
+    low, unusual = tops[days] < OF_HABIT * overall, np.zeros(len(days), bool)
+    for weekday in range(7):
+        own = days % 7 == weekday
+        peers = tops[days[own]]
+        if len(peers) > 1:
+            unusual[own] = peers < OF_HABIT * _highest_level(peers, 3 if len(peers) > 5 else 1)
+        else:
+            unusual[own] = peers < OF_HABIT**2 * overall
+    unusual &= overall >= NOISE_MPA
+    runs = np.cumsum(~low)
+    failed = np.zeros(len(tops), bool)
+    failed[days] = low & np.isin(runs, runs[low & unusual])
+    return failed
+
+
+def drift(earned: Earned, since: int) -> tuple[int, float] | None:
+    """The day from which a gauge's largest stresses have another level, and the ratio to the first."""
+    tops = daily(earned.records, "top_mpa")
+    seconds = earned.seconds.sum(axis=1)
+    seen = (tops >= 0) & (seconds >= SHORTEST_DAY_S) & (np.arange(len(tops)) >= since)
+    series = Daily(np.flatnonzero(seen), tops[seen], np.ones(np.count_nonzero(seen)))
+    parts = [part for part in levels.segments(series, DRIFT) if part.stop - part.start >= 3]
+    if len(parts) < 2 or not levels.differ(series.level(parts[0]), series.level(parts[-1]), DRIFT):
+        return None
+    latest = slice(max(parts[-1].start, len(series) - levels.NEAR_DAYS), len(series))
+    is_young = series.days[-1] - series.days[parts[-1].start] < levels.YEAR_DAYS
+    if is_young and series.recurs(latest, -1, DRIFT):
+        return None
+    return int(series.days[parts[1].start]), series.level(parts[-1]) / max(
+        series.level(parts[0]), 1e-9
+    )

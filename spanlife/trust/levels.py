@@ -1,0 +1,155 @@
+"""Changes of level in a daily quantity, and whether one is a step or a season.
+
+Steps are found by binary segmentation (Scott and Knott 1974). Each is a t-test between the days
+before and after it, with every weekday held against itself.
+"""
+
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import pairwise
+
+import numpy as np
+from scipy.special import stdtrit
+
+from spanlife._arrays import Flags, Floats, Ints
+from spanlife.trust.week import over
+
+# The probability that a level series is cut anywhere.
+FALSE_STEP = 0.001
+# A smaller change of damage is no step, and a level that holds for fewer days does not last.
+SMALLEST_STEP, LASTING_DAYS = 1.1, 7
+# A season of ±25 % changes by less than this between two adjacent spans of so many days.
+ABRUPT, NEAR_DAYS = 1.15, 28
+YEAR_DAYS = 365
+
+
+@dataclass(frozen=True, eq=False)
+class Daily:
+    """A value for some `days` of a calendar, in order. A weight is how much of its day was seen."""
+
+    days: Ints
+    values: Floats
+    weights: Floats
+
+    @classmethod
+    def of(cls, amounts: Floats, weights: Floats) -> "Daily":
+        """From every day of a calendar, less those that were seen much less than the others."""
+        typical = float(np.median(weights[weights > 0])) if (weights > 0).any() else 1.0
+        days = np.flatnonzero(weights >= typical / 4)
+        return cls(days, amounts[days] / weights[days], weights[days])
+
+    def __len__(self) -> int:
+        return len(self.days)
+
+    def __getitem__(self, chosen: Flags | slice) -> "Daily":
+        return Daily(self.days[chosen], self.values[chosen], self.weights[chosen])
+
+    def reversed(self) -> "Daily":
+        """With time running backwards."""
+        return Daily(-self.days[::-1], self.values[::-1], self.weights[::-1])
+
+    @cached_property
+    def usual(self) -> Floats:
+        """For each day, the mean of its weekday."""
+        weekdays = self.days % 7
+        sums = (np.bincount(weekdays, w, 7) for w in (self.values * self.weights, self.weights))
+        return over(*(own.astype(np.float64) for own in sums))[weekdays]
+
+    def level(self, chosen: Flags | slice) -> float:
+        """Of these days, over the mean of their weekdays."""
+        weights = self.weights[chosen]
+        expected = float(weights @ self.usual[chosen])
+        return float(weights @ self.values[chosen]) / expected if expected else 1.0
+
+    def between(self, first_day: int, end_day: int) -> slice:
+        return slice(*np.searchsorted(self.days, [first_day, end_day]).tolist())
+
+    def is_abrupt(self, cut: int) -> bool:
+        before, after = slice(max(cut - NEAR_DAYS, 0), cut), slice(cut, cut + NEAR_DAYS)
+        return differ(self.level(before), self.level(after), ABRUPT)
+
+    def recurs(self, part: slice, years: int, tolerance: float) -> bool:
+        """Whether these days have the level of the same time of year, so many years on."""
+        first, last = (int(day) + years * YEAR_DAYS for day in self.days[part][[0, -1]])
+        for slack in (0, NEAR_DAYS):
+            then = self.between(first - slack, last + 1 + slack)
+            if then.stop - then.start >= LASTING_DAYS:
+                return not differ(self.level(part), self.level(then), tolerance)
+        return False
+
+
+def differ(one: float, other: float, ratio: float) -> bool:
+    return max(one, other) > ratio * min(one, other)
+
+
+def segments(daily: Daily, smallest: float = SMALLEST_STEP) -> list[slice]:
+    """The parts between its steps, in order."""
+    cuts, waiting = [0, len(daily)], [(0, len(daily))]
+    while waiting:
+        start, stop = waiting.pop()
+        if cut := _step(daily[start:stop], smallest):
+            cuts.append(start + cut)
+            waiting += [(start, start + cut), (start + cut, stop)]
+    return [slice(start, stop) for start, stop in pairwise(sorted(cuts)) if stop > start]
+
+
+def lasting(parts: list[slice]) -> list[slice]:
+    return [part for part in parts if part.stop - part.start >= LASTING_DAYS]
+
+
+def _step(daily: Daily, smallest: float) -> int | None:
+    """The place of the clearest step, if that is beyond chance. Two days lie on either side."""
+    weights = daily.weights * daily.usual
+    freedom = np.count_nonzero(weights) - len(np.unique(daily.days[weights > 0] % 7)) - 1
+    if freedom < 2:
+        return None
+    residuals = over(daily.values, daily.usual, otherwise=1.0) - 1
+    by_weekday = weights[:, np.newaxis] * (daily.days[:, np.newaxis] % 7 == np.arange(7))
+    before = np.cumsum(by_weekday, axis=0)
+    leverage = np.sum(before * (1 - over(before, before[-1])), axis=1)
+    leverage[leverage < 1e-9 * weights.sum()] = 0
+    explained = over(np.cumsum(weights * residuals) ** 2, leverage)[1:-2]
+    best = int(np.argmax(explained))
+    scatter = max(float(weights @ residuals**2) - explained[best], 1e-12 * weights.sum()) / freedom
+    if explained[best] <= scatter * stdtrit(freedom, FALSE_STEP / 2 / len(explained)) ** 2:
+        return None
+    cut = best + 2
+    return cut if differ(daily.level(slice(cut)), daily.level(slice(cut, None)), smallest) else None
+
+
+def before_lighter_days(daily: Daily, fewest: float) -> int:
+    """How many of the first days remain without a last run of lighter ones.
+
+    A day is lighter if it is no heavier than the mean of its weekday among those that remain. More
+    such days can be added at the end, and the answer stays the same.
+    """
+    if not len(daily):
+        return 0
+    own = daily.days[:, np.newaxis] % 7 == np.arange(7)
+    weights = np.cumsum(own * daily.weights[:, np.newaxis], axis=0)
+    sums = np.cumsum(own * (daily.weights * daily.values)[:, np.newaxis], axis=0)
+    values = np.vstack([np.where(own, daily.values[:, np.newaxis], -1.0)[1:], np.full(7, -1.0)])
+    heaviest_later = np.maximum.accumulate(values[::-1], axis=0)[::-1]
+    lighter = (heaviest_later <= over(sums, weights, otherwise=-1.0) * (1 + 1e-9) + 1e-300) | (
+        heaviest_later < 0
+    )
+    enough = weights.sum(axis=1) >= fewest * (1 - 1e-6)
+    possible = np.flatnonzero(lighter.all(axis=1) & enough)
+    return int(possible[0]) + 1 if len(possible) else len(daily)
+
+
+def first_level(daily: Daily, fewest: float) -> slice:
+    """The first days, up to a year of them, that have one level apart from the seasons."""
+    year = daily.between(int(daily.days[0]), int(daily.days[0]) + YEAR_DAYS)
+    so_far = np.cumsum(daily.weights)
+    least = int(np.searchsorted(so_far, fewest * (1 - 1e-6))) + 1
+    if year.stop <= least:
+        return slice(0, min(least, len(daily)))
+    stop = next(part.stop for part in segments(daily[year]) if part.stop >= least)
+    if stop == year.stop or daily.recurs(slice(0, min(stop, NEAR_DAYS)), 1, ABRUPT):
+        return year
+    rises_gently = daily.level(year) > daily.level(slice(0, stop)) and not daily.is_abrupt(stop)
+    if not rises_gently:
+        return slice(0, stop)
+    steps = (part.start for part in lasting(segments(daily[year])) if part.start > stop)
+    return slice(0, next(filter(daily.is_abrupt, steps), year.stop))

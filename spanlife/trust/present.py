@@ -1,0 +1,147 @@
+"""The recorded days that stand for today's traffic.
+
+A lasting rise is adopted once it is clear, and a lasting fall once something confirms it.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import TypeAlias
+
+import numpy as np
+
+from spanlife._arrays import Flags
+from spanlife.trust import levels
+from spanlife.trust.levels import ABRUPT, NEAR_DAYS, SMALLEST_STEP, YEAR_DAYS, Daily
+
+# A low that ends within so many days may be a holiday.
+LONGEST_HOLIDAY_DAYS = 14
+# The same days of two years differ by less than this where nothing has changed.
+SAME_SEASON = 1.05
+
+
+@dataclass(frozen=True)
+class Step:
+    """The last day before a change of level, the first and last after it, and after over before."""
+
+    before: int
+    after: int
+    last: int
+    ratio: float
+
+
+# What confirms a fall, if anything does.
+Confirm: TypeAlias = Callable[[Step], str | None]
+
+
+@dataclass(frozen=True, eq=False)
+class Present:
+    """`days` give the rate. `adopted` is a change that they begin at, with what confirmed a fall.
+
+    `withheld` is a fall that nothing confirms, and `dips` are earlier ones that have ended.
+    """
+
+    days: Flags
+    adopted: Step | None = None
+    confirmed_by: str | None = None
+    withheld: Step | None = None
+    dips: tuple[Step, ...] = ()
+
+
+def present(
+    daily: Daily, window: Flags, enough: Callable[[Flags], bool], confirm: Confirm
+) -> Present:
+    """`daily` has all the recorded days, and `window` marks the latest on the calendar."""
+    parts, index = levels.segments(daily), np.arange(len(window))
+    if len(parts) < 2:
+        return Present(window)
+    # The first part stays however short it is, since it may be all that was sound.
+    held = [part for part in parts if part in levels.lasting(parts) or not part.start]
+    latest, dips = held[-1], _dips(daily, held, confirm)
+    usable = np.ones(len(window), bool)
+    for dip in dips:
+        usable[dip.after : dip.last + 1] = False
+    for part in parts[parts.index(latest) + 1 :]:
+        if daily.level(part) < daily.level(latest):
+            usable[daily.days[part.start] : daily.days[part.stop - 1] + 1] = False
+
+    def since(first: int, end: int) -> Flags:
+        """At most a window's length of the usable days in between, if they are enough."""
+        chosen = (index >= max(first, end - np.count_nonzero(window))) & (index < end)
+        return next((own for own in (chosen & usable, chosen) if enough(own)), window)
+
+    first, end = (int(day) for day in np.flatnonzero(window)[[0, -1]] + [0, 1])
+    adopted, confirmed_by, withheld = None, None, None
+    for fall in _falls(daily, held):
+        if confirmed_by := confirm(fall):
+            adopted = fall
+            break
+        withheld = fall
+    if withheld:
+        before = since(adopted.after if adopted else 0, withheld.before + 1)
+        held_level = daily.level(before[daily.days])
+        ratio = daily.level(latest) / held_level if held_level else 1.0
+        fall = Step(
+            withheld.before, withheld.after, int(daily.days[-1]), min(ratio, withheld.ratio)
+        )
+        return Present(before, withheld=fall, dips=dips)
+    if adopted and adopted.after <= first:
+        adopted = confirmed_by = None
+    days = since(adopted.after if adopted else first, end)
+    rise = _step(daily, held[-2], latest) if len(held) > 1 else None
+    is_higher = daily.level(latest) > daily.level(days[daily.days])
+    if rise and rise.after > first and is_higher and not _is_season(daily, latest):
+        return Present(since(rise.after, end), rise, dips=dips)
+    return Present(days, adopted, confirmed_by, dips=dips)
+
+
+def _step(daily: Daily, before: slice, after: slice) -> Step:
+    ratio = daily.level(after) / daily.level(before) if daily.level(before) else np.inf
+    return Step(*daily.days[[before.stop - 1, after.start, after.stop - 1]].tolist(), float(ratio))
+
+
+def _is_season(daily: Daily, latest: slice) -> bool:
+    """Whether the latest level is what the same time of last year had."""
+    if daily.days[latest.stop - 1] - daily.days[latest.start] >= YEAR_DAYS - NEAR_DAYS:
+        return False
+    end = slice(max(latest.start, latest.stop - NEAR_DAYS), latest.stop)
+    return daily.recurs(end, -1, SAME_SEASON if daily.is_abrupt(latest.start) else ABRUPT)
+
+
+def _falls(daily: Daily, parts: list[slice]) -> list[Step]:
+    """The abrupt steps by which the level came down to the latest one, the last first."""
+    heights = [daily.level(part) for part in parts]
+    higher = [n for n, height in enumerate(heights) if height > SMALLEST_STEP * heights[-1]]
+    if not higher or _is_season(daily, slice(parts[higher[-1] + 1].start, parts[-1].stop)):
+        return []
+    top = higher[-1]
+    while top and heights[top - 1] > heights[top]:
+        top -= 1
+    last_high = int(daily.days[parts[top].stop - 1])
+    year = daily.between(last_high + 1 - YEAR_DAYS, last_high + 1)
+    at_least_as_low = sum(
+        max(min(part.stop, year.stop) - max(part.start, year.start), 0)
+        for part, height in zip(parts, heights, strict=True)
+        if height <= SMALLEST_STEP * heights[-1]
+    )
+    # Traffic that is back at what it mostly was has not fallen.
+    if 2 * at_least_as_low > year.stop - year.start:
+        return []
+    return [
+        _step(daily, parts[n], parts[n + 1])
+        for n in range(higher[-1], top - 1, -1)
+        if daily.is_abrupt(parts[n].stop) or daily.is_abrupt(parts[n + 1].start)
+    ]
+
+
+def _dips(daily: Daily, parts: list[slice], confirm: Confirm) -> tuple[Step, ...]:
+    """Lows that begin and end abruptly, outlast a holiday, and are neither confirmed nor yearly."""
+    return tuple(
+        step
+        for before, low, after in zip(parts, parts[1:], parts[2:], strict=False)
+        if low.stop - low.start > LONGEST_HOLIDAY_DAYS
+        and ABRUPT * daily.level(low) < min(daily.level(before), daily.level(after))
+        and daily.is_abrupt(low.start)
+        and daily.is_abrupt(low.stop)
+        and not any(daily.recurs(low, years, ABRUPT) for years in (-1, 1))
+        and not confirm(step := _step(daily, before, low))
+    )

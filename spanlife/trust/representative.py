@@ -1,0 +1,47 @@
+"""Whether some recorded days can stand for a whole year."""
+
+from datetime import date
+
+import numpy as np
+from dateutil.easter import easter
+
+from spanlife._arrays import Flags
+from spanlife.trust.ranking import Hours
+from spanlife.trust.week import SEEN_S, in_weeks
+
+MOSTLY = 0.5
+# A night ban keeps trucks off a road for less than this share of a working day.
+LONGEST_BAN = 0.4
+# With fewer vehicles in an hour of the week, one that has none says nothing.
+BUSY_HOUR = 10
+
+
+def unseen_hours(hours: Hours, days: Flags) -> int:
+    """How many hours of the week these days have never covered."""
+    return int(np.count_nonzero(in_weeks(hours.seconds * days[:, np.newaxis]).sum(axis=0) < SEEN_S))
+
+
+def idle_working_hours(hours: Hours, days: Flags) -> int:
+    """The covered hours from Monday to Friday that never had a vehicle, on a road that is busy in
+    the others. It is 0 unless they are more than a night ban explains, or make up a whole day.
+    """
+    seconds, counts = (
+        in_weeks(own * days[:, np.newaxis]).sum(axis=0).reshape(7, -1)[:5]
+        for own in (hours.seconds, hours.events)
+    )
+    idle = (seconds >= SEEN_S) & (counts == 0)
+    is_busy = counts.any() and np.median(counts[counts > 0]) >= BUSY_HOUR
+    suspect = idle.mean() > LONGEST_BAN or idle.all(axis=1).any()
+    return int(np.count_nonzero(idle)) if is_busy and suspect else 0
+
+
+def is_holiday(day: date) -> bool:
+    """From Christmas Eve to 2 January, or from Good Friday to Easter Monday."""
+    at_christmas = (day.month, day.day) >= (12, 24) or (day.month, day.day) <= (1, 2)
+    return at_christmas or -2 <= (day - easter(day.year)).days <= 1
+
+
+def holiday_share(hours: Hours, days: Flags) -> float:
+    recorded = np.flatnonzero(days & (hours.days_worth > 0))
+    holidays = [is_holiday(hours.calendar.day(day)) for day in recorded]
+    return float(np.average(holidays, weights=hours.days_worth[recorded]))

@@ -1,0 +1,173 @@
+"""Which silences of a stream are outages: those that its own habit makes improbable.
+
+A silence's surprise is −ln of the probability that no event falls in it, given the events at the
+same hours of the weeks around it. Of a week's silences, the most surprising are outages, by the
+rule of Benjamini and Hochberg (1995). So a station that often fails is more readily suspected.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from spanlife._arrays import Flags, Floats, Ints
+from spanlife.activity import HOURS, SHORTEST_SILENCE_US
+from spanlife.coverage import Stretches
+from spanlife.days import HOUR_US
+from spanlife.trust.week import SEEN_S, WEEKS_AROUND, Calendar, in_weeks, over, week_sums
+
+FALSE_DISCOVERY_RATE = 0.01
+# A day whose busy hours run under this share of their habit is a quiet one, such as a holiday.
+QUIET_DAY = 0.7
+# From so many short outages in a week, others are presumed in the hours too quiet to show them.
+FEWEST_FOR_A_PATTERN = 3
+
+
+@dataclass(frozen=True, eq=False)
+class Arrivals:
+    """A stream over a calendar. `trials` is the number of silences that each day could have had.
+
+    `dispersion` is 1 for random arrivals, more for platoons and less for a timetable.
+    """
+
+    events: Floats
+    busy: Stretches
+    trials: Floats
+    dispersion: float = 1.0
+    is_timed: bool = True
+
+
+@dataclass(frozen=True, eq=False)
+class Outages:
+    """`silences` reach over uncovered time too. `unseen` is the presumed loss in each hour, over
+    what was recorded in it.
+    """
+
+    silences: Stretches
+    unseen: Floats
+
+
+def outages(calendar: Calendar, arrivals: Arrivals, covered: Stretches) -> Outages:
+    none = Outages(Stretches.none(), calendar.zeros())
+    if not len(covered.starts):
+        return none
+    silent = Stretches.between(covered.starts[0], covered.ends[-1]).without(arrivals.busy)
+    long_enough = silent.ends - silent.starts >= SHORTEST_SILENCE_US
+    starts, ends = silent.starts[long_enough], silent.ends[long_enough]
+    if not len(starts):
+        return none
+    # Traffic may begin within an hour, or an hour late when the clocks change.
+    margins = np.clip((ends - starts - HOUR_US) // 2, 0, HOUR_US * arrivals.is_timed)
+    covered_hours, failed = calendar.seconds(covered) / 3600, np.zeros(len(starts), bool)
+    # The second time, the habit is free of the outages that the first has found.
+    for _ in range(2):
+        live = covered.without(Stretches(starts[failed], ends[failed]))
+        events, hours = _evidence(arrivals.events, calendar.seconds(live) / 3600)
+        # The chance that all those events fell outside a further quarter hour, or a whole one.
+        quick, slow = (
+            events * np.log1p(part * over(np.ones_like(hours), hours)) / part / arrivals.dispersion
+            for part in (0.25, 1.0)
+        )
+        surprises = np.where(
+            ends - starts < HOUR_US // 2,
+            calendar.integral(quick * covered_hours, starts, ends),
+            calendar.integral(slow * covered_hours, starts + margins, ends - margins),
+        )
+        weeks = calendar.index_at(starts) // 7
+        failed = failed | _discoveries(surprises, weeks, arrivals.trials.reshape(-1, 7).sum(axis=1))
+        if not failed.any():
+            return none
+    # Only a silence's middle is lost: its ends are the wait that any two events have between them.
+    rates = over(events, hours).ravel()
+    first, last = (
+        np.minimum(over(np.full(len(starts), HOUR_US / 2), rates[at]), (ends - starts) / 4)
+        for at in np.clip(np.searchsorted(calendar.edges_us, [starts, ends]) - 1, 0, len(rates) - 1)
+    )
+    is_timed = arrivals.is_timed
+    lost = Stretches(
+        (starts + is_timed * (starts > covered.starts[0]) * first.astype(np.int64))[failed],
+        (ends - is_timed * (ends < covered.ends[-1]) * last.astype(np.int64))[failed],
+    )
+    return Outages(lost, _unseen(calendar, lost, covered_hours, quick, surprises[failed]))
+
+
+def _evidence(events: Floats, hours: Floats) -> tuple[Floats, Floats]:
+    """For each hour, the events that tell what to expect in it, and the hours that they took.
+
+    They are of the same hour in other weeks, or else of other days, or else of the hours nearest.
+    """
+    weeks = np.arange(len(events) // 7)
+    around = [
+        week_sums(own, weeks - WEEKS_AROUND, weeks + WEEKS_AROUND).reshape(-1, 7, HOURS)
+        for own in (events, hours)
+    ]
+    other_weeks, other_days = (
+        [
+            (pooled - own.reshape(-1, 7, HOURS)).reshape(-1, HOURS).clip(0)
+            for pooled, own in zip(sums, (events, hours), strict=True)
+        ]
+        for sums in (around, [own.sum(axis=1, keepdims=True) for own in around])
+    )
+    known_events, known_hours = _nearest_rate(events, hours), np.ones_like(hours)
+    for pooled_events, pooled_hours in (other_days, other_weeks):
+        seen = pooled_hours >= SEEN_S / 3600
+        known_events = np.where(seen, pooled_events, known_events)
+        known_hours = np.where(seen, pooled_hours, known_hours)
+    expected = over(known_events, known_hours) * hours
+    return known_events * _day_levels(events, expected)[:, np.newaxis], known_hours
+
+
+def _nearest_rate(events: Floats, hours: Floats) -> Floats:
+    """Events an hour, in the quieter of the nearest hours on either side that have any."""
+    rates = over(events, np.maximum(hours, SEEN_S / 3600)).ravel()
+    active = np.flatnonzero(rates)
+    if not len(active):
+        return np.zeros_like(events)
+    places = np.arange(len(rates))
+    sides = np.searchsorted(active, places, "right") - 1, np.searchsorted(active, places)
+    return np.asarray(rates[active[np.clip(sides, 0, len(active) - 1)]].min(0)).reshape(-1, HOURS)
+
+
+def _day_levels(events: Floats, expected: Floats) -> Floats:
+    """Each day's traffic over its habit, as its median event met it. Outages do not lower it."""
+    ratios = over(events, expected, otherwise=1.0)
+    order = np.argsort(ratios, axis=1)
+    so_far = np.cumsum(np.take_along_axis(events, order, axis=1), axis=1)
+    middle = np.argmax(so_far >= so_far[:, -1:] / 2, axis=1)
+    days = np.arange(len(events))
+    levels = ratios[days, order[days, middle]]
+    return np.where((np.count_nonzero(events, axis=1) >= 3) & (levels < QUIET_DAY), levels, 1.0)
+
+
+def _discoveries(surprises: Floats, weeks: Ints, trials: Floats) -> Flags:
+    failed = np.zeros(len(surprises), bool)
+    suspects = np.flatnonzero(surprises > -np.log(FALSE_DISCOVERY_RATE))
+    for week in np.unique(weeks[suspects]):
+        own = suspects[weeks[suspects] == week]
+        own = own[np.argsort(-surprises[own], kind="stable")]
+        allowed = FALSE_DISCOVERY_RATE * np.arange(1, len(own) + 1) / max(trials[week], len(own), 7)
+        passing = np.flatnonzero(surprises[own] >= -np.log(allowed))
+        failed[own[: passing.max(initial=-1) + 1]] = True
+    return failed
+
+
+def _unseen(
+    calendar: Calendar, lost: Stretches, covered_hours: Floats, hourly: Floats, surprises: Floats
+) -> Floats:
+    """Quiet hours are taken to lose the share of their time that busy ones are seen to lose.
+
+    `hourly` is the surprise of an hour's silence.
+    """
+    unseen, lengths = in_weeks(calendar.zeros()), (lost.ends - lost.starts) / HOUR_US
+    short = lengths < 2
+    lost_hours = in_weeks(calendar.seconds(Stretches(lost.starts[short], lost.ends[short]))) / 3600
+    weeks = calendar.index_at(lost.starts) // 7
+    for week in np.flatnonzero(np.bincount(weeks[short]) >= FEWEST_FOR_A_PATTERN):
+        own, rates = short & (weeks == week), in_weeks(hourly)[week]
+        shows = rates * np.median(lengths[own]) >= surprises[own].min()
+        lost_share = [
+            over(np.sum(lost_hours[week] * rates * part), np.sum(hours * rates * part))
+            for hours in [in_weeks(covered_hours)[week]]
+            for part in (shows, ~shows)
+        ]
+        unseen[week, ~shows] = max((1 - lost_share[1]) / max(1 - lost_share[0], 0.25) - 1, 0)
+    return unseen.reshape(-1, HOURS)
