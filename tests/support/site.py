@@ -31,8 +31,10 @@ COMMAND = Path(sys.executable).with_name("spanlife")
 CUBIC = {"curve": "single_slope", "category": 100, "slope": 3}
 # An axle of P kN alone gives one cycle of P/2 MPa.
 SHORT_SPAN = {"shape": "simple_span_moment", "span_m": 2, "peak_mpa_per_kn": 0.5}
+# Made-up signals have a sample for each turning point, as only a logger that is too slow has.
+NO_PASSAGES = {"quality": {"skip": ["slow"]}}
 SOURCES = {
-    "strain": {"files": "strain/*", "timezone": "UTC", "unit": "MPa"},
+    "strain": {"files": "strain/*", "timezone": "UTC", "unit": "MPa", **NO_PASSAGES},
     "wim": {
         "files": "wim/*",
         "timezone": "UTC",
@@ -42,7 +44,7 @@ SOURCES = {
     "train_counts": {"files": "counts/*"},
 }
 # For made-up signals that rest on one exact value, as only a dead gauge does.
-MAY_BE_FLAT = {"quality": {"skip": "flat"}}
+MAY_BE_FLAT = {"quality": {"skip": ["flat", "slow"]}}
 WIM_HEADER = "time,lane,speed,load1,spacing1,load2,spacing2,load3"
 
 
