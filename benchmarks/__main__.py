@@ -19,6 +19,7 @@ BENCHMARKS = {
     "road": "road:against_pybtls",
     "century": "road:a_century",
     "rail": "rail:against_lsim",
+    "worlds": "worlds.running:against_the_truth",
 }
 
 
