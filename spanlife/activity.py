@@ -20,8 +20,10 @@ MINUTE_US = 60 * SECOND_US
 SEVERITY_POWER = 4
 # A day keeps its longest silences, and none that is shorter than this.
 MOST_SILENCES, SHORTEST_SILENCE_US = 48, 3 * MINUTE_US
-# A gauge's minute holds a passage if its range is this share of the day's largest.
+# A gauge's minute holds a passage if its range is this share of the day's third largest.
 PASSAGE_SHARE = 0.25
+# A smaller range may be noise.
+NOISE_MPA = 5.0
 # At this step or less, a logger resolves the passage of a single axle.
 FAST_STEP_S = 0.0505
 
@@ -64,7 +66,7 @@ class Minutes:
 
     starts_us: Ints
     ranges_mpa: Floats
-    halved_severity: float | None
+    halved_severity: Floats
 
 
 def timed_stream(
@@ -101,48 +103,52 @@ def _bunching(relative_headways: Floats) -> float | None:
     if len(relative_headways) < 100:
         return None
     low, high = np.quantile(relative_headways, [0.7, 0.9])
-    return round(float(high - low) / np.log(3).item(), 2)
+    return round(float((high - low) / np.log(3)), 2)
 
 
 def minutes_of(times_us: Ints, stress_mpa: Floats, step_s: float | None) -> Minutes:
-    starts_us, ranges = _minute_ranges(times_us, stress_mpa)
-    if step_s is None or step_s <= FAST_STEP_S:
-        return Minutes(starts_us, ranges, None)
-    halves = (_minute_ranges(times_us[n::2], stress_mpa[n::2])[1] for n in (0, 1))
-    return Minutes(starts_us, ranges, sum(float(np.sum(r**SEVERITY_POWER)) for r in halves) / 2)
-
-
-def _minute_ranges(times_us: Ints, stress_mpa: Floats) -> tuple[Ints, Floats]:
-    """A minute of a single sample reaches to the next sample."""
     if not len(times_us):
-        return times_us, stress_mpa
+        return Minutes(times_us, stress_mpa, stress_mpa)
     edges = np.arange(times_us[0] // MINUTE_US * MINUTE_US, times_us[-1] + 1, MINUTE_US)
     firsts = np.unique(np.searchsorted(times_us, edges))
-    ranges = np.maximum.reduceat(stress_mpa, firsts) - np.minimum.reduceat(stress_mpa, firsts)
+    ranges = _ranges(stress_mpa, firsts)
+    if step_s is None or step_s <= FAST_STEP_S:
+        return Minutes(times_us[firsts], ranges, ranges**SEVERITY_POWER)
+    places = np.arange(len(stress_mpa))
+    halves = [
+        _ranges(stress_mpa[np.minimum(n, places[-1])], firsts) for n in (places & ~1, places | 1)
+    ]
+    return Minutes(times_us[firsts], ranges, np.mean(np.array(halves) ** SEVERITY_POWER, axis=0))
+
+
+def _ranges(stress_mpa: Floats, firsts: Ints) -> Floats:
+    """A minute of a single sample reaches to the next sample."""
+    ranges: Floats = np.maximum.reduceat(stress_mpa, firsts) - np.minimum.reduceat(
+        stress_mpa, firsts
+    )
     single = np.flatnonzero(np.diff(firsts) == 1)
     ranges[single] = np.abs(stress_mpa[firsts[single] + 1] - stress_mpa[firsts[single]])
-    return times_us[firsts], ranges
+    return ranges
 
 
 def of_gauge(pieces: Sequence[Minutes], bounds: tuple[int, int], gate_mpa: float) -> Activity:
-    times_us = np.concatenate([np.empty(0, np.int64), *(piece.starts_us for piece in pieces)])
-    ranges = np.concatenate([np.empty(0), *(piece.ranges_mpa for piece in pieces)])
-    if not len(ranges):
+    if not any(len(piece.starts_us) for piece in pieces):
         return Activity()
-    largest = np.sort(ranges)[-3:]
-    top_mpa = float(largest[largest >= largest[-1] / 2].mean())
-    passing = ranges >= max(gate_mpa, PASSAGE_SHARE * top_mpa)
-    severities = ranges**SEVERITY_POWER
-    stream = timed_stream(times_us[passing], severities[passing], bounds)
-    halved = sum(
-        float(np.sum(piece.ranges_mpa**SEVERITY_POWER))
-        if piece.halved_severity is None
-        else piece.halved_severity
-        for piece in pieces
+    times_us, ranges, halved = map(
+        np.concatenate, zip(*(vars(p).values() for p in pieces), strict=True)
     )
-    left = round(halved / float(severities.sum()), 3) if severities.any() else None
-    top_mpa, quiet_mpa = _rounded(np.array([top_mpa, np.quantile(ranges, 0.1)]))
-    return Activity([stream], [], top_mpa, quiet_mpa, left)
+    largest, quiet_mpa = np.sort(ranges)[-3:], float(np.quantile(ranges, 0.1))
+    # One exceptional peak must not hide the day's other passages, nor speak for their shape.
+    above_noise = min(2 * quiet_mpa, PASSAGE_SHARE * largest[-1]) * (quiet_mpa < NOISE_MPA)
+    passing = ranges >= max(gate_mpa, above_noise, PASSAGE_SHARE * largest[0])
+    severities, left = ranges[passing] ** SEVERITY_POWER, None
+    if severities.any():
+        weights = np.minimum(severities, np.sort(severities)[-3:][0]) + 1e-300
+        left = round(float(np.average(halved[passing] / (severities + 1e-300), weights=weights)), 3)
+    top_mpa, quiet_mpa = _rounded(np.array([largest[largest >= largest[-1] / 2].mean(), quiet_mpa]))
+    return Activity(
+        [timed_stream(times_us[passing], severities, bounds)], [], top_mpa, quiet_mpa, left
+    )
 
 
 def _rounded(values: Floats) -> list[float]:

@@ -32,7 +32,8 @@ _KEEP = """
     INSERT INTO unearned_coverage AS u (detail_id, source, day, rule, note, stretches)
     SELECT %(detail)s, * FROM (
         TABLE wanted EXCEPT
-        SELECT source, day, rule, note, stretches FROM unearned_coverage WHERE detail_id = %(detail)s
+        SELECT source, day, rule, note, stretches FROM unearned_coverage
+        WHERE detail_id = %(detail)s
     ) AS changed
     ON CONFLICT (detail_id, source, day, rule) DO UPDATE
     SET (note, stretches) = (excluded.note, excluded.stretches)

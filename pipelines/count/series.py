@@ -52,7 +52,7 @@ def step_note(size_mpa: float) -> str:
 class Count:
     """The count of a day, or of a piece of one. A gauge's residue has its zero as at the start.
 
-    Traffic records bring their `activity`. That of a gauge follows from the `minutes` of its pieces.
+    Traffic records bring their `activity`. A gauge's follows from the `minutes` of its pieces.
     """
 
     closed: Spectrum

@@ -25,7 +25,7 @@ def of_vehicles(
     notices: list[LaneNotices],
     bounds: tuple[int, int],
 ) -> Activity:
-    """`loaded` has the place in `lanes` of each recorded lane, or −1. `ways` are all the bridge's."""
+    """`loaded` has the place in `lanes` of each recorded lane, or −1. `ways` are the bridge's."""
     traffic, streams, unassigned = window.traffic, [], []
     empty = {(n.direction, n.lane): n.stretches for n in notices if n.rule == NO_TRAFFIC}
     squares = traffic.loads_kn ** (SEVERITY_POWER // 2)

@@ -66,7 +66,7 @@ class WimSeries:
         return Stretches(spans.starts, spans.ends - 1 + HOUR_US)
 
     def _running(self, context: tuple[int, int]) -> Stretches:
-        """Where no limit is stated. It reaches an hour beyond a context that the station runs through."""
+        """Where no limit is stated. It reaches beyond a context that the station runs through."""
         if self._silence_us:
             return Stretches.none()
         return self._campaigns.within(context[0] - 2 * HOUR_US, context[1] + 2 * HOUR_US)

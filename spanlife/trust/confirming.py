@@ -6,10 +6,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from spanlife._arrays import Floats
-from spanlife.ledger import Source
+from spanlife.ledger import YEAR_S, Source
 from spanlife.trust.levels import ABRUPT, LASTING_DAYS, NEAR_DAYS, Daily, differ
 from spanlife.trust.present import Step
 from spanlife.trust.ranking import Hours, Offer
+from spanlife.trust.week import over
 
 # A confirmation accounts for at least this share of a fall.
 EXPLAINED = 0.7
@@ -49,10 +50,16 @@ class Witnesses:
         before, after = self._sides(fall)
         earlier = zeroed = 0.0
         for stream in self.offers[Source.TRAIN_COUNTS].earned.records.streams.values():
-            severity, rows = stream.severity.sum(axis=1), np.count_nonzero(stream.present[after])
-            zeros = [stream.present[side] & (severity[side] == 0) for side in (before, after)]
-            was_zero = np.count_nonzero(zeros[0]) / max(np.count_nonzero(stream.present[before]), 1)
-            is_zero = np.count_nonzero(zeros[1]) / max(rows, 1)
+            severity = stream.severity.sum(axis=1)
+            was_zero, is_zero = (
+                float(
+                    over(
+                        np.sum(stream.present[side] & (severity[side] == 0)),
+                        stream.present[side].sum(),
+                    )
+                )
+                for side in (before, after)
+            )
             earlier += severity[before].sum()
             zeroed += severity[before].sum() * max(is_zero - was_zero, 0) / max(1 - was_zero, 1e-9)
         return bool(zeroed > EXPLAINED * (1 - fall.ratio) * earlier)
@@ -82,12 +89,12 @@ class Witnesses:
         then, now = self.reference[[max(fall.before - 2 * LASTING_DAYS, 0), -1]]
         after = self._sides(fall)[1]
         seconds = float(self.hours.seconds[after].sum())
-        recorded = float(self.hours.damage()[after].sum()) * 365.25 * 86_400 / seconds
-        has_fallen = now < then * (1 - EXPLAINED * (1 - fall.ratio))
-        return bool(
-            has_fallen
-            or (now >= 0 and not differ(now, recorded, ABRUPT) and fall.ratio * ABRUPT**2 < 1)
+        recorded = float(self.hours.damage()[after].sum()) * YEAR_S / seconds
+        # A reference that lies between the two levels speaks for neither.
+        is_at_new_level = (
+            now >= 0 and not differ(now, recorded, ABRUPT) and fall.ratio * ABRUPT**2 < 1
         )
+        return bool(is_at_new_level or now < then * (1 - EXPLAINED * (1 - fall.ratio)))
 
     def _by_works(self, fall: Step) -> bool:
         reach = 2 * LASTING_DAYS

@@ -185,7 +185,7 @@ class Earned:
 
     @cached_property
     def shares(self) -> tuple[Floats, Floats]:
-        """Each hour's share of its day's recorded damage: within the earned time, and outside it."""
+        """Each hour's share of its day's recorded damage, within the earned time and outside."""
         recorded, kept = self._severity
         totals = recorded.sum(axis=1, keepdims=True)
         return over(kept, totals), over(recorded - kept, totals) * (

@@ -126,7 +126,7 @@ class Filler:
         return rates
 
     def _from_weeks_around(self, open_s: Floats, latest_weeks: Floats) -> tuple[Floats, Flags]:
-        """Each day's fill from the same hours of the week, and whether enough days stand behind it."""
+        """Each day's fill from the same hours of the week, and whether enough days support it."""
         hours, weeks = self.hours, np.arange(len(self.hours.calendar) // 7)
         first_weeks = np.minimum(latest_weeks[::7], weeks).astype(np.int64)
         # A week that follows no record at all looks back no further than any other.

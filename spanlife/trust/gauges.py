@@ -8,7 +8,7 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from spanlife._arrays import Flags, Floats
-from spanlife.activity import FAST_STEP_S
+from spanlife.activity import FAST_STEP_S, NOISE_MPA
 from spanlife.calibration import POWER
 from spanlife.trust import levels
 from spanlife.trust.earning import Earned, Records, Rule
@@ -23,10 +23,9 @@ TOO_SLOW, LONGEST_STEP_S = 0.7, 10.0
 OF_MODEL, OF_CALIBRATED_MODEL, OF_HABIT, OF_REFERENCE = 0.6, 1 / 3, 1 / 3, 0.2
 # Against its usual ratio to the model, a gauge has faded: over three days, or on a single one.
 FADED, FADED_IN_A_DAY = 0.92, 0.8
-# A smaller range may be noise, and predicts nothing.
-NOISE_MPA = 5.0
 # A shorter time may have no heavy vehicle in it.
 SHORTEST_DAY_S = 6 * 3600
+LONGEST_LULL_DAYS = 4
 # A day that recorded less of its traffic is not compared with another source.
 COMPARABLE = 0.6
 # A lasting change of the largest stresses by this ratio is drift. It changes damage by a sixth.
@@ -131,7 +130,10 @@ def _faded(ratios: Floats) -> Flags:
 
 
 def _below_habit(tops: Floats) -> Flags:
-    """A run of low days fails whole, if any of them is low for its weekday too."""
+    """A run of low days fails whole, if any of them is low for its weekday too.
+
+    A short run may only lack the heavy trains, so it must be far lower.
+    """
     days = np.flatnonzero(tops >= 0)
     overall = _highest_level(tops[days], 3)
     low, unusual = tops[days] < OF_HABIT * overall, np.zeros(len(days), bool)
@@ -145,12 +147,14 @@ def _below_habit(tops: Floats) -> Flags:
     unusual &= overall >= NOISE_MPA
     runs = np.cumsum(~low)
     failed = np.zeros(len(tops), bool)
-    failed[days] = low & np.isin(runs, runs[low & unusual])
+    is_long = np.bincount(runs, low)[runs] > LONGEST_LULL_DAYS
+    is_dead = tops[days] < OF_HABIT**2 * overall
+    failed[days] = low & np.isin(runs, runs[low & unusual & (is_long | is_dead)])
     return failed
 
 
 def drift(earned: Earned, since: int) -> tuple[int, float] | None:
-    """The day from which a gauge's largest stresses have another level, and the ratio to the first."""
+    """The day on which a gauge's largest stresses left their first level, and their ratio to it."""
     tops = daily(earned.records, "top_mpa")
     seconds = earned.seconds.sum(axis=1)
     seen = (tops >= 0) & (seconds >= SHORTEST_DAY_S) & (np.arange(len(tops)) >= since)

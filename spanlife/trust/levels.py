@@ -52,8 +52,8 @@ class Daily:
     def usual(self) -> Floats:
         """For each day, the mean of its weekday."""
         weekdays = self.days % 7
-        sums = (np.bincount(weekdays, w, 7) for w in (self.values * self.weights, self.weights))
-        return over(*(own.astype(np.float64) for own in sums))[weekdays]
+        sums = np.bincount(weekdays, self.values * self.weights, 7)
+        return over(sums, np.bincount(weekdays, self.weights, 7))[weekdays]
 
     def level(self, chosen: Flags | slice) -> float:
         """Of these days, over the mean of their weekdays."""

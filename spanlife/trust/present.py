@@ -66,7 +66,7 @@ def present(
 
     def since(first: int, end: int) -> Flags:
         """At most a window's length of the usable days in between, if they are enough."""
-        chosen = (index >= max(first, end - np.count_nonzero(window))) & (index < end)
+        chosen = (index >= max(first, end - int(window.sum()))) & (index < end)
         return next((own for own in (chosen & usable, chosen) if enough(own)), window)
 
     first, end = (int(day) for day in np.flatnonzero(window)[[0, -1]] + [0, 1])
@@ -96,7 +96,8 @@ def present(
 
 def _step(daily: Daily, before: slice, after: slice) -> Step:
     ratio = daily.level(after) / daily.level(before) if daily.level(before) else np.inf
-    return Step(*daily.days[[before.stop - 1, after.start, after.stop - 1]].tolist(), float(ratio))
+    last_before, first, last = daily.days[[before.stop - 1, after.start, after.stop - 1]].tolist()
+    return Step(last_before, first, last, ratio)
 
 
 def _is_season(daily: Daily, latest: slice) -> bool:

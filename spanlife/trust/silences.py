@@ -20,6 +20,8 @@ FALSE_DISCOVERY_RATE = 0.01
 QUIET_DAY = 0.7
 # From so many short outages in a week, others are presumed in the hours too quiet to show them.
 FEWEST_FOR_A_PATTERN = 3
+# With no such pattern, a shorter silence may be traffic that was held up.
+SHORTEST_LONE_OUTAGE_US = HOUR_US // 6
 
 
 @dataclass(frozen=True, eq=False)
@@ -61,7 +63,7 @@ def outages(calendar: Calendar, arrivals: Arrivals, covered: Stretches) -> Outag
     # The second time, the habit is free of the outages that the first has found.
     for _ in range(2):
         live = covered.without(Stretches(starts[failed], ends[failed]))
-        events, hours = _evidence(arrivals.events, calendar.seconds(live) / 3600)
+        events, hours = _expectation(arrivals.events, calendar.seconds(live) / 3600)
         # The chance that all those events fell outside a further quarter hour, or a whole one.
         quick, slow = (
             events * np.log1p(part * over(np.ones_like(hours), hours)) / part / arrivals.dispersion
@@ -69,11 +71,13 @@ def outages(calendar: Calendar, arrivals: Arrivals, covered: Stretches) -> Outag
         )
         surprises = np.where(
             ends - starts < HOUR_US // 2,
-            calendar.integral(quick * covered_hours, starts, ends),
-            calendar.integral(slow * covered_hours, starts + margins, ends - margins),
+            _integral(calendar, quick, Stretches(starts, ends), covered),
+            _integral(calendar, slow, Stretches(starts + margins, ends - margins), covered),
         )
         weeks = calendar.index_at(starts) // 7
         failed = failed | _discoveries(surprises, weeks, arrivals.trials.reshape(-1, 7).sum(axis=1))
+        is_pattern = np.bincount(weeks, failed)[weeks] >= FEWEST_FOR_A_PATTERN
+        failed &= is_pattern | (ends - starts >= SHORTEST_LONE_OUTAGE_US)
         if not failed.any():
             return none
     # Only a silence's middle is lost: its ends are the wait that any two events have between them.
@@ -90,7 +94,15 @@ def outages(calendar: Calendar, arrivals: Arrivals, covered: Stretches) -> Outag
     return Outages(lost, _unseen(calendar, lost, covered_hours, quick, surprises[failed]))
 
 
-def _evidence(events: Floats, hours: Floats) -> tuple[Floats, Floats]:
+def _integral(calendar: Calendar, hourly: Floats, silent: Stretches, covered: Stretches) -> Floats:
+    """Over the covered part of each silence."""
+    parts = silent.shared_with(covered)
+    owners = np.searchsorted(silent.starts, parts.starts, "right") - 1
+    sums = calendar.integral(hourly, parts.starts, parts.ends)
+    return np.bincount(owners, sums, len(silent.starts)).astype(np.float64)
+
+
+def _expectation(events: Floats, hours: Floats) -> tuple[Floats, Floats]:
     """For each hour, the events that tell what to expect in it, and the hours that they took.
 
     They are of the same hour in other weeks, or else of other days, or else of the hours nearest.
@@ -122,9 +134,11 @@ def _nearest_rate(events: Floats, hours: Floats) -> Floats:
     active = np.flatnonzero(rates)
     if not len(active):
         return np.zeros_like(events)
-    places = np.arange(len(rates))
-    sides = np.searchsorted(active, places, "right") - 1, np.searchsorted(active, places)
-    return np.asarray(rates[active[np.clip(sides, 0, len(active) - 1)]].min(0)).reshape(-1, HOURS)
+    # The hour next to a silence may be partly in it, so each side has the busier of two.
+    following = np.searchsorted(active, np.arange(len(rates)))
+    places = np.clip(following + np.array([[[-2], [-1]], [[0], [1]]]), 0, len(active) - 1)
+    nearest = rates[active[places]].max(axis=1).min(axis=0)
+    return np.where(rates > 0, rates, nearest).reshape(-1, HOURS)
 
 
 def _day_levels(events: Floats, expected: Floats) -> Floats:
@@ -164,10 +178,9 @@ def _unseen(
     for week in np.flatnonzero(np.bincount(weeks[short]) >= FEWEST_FOR_A_PATTERN):
         own, rates = short & (weeks == week), in_weeks(hourly)[week]
         shows = rates * np.median(lengths[own]) >= surprises[own].min()
-        lost_share = [
-            over(np.sum(lost_hours[week] * rates * part), np.sum(hours * rates * part))
-            for hours in [in_weeks(covered_hours)[week]]
-            for part in (shows, ~shows)
-        ]
-        unseen[week, ~shows] = max((1 - lost_share[1]) / max(1 - lost_share[0], 0.25) - 1, 0)
+        expected, missed = in_weeks(covered_hours)[week] * rates, lost_hours[week] * rates
+        in_busy, in_quiet = (
+            float(missed[part].sum() / max(expected[part].sum(), 1e-9)) for part in (shows, ~shows)
+        )
+        unseen[week, ~shows] = max((1 - in_quiet) / max(1 - in_busy, 0.25) - 1, 0)
     return unseen.reshape(-1, HOURS)

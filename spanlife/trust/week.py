@@ -5,6 +5,7 @@ from datetime import date, timedelta, tzinfo
 from functools import cached_property
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from spanlife._arrays import Flags, Floats, Ints
 from spanlife.activity import HOURS
@@ -68,7 +69,7 @@ class Calendar:
         latest = np.maximum(np.searchsorted(time.starts, self.edges_us, "right") - 1, 0)
         into_latest = np.clip(self.edges_us - time.starts[latest], 0, lengths[latest])
         so_far = (np.cumsum(lengths) - lengths)[latest] + into_latest
-        return np.diff(so_far).reshape(-1, HOURS) / SECOND_US
+        return np.asarray(np.diff(so_far).reshape(-1, HOURS) / SECOND_US)
 
     def integral(self, hourly: Floats, starts_us: Ints, ends_us: Ints) -> Floats:
         """Over each interval, of a quantity that is spread evenly within its hours."""
@@ -80,11 +81,16 @@ class Calendar:
         return Stretches.merged(self.midnights_us[:-1][chosen], self.midnights_us[1:][chosen])
 
 
-def over(amounts: Floats, totals: Floats, otherwise: float = 0.0) -> Floats:
+def over(amounts: ArrayLike, totals: ArrayLike, otherwise: float = 0.0) -> Floats:
     """The quotient, wherever the total is above zero."""
-    quotients = np.full(np.broadcast(amounts, totals).shape, otherwise)
-    np.divide(amounts, totals, out=quotients, where=totals > 0)
+    quotients: Floats = np.full(np.broadcast(amounts, totals).shape, otherwise)
+    np.divide(amounts, totals, out=quotients, where=np.greater(totals, 0))
     return quotients
+
+
+def on_days(hourly: Floats) -> Flags:
+    """The days that have any of it."""
+    return np.asarray(hourly.any(axis=1))
 
 
 def in_weeks(hourly: Floats) -> Floats:

@@ -44,7 +44,7 @@ SOURCES = {
     "train_counts": {"files": "counts/*"},
 }
 # For made-up signals that rest on one exact value, as only a dead gauge does.
-MAY_BE_FLAT = {"quality": {"skip": ["flat", "slow"]}}
+MAY_BE_FLAT = {"quality": {"skip": ["flat", "slow", "weak"]}}
 WIM_HEADER = "time,lane,speed,load1,spacing1,load2,spacing2,load3"
 
 
@@ -106,6 +106,11 @@ class Site:
 
     def assumes(self, words):
         return any(words in assumption for assumption in self.status.assumptions)
+
+    @property
+    def warnings(self):
+        """The message of each code."""
+        return dict(self.rows("SELECT code, message FROM results.warnings"))
 
     def start(self, *arguments, **options):
         environment = {**os.environ, **({"SPANLIFE_DATABASE_URL": self.url} if self.url else {})}

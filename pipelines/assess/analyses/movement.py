@@ -12,8 +12,8 @@ from spanlife.life import DAYS_PER_YEAR
 # One with the same inputs is this very assessment, made again.
 _BEFORE = """
     SELECT as_of, status, damage, damage_per_year, remaining_years, workings, software_version,
-           (SELECT jsonb_object_agg(source, damage) FROM assessed_sources WHERE assessment_id = a.id)
-               AS by_source
+           (SELECT jsonb_object_agg(source, damage) FROM assessed_sources
+            WHERE assessment_id = a.id) AS by_source
     FROM assessments a WHERE detail_id = %s AND inputs_hash <> %s ORDER BY id DESC LIMIT 1
 """
 _RECORDS = {

@@ -34,8 +34,9 @@ def of_calibration(case: Case) -> Iterator[str]:
         yield f"Modelled stresses are multiplied by {case.applied:g}, {origin}."
         for (_, factor), (until, _) in pairwise(case.factors):
             yield (
-                f"Before {until} they are multiplied by {factor:g}. A factor below 1 is not carried "
-                "across works, nor from counted trains into the past unless calibrate_past is set."
+                f"Before {until} they are multiplied by {factor:g}. A factor below 1 is not "
+                "carried across works, nor from counted trains into the past unless "
+                "calibrate_past is set."
             )
     elif found and found.log_error is not None and (settings.calibrate or case.lender):
         yield (

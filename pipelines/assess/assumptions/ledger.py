@@ -85,9 +85,11 @@ def of_forecast(case: Case) -> Iterator[str]:
         change = (
             f"fall, which is confirmed by {today.confirmed_by}" if today.confirmed_by else "rise"
         )
-        yield f"The forecast rests on the records since {day(step.after)}, after a lasting {change}."
+        yield (
+            f"The forecast rests on the records since {day(step.after)}, after a lasting {change}."
+        )
     if abs(account.growth_factor - 1) > 0.005:
         yield (
-            f"The recorded rate is multiplied by {account.growth_factor:.3g}, for the stated growth "
-            "since the middle of its records."
+            f"The recorded rate is multiplied by {account.growth_factor:.3g}, for the stated "
+            "growth since the middle of its records."
         )

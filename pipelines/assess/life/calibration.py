@@ -13,6 +13,7 @@ from spanlife._arrays import Flags, Ints
 from spanlife.calibration import Factor
 from spanlife.ledger import Source
 from spanlife.trust.earning import Rule
+from spanlife.trust.week import on_days
 
 WINDOW_DAYS, EARLY_DAYS, LATE_DAYS = 365, 14, 7
 
@@ -23,7 +24,7 @@ def calibrations_of(detail: StoredDetail, coverage: Coverage) -> list[Calibratio
         return []
     calendar, gauge = coverage.calendar, coverage.earned[Source.STRAIN]
     weak, faded = (
-        calendar.seconds(gauge.failed(rule)).any(axis=1) for rule in (Rule.NO_TRAFFIC, Rule.FADED)
+        on_days(calendar.seconds(gauge.failed(rule))) for rule in (Rule.NO_TRAFFIC, Rule.FADED)
     )
     paired = np.flatnonzero(coverage.pairs.modelled > 0)
     bounds = [0, *np.searchsorted(paired, [*map(calendar.index, coverage.works)]), len(paired)]

@@ -60,7 +60,7 @@ class Case:
     def calibration(self) -> Calibration | None:
         """The latest: the detail's own, or the one that it borrows."""
         usable = [own for own in self._calibrations if own.log_error is not None]
-        return (usable or self._calibrations or [None])[-1]
+        return next(reversed(usable or self._calibrations), None)
 
     @cached_property
     def factors(self) -> list[tuple[date, float]]:

@@ -44,7 +44,7 @@ _PAIRS = f"SELECT * FROM paired_days WHERE {_OF_DETAIL} AND day < %(today)s"
 class Coverage:
     """`earned` is in order of rank. `pairs` holds the gauge against the `paired_with` records.
 
-    `steps_s` has the gauge's sampling step on each day, and `works` the days of works on the detail.
+    `steps_s` has the gauge's sampling step on each day. `works` are those on the detail.
     """
 
     calendar: Calendar

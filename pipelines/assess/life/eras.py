@@ -21,7 +21,7 @@ INSPECTION_VALID = timedelta(days=365)
 
 @dataclass(frozen=True)
 class Era:
-    """`stress_factor` and `calibration` scale modelled stresses; a gauge shows the change itself."""
+    """`stress_factor` and `calibration` scale modelled stresses, and never a gauge's."""
 
     start: date
     strength: Strength

@@ -20,11 +20,13 @@ _VEHICLES = """
            array_agg(coalesce(severity, 'NaN') ORDER BY at) AS severities
     FROM (
         SELECT DISTINCT ON (at, direction, lane, severity, twin) * FROM (
-            SELECT *, row_number() OVER (PARTITION BY file_id, at, direction, lane, severity) AS twin
+            SELECT *,
+                   row_number() OVER (PARTITION BY file_id, at, direction, lane, severity) AS twin
             FROM refusals r
             WHERE source_id = %(source)s AND at >= %(start)s AND at < %(end)s AND NOT EXISTS (
                 SELECT FROM vehicles v
-                WHERE (v.source_id, v.time, v.direction, v.lane) = (r.source_id, r.at, r.direction, r.lane)
+                WHERE (v.source_id, v.time, v.direction, v.lane)
+                      = (r.source_id, r.at, r.direction, r.lane)
                   AND v.file_id <> r.file_id)
         ) AS rows
     ) AS once
@@ -51,7 +53,9 @@ class RefusedVehicles:
 def refused_vehicles(
     db: Connection, detail: StoredDetail, calendar: Calendar, until_us: int
 ) -> RefusedVehicles:
-    lanes, times, severities = loaded_lanes(detail.bridge, detail.settings), [], []
+    lanes = loaded_lanes(detail.bridge, detail.settings)
+    times: list[int] = []
+    severities: list[float] = []
     span = {"start": from_us(calendar.midnights_us[0]), "end": from_us(until_us)}
     for row in db.execute(_VEHICLES, {"source": detail.sources["wim"].id, **span}, binary=True):
         if loaded := [lane for lane in lanes if lane.may_carry(row.direction, row.lane)]:

@@ -13,7 +13,6 @@ from spanlife.ledger import Source
 from spanlife.trust import gauges
 from spanlife.trust.levels import ABRUPT, LASTING_DAYS, differ
 from spanlife.trust.present import LONGEST_HOLIDAY_DAYS
-from spanlife.trust.week import over
 
 # Ratios of damage beyond which two sources disagree, and records and a reference do.
 SOURCES_APART, REFERENCE_APART = 1.25, 1.5
@@ -25,7 +24,8 @@ _STEER_AXLES = """
     SELECT direction, lane, count(*) FILTER (WHERE warning) AS days, count(*) AS all_days,
            max(day) FILTER (WHERE warning) AS latest,
            avg(drift_percent) FILTER (WHERE warning) AS percent
-    FROM results.steer_axles WHERE source = %s AND day >= %s AND day < %s GROUP BY 1, 2 ORDER BY 1, 2
+    FROM results.steer_axles WHERE source = %s AND day >= %s AND day < %s
+    GROUP BY 1, 2 ORDER BY 1, 2
 """
 
 
@@ -57,8 +57,8 @@ def drift(case: Case) -> Iterator[Caution]:
         yield Caution(
             Code.SENSOR_DRIFT,
             f"The ratio of measured to modelled stress at {calibration.detail} has drifted by "
-            f"{calibration.drift_percent:+.1f} %. A growing crack does that, as does a failing gauge "
-            "or scale: inspect it.",
+            f"{calibration.drift_percent:+.1f} %. A growing crack does that, as does a failing "
+            "gauge or scale: inspect it.",
             True,
         )
     elif gauge := coverage.earned.get(Source.STRAIN):
@@ -81,8 +81,9 @@ def _of_lone_gauge(case: Case, change: tuple[int, float] | None) -> Iterator[Cau
         yield Caution(
             Code.SENSOR_DRIFT,
             f"The gauge's largest stresses have changed by {ratio - 1:+.0%} since "
-            f"{case.coverage.calendar.day(day)}, and no traffic records show why. Check the gauge, "
-            "and inspect the detail. If loads have changed, enter a reference period from that date.",
+            f"{case.coverage.calendar.day(day)}, and no traffic records show why. Check the "
+            "gauge, and inspect the detail. If loads have changed, enter a reference period from "
+            "that date.",
             ratio < 1 or Source.EXTRAPOLATED in case.ledger.by_source(),
         )
 
@@ -100,10 +101,10 @@ def _of_scale(case: Case) -> Iterator[Caution]:
             effect = abs((1 + row.percent / 100) ** SEVERITY_POWER - 1)
             yield Caution(
                 Code.SENSOR_DRIFT,
-                f"In source {source.id}, the steer axles of lane '{row.lane}' were {row.percent:+.1f} % "
-                f"off their baseline on {counted(row.days, 'day')} of {row.all_days}, last on "
-                f"{row.latest}. That moves their damage by about {effect:.0%}. Have the scale "
-                "calibrated; see results.steer_axles.",
+                f"In source {source.id}, the steer axles of lane '{row.lane}' were "
+                f"{row.percent:+.1f} % off their baseline on {counted(row.days, 'day')} of "
+                f"{row.all_days}, last on {row.latest}. That moves their damage by about "
+                f"{effect:.0%}. Have the scale calibrated; see results.steer_axles.",
                 row.days >= min(LONGEST_HOLIDAY_DAYS, max(MATERIAL * row.all_days, 3)),
             )
 
@@ -141,7 +142,7 @@ def _weighed_against_counted(case: Case) -> Iterator[Caution]:
     ):
         yield Caution(
             Code.SOURCES_DISAGREE,
-            f"On {counted(np.count_nonzero(shared), 'day')} the checkpoint weighed "
+            f"On {counted(int(shared.sum()), 'day')} the checkpoint weighed "
             f"{counted(weighed, 'train')}, and the counts have {listed:,.0f}. Find which of them "
             "misses trains.",
             weighed < listed,
@@ -168,10 +169,7 @@ def reference(case: Case) -> Iterator[Caution]:
         )
         if recorded > simulated:
             rests_on_it = Source.REFERENCE in case.ledger.by_source()
-            understated = (
-                float(over(np.float64(simulated_damage * recorded), np.float64(simulated), np.inf))
-                - simulated_damage
-            )
+            understated = simulated_damage * (recorded / simulated - 1) if simulated else np.inf
             yield Caution(
                 Code.REFERENCE_DISAGREES,
                 f"{figures} The past rests on the reference, and may be understated. Check its "

@@ -37,7 +37,8 @@ def unseen_hours(case: Case) -> Iterator[Caution]:
             yield Caution(
                 Code.HOURS_NEVER_SEEN,
                 f"The records span {counted(np.ptp(recorded) / 24, 'day')}, but cover only "
-                f"{case.ledger.recorded_days:.3g} of the {case.terms.min_days:g} that a rate needs. {advice}",
+                f"{case.ledger.recorded_days:.3g} of the {case.terms.min_days:g} that a rate "
+                f"needs. {advice}",
                 True,
             )
     for what, days in _samples(case):
@@ -48,9 +49,15 @@ def unseen_hours(case: Case) -> Iterator[Caution]:
             else 0
         )
         if unseen > MATERIAL * WEEK_HOURS:
-            seen = f"have never covered {unseen} of the week's {WEEK_HOURS} hours, which are taken from other hours"
+            seen = (
+                f"have never covered {unseen} of the week's {WEEK_HOURS} hours, which are taken "
+                "from other hours"
+            )
         elif silent:
-            seen = f"have never had a vehicle in {silent} hours from Monday to Friday, as if the sensor were off then"
+            seen = (
+                f"have never had a vehicle in {silent} hours from Monday to Friday, as if the "
+                "sensor were off then"
+            )
         else:
             continue
         yield Caution(Code.HOURS_NEVER_SEEN, f"The records behind {what} {seen}. {advice}", True)
@@ -64,8 +71,8 @@ def holidays(case: Case) -> Iterator[Caution]:
         ) > representative.MOSTLY:
             yield Caution(
                 Code.HOLIDAY_RECORD,
-                f"Of the records behind {what}, {share:.0%} are from Christmas, New Year or Easter, "
-                "when traffic is light. Add records of ordinary weeks.",
+                f"Of the records behind {what}, {share:.0%} are from Christmas, New Year or "
+                "Easter, when traffic is light. Add records of ordinary weeks.",
                 True,
             )
             return
@@ -79,8 +86,8 @@ def stale(case: Case) -> Iterator[Caution]:
     if (age := (case.moment.day - day).days) > STALE_DAYS:
         yield Caution(
             Code.STALE_RECORDS,
-            f"The forecast rests on records that ended {counted(age, 'day')} ago, on {day}. Deliver "
-            "new ones, or enter a reference period for today's traffic.",
+            f"The forecast rests on records that ended {counted(age, 'day')} ago, on {day}. "
+            "Deliver new ones, or enter a reference period for today's traffic.",
             age > OUTDATED_DAYS,
         )
 
@@ -125,8 +132,8 @@ def unknown_past(case: Case) -> Iterator[Caution]:
     if account.today and account.today.adopted and now > (1 + 2 * MATERIAL) * then:
         yield Caution(
             Code.UNKNOWN_PAST,
-            f"The past rests on the first {counted(len(recorded), 'day')} of records, from {first}, "
-            f"with a damage of {then:.3g} a year against {now:.3g} now. If traffic was missed at "
-            f"first, the past was worse. {advice}",
+            f"The past rests on the first {counted(len(recorded), 'day')} of records, from "
+            f"{first}, with a damage of {then:.3g} a year against {now:.3g} now. If traffic was "
+            f"missed at first, the past was worse. {advice}",
             len(recorded) < NEAR_DAYS,
         )

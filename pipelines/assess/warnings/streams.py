@@ -23,7 +23,9 @@ _SYMPTOMS = {
 }
 _REMEDIES = {
     Source.STRAIN: "Check the gauge and its logger, and inspect the detail for a crack.",
-    Source.WIM: "Check the station. If the lane has closed, enter a reference period from that date.",
+    Source.WIM: (
+        "Check the station. If the lane has closed, enter a reference period from that date."
+    ),
     Source.TRAIN_COUNTS: "Ask for the missing rows. If no such train ran, deliver counts of 0.",
 }
 # Below this share of its severity at half the rate, a logger misses a material part of its peaks.
@@ -60,8 +62,9 @@ def _of_lapse(case: Case, source: Source, lapse: Lapse, recent: Stretches) -> It
         unfilled_s = ongoing.without(hours.time).seconds if lapse.uncovers else ongoing.seconds
         yield Caution(
             Code.STREAM_STOPPED,
-            f"{subject} from {day_of(since_us, zone)} to its last record ({length(ongoing.seconds)}). "
-            f"That time is {'estimated' if unfilled_s > DAY_S else 'taken from the next source'}. "
+            f"{subject} from {day_of(since_us, zone)} to its last record "
+            f"({length(ongoing.seconds)}). That time is "
+            f"{'estimated' if unfilled_s > DAY_S else 'taken from the next source'}. "
             f"{_REMEDIES[source]}",
             lapse.share > MATERIAL and unfilled_s >= min(LASTING_DAYS * DAY_S, recent.seconds / 3),
         )
@@ -78,9 +81,9 @@ def _of_lapse(case: Case, source: Source, lapse: Lapse, recent: Stretches) -> It
         )
         yield Caution(
             Code.STREAM_GAPS,
-            f"{subject} for {length(time.seconds)} in {counted(len(time.starts), 'interval')}, which "
-            f"is {lost:.0%} of its source's recorded traffic. That time is filled from other "
-            f"records; see results.quality_findings. {_REMEDIES[source]}",
+            f"{subject} for {length(time.seconds)} in {counted(len(time.starts), 'interval')}, "
+            f"which is {lost:.0%} of its source's recorded traffic. That time is filled from "
+            f"other records; see results.quality_findings. {_REMEDIES[source]}",
             (starts_late and is_past and lapse.share > MATERIAL and late_s >= LASTING_DAYS * DAY_S)
             or float(
                 case.coverage.earned[source].presumed.mean(where=hours.seconds > 0)
@@ -100,8 +103,8 @@ def slow_logger(case: Case) -> Iterator[Caution]:
         step_s = steps_s[calendar.seconds(slow).any(axis=1)].max()
         yield Caution(
             Code.SLOW_LOGGER,
-            f"For {length(slow.seconds)} the gauge has a sample only every {step_s:.3g} s, which is "
-            f"too few in a passage to see its peak. That time is not covered. {advice}",
+            f"For {length(slow.seconds)} the gauge has a sample only every {step_s:.3g} s, which "
+            f"is too few in a passage to see its peak. That time is not covered. {advice}",
             not case.ledger.rate_from_records,
         )
     left = gauges.daily(gauge.records, "left_at_half_rate")
@@ -126,8 +129,9 @@ def refused(case: Case) -> Iterator[Caution]:
         if seconds.any() and (added := float(np.average(wim.refused, weights=seconds))) > NOTABLE:
             yield Caution(
                 Code.REFUSED_RECORDS,
-                f"{counted(case.coverage.refused_vehicles, 'vehicle')} in quarantine would add about "
-                f"{added:.0%} to the weighed damage, which is made up for as an estimate. {advice}",
+                f"{counted(case.coverage.refused_vehicles, 'vehicle')} in quarantine would add "
+                f"about {added:.0%} to the weighed damage, which is made up for as an estimate. "
+                f"{advice}",
                 added > MATERIAL,
             )
     if counts := case.coverage.earned.get(Source.TRAIN_COUNTS):
@@ -151,7 +155,7 @@ def unassigned(case: Case) -> Iterator[Caution]:
         for day, activity in days.items():
             for direction, lane, number in activity.unassigned if activity else ():
                 if number and day > max(days) - YEAR_DAYS and not bridge.ignores(direction, lane):
-                    totals.setdefault(day, Counter())[direction, lane] += number
+                    totals.setdefault(day, Counter())[direction, lane] += round(number)
         if not totals:
             continue
         labels = sum(totals.values(), Counter())
@@ -166,8 +170,8 @@ def unassigned(case: Case) -> Iterator[Caution]:
         )
         yield Caution(
             Code.UNASSIGNED_RECORDS,
-            f"No {way} of the bridge takes {counted(labels.total(), 'record')} of {SOURCES[source]} "
-            f"({listed}), against {taken:,.0f} that load the detail in that time. Add them under "
-            f"{way}s, or under ignore_{way}s if they do not cross the bridge.",
+            f"No {way} of the bridge takes {counted(labels.total(), 'record')} of "
+            f"{SOURCES[source]} ({listed}), against {taken:,.0f} that load the detail in that "
+            f"time. Add them under {way}s, or under ignore_{way}s if they do not cross the bridge.",
             beside > NOTABLE * taken,
         )

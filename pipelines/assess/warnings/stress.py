@@ -60,7 +60,7 @@ def near_cutoff(case: Case) -> Iterator[Caution]:
     if more > MULTIPLE * ledger.damage and more > 0.01 * case.terms.limit:
         yield Caution(
             Code.NEAR_CUTOFF,
-            "Many cycles of the reference traffic lie just under the cut-off. With 10 % more stress "
-            f"the past would have done a damage of {more:.3g}. {advice}",
+            "Many cycles of the reference traffic lie just under the cut-off. With 10 % more "
+            f"stress the past would have done a damage of {more:.3g}. {advice}",
             True,
         )

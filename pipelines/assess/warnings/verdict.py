@@ -40,7 +40,7 @@ def warnings_of(case: Case) -> list[Caution]:
 
 
 def confidence_in(case: Case, warnings: list[Caution]) -> Confidence:
-    """Records are representative from four weeks on, if they cover most of the time that they span."""
+    """Records are representative from four weeks on, if they cover most of their span."""
     today, ledger = case.account.today, case.ledger
     if today is None or not ledger.rate_from_records:
         return confidence_of(warnings, is_representative=False)

@@ -85,7 +85,7 @@ def test_a_gauge_that_drops_as_beside_a_crack_warns_and_earns_nothing(site):
     [found] = site.rows("TABLE calibrations")
     assert (found.drifts, found.drift_percent) == (True, approx(-10, abs=1))
     assert found.applied == approx(1, abs=0.01)
-    assert site.assumes("A growing crack does that")
+    assert "A growing crack does that" in site.warnings["sensor_drift"]
     assert "its gauge has drifted by" in site.call("status")[0]
     assert site.value("SELECT state FROM alerts WHERE kind = 'drift'") == "open"
     strengthened = {"date": "2024-03-15", "event": "strengthening", "stress_factor": 0.9}
@@ -96,7 +96,9 @@ def test_a_gauge_that_drops_as_beside_a_crack_warns_and_earns_nothing(site):
 
 def test_a_factor_that_can_only_be_a_mistake_is_not_applied(site):
     record(site, [0.1] * 5)
-    assert assess(site, calibrate=True)["d", "reference"] == approx(REFERENCE_YEARS * 3652.5 * ONE)
+    by_source = assess(site, as_of="2024-03-06", calibrate=True)
+    assert ("d", "strain") not in by_source
+    assert by_source["d", "reference"] == approx(REFERENCE_YEARS * 3652.5 * ONE)
     assert site.assumes("too far off")
 
 
@@ -138,7 +140,7 @@ def test_records_against_the_reference(site):
         "SELECT source, to_mpa > 99.9, cycles_per_year FROM compared_spectra ORDER BY 1"
     )
     assert bands == [("reference", True, approx(3652.5)), ("train_counts", True, approx(29_220))]
-    assert site.assumes("may be understated")
+    assert "may be understated" in site.warnings["reference_disagrees"]
 
 
 EXACT = {"reference_cov": 0, "growth_sd_percent": 0}

@@ -5,6 +5,7 @@ The reference is ten axles a day, each one cycle from 0 to 100 MPa.
 
 from datetime import date
 
+import numpy as np
 import pytest
 
 from tests.support.site import SHORT_SPAN, approx, fleet, strain_file
@@ -59,9 +60,11 @@ def test_gauge_records_from_before_a_strengthening_are_scaled_for_the_forecast_a
     )
     # The step from the last old peak down to zero is the first half cycle of the new era.
     assert site.by_source["strain"] == approx((120 + 23.5 / 8) * CUBIC)
-    rate = (119.5 / 8 + 0.5 + 23.5 / 8) * CUBIC / 12
-    assert found.damage_per_year == approx(rate * 365.25)
-    assert site.by_source["estimated"] == approx(19 * rate)
+    # The twelve days begin on a Friday, so the week's first five days are there twice.
+    days = np.array([11.5 / 8, *[12 / 8] * 9, 0.5 + 11.5 / 8, 12 / 8]) * CUBIC
+    weekdays = [days[first::7].mean() for first in range(7)]
+    assert found.damage_per_year == approx(np.mean(weekdays) * 365.25)
+    assert site.by_source["estimated"] == approx(sum(weekdays[n % 7] for n in range(12, 31)))
 
 
 def test_a_gap_before_a_change_is_filled_at_the_rate_of_its_own_era(site):

@@ -64,7 +64,7 @@ def test_a_dead_logger_is_never_a_day_without_damage(site):
     assert site.status.damage_per_year == approx(365.25 * 48 * ONE)
     assert site.status.damage == approx(8838 * 48 * ONE)
     assert site.value("SELECT sum(damage) FROM daily_damage") == approx(12 * 48 * ONE)
-    assert site.assumes("taken at the recorded rate")
+    assert site.assumes("taken at the earliest recorded rate")
 
 
 def test_a_prior_damage_stands_for_the_past(site):
@@ -87,9 +87,8 @@ def test_the_silence_of_a_triggered_logger_is_covered_up_to_its_last_record(site
 
 
 def test_a_silent_lane_uncovers_the_details_that_it_loads(site):
-    settings = fleet(
-        "wim", bridge={"lanes": {"a": {"lane": 1}, "b": {"lane": 2}}, "reference": [FLM4]}
-    )
+    bridge = {"lanes": {"a": {"lane": 1}, "b": {"lane": 2}}, "reference": [FLM4]}
+    settings = fleet("wim", bridge=bridge, wim={"max_silence_minutes": 60})
     [both] = settings["bridges"][0]["details"]
     settings["bridges"][0]["details"].append(both | {"id": "only-a", "lane_factors": {"a": 1}})
     site.set_fleet(settings)

@@ -72,12 +72,12 @@ def test_weighed_vehicles_fill_the_time_of_a_stuck_gauge(site):
     site.set_fleet(fleet("strain", "wim"))
     stuck = (SECONDS >= 3240) & (SECONDS < 3960)
     site.write("strain/a.csv", strain_file(np.where(stuck, 150, CLEAN), START))
-    site.write("wim/a.csv", [WIM_HEADER, *axles(START, 120, step_s=60)])
+    site.write("wim/a.csv", [WIM_HEADER, *axles(START, 120, step_s=60, load=80)])
     site.run()
     # Neither day has ten flat minutes of its own.
     assert site.rows(FINDINGS) == [("flat", "23:54:00", 360), ("flat", "00:00:00", 360)]
     assert site.by_source["strain"] == approx(cubic_damage(CLEAN[~stuck]), rel=1e-4)
-    assert site.by_source["wim"] == approx(12 * 5e-7)
+    assert site.by_source["wim"] == approx(12 * 0.4**3 * 5e-7)
 
 
 def test_a_clipped_peak_counts_as_far_as_it_was_seen(site):

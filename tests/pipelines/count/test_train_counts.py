@@ -81,10 +81,18 @@ def test_a_stated_speed_sets_the_dynamic_factor_and_an_implausible_one_costs_no_
         k = speed_kmh / 3.6 / 160
         return ONE * (1 + (k / (1 - k + k**4) + 0.28 * 2.718281828 ** (-(2**2) / 100)) / 2) ** 3
 
-    rows = ["2024-03-02,unit,1,160,", "2024-03-03,unit,1,999,1e9", "2024-03-02,unit,1,40,"]
+    rows = [
+        "2024-03-02,unit,1,160,",
+        "2024-03-03,unit,1,999,1e9",
+        "2024-03-04,unit,1,160,",
+        "2024-03-04,unit,1,40,",
+    ]
     count(site, ["date,train,count,speed_kmh,tonnes", *rows], detail={"dynamic_factor": "en1991-2"})
     assert dict(site.rows(DAILY)) == approx({"2024-03-02": damage(160), "2024-03-03": damage(80)})
     assert site.value("SELECT rule FROM quarantine") == "one_speed_per_count"
+    assert site.rows("SELECT day::text, rule FROM quality_findings") == [
+        ("2024-03-04", "refused_count")
+    ]
     assert site.assumes("2 implausible speed or tonnage values")
 
 
