@@ -9,6 +9,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
+from spanlife import rainflow
 from spanlife._arrays import Floats, Ints
 from spanlife.coverage import Stretches
 from spanlife.days import SECOND_US
@@ -33,7 +34,8 @@ class Stream:
     """`events` and `severity` have a value for each hour, or one for a day with no times.
 
     `busy_s` has the start and end of each interval between silences, in seconds of the day.
-    `bunching` is how much longer its long headways are than those of random arrivals.
+    `bunching` is how much longer its long headways are than those of random arrivals. A train
+    type that has no times has the `peak_mpa` of one passage.
     """
 
     events: list[float]
@@ -43,14 +45,16 @@ class Stream:
     lane: str = ""
     train: str = ""
     bunching: float | None = None
+    peak_mpa: float | None = None
 
 
 @dataclass(frozen=True)
 class Activity:
     """`unassigned` has the direction, lane and number of records that no lane of the bridge takes.
 
-    A gauge has its typical largest range in a minute, its range in a quiet one, and the share of
-    its severity that would be left at half its sampling rate.
+    A gauge has its typical largest range in a minute, its range in a quiet one, the share of
+    its severity that would be left at half its sampling rate, and the steepness of its `Minutes`.
+    Its `large_passages` reach half of its third largest range.
     """
 
     streams: list[Stream] = field(default_factory=list)
@@ -58,26 +62,36 @@ class Activity:
     top_mpa: float | None = None
     quiet_mpa: float | None = None
     left_at_half_rate: float | None = None
+    steepness: float | None = None
+    large_passages: int | None = None
 
 
 @dataclass(frozen=True, eq=False)
 class Minutes:
-    """A gauge's range in each minute that has samples, and its severity at half the rate."""
+    """A gauge's range in each minute that has samples.
+
+    A logger that is not fast also has the severity of its cycles, as sampled and at half the rate.
+    Its `steepness` is the share of a large passage's range that it rises in one step.
+    """
 
     starts_us: Ints
     ranges_mpa: Floats
-    halved_severity: Floats
+    severities: tuple[float, float] = (0.0, 0.0)
+    steepness: float | None = None
 
 
 def timed_stream(
     times_us: Ints,
     severities: Floats,
     bounds: tuple[int, int],
+    labels: tuple[str, str, str] = ("", "", ""),
     known: Stretches | None = None,
     numbers: Floats | None = None,
-    **labels: str,
 ) -> Stream:
-    """From the sorted events of a day. Silence within the `known` time is no outage."""
+    """From the sorted events of a day. Silence within the `known` time is no outage.
+
+    The `labels` are its direction, lane and train.
+    """
     start_us, end_us = bounds
     hours = (times_us - start_us) * HOURS // (end_us - start_us)
     events = np.bincount(hours, numbers, HOURS).astype(np.float64)
@@ -93,8 +107,8 @@ def timed_stream(
         _rounded(events),
         _rounded(np.bincount(hours, severities, HOURS).astype(np.float64)),
         np.column_stack(edges).ravel().tolist(),
-        bunching=_bunching(headways * events[hours[1:]] / (3600 * SECOND_US)),
-        **labels,
+        *labels,
+        _bunching(headways * events[hours[1:]] / (3600 * SECOND_US)),
     )
 
 
@@ -108,46 +122,48 @@ def _bunching(relative_headways: Floats) -> float | None:
 
 def minutes_of(times_us: Ints, stress_mpa: Floats, step_s: float | None) -> Minutes:
     if not len(times_us):
-        return Minutes(times_us, stress_mpa, stress_mpa)
+        return Minutes(times_us, stress_mpa)
     edges = np.arange(times_us[0] // MINUTE_US * MINUTE_US, times_us[-1] + 1, MINUTE_US)
     firsts = np.unique(np.searchsorted(times_us, edges))
-    ranges = _ranges(stress_mpa, firsts)
-    if step_s is None or step_s <= FAST_STEP_S:
-        return Minutes(times_us[firsts], ranges, ranges**SEVERITY_POWER)
-    places = np.arange(len(stress_mpa))
-    halves = [
-        _ranges(stress_mpa[np.minimum(n, places[-1])], firsts) for n in (places & ~1, places | 1)
-    ]
-    return Minutes(times_us[firsts], ranges, np.mean(np.array(halves) ** SEVERITY_POWER, axis=0))
-
-
-def _ranges(stress_mpa: Floats, firsts: Ints) -> Floats:
-    """A minute of a single sample reaches to the next sample."""
-    ranges: Floats = np.maximum.reduceat(stress_mpa, firsts) - np.minimum.reduceat(
-        stress_mpa, firsts
-    )
+    ranges = np.maximum.reduceat(stress_mpa, firsts) - np.minimum.reduceat(stress_mpa, firsts)
+    # A minute of a single sample reaches to the next sample.
     single = np.flatnonzero(np.diff(firsts) == 1)
     ranges[single] = np.abs(stress_mpa[firsts[single] + 1] - stress_mpa[firsts[single]])
-    return ranges
+    if step_s is None or step_s <= FAST_STEP_S:
+        return Minutes(times_us[firsts], ranges)
+    # One exceptional peak must not speak for the shape of all.
+    cap_mpa = float(np.sort(ranges)[-3:][0])
+    whole, even, odd = (
+        float(cycles.counts @ np.minimum(cycles.ranges, 1.5 * cap_mpa) ** SEVERITY_POWER)
+        for values in (stress_mpa, stress_mpa[::2], stress_mpa[1::2])
+        for cycles in [rainflow.count(values, PASSAGE_SHARE * cap_mpa)]
+    )
+    rises = np.maximum.reduceat(np.abs(np.diff(stress_mpa, prepend=stress_mpa[0])), firsts)
+    large = ranges >= max(cap_mpa / 2, NOISE_MPA)
+    steepness = float(np.median(rises[large] / ranges[large])) if large.any() else None
+    return Minutes(times_us[firsts], ranges, (whole, (even + odd) / 2), steepness)
 
 
 def of_gauge(pieces: Sequence[Minutes], bounds: tuple[int, int], gate_mpa: float) -> Activity:
     if not any(len(piece.starts_us) for piece in pieces):
         return Activity()
-    times_us, ranges, halved = map(
-        np.concatenate, zip(*(vars(p).values() for p in pieces), strict=True)
-    )
+    times_us = np.concatenate([piece.starts_us for piece in pieces])
+    ranges = np.concatenate([piece.ranges_mpa for piece in pieces])
     largest, quiet_mpa = np.sort(ranges)[-3:], float(np.quantile(ranges, 0.1))
-    # One exceptional peak must not hide the day's other passages, nor speak for their shape.
     above_noise = min(2 * quiet_mpa, PASSAGE_SHARE * largest[-1]) * (quiet_mpa < NOISE_MPA)
     passing = ranges >= max(gate_mpa, above_noise, PASSAGE_SHARE * largest[0])
-    severities, left = ranges[passing] ** SEVERITY_POWER, None
-    if severities.any():
-        weights = np.minimum(severities, np.sort(severities)[-3:][0]) + 1e-300
-        left = round(float(np.average(halved[passing] / (severities + 1e-300), weights=weights)), 3)
+    stream = timed_stream(times_us[passing], ranges[passing] ** SEVERITY_POWER, bounds)
+    whole, halved = np.sum([piece.severities for piece in pieces], axis=0).tolist()
     top_mpa, quiet_mpa = _rounded(np.array([largest[largest >= largest[-1] / 2].mean(), quiet_mpa]))
+    steep = [round(piece.steepness, 3) for piece in pieces if piece.steepness is not None]
+    large_minutes = times_us[ranges >= max(largest[0] / 2, NOISE_MPA)] // MINUTE_US
     return Activity(
-        [timed_stream(times_us[passing], severities, bounds)], [], top_mpa, quiet_mpa, left
+        [stream],
+        top_mpa=top_mpa,
+        quiet_mpa=quiet_mpa,
+        left_at_half_rate=round(halved / whole, 3) if whole else None,
+        steepness=min(steep, default=None),
+        large_passages=int(np.count_nonzero(np.diff(large_minutes, prepend=-(2**62)) > 1)),
     )
 
 

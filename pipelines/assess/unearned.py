@@ -15,6 +15,7 @@ from spanlife.trust.earning import Rule
 _NOTES = {
     Rule.SILENCE: "a silence is improbable for {}",
     Rule.REFUSED_COUNT: "a row of this day is in quarantine",
+    Rule.MISSED: "traffic records have passages that the gauge does not show",
     Rule.NO_TRAFFIC: "the gauge shows no traffic, or a small part of the expected stress",
     Rule.FADED: "the gauge reads less than it used to against the traffic records",
     Rule.SLOW: "the logger has too few samples in a passage",

@@ -14,6 +14,7 @@ from spanlife._arrays import Flags
 from spanlife.activity import SEVERITY_POWER, Activity, Stream, timed_stream
 from spanlife.coverage import Stretches
 from spanlife.days import HOUR_US, SECOND_US
+from spanlife.rainflow import Cycles
 
 
 def of_vehicles(
@@ -41,29 +42,32 @@ def of_vehicles(
                 empty.get((direction, lane), Stretches.none()),
             ]
             scale = abs(lanes[loaded[index]].line.peak) ** SEVERITY_POWER
-            events = window.times_us[own], severities[own] * scale, bounds, Stretches.union(known)
-            streams.append(timed_stream(*events, None, direction=direction, lane=lane))
+            events = window.times_us[own], severities[own] * scale, bounds
+            streams.append(timed_stream(*events, (direction, lane, ""), Stretches.union(known)))
         elif not any(way.takes(direction, lane) for way in ways):
             unassigned.append((direction, lane, float(np.count_nonzero(own))))
     return Activity(streams, unassigned)
 
 
-def of_counts(day: Day, severities: Sequence[float], bounds: tuple[int, int]) -> Activity:
-    """`severities` are those of the day's entries."""
-    by_type: dict[tuple[str, str], list[tuple[Entry, float]]] = defaultdict(list)
-    for entry, severity in zip(day.entries, severities, strict=True):
-        by_type[entry.track, entry.train].append((entry, severity))
+def of_counts(day: Day, spectra: Sequence[Cycles], bounds: tuple[int, int]) -> Activity:
+    """`spectra` are those of the day's entries."""
+    by_type: dict[tuple[str, str], list[tuple[Entry, Cycles]]] = defaultdict(list)
+    for entry, cycles in zip(day.entries, spectra, strict=True):
+        by_type[entry.track, entry.train].append((entry, cycles))
     streams = []
     for (track, train), entries in sorted(by_type.items()):
         numbers = np.array([entry.passages for entry, _ in entries], np.float64)
-        weights = np.array([severity for _, severity in entries], np.float64)
+        weights = np.array(
+            [own.counts @ own.ranges**SEVERITY_POWER for _, own in entries], np.float64
+        )
         if any(entry.passed_us is None for entry, _ in entries):
+            peak_mpa = min(float(own.ranges.max(initial=0.0)) for _, own in entries)
             whole_day = [0, (bounds[1] - bounds[0]) // SECOND_US]
             sums = [float(numbers.sum())], [float(weights.sum())]
-            streams.append(Stream(*sums, whole_day, lane=track, train=train))
+            streams.append(Stream(*sums, whole_day, lane=track, train=train, peak_mpa=peak_mpa))
         else:
             times_us = np.array([entry.passed_us for entry, _ in entries], np.int64)
             order = np.argsort(times_us, kind="stable")
-            passages = times_us[order], weights[order], bounds, None, numbers[order]
-            streams.append(timed_stream(*passages, lane=track, train=train))
+            passages = times_us[order], weights[order], bounds
+            streams.append(timed_stream(*passages, ("", track, train), numbers=numbers[order]))
     return Activity(streams, [("", track, n) for track, n in sorted(day.unassigned.items())])

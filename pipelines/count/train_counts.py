@@ -26,7 +26,6 @@ from pipelines.runtime.hashing import digest
 from schemas.fleet.model import Fleet
 from schemas.fleet.sources import CountSource
 from schemas.units import STANDARD_GRAVITY
-from spanlife.activity import SEVERITY_POWER
 from spanlife.coverage import Stretches
 from spanlife.days import day_bounds, day_of
 from spanlife.life import DAYS_PER_YEAR
@@ -95,8 +94,8 @@ class CountSeries:
         # As with a silent lane, a track with no count is unknown, not empty.
         covered = trusted if counted.complete else Stretches.none()
         seen = self._spectrum(counted.entries, trusted, whole_day)
-        severities = [*map(self._severity, counted.entries)]
-        shown = traffic_activity.of_counts(counted, severities, day_bounds(day, self._zone))
+        spectra = [*map(self._alone, counted.entries)]
+        shown = traffic_activity.of_counts(counted, spectra, day_bounds(day, self._zone))
         yield (
             "observed",
             partial(Count, seen, np.empty(0), covered, findings=findings, activity=shown),
@@ -128,9 +127,12 @@ class CountSeries:
                 counts[lane, train] += passages * share
         return self._tracks.spectrum([(*key, count) for key, count in counts.items()])
 
-    def _severity(self, entry: Entry) -> float:
-        spectra = ((self._tracks.alone((lane, train)), n) for lane, train, n in self._trains(entry))
-        return sum(n * float(own.counts @ own.ranges**SEVERITY_POWER) for own, n in spectra)
+    def _alone(self, entry: Entry) -> Spectrum:
+        """Of an entry's trains, if none met another."""
+        trains = self._trains(entry)
+        return Spectrum.concatenate(
+            self._tracks.alone((lane, t)).repeated(n) for lane, t, n in trains
+        )
 
     def _trains(self, entry: Entry) -> Iterator[tuple[LoadedLane, Vehicle, float]]:
         lane, mix = self._lane_of(entry.track), self._mixes[entry.train]

@@ -30,6 +30,7 @@ class Rule(StrEnum):
 
     SILENCE = "improbable_silence"
     REFUSED_COUNT = "refused_count"
+    MISSED = "missed_passages"
     NO_TRAFFIC = "weak_gauge"
     FADED = "faded_gauge"
     SLOW = "slow_logger"
@@ -151,7 +152,10 @@ class Earned:
 
     def less_days(self, rule: Rule, days: Flags) -> "Earned":
         """With these days uncovered too, for this rule alone."""
-        time = self.records.calendar.whole_days(days).shared_with(self.records.covered)
+        return self.less(rule, self.records.calendar.whole_days(days))
+
+    def less(self, rule: Rule, time: Stretches) -> "Earned":
+        time = time.shared_with(self.records.covered)
         if not len(time.starts):
             return self
         others = (replace(lapse, time=lapse.time.without(time)) for lapse in self.lapses)

@@ -8,16 +8,17 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from spanlife._arrays import Flags, Floats
-from spanlife.activity import FAST_STEP_S, NOISE_MPA
+from spanlife.activity import FAST_STEP_S, HOURS, MINUTE_US, NOISE_MPA, SEVERITY_POWER, Activity
 from spanlife.calibration import POWER
+from spanlife.coverage import Stretches
 from spanlife.trust import levels
 from spanlife.trust.earning import Earned, Records, Rule
 from spanlife.trust.levels import Daily
 from spanlife.trust.week import over
 
-# A logger is too slow if half its rate would leave less than this of its severity. Peaks that are
-# one sample wide leave a half. No passage lasts long enough to be resolved at the longest step.
-TOO_SLOW, LONGEST_STEP_S = 0.7, 10.0
+# A logger is too slow if half its rate would leave less than this of its severity, or if it rises
+# by this share of a passage in one step. No passage lasts long enough for the longest step.
+TOO_SLOW, TOO_STEEP, LONGEST_STEP_S = 0.8, 0.55, 10.0
 # Of the stress that traffic records predict, a gauge must show this much; less if it is there to
 # correct them. Of its own usual stress it must show the third, and of the reference's the fourth.
 OF_MODEL, OF_CALIBRATED_MODEL, OF_HABIT, OF_REFERENCE = 0.6, 1 / 3, 1 / 3, 0.2
@@ -26,6 +27,11 @@ FADED, FADED_IN_A_DAY = 0.92, 0.8
 # A shorter time may have no heavy vehicle in it.
 SHORTEST_DAY_S = 6 * 3600
 LONGEST_LULL_DAYS = 4
+CLOCKS_APART_US = 5 * MINUTE_US
+# Of the counted trains that cause this share of the largest range, a gauge must see the second.
+HEAVY, SEEN_SHARE = 0.8, 0.85
+# So many passages a day, at the busier hours, would follow each other within two minutes.
+PASSAGES_THAT_MERGE = 480
 # A day that recorded less of its traffic is not compared with another source.
 COMPARABLE = 0.6
 # A lasting change of the largest stresses by this ratio is drift. It changes damage by a sixth.
@@ -80,14 +86,55 @@ def daily(records: Records, name: str) -> Floats:
 def too_slow(records: Records, steps_s: Floats) -> Flags:
     """Days with the same sampling step are judged together, by their busier half."""
     left, tops = daily(records, "left_at_half_rate"), daily(records, "top_mpa")
+    steepness = np.nan_to_num(daily(records, "steepness"))
     slow = steps_s >= LONGEST_STEP_S
     octaves = np.round(np.log2(np.maximum(steps_s, FAST_STEP_S)))
     judged = (steps_s > FAST_STEP_S) & (left >= 0) & (tops >= NOISE_MPA)
     for octave in np.unique(octaves[judged]):
         own = judged & (octaves == octave)
-        if np.median(left[own & (tops >= np.median(tops[own]))]) < TOO_SLOW:
+        own &= tops >= np.median(tops[own])
+        if np.median(left[own]) < TOO_SLOW or np.median(steepness[own]) > TOO_STEEP:
             slow |= (steps_s > FAST_STEP_S) & (octaves == octave)
     return slow
+
+
+def without_missed_passages(gauge: Earned, traffic: Earned) -> Earned:
+    """Traffic records saw trucks or trains while the gauge showed none, or far too few."""
+    calendar, streams = gauge.records.calendar, traffic.records.streams.values()
+    if not streams or not gauge.records.streams:
+        return gauge
+    [own] = gauge.records.streams.values()
+    severity = np.sum([stream.severity for stream in streams], axis=0)
+    mean = severity.sum() / max(sum(float(s.arrivals.events.sum()) for s in streams), 1e-9)
+    hour_s = calendar.day_seconds[:, np.newaxis] / HOURS
+    # The two clocks may differ, so the gauge must have shown nothing a while around the hour too.
+    busy = own.arrivals.busy
+    near = calendar.seconds(
+        Stretches.merged(busy.starts - CLOCKS_APART_US, busy.ends + CLOCKS_APART_US)
+    )
+    is_judged = gauge.records.marked([day for day, shown in gauge.records.days.items() if shown])
+    missed = (
+        (severity >= max(mean, NOISE_MPA**SEVERITY_POWER))
+        & (near == 0)
+        & (gauge.seconds >= hour_s - 1)
+    )
+    missed &= (is_judged & ~traffic.records.untimed)[:, np.newaxis]
+    hours = Stretches.merged(
+        calendar.edges_us[:-1][missed.ravel()], calendar.edges_us[1:][missed.ravel()]
+    )
+    # The rest of such a silence has not earned its time either.
+    silent = gauge.time.without(busy)
+    failed = np.unique(np.searchsorted(silent.starts, hours.starts, "right") - 1)
+    gauge = gauge.less(Rule.MISSED, Stretches(silent.starts[failed], silent.ends[failed]))
+    heavy, seen = np.zeros(len(calendar)), daily(gauge.records, "large_passages")
+    for day in np.flatnonzero(traffic.records.untimed & (seen > 0)).tolist():
+        types = [s for s in (traffic.records.days[day] or Activity()).streams if s.peak_mpa]
+        least_mpa = HEAVY * max((s.peak_mpa or 0.0 for s in types), default=0.0)
+        heavy[day] = sum(s.events[0] for s in types if (s.peak_mpa or 0.0) >= least_mpa)
+    # Passages in adjacent minutes show as one.
+    expected = heavy * np.exp(-heavy / PASSAGES_THAT_MERGE)
+    is_whole = gauge.records.seconds.sum(axis=1) >= 0.98 * calendar.day_seconds
+    return gauge.less_days(Rule.MISSED, is_whole & (seen < SEEN_SHARE * expected - 1))
 
 
 def without_weak_days(earned: Earned, known: Expectations) -> Earned:

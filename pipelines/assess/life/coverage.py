@@ -108,6 +108,11 @@ def coverage_of(
         assert isinstance(source, StrainSource)
         if "slow" not in source.quality.skip:
             gauge = gauge.less_days(Rule.SLOW, gauges.too_slow(gauge.records, steps_s))
+        is_judged = "weak" not in source.quality.skip
+        for traffic in (
+            own for own in earned.values() if is_judged and own.records is not gauge.records
+        ):
+            gauge = gauges.without_missed_passages(gauge, traffic)
         paired = db.execute(_PAIRS, span | {"today": moment.day}).fetchall()
         pairs, paired_with = _pairs(detail, paired, earned | {Source.STRAIN: gauge})
         largest = [0.0, *(own.cycles.ranges.max(initial=0.0) for own in references)]
@@ -119,7 +124,6 @@ def coverage_of(
             detail.settings.calibrate,
             [calendar.index(day) for day in (*works, *falls) if calendar.monday < day <= last_day],
         )
-        is_judged = "weak" not in source.quality.skip
         earned[Source.STRAIN] = gauges.without_weak_days(gauge, known) if is_judged else gauge
     return Coverage(calendar, earned, pairs, paired_with, steps_s, works, refused)
 

@@ -8,7 +8,7 @@ from pipelines.assess.life.case import Case
 from pipelines.assess.warnings.phrases import SOURCES, counted
 from schemas.fleet.sources import WimSource
 from spanlife.activity import SEVERITY_POWER
-from spanlife.confidence import MATERIAL, Caution, Code
+from spanlife.confidence import MATERIAL, NOTABLE, Caution, Code
 from spanlife.ledger import Source
 from spanlife.trust import gauges
 from spanlife.trust.levels import ABRUPT, LASTING_DAYS, differ
@@ -105,7 +105,7 @@ def _of_scale(case: Case) -> Iterator[Caution]:
                 f"{row.percent:+.1f} % off their baseline on {counted(row.days, 'day')} of "
                 f"{row.all_days}, last on {row.latest}. That moves their damage by about "
                 f"{effect:.0%}. Have the scale calibrated; see results.steer_axles.",
-                row.days >= min(LONGEST_HOLIDAY_DAYS, max(MATERIAL * row.all_days, 3)),
+                row.days >= LONGEST_HOLIDAY_DAYS or effect * row.days > NOTABLE * row.all_days,
             )
 
 

@@ -18,6 +18,7 @@ from spanlife.trust.levels import LASTING_DAYS, YEAR_DAYS
 
 _SYMPTOMS = {
     Rule.SILENCE: "was silent against its habit",
+    Rule.MISSED: "missed passages that the traffic records have",
     Rule.NO_TRAFFIC: "showed no traffic, or a small part of the expected stress",
     Rule.FADED: "read less than it used to against the traffic records",
 }
@@ -28,8 +29,8 @@ _REMEDIES = {
     ),
     Source.TRAIN_COUNTS: "Ask for the missing rows. If no such train ran, deliver counts of 0.",
 }
-# Below this share of its severity at half the rate, a logger misses a material part of its peaks.
-MARGINAL_RATE = 0.85
+# Below this share of its severity at half the rate, a logger misses some percent of the damage.
+MARGINAL_RATE = 0.9
 
 
 def _way(case: Case) -> str:
@@ -118,7 +119,7 @@ def slow_logger(case: Case) -> Iterator[Caution]:
             Code.SLOW_LOGGER,
             f"At one sample in {steps_s[used].max():.3g} s the gauge misses the tips of its peaks: "
             f"half that rate would lose {1 - typical:.0%} of the damage. {advice}",
-            True,
+            False,
         )
 
 
