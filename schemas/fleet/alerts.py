@@ -6,11 +6,17 @@ from pydantic import Field
 
 from schemas.fleet.values import Name, NotNegative, Positive, Section
 
+Percent = Annotated[float, Field(gt=0, le=100)]
+
 
 class Alerts(Section):
     life_years: NotNegative = 10.0
     rate_jump_percent: Positive = 100.0
+    rate_fall_percent: Percent = 50.0
+    forecast_fall_percent: Percent = 25.0
+    damage_fall_percent: Percent = 10.0
+    fall_days: Annotated[int, Field(ge=1, le=3650)] = 14
     overload_percent: Positive = 25.0
     silent_hours: NotNegative = 72.0
     silent_hours_of: dict[Name, NotNegative] = Field(default_factory=dict)
-    quarantine_percent: Annotated[float, Field(gt=0, le=100)] = 5.0
+    quarantine_percent: Percent = 5.0

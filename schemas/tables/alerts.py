@@ -4,7 +4,18 @@ import sqlalchemy as sa
 
 from schemas.tables.columns import TIME, check, column, identity, metadata, one_of, reference
 
-KINDS = ("life", "rate_jump", "overload", "silence", "quarantine", "drift", "failed_run")
+KINDS = (
+    "life",
+    "doubtful",
+    "damage_fall",
+    "rate_fall",
+    "rate_jump",
+    "overload",
+    "silence",
+    "quarantine",
+    "drift",
+    "failed_run",
+)
 
 alerts = sa.Table(
     "alerts",
@@ -18,6 +29,12 @@ alerts = sa.Table(
     column("acknowledged_at", TIME, "When someone took note of it.", True),
     column("acknowledged_by", sa.Text, "The name of their token, or their user name.", True),
     column("closed_at", TIME, "When the condition no longer held.", True),
+    column(
+        "fell_from_id", sa.BigInteger, "The assessment before the fall, if it is about one.", True
+    ),
+    column("fell_to_id", sa.BigInteger, "The assessment that showed that fall.", True),
+    sa.ForeignKeyConstraint(["fell_from_id"], ["assessments.id"]),
+    sa.ForeignKeyConstraint(["fell_to_id"], ["assessments.id"]),
     sa.ForeignKeyConstraint(["detail_id"], ["details.id"]),
     sa.ForeignKeyConstraint(["source_id"], ["sources.id"]),
     one_of("kind", KINDS),

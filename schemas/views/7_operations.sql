@@ -5,6 +5,15 @@ SELECT id AS run_id, started_at, finished_at, status, message, started_by, as_of
 FROM spanlife.runs;
 COMMENT ON VIEW results.runs IS 'One row per run.';
 
+CREATE VIEW spanlife.backward_runs AS
+SELECT id AS run_id FROM (
+    SELECT id, as_of, max(least(as_of, started_at::date)) FILTER (WHERE finished_at IS NOT NULL)
+               OVER (ORDER BY id) AS reached
+    FROM spanlife.runs
+) AS r
+WHERE as_of < reached;
+COMMENT ON VIEW spanlife.backward_runs IS 'The runs for a date before that of an earlier run, which say nothing of today.';
+
 CREATE VIEW results.run_steps AS
 SELECT run_id, step, started_at, finished_at, status, items, message
 FROM spanlife.run_steps;

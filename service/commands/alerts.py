@@ -30,7 +30,7 @@ def show(db: Connection, as_json: bool) -> None:
             ]
             for r in found
         )
-        rows.write_table(["Alert", "Kind", "Of", "State", "What holds"], listed)
+        rows.write_table(["Alert", "Kind", "Subject", "State", "Message"], listed)
     else:
         terminal.say("No alert is open.")
 

@@ -16,6 +16,9 @@ SOURCES = {
 }
 ALERTS = {
     "life": "Short life",
+    "doubtful": "Doubtful result",
+    "damage_fall": "Fall in damage",
+    "rate_fall": "Fall in damage rate",
     "rate_jump": "Jump in damage rate",
     "overload": "Overload",
     "silence": "Silence",
@@ -51,6 +54,8 @@ def life(row: Any) -> str:
 
 def verdict(row: Any) -> str:
     """Its state, and what to do next."""
+    if row.status == "unlimited" and row.confidence == "doubtful":
+        return f"{row.reason} This result is doubtful, so do not take the detail as safe."
     if row.status != "limited":
         return " ".join(filter(None, [row.reason, _NEXT[row.status]]))
     basis = (
@@ -58,10 +63,19 @@ def verdict(row: Any) -> str:
         if row.rate_basis == "records"
         else "simulated reference traffic, not from records"
     )
+    doubt = " This figure is doubtful." if row.confidence == "doubtful" else ""
     return (
         f"Damage reaches its limit of {row.damage_limit:g} in {life(row)}, at a rate of "
-        f"{figure(row.damage_per_year, 3)} a year from {basis}."
+        f"{figure(row.damage_per_year, 3)} a year from {basis}.{doubt}"
     )
+
+
+def doubts(details: list[Any]) -> str:
+    """Name the doubtful ones among a bridge's details, if there are any."""
+    names = [row.detail for row in details if row.confidence == "doubtful"]
+    if len(names) > 1:
+        return f"The results of {', '.join(names[:-1])} and {names[-1]} are doubtful."
+    return f"The result of {names[0]} is doubtful." if names else ""
 
 
 def damage(row: Any) -> str:

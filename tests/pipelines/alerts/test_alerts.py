@@ -5,6 +5,7 @@ from datetime import date, timedelta
 
 import pytest
 
+from tests.service.ratings import railway
 from tests.support.site import WIM_HEADER, approx, axles, fleet, strain_file
 
 ONE = 5e-7
@@ -28,23 +29,18 @@ def write_days(site, first, loads, count=72):
     return str(day + timedelta(1))
 
 
-def railway(trains_per_day, **limits):
-    reference = [{"from": "2000-01-01", "trains_per_day": {"unit": trains_per_day}}]
-    return fleet(bridge={"carries": "rail", "reference": reference}) | {"alerts": limits}
-
-
 def test_a_short_life_opens_once_is_acknowledged_and_closes(site):
     # 200 trains a day use it up in 27.4 years, and 24.25 have passed.
     site.set_fleet(railway(200))
     site.run()
     [first] = alerts(site)
     assert (first.kind, first.bridge, first.detail, first.state) == ("life", "b", "d", "open")
-    assert "3.1 years left, which is under 10" in first.message
+    assert first.message == "Remaining life is 3.1 years, below the alert threshold of 10 years."
     site.call("alerts", "--acknowledge", first.alert_id)
     site.run("2025-04-01")
     [same] = json.loads(site.call("alerts", "--json")[0])
     assert (same["alert_id"], same["state"]) == (first.alert_id, "acknowledged")
-    assert "2.1 years left" in same["message"]
+    assert "is 2.1 years" in same["message"]
     site.set_fleet(railway(200, life_years=2))
     site.run("2025-04-01")
     assert states(site) == ["closed"]

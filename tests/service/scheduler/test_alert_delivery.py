@@ -15,15 +15,17 @@ from aiosmtpd.controller import Controller
 from tests.support.site import fleet
 
 ODD = 'Süd <b> "x" Bcc: a@example.org'
+NO_FALLS = {"damage_fall_percent": 100, "forecast_fall_percent": 100}
 
 
 @pytest.fixture
 def worn(site):
     """Gives the fleet a life alert, or takes it away, and runs."""
 
-    def run(trains_per_day):
+    def run(trains_per_day, limits=NO_FALLS):
         reference = [{"from": "2000-01-01", "trains_per_day": {"unit": trains_per_day}}]
-        site.set_fleet(fleet(bridge={"id": ODD, "carries": "rail", "reference": reference}))
+        settings = fleet(bridge={"id": ODD, "carries": "rail", "reference": reference})
+        site.set_fleet(settings | {"alerts": limits})
         return site.call("run")[1]
 
     return run
@@ -90,6 +92,16 @@ def test_each_channel_hears_once_of_the_opening_and_of_the_end(worn, webhook, ma
     assert opened["Subject"].startswith("[Spanlife] Opened, alert 1: Süd <b>")
     assert opened["Bcc"] is None
     assert closed.get_content().startswith("Closed, alert 1")
+
+
+def test_each_fall_is_delivered_once(worn, webhook):
+    for trains_per_day in (100, 80, 80, 64):
+        worn(trains_per_day, {})
+    assert [events(body) for body in webhook.bodies] == [
+        [(1, "opened")],
+        [(1, "closed"), (2, "opened")],
+    ]
+    assert "The damage sum fell by 20 %" in webhook.bodies[0]["text"]
 
 
 @pytest.mark.parametrize("answer", [500, 302])

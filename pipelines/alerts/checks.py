@@ -1,10 +1,10 @@
 """What holds now that someone should know of."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
 from datetime import datetime, timedelta
 from typing import Any
 
+from pipelines.alerts.condition import NEGLIGIBLE_YEARS, Condition
 from pipelines.postgres.database import Connection
 from schemas.fleet.alerts import Alerts
 from schemas.fleet.sources.strain import TRIGGERED_SILENCE_S
@@ -12,7 +12,13 @@ from schemas.fleet.sources.strain import TRIGGERED_SILENCE_S
 _DETAILS = """
     SELECT d.detail_id, a.status, a.remaining_years, a.overload_on, a.week_damage_per_year,
            a.earlier_damage_per_year, a.week_range_mpa, a.week_range_on, a.earlier_range_mpa,
-           a.damage_limit, a.gauge_drift_percent,
+           a.damage_limit, a.gauge_drift_percent, a.confidence,
+           CASE WHEN a.confidence = 'doubtful' THEN ARRAY(
+               SELECT code FROM spanlife.warnings
+               WHERE assessment_id = a.id AND casts_doubt AND accepted_reason IS NULL
+               ORDER BY code) END AS doubts,
+           d.detail_id IN (SELECT detail_id FROM alerts WHERE kind = 'life' AND closed_at IS NULL)
+               AS has_life_alert,
            (own.settings ->> 'overload_mpa')::float8 AS overload_mpa,
            own.settings #>> '{gauge,source}' AS gauge_source,
            CASE WHEN own.settings -> 'gauge' <> 'null' THEN (
@@ -23,7 +29,9 @@ _DETAILS = """
     FROM active_details d
     JOIN details own ON own.id = d.detail_id
     CROSS JOIN LATERAL (
-        SELECT * FROM assessments WHERE detail_id = d.detail_id ORDER BY id DESC LIMIT 1) AS a
+        SELECT * FROM assessments
+        WHERE detail_id = d.detail_id AND run_id NOT IN (TABLE backward_runs)
+        ORDER BY id DESC LIMIT 1) AS a
 """
 _SOURCES = """
     SELECT s.id, s.name, s.last_record_at, s.period_days, s.drift,
@@ -42,16 +50,6 @@ _SOURCES = """
 _LAST_RUN = """
     SELECT id, status, message FROM runs WHERE status <> 'running' ORDER BY id DESC LIMIT 1
 """
-# A rate that would take longer than this to use up a new detail is too small to jump.
-NEGLIGIBLE_YEARS = 1000
-
-
-@dataclass(frozen=True)
-class Condition:
-    kind: str
-    message: str
-    detail_id: int | None = None
-    source_id: int | None = None
 
 
 def of_last_run(db: Connection) -> Iterator[Condition]:
@@ -60,7 +58,7 @@ def of_last_run(db: Connection) -> Iterator[Condition]:
         yield Condition("failed_run", f"Run {run.id} was interrupted before it ended.")
     elif run and run.status == "failed":
         first, *others = run.message.splitlines()
-        more = f" (and {len(others)} more)" * bool(others)
+        more = f" (and {len(others)} more)" if others else ""
         yield Condition("failed_run", f"Run {run.id} failed: {first}{more}")
 
 
@@ -76,6 +74,7 @@ def of_fleet(db: Connection, limits: Alerts, now: datetime) -> Iterator[Conditio
     for row in db.execute(_DETAILS):
         found = {
             "life": _life(row, limits),
+            "doubtful": _doubtful(row),
             "rate_jump": _rate_jump(row, limits),
             "overload": _overload(row, limits),
             "silence": _dead_gauge(row, sources.get(row.gauge_source), limits, now),
@@ -86,11 +85,37 @@ def of_fleet(db: Connection, limits: Alerts, now: datetime) -> Iterator[Conditio
 
 
 def _life(row: Any, limits: Alerts) -> str | None:
+    """Missing evidence does not close an alert that is open."""
+    life, is_doubtful = row.remaining_years, row.confidence == "doubtful"
+    doubt = " This figure is doubtful." if is_doubtful else ""
     if row.status == "used up":
-        return "Its calculated life is used up."
-    if row.remaining_years is None or row.remaining_years >= limits.life_years:
+        return f"Its calculated life is used up.{doubt}"
+    if life is not None and life < limits.life_years:
+        threshold = "1 year" if limits.life_years == 1 else f"{limits.life_years:g} years"
+        return (
+            f"Remaining life is {life:.1f} years, below the alert threshold of {threshold}.{doubt}"
+        )
+    if not row.has_life_alert:
         return None
-    return f"It has {row.remaining_years:.1f} years left, which is under {limits.life_years:g}."
+    stays = "This alert stays open until a sound result shows that the life is long enough."
+    if row.status == "insufficient data":
+        return (
+            f"Remaining life was short, and there is now too little data to calculate it. {stays}"
+        )
+    if is_doubtful:
+        calculated = "unlimited" if life is None else f"{life:,.1f} years"
+        return f"Remaining life is now calculated as {calculated}, but this is doubtful. {stays}"
+    return None
+
+
+def _doubtful(row: Any) -> str | None:
+    if row.confidence != "doubtful":
+        return None
+    warnings = "warning" if len(row.doubts) == 1 else "warnings"
+    return (
+        f"The result is doubtful, so the life may be shorter than calculated. See the {warnings} "
+        f"{', '.join(row.doubts)} on the detail's page or in `spanlife explain`."
+    )
 
 
 def _rate_jump(row: Any, limits: Alerts) -> str | None:
@@ -99,7 +124,10 @@ def _rate_jump(row: Any, limits: Alerts) -> str | None:
         return None
     if week <= earlier * (1 + limits.rate_jump_percent / 100):
         return None
-    return f"Its last 7 days did damage at {week:.3g} a year, against {earlier:.3g} before."
+    return (
+        f"The damage rate of the last 7 days is {week:.3g} a year, up from {earlier:.3g} in the "
+        "weeks before."
+    )
 
 
 def _overload(row: Any, limits: Alerts) -> str | None:
@@ -109,13 +137,12 @@ def _overload(row: Any, limits: Alerts) -> str | None:
     if row.week_range_mpa is not None:
         seen = f"It saw a range of {row.week_range_mpa:.1f} MPa on {row.week_range_on}"
         if row.overload_mpa is not None:
-            words += [f"{seen}, over its {row.overload_mpa:g} MPa."] * (
-                row.week_range_mpa > row.overload_mpa
-            )
-        elif row.earlier_range_mpa:
-            words += [f"{seen}; the largest before was {row.earlier_range_mpa:.1f} MPa."] * (
-                row.week_range_mpa > row.earlier_range_mpa * (1 + limits.overload_percent / 100)
-            )
+            if row.week_range_mpa > row.overload_mpa:
+                words.append(f"{seen}, over its {row.overload_mpa:g} MPa.")
+        elif (largest := row.earlier_range_mpa) and (
+            row.week_range_mpa > largest * (1 + limits.overload_percent / 100)
+        ):
+            words.append(f"{seen}; the largest before was {largest:.1f} MPa.")
     return " ".join(words)
 
 
@@ -141,7 +168,9 @@ def _dead_gauge(row: Any, source: Any, limits: Alerts, now: datetime) -> str | N
 
 
 def _quarantine(row: Any, limits: Alerts) -> str:
-    words = [f"{row.unread} of its files of the last 7 days could not be read."] * bool(row.unread)
+    words = []
+    if row.unread:
+        words.append(f"{row.unread} of its files of the last 7 days could not be read.")
     if row.records and (percent := 100 * row.quarantined / row.records) > limits.quarantine_percent:
         words.append(f"{percent:.1f} % of its rows of the last 7 days are in quarantine.")
     return " ".join(words)
