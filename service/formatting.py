@@ -19,6 +19,11 @@ def years(value: float | None) -> str:
     return f"{value:,.1f}" if value < 1e6 else "over 1,000,000"
 
 
+def counted(number: int, noun: str) -> str:
+    """For a noun whose plural takes an s."""
+    return f"{number:,} {noun}" if number == 1 else f"{number:,} {noun}s"
+
+
 def plain(value: Any) -> Any:
     if isinstance(value, Decimal):
         value = int(value) if value.as_tuple().exponent == 0 else float(value)

@@ -17,6 +17,7 @@ from service.console import rows
 from service.console.output_files import replacing
 from service.database import read_only
 from service.errors import CommandError, UsageError
+from service.explain.confidence import WARNING_ORDER
 
 FORMATS = ("csv", "xlsx", "parquet")
 # The limits of a worksheet.
@@ -26,6 +27,7 @@ _VIEWS = """
     SELECT table_name::text, array_agg(column_name::text) FROM information_schema.columns
     WHERE table_schema = 'results' GROUP BY 1
 """
+_ORDERS = {"detail_status": "urgency", "warnings": f"bridge, detail, {WARNING_ORDER}"}
 _NOT_IN_XML = re.compile(r"[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")
 Rows = Iterable[Sequence[Any]]
 
@@ -58,7 +60,7 @@ def _query(db: Connection, view: str, filters: dict[str, str | None]) -> str:
         raise UsageError(f"{view} has no column {min(missing)}")
     parts = [sql.SQL("SELECT * FROM results.{} WHERE true").format(sql.Identifier(view))]
     parts += [sql.SQL("AND {} = {}").format(sql.Identifier(c), v) for c, v in given.items()]
-    order = " ORDER BY urgency" if view == "detail_status" else ""
+    order = f" ORDER BY {_ORDERS[view]}" if view in _ORDERS else ""
     return sql.SQL(" ").join(parts).as_string(db) + order
 
 

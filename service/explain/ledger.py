@@ -10,6 +10,9 @@ from service.explain.stress import SOURCE_WORDS
 from service.formatting import figure
 from spanlife.ledger import YEAR_S, Source
 
+# A smaller remainder comes from rounding the ends of the past's stretches.
+SHORTEST_GAP_S = 1.0
+
 
 def ledger(db: Connection, made: Any, basis: Basis) -> None:
     say("\n5. Damage ledger", "bold")
@@ -25,19 +28,26 @@ def ledger(db: Connection, made: Any, basis: Basis) -> None:
         ]
         for s in past
     ]
-    listed += [
-        [
-            source,
-            SOURCE_WORDS[source],
-            _length(totals[source].seconds),
-            figure(totals[source].damage),
-        ]
-        for source in Source
-        if source in totals and all(stretch.source != source for stretch in past)
-    ]
+    for source in (source for source in Source if source in totals):
+        # The reference can fill both the past and later gaps, and its total holds the two.
+        stretches = [stretch for stretch in past if stretch.source == source]
+        seconds = totals[source].seconds - sum((s.end - s.start).total_seconds() for s in stretches)
+        damage = max(totals[source].damage - sum(s.damage for s in stretches), 0.0)
+        if not stretches or seconds >= SHORTEST_GAP_S:
+            listed.append([source, _covers(source, made), _length(seconds), figure(damage)])
     listed.append(["sum", "", "", figure(made.damage)])
     show_table(["Source", "Covers", "Time", "Damage"], listed, numeric=[2, 3])
     say(f"Equivalent range at 2·10⁶ cycles: Δσ_E2 = {figure(made.equivalent_range_mpa)} MPa.")
+
+
+def _covers(source: Source, made: Any) -> str:
+    """What a source stands for from the first record on."""
+    if source is Source.REFERENCE:
+        return "long gaps in the records"
+    if source is not Source.ESTIMATED:
+        return SOURCE_WORDS[source]
+    # The release that rated no confidence also had another way to fill gaps.
+    return "gaps and refused vehicles" if made.confidence else "gaps, at the forecast rate"
 
 
 def _length(seconds: float) -> str:
@@ -54,13 +64,14 @@ def life(made: Any, basis: Basis) -> None:
         say(f"Damage per year: {rate}, from {figure(made.recorded_days)} days of records.")
     elif made.rate_basis:
         say(f"Damage per year: {rate}, from the reference traffic.")
+    doubt = " (doubtful)" if made.confidence == "doubtful" else ""
     if made.status == "limited":
         steady = f"({made.damage_limit:g} − {figure(made.damage)}) / {rate}"
         formula = (
             f"ln(1 + ln({1 + growth:g}) · {steady}) / ln({1 + growth:g})" if growth else steady
         )
         say(f"Yearly growth: {growth:.1%}.")
-        say(f"Remaining life = {formula} = {made.remaining_years:,.1f} years", "bold")
+        say(f"Remaining life = {formula} = {made.remaining_years:,.1f} years{doubt}", "bold")
         return
     if made.status == "used up":
         say(

@@ -7,7 +7,7 @@ from pipelines.postgres.database import Connection, DatabaseError
 from schemas.assessment import Basis, Workings
 from schemas.suggestions import suggest
 from service.errors import UsageError
-from service.explain import cycles, ledger, rail, reliability, resistance, road, stress
+from service.explain import confidence, cycles, ledger, rail, reliability, resistance, road, stress
 from service.explain.blocks import Block, say, written
 
 _DETAILS = """
@@ -25,36 +25,42 @@ _ASSESSMENT = """
 
 def of_name(db: Connection, name: str, as_of: date | None) -> list[Block]:
     """The explanation of DETAIL or BRIDGE/DETAIL, for the assessment of that day or the latest."""
-    return _written(db, _find(db, name), as_of)
+    return _written(db, _find(db, name), as_of, with_summary=True)
 
 
-def of_detail(db: Connection, bridge: str, detail: str) -> list[Block]:
-    """Of its latest assessment, if it has one."""
+def of_detail(db: Connection, bridge: str, detail: str, with_summary: bool = True) -> list[Block]:
+    """Of its latest assessment, if it has one. The summary is all that precedes the first step."""
     query = f"""{_DETAILS} WHERE (b.name, d.name) = (%s, %s)
                 AND EXISTS (SELECT FROM assessments WHERE detail_id = d.id)"""
     found = db.execute(query, [bridge, detail]).fetchone()
-    return _written(db, found, None) if found else []
+    return _written(db, found, None, with_summary) if found else []
 
 
-def _written(db: Connection, detail: Any, as_of: date | None) -> list[Block]:
-    with written() as blocks:
-        _tell(db, detail, as_of)
-    return blocks
-
-
-def _tell(db: Connection, detail: Any, as_of: date | None) -> None:
+def _written(db: Connection, detail: Any, as_of: date | None, with_summary: bool) -> list[Block]:
     made = db.execute(_ASSESSMENT, {"detail": detail.id, "as_of": as_of}).fetchone()
     if made is None:
         when = f"as of {as_of}; results.assessments lists those there are" if as_of else "yet"
         why = f": {detail.problem}" if detail.problem and not as_of else ""
         raise DatabaseError(f"{detail.full_name} has no assessment {when}{why}")
     basis = Basis.model_validate(made.basis)
+    with written() as blocks:
+        if with_summary:
+            _summary(db, detail, made, basis)
+        _steps(db, made, basis)
+    return blocks
+
+
+def _summary(db: Connection, detail: Any, made: Any, basis: Basis) -> None:
     say(f"{detail.full_name}, as of {made.as_of}", "bold")
     say(f"A {basis.bridge['carries']} bridge, opened on {basis.bridge['opened']}.")
     if detail.retired_at:
         say(f"This detail was retired on {detail.retired_at:%Y-%m-%d}.", "bold")
     elif detail.problem:
         say(f"The latest run could not bring this up to date: {detail.problem}", "bold")
+    confidence.confidence(db, made)
+
+
+def _steps(db: Connection, made: Any, basis: Basis) -> None:
     workings = Workings.model_validate(made.workings)
     stress.traffic(basis)
     stress.stress(basis)
