@@ -8,9 +8,14 @@ from pipelines.postgres.database import Connection
 from schemas.fleet.values import label
 from service.dashboard import detail, fleet
 from service.dashboard.charts import Chart, Series
+from service.explain.confidence import WARNING_ORDER
 
 DAYS = timedelta(days=90)
 MOST_WEIGHED = 20_000
+_WARNINGS = f"""
+    SELECT * FROM results.warnings WHERE bridge = %s
+    ORDER BY array_position(%s::text[], detail), {WARNING_ORDER}
+"""
 _VOLUMES = """
     SELECT (hour AT TIME ZONE 'UTC')::date AS day, sum(vehicles) AS vehicles
     FROM results.hourly_vehicles WHERE source = %s AND hour > %s GROUP BY 1 ORDER BY 1
@@ -54,6 +59,7 @@ def of(db: Connection, name: str) -> dict[str, Any] | None:
     return {
         "bridge": bridge,
         "details": details,
+        "warnings": db.execute(_WARNINGS, [name, [row.detail for row in details]]).fetchall(),
         "sources": sources,
         "alerts": detail.alerts_of(db, name, None, [source.source for source in sources]),
         "traffic": traffic,

@@ -36,13 +36,15 @@ def months(days: list[Any]) -> dict[str, list[Cell | None]]:
 
 def _cell(day: date, hours: dict[str, float]) -> Cell:
     recorded = {source: n for source, n in hours.items() if source in _LETTERS and n}
-    parts = ", ".join(f"{SOURCES[source].lower()} {n:.1f} h" for source, n in hours.items())
-    words = f"{day}: {parts or 'no records'}"
+    parts = [f"{SOURCES[source].lower()} {n:.1f} h" for source, n in hours.items() if n]
+    if hours.get("estimated") == 0:
+        parts.append("an estimate for refused vehicles")
+    words = f"{day}: {', '.join(parts) or 'no records'}"
     if not recorded:
         return Cell("×", "none", words)
     letter = _LETTERS[max(recorded, key=recorded.__getitem__)]
+    filled_hours = sum(hours.values()) - sum(recorded.values())
     # With no rate, the rest of a day has no row at all.
-    rest = hours.get("estimated", 0.0)
-    if rest > 24 * (1 - WHOLE) or sum(hours.values()) < 23 * WHOLE:
+    if filled_hours > 24 * (1 - WHOLE) or sum(hours.values()) < 23 * WHOLE:
         return Cell(letter.lower(), "part", words)
     return Cell(letter, "whole", words)

@@ -4,15 +4,17 @@ from typing import Any
 
 from pipelines.postgres.database import Connection
 from service.dashboard import calendar, detail_charts
+from service.explain.confidence import WARNING_ORDER
 
 # All but `urgency`, for which every other detail would be read.
 STATUS = """
     bridge, detail, as_of, status, reason, remaining_years, damage, damage_limit, damage_per_year,
     rate_basis, recorded_days, unassessed_years, last_record_at, problem, life_5_years,
-    week_damage_per_year, earlier_damage_per_year, next_inspection_on"""
+    week_damage_per_year, earlier_damage_per_year, next_inspection_on, confidence"""
 _MORE = """
     assumptions, assessment_id, life_50_years, life_95_years, failure_probability,
-    reliability_index, target_index, target_year, calibration_factor, inspection_interval_years"""
+    reliability_index, target_index, target_year, calibration_factor, inspection_interval_years,
+    (SELECT movement FROM spanlife.assessments WHERE id = assessment_id) AS movement"""
 PASSAGES = 5
 
 
@@ -44,6 +46,7 @@ def of(db: Connection, bridge: str, detail: str) -> dict[str, Any] | None:
     history, ahead = rows("damage_history", "ORDER BY until"), rows("damage_forecast", "ORDER BY 3")
     return sheet | {
         "settings": settings,
+        "warnings": rows("warnings", f"ORDER BY {WARNING_ORDER}"),
         "by_source": rows("damage_by_source", "ORDER BY damage DESC"),
         "events": events,
         "vehicles": rows("damage_by_vehicle", "ORDER BY source DESC, damage_percent DESC, vehicle"),

@@ -8,7 +8,8 @@ from service.dashboard.detail import STATUS
 
 PAGE = 50
 # The order of `urgency`, without ranking the whole fleet for it.
-ORDER = "as_of IS NOT NULL, status = 'unlimited', remaining_years, bridge, detail"
+ORDER = """spanlife.urgency_class(status, remaining_years, confidence), status = 'unlimited',
+           remaining_years, bridge, detail"""
 _RANKED = f"""
     WITH alerted AS (
         SELECT bridge, detail, count(*) AS alerts FROM results.alerts
@@ -19,11 +20,22 @@ _RANKED = f"""
         LEFT JOIN alerted USING (bridge, detail)
         WHERE strpos(lower(concat_ws(' ', bridge || '/' || detail, b.name)), lower(%(search)s)) > 0
           AND %(carries)s IN ('', b.carries)
+          AND %(confidence)s IN ('', coalesce(confidence, 'not rated'))
           AND (%(state)s IN ('', status) OR %(state)s = 'alerts' AND alerts > 0
                OR %(state)s = 'out of date' AND problem IS NOT NULL)
-    ), grouped AS ({{rows}})
-    SELECT *, count(*) OVER () AS total FROM grouped
-    ORDER BY {ORDER} LIMIT {PAGE} OFFSET %(offset)s
+    ), grouped AS ({{rows}}), page AS (
+        SELECT *, count(*) OVER () AS total FROM grouped
+        ORDER BY {ORDER} LIMIT {PAGE} OFFSET %(offset)s
+    )
+    -- For this page's bridges alone, and whatever the filters, so that none of them hides a doubt.
+    SELECT * FROM page CROSS JOIN LATERAL (
+        SELECT count(*) FILTER (WHERE s.confidence = 'doubtful') AS others_doubtful,
+               count(*) FILTER (WHERE s.status IN ('not assessed', 'insufficient data'))
+                   AS others_unknown
+        FROM results.detail_status s
+        WHERE %(show)s = 'bridges' AND s.bridge = page.bridge AND s.detail <> page.detail
+    ) AS others
+    ORDER BY {ORDER}
 """
 _DETAILS = (
     "SELECT *, 1 AS details, alerts AS all_alerts, (problem IS NOT NULL)::int AS stale FROM chosen"
@@ -44,6 +56,7 @@ class Choice:
     search: str = ""
     carries: str = ""
     state: str = ""
+    confidence: str = ""
     show: str = "bridges"
 
 

@@ -9,7 +9,8 @@ import jinja2
 
 import spanlife
 from service.dashboard import charts_plotly, labels
-from service.formatting import figure, years
+from service.explain import confidence
+from service.formatting import counted, figure, years
 
 
 def link(path: str, /, **values: Any) -> str:
@@ -55,10 +56,16 @@ def _environment() -> jinja2.Environment:
         lstrip_blocks=True,
         auto_reload=False,
     )
-    environment.globals |= {"link": link, "words": labels, "version": spanlife.__version__}
+    environment.globals |= {
+        "link": link,
+        "words": labels,
+        "confidence": confidence,
+        "version": spanlife.__version__,
+    }
     environment.filters |= {
         "figure": figure,
         "years": years,
+        "counted": counted,
         "time": labels.time,
         "age": labels.age,
         "number": "{:,}".format,

@@ -30,7 +30,7 @@ def of(db: Connection, name: str) -> str:
     sheets = []
     for row in sheet["details"]:
         own = detail.of(db, name, row.detail) or {}
-        sheets.append(own | {"story": steps.of_detail(db, name, row.detail)})
+        sheets.append(own | {"story": steps.of_detail(db, name, row.detail, with_summary=False)})
     return render(
         "report.html",
         **sheet,

@@ -9,9 +9,11 @@ from fastapi import APIRouter, Depends, HTTPException, Path, Query, Request, Res
 from fastapi.responses import JSONResponse
 
 from pipelines.alerts import step as alerts
+from service.explain.confidence import WARNING_ORDER
 from service.formatting import plain
 from service.web import access
 from service.web.site import TheSite
+from spanlife.confidence import Code
 
 router = APIRouter(prefix="/api/v1", dependencies=[Depends(access.reader)])
 
@@ -72,11 +74,33 @@ def details(
     carries: Literal["road", "rail"] | None = None,
     status: Literal["used up", "limited", "insufficient data", "unlimited", "not assessed"]
     | None = None,
+    confidence: Literal["good", "fair", "doubtful"] | None = None,
     max_years: Annotated[float | None, Query(allow_inf_nan=False)] = None,
 ) -> Response:
     """The latest assessment of each detail, most urgent first."""
     short = "remaining_years <= %s", max_years
-    return page.rows("urgency", short, bridge=bridge, detail=detail, carries=carries, status=status)
+    about = {"bridge": bridge, "detail": detail, "carries": carries}
+    return page.rows("urgency", short, status=status, confidence=confidence, **about)
+
+
+@_lists("/warnings", "warnings")
+def warnings(
+    page: Lister,
+    bridge: str | None = None,
+    detail: str | None = None,
+    code: Code | None = None,
+    casts_doubt: bool | None = None,
+    accepted: bool | None = None,
+) -> Response:
+    """The warnings on each detail's latest assessment."""
+    return page.rows(
+        f"bridge, detail, {WARNING_ORDER}",
+        ("(accepted_reason IS NOT NULL) = %s", accepted),
+        bridge=bridge,
+        detail=detail,
+        code=code and code.value,
+        casts_doubt=casts_doubt,
+    )
 
 
 @_lists("/spectra", "compared_spectra")

@@ -1,6 +1,6 @@
 """For whatever watches the service: whether it lives, whether it is ready, and its metrics."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from typing import Any
 
 import psycopg
@@ -10,10 +10,21 @@ from prometheus_client.core import GaugeMetricFamily, Metric
 
 from pipelines.postgres.database import Connection, DatabaseError
 from schemas.tables.alerts import KINDS
+from service.explain.confidence import CASTS_DOUBT
 from service.web import access
 from service.web.site import TheSite
+from spanlife.confidence import Code, Confidence
 
 router = APIRouter(tags=["health"])
+
+
+def _tally(label: str, values: Iterable[str], rows: str) -> str:
+    """Count the rows by a label. A value with no row gives 0, so that its series does not end."""
+    return f"""
+        SELECT {label}, coalesce(found, 0)
+        FROM unnest(ARRAY{[str(value) for value in values]}) AS known ({label})
+        FULL JOIN (SELECT {label}, count(*) AS found FROM {rows} GROUP BY 1) AS t USING ({label})"""
+
 
 # Each query gives its labels, and then the value.
 _GAUGES = {
@@ -21,15 +32,26 @@ _GAUGES = {
         "Details by status.",
         "SELECT status, count(*) FROM results.detail_status GROUP BY 1",
     ),
+    "details_by_confidence": (
+        "Details by confidence.",
+        _tally(
+            "confidence",
+            [*Confidence, "not rated"],
+            "(SELECT coalesce(confidence, 'not rated') AS confidence FROM results.detail_status) s",
+        ),
+    ),
+    "warnings": ("Warnings on the latest assessments.", _tally("code", Code, "results.warnings")),
+    "warnings_casting_doubt": (
+        "Those of them that cast doubt and are not accepted.",
+        _tally("code", Code, f"results.warnings WHERE {CASTS_DOUBT}"),
+    ),
     "details_out_of_date": (
         "Details that the latest run could not assess.",
         "SELECT count(problem) FROM results.detail_status",
     ),
     "alerts": (
         "Alerts that have not closed.",
-        f"""SELECT kind, count(alert_id) FROM unnest(ARRAY{list(KINDS)}) AS kinds (kind)
-            LEFT JOIN (SELECT * FROM results.alerts WHERE closed_at IS NULL) AS a USING (kind)
-            GROUP BY 1""",
+        _tally("kind", KINDS, "results.alerts WHERE closed_at IS NULL"),
     ),
     "deliveries_waiting": (
         "Messages in the outbox.",
@@ -56,6 +78,10 @@ _GAUGES = {
         "SELECT bridge, detail, remaining_years FROM results.detail_status",
     ),
     "damage": ("Miner's sum.", "SELECT bridge, detail, damage FROM results.detail_status"),
+    "doubtful": (
+        "1 if a detail's result is doubtful, and 0 if it is good or fair.",
+        "SELECT bridge, detail, (confidence = 'doubtful')::int FROM results.detail_status",
+    ),
 }
 
 

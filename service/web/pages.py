@@ -43,10 +43,11 @@ def fleet_page(
     search: str = "",
     carries: str = "",
     state: str = "",
+    confidence: str = "",
     rows: Annotated[Literal["bridges", "details"], Query(alias="show")] = "bridges",
     page: Page = 1,
 ) -> Response:
-    choice = fleet.Choice(search.strip(), carries, state, rows)
+    choice = fleet.Choice(search.strip(), carries, state, confidence, rows)
     with site.snapshot() as db:
         found = fleet.of(db, choice, page)
     return show(request, "fleet.html", **found, choice=vars(choice), page=page, size=fleet.PAGE)

@@ -9,6 +9,7 @@ import psycopg
 import pytest
 from psycopg.conninfo import make_conninfo
 
+from tests.service import ratings
 from tests.support.docs import DOCS, blocks
 
 GRAFANA = Path(__file__).parents[2] / "docker" / "grafana"
@@ -29,9 +30,9 @@ def reader(demo):
     demo.rows(f"DROP OWNED BY {quoted}; DROP ROLE {quoted}")
 
 
-def as_grafana_sends(query):
+def as_grafana_sends(query, chosen=CHOSEN):
     """Only the macro and the format of variables that the dashboards use are known here."""
-    query = re.sub(r"\$\{(\w+):sqlstring\}", lambda found: CHOSEN[found[1]], query)
+    query = re.sub(r"\$\{(\w+):sqlstring\}", lambda found: chosen[found[1]], query)
     query = re.sub(
         r"\$__timeFilter\((\w+)\)", r"\1 BETWEEN '2020-01-01T00:00:00Z' AND now()", query
     )
@@ -56,7 +57,8 @@ def test_every_panel_and_variable_has_an_answer(reader, board):
         [target] = panel["targets"]
         found = reader.execute(as_grafana_sends(target["rawSql"]))
         rows = found.fetchall()
-        assert rows, panel["title"]
+        # The demo need not have a warning, so those panels also have a test of their own.
+        assert rows or "results.warnings" in target["rawSql"], panel["title"]
         assert panel["datasource"]["uid"] == "spanlife"
         if target["format"] == "time_series":
             assert found.description[0].name == "time"
@@ -81,3 +83,24 @@ def test_the_role_reads_every_view_and_nothing_else(demo, reader):
 def test_a_role_that_can_do_more_is_not_passed_off_as_a_reader(site):
     owner = site.value("SELECT current_user::text")
     assert "can reach more" in site.call("db", "reader", owner, code=2)[1]
+
+
+def test_the_panels_rank_and_show_doubt(site):
+    ratings.rate_a_fleet(site)
+    chosen = {"bridge": "'east'", "detail": "'long'"}
+    queries = {
+        (board["uid"].removeprefix("spanlife-"), panel["id"]): panel["targets"][0]["rawSql"]
+        for board in BOARDS
+        for panel in board["panels"]
+    }
+
+    def shown(*panel):
+        return site.sql(as_grafana_sends(queries[panel], chosen))
+
+    assert shown("fleet", 1)[0]["Doubtful"] == 2
+    assert [row["detail"] for row in shown("fleet", 2)] == ratings.RANKED
+    assert [row["detail"] for row in shown("fleet", 4)[:2]] == ["long", "endless"]
+    [latest] = shown("detail", 1)
+    assert (latest["confidence"], latest["movement"]) == ("doubtful", ratings.MOVEMENT)
+    effects = [row["effect"] for row in shown("detail", 9)]
+    assert effects == ["casts doubt", "casts no doubt", "accepted"]

@@ -8,6 +8,7 @@ from pathlib import Path
 import pytest
 from playwright.sync_api import expect, sync_playwright
 
+from tests.service import ratings
 from tests.support import programs
 from tests.support.site import WIM_HEADER, axles, fleet
 
@@ -115,3 +116,28 @@ def test_markup_stays_text_and_the_keyboard_is_enough(site):
         press(page, "Alerts")
         press(page, "Acknowledge")
         expect(page.locator("tbody")).to_contain_text(re.compile(f"by {re.escape(MARKUP)}"))
+
+
+def test_from_the_doubtful_bridges_to_their_warnings(site):
+    ratings.rate_a_fleet(site)
+    # This run opens the alerts.
+    site.run(None)
+    with visiting(site, viewport={"width": 820, "height": 1180}) as page:
+        look(page, "doubt-fleet")
+        page.get_by_label("Confidence").select_option("doubtful")
+        page.get_by_role("button", name="Apply").click()
+        expect(page.locator("tbody th a")).to_have_text(["east", "north"])
+        follow(page, "east")
+        expect(page.locator("main")).to_contain_text(ratings.STOPPED[1])
+        look(page, "doubt-bridge")
+        follow(page, "long")
+        expect(page.locator(".confidence")).to_be_in_viewport(ratio=1)
+        expect(page.locator(".confidence li").first).to_contain_text(ratings.STOPPED[1])
+        expect(page.locator("main")).to_contain_text(ratings.MOVEMENT)
+        look(page, "doubt-detail", charts=page.locator(".chart").count())
+        follow(page, "Step by step")
+        expect(page.locator("main")).to_contain_text(ratings.ACCEPTED[3])
+        look(page, "doubt-workings")
+        page.goto("/report?bridge=east")
+        expect(page.locator(".reason").first).to_contain_text(ratings.ACCEPTED[3])
+        look(page, "doubt-report")

@@ -2,11 +2,15 @@
 
 import html
 import re
+from datetime import date
+from types import SimpleNamespace
 
 import pytest
 
+from service.dashboard import calendar
 from service.dashboard import fleet as fleet_sheet
 from service.dashboard.operations import LISTS
+from tests.service.ratings import ACCEPTED, MOVEMENT, RANKED, STOPPED, rate_a_fleet
 from tests.support.site import fleet
 
 
@@ -97,3 +101,60 @@ def test_each_empty_page_says_what_to_do(site, web):
     assert site.status.reason in words(client.get("/detail?bridge=b&detail=d"))
     assert "give the bridge a traffic_source" in words(client.get("/bridge?bridge=b"))
     assert "fleet.yaml" in words(client.get("/dynamics?bridge=b"))
+
+
+def test_a_doubtful_or_unassessed_detail_is_never_ranked_among_the_safe_ones(site, web):
+    rate_a_fleet(site)
+    site.rows(
+        """INSERT INTO spanlife.details (bridge_id, name, settings)
+           SELECT bridge_id, 'new', settings FROM spanlife.details WHERE name = 'old'"""
+    )
+    client = web(site)
+    by_urgency = [row.detail for row in site.rows("SELECT * FROM detail_status ORDER BY urgency")]
+    assert listed(client.get("/?show=details")) == by_urgency == ["new", *RANKED]
+    assert listed(client.get("/")) == ["new", "short", "long"]
+    assert listed(client.get("/?show=details&confidence=doubtful")) == ["long", "endless"]
+    assert listed(client.get("/?show=details&confidence=not+rated")) == ["new", "old"]
+    assert "long comes first" in words(client.get("/bridge?bridge=east"))
+
+
+def test_a_sound_governing_detail_hides_no_doubt_about_another(site, web):
+    rate_a_fleet(site)
+    client = web(site)
+    assert "good 1 other detail doubtful 1 other detail with no life" in words(client.get("/"))
+    for asked in ("confidence=good", "search=sound"):
+        assert "12.0 years from the reference good 1 other detail doubtful" in words(
+            client.get(f"/?{asked}")
+        )
+    for path in ("/bridge", "/report"):
+        text = words(client.get(f"{path}?bridge=north"))
+        assert "short comes first" in text
+        assert "The result of endless is doubtful." in text
+        assert STOPPED[1] in text
+
+
+def test_a_detail_opens_with_how_far_its_figure_holds(site, web):
+    rate_a_fleet(site)
+    client = web(site)
+    text = words(client.get("/detail?bridge=east&detail=long"))
+    parts = ["This figure is doubtful", "Confidence: doubtful", STOPPED[1], ACCEPTED[3], MOVEMENT]
+    places = [text.index(part) for part in [*parts, "Life left"]]
+    assert places == sorted(places)
+    assert "Confidence: not rated" in words(client.get("/detail?bridge=west&detail=old"))
+    assert "usual inspections" not in words(client.get("/detail?bridge=north&detail=endless"))
+    report = words(client.get("/report?bridge=west"))
+    assert report.index(f"Reason for accepting it: {ACCEPTED[3]}") < report.index("Signatures")
+
+
+def test_the_calendar_tells_filled_time_from_refused_vehicles():
+    hours = [
+        (1, "wim", 12),
+        (1, "reference", 12),
+        (2, "reference", 24),
+        (3, "wim", 24),
+        (3, "estimated", 0),
+    ]
+    days = [SimpleNamespace(day=date(2024, 3, d), source=s, hours=h) for d, s, h in hours]
+    cells = calendar.months(days)["2024-03"][:3]
+    assert [cell.letter for cell in cells] == ["w", "×", "W"]
+    assert cells[2].words.endswith("24.0 h, an estimate for refused vehicles")
