@@ -113,8 +113,8 @@ def _doubtful(row: Any) -> str | None:
         return None
     warnings = "warning" if len(row.doubts) == 1 else "warnings"
     return (
-        f"The result is doubtful, so the life may be shorter than calculated. See the {warnings} "
-        f"{', '.join(row.doubts)} on the detail's page or in `spanlife explain`."
+        f"The result is doubtful because of the {warnings} {', '.join(row.doubts)}. The life may "
+        "be shorter than calculated, and the detail's page says what to do."
     )
 
 

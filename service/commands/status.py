@@ -41,7 +41,6 @@ def show(db: Connection, as_json: bool = False) -> None:
             "5 % life",
             "Damage",
             "Per year",
-            "Rate from",
         ],
         (
             [
@@ -51,13 +50,14 @@ def show(db: Connection, as_json: bool = False) -> None:
                 r.confidence or "–",
                 years(r.life_5_years),
                 _damage(r),
-                figure(r.damage_per_year, 3),
-                r.rate_basis or "–",
+                _rate(r),
             ]
             for r in found
         ),
         numeric=[2, 4, 5, 6],
     )
+    if any(row.rate_basis == "reference" for row in found):
+        terminal.say("\n* This rate is from the reference traffic, not from records.")
     dates = sorted({str(row.as_of) for row in found if row.as_of})
     terminal.say(
         f"\nAs of {', '.join(dates) or 'no date'}. `spanlife explain BRIDGE/DETAIL` shows why."
@@ -104,6 +104,10 @@ def _life(row: Any) -> str:
     if row.remaining_years is None:
         return str(row.status)
     return years(row.remaining_years) + (" (used up)" if row.status == "used up" else "")
+
+
+def _rate(row: Any) -> str:
+    return ("* " if row.rate_basis == "reference" else "") + figure(row.damage_per_year, 3)
 
 
 def _damage(row: Any) -> str:

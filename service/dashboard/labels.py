@@ -70,6 +70,15 @@ def verdict(row: Any) -> str:
     )
 
 
+def shortest(details: list[Any]) -> str:
+    """Name a bridge's shortest life, if a detail with a doubtful or unknown one ranks above it."""
+    with_life = [row for row in details if row.remaining_years is not None]
+    row = min(with_life, key=lambda row: row.remaining_years, default=details[0])
+    if row is details[0]:
+        return ""
+    return f"The shortest calculated life is that of {row.detail}: {life(row).lower()}."
+
+
 def doubts(details: list[Any]) -> str:
     """Name the doubtful ones among a bridge's details, if there are any."""
     names = [row.detail for row in details if row.confidence == "doubtful"]

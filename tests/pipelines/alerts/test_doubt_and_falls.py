@@ -27,7 +27,7 @@ def test_a_doubtful_result_names_the_codes_that_cast_doubt(site):
     rate(site, "d", "doubtful", STOPPED, ACCEPTED, NOTED, ("near_cutoff", "Close.", True, None))
     run(site, 20)
     [alert] = alerts(site, "doubtful")
-    assert "the warnings near_cutoff, stream_stopped on" in alert.message
+    assert "the warnings near_cutoff, stream_stopped. " in alert.message
     rate(site, "d", "fair", ACCEPTED)
     run(site, 20)
     assert states(site, "doubtful") == ["closed"]

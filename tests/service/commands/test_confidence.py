@@ -13,7 +13,8 @@ from tests.support.site import approx
 def test_status_has_the_confidence_and_spells_out_only_what_casts_doubt(site):
     ratings.rate_a_fleet(site)
     printed = site.call("status")[0]
-    assert re.search(r"east +long +152.0 +doubtful", printed)
+    assert re.search(r"east +long +152.0 +doubtful .* \* 0.00365", printed)
+    assert "* This rate is from the reference traffic" in printed
     assert re.search(r"west +old +40.0 +–", printed)
     assert f"east/long is doubtful:\n- stream_stopped: {STOPPED[1]}\n\n" in printed
     assert "Warnings that cast no doubt stand on 1 detail." in printed

@@ -115,13 +115,15 @@ def test_a_doubtful_or_unassessed_detail_is_never_ranked_among_the_safe_ones(sit
     assert listed(client.get("/")) == ["new", "short", "long"]
     assert listed(client.get("/?show=details&confidence=doubtful")) == ["long", "endless"]
     assert listed(client.get("/?show=details&confidence=not+rated")) == ["new", "old"]
-    assert "long comes first" in words(client.get("/bridge?bridge=east"))
+    bridge = words(client.get("/bridge?bridge=east"))
+    assert "long comes first" in bridge
+    assert "The shortest calculated life is that of sound: 12.0 years." in bridge
 
 
 def test_a_sound_governing_detail_hides_no_doubt_about_another(site, web):
     rate_a_fleet(site)
     client = web(site)
-    assert "good 1 other detail doubtful 1 other detail with no life" in words(client.get("/"))
+    assert "good 1 other detail doubtful 1 other detail of unknown life" in words(client.get("/"))
     for asked in ("confidence=good", "search=sound"):
         assert "12.0 years from the reference good 1 other detail doubtful" in words(
             client.get(f"/?{asked}")
