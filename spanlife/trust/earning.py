@@ -12,15 +12,18 @@ import numpy as np
 
 from spanlife._arrays import Flags, Floats, Ints
 from spanlife.activity import HOURS, Activity, Stream
+from spanlife.confidence import NOTABLE
 from spanlife.coverage import Stretches
 from spanlife.days import DAY_US, SECOND_US
-from spanlife.trust.silences import Arrivals, outages
+from spanlife.trust.silences import FEWEST_FOR_A_PATTERN, Arrivals, outages
 from spanlife.trust.week import Calendar, over, usual
 
 # The outage of a stream with less of the severity is made up for, and the others still count.
 MINOR_SHARE = 0.2
 # A silent stream has handed its traffic over if the others have gained this much of it.
 HANDED_OVER = 0.75
+# An outage that loses fewer events is near the limit of what can be told from chance.
+CLEAR_OUTAGE = 30
 # A timetable varies less than random arrivals do, but is never taken to vary less than this.
 LEAST_DISPERSION = 0.15
 
@@ -205,6 +208,17 @@ class Earned:
             lacking += lapse.share * over(silent_s, self.records.seconds)
         factors = (1 + self.presumed) * (1 + self.refused[:, np.newaxis])
         return np.asarray(factors / (1 - np.minimum(lacking, 0.8)) - 1)
+
+    def fails_unseen(self) -> bool:
+        """Whether it fails so often and so briefly that shorter outages may have gone unnoticed."""
+        lost = self.failed(Rule.SILENCE, Rule.MISSED)
+        streams = self.records.streams.values()
+        if len(lost.starts) < FEWEST_FOR_A_PATTERN or self.records.untimed.any():
+            return False
+        events = np.sum([stream.arrivals.events for stream in streams], axis=0)
+        expected = usual(events, self.seconds) * self.records.calendar.seconds(lost)
+        each = self.records.calendar.integral(expected, lost.starts, lost.ends)
+        return bool(np.median(each) < CLEAR_OUTAGE and each.sum() > NOTABLE * events.sum())
 
     @cached_property
     def completeness(self) -> Floats:

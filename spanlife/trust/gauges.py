@@ -153,7 +153,8 @@ def without_weak_days(earned: Earned, known: Expectations) -> Earned:
         if (seen := span & long & (tops >= 0)).any():
             weak |= alone & span & _below_habit(np.where(seen, tops, np.nan))
             top_mpa = _highest_level(tops[seen], 3)
-            if only_noise[seen].all() or top_mpa < OF_REFERENCE * known.reference_mpa[seen].min():
+            is_noise = top_mpa < 2 * NOISE_MPA and only_noise[seen].mean() > 0.5
+            if is_noise or top_mpa < OF_REFERENCE * known.reference_mpa[seen].min():
                 weak |= alone & span
     return earned.less_days(Rule.NO_TRAFFIC, weak).less_days(Rule.FADED, faded)
 

@@ -1,7 +1,8 @@
 """Changes of level in a daily quantity, and whether one is a step or a season.
 
 Steps are found by binary segmentation (Scott and Knott 1974). Each is a t-test between the days
-before and after it, with every weekday held against itself.
+before and after it, with every weekday held against itself. A level in the middle of a short series
+is found as by Olshen and others (2004).
 """
 
 from dataclasses import dataclass
@@ -21,6 +22,8 @@ SMALLEST_STEP, LASTING_DAYS = 1.1, 7
 # A season of ±25 % changes by less than this between two adjacent spans of so many days.
 ABRUPT, NEAR_DAYS = 1.15, 28
 YEAR_DAYS = 365
+# Among so many days or fewer, a level that comes and goes is sought with both its ends at once.
+MOST_DAYS_FOR_TWO_CUTS, BRIEF_DAYS = 200, 3
 
 
 @dataclass(frozen=True, eq=False)
@@ -87,9 +90,9 @@ def segments(daily: Daily, smallest: float = SMALLEST_STEP) -> list[slice]:
     cuts, waiting = [0, len(daily)], [(0, len(daily))]
     while waiting:
         start, stop = waiting.pop()
-        if cut := _step(daily[start:stop], smallest):
-            cuts.append(start + cut)
-            waiting += [(start, start + cut), (start + cut, stop)]
+        if found := [start + cut for cut in _cuts(daily[start:stop], smallest)]:
+            cuts += found
+            waiting += pairwise([start, *found, stop])
     return [slice(start, stop) for start, stop in pairwise(sorted(cuts)) if stop > start]
 
 
@@ -97,24 +100,38 @@ def lasting(parts: list[slice]) -> list[slice]:
     return [part for part in parts if part.stop - part.start >= LASTING_DAYS]
 
 
-def _step(daily: Daily, smallest: float) -> int | None:
-    """The place of the clearest step, if that is beyond chance. Two days lie on either side."""
+def _cuts(daily: Daily, smallest: float) -> list[int]:
+    """The place of the clearest step, or else of the clearest two, if that is beyond chance."""
+    count = len(daily)
+    firsts = np.arange(2, count - 1)
+    if clearest := _clearest(daily, firsts, np.full(len(firsts), count), smallest):
+        return [clearest[0]]
+    if count > MOST_DAYS_FOR_TWO_CUTS:
+        return []
+    firsts, ends = np.triu_indices(max(count - 3, 0), BRIEF_DAYS)
+    return [*(_clearest(daily, firsts + 2, ends + 2, smallest) or ())]
+
+
+def _clearest(daily: Daily, firsts: Ints, ends: Ints, smallest: float) -> tuple[int, int] | None:
+    """Of these runs of days, the one that differs most clearly from all the other days."""
     weights = daily.weights * daily.usual
-    freedom = np.count_nonzero(weights) - len(np.unique(daily.days[weights > 0] % 7)) - 1
-    if freedom < 2:
+    freedom = int(np.count_nonzero(weights)) - len(np.unique(daily.days[weights > 0] % 7)) - 1
+    if freedom < 2 or not len(firsts):
         return None
     residuals = over(daily.values, daily.usual, otherwise=1.0) - 1
     by_weekday = weights[:, np.newaxis] * (daily.days[:, np.newaxis] % 7 == np.arange(7))
-    before = np.cumsum(by_weekday, axis=0)
-    leverage = np.sum(before * (1 - over(before, before[-1])), axis=1)
+    so_far = np.vstack([np.zeros(7), np.cumsum(by_weekday, axis=0)])
+    inside, sums = so_far[ends] - so_far[firsts], np.append(0, np.cumsum(weights * residuals))
+    leverage = np.sum(inside * (1 - inside * over(1, so_far[-1])), axis=1)
     leverage[leverage < 1e-9 * weights.sum()] = 0
-    explained = over(np.cumsum(weights * residuals) ** 2, leverage)[1:-2]
+    explained = over((sums[ends] - sums[firsts]) ** 2, leverage)
     best = int(np.argmax(explained))
     scatter = max(float(weights @ residuals**2) - explained[best], 1e-12 * weights.sum()) / freedom
-    if explained[best] <= scatter * stdtrit(freedom, FALSE_STEP / 2 / len(explained)) ** 2:
+    if explained[best] <= scatter * stdtrit(freedom, FALSE_STEP / 2 / len(firsts)) ** 2:
         return None
-    cut = best + 2
-    return cut if differ(daily.level(slice(cut)), daily.level(slice(cut, None)), smallest) else None
+    first, end = int(firsts[best]), int(ends[best])
+    chosen = (np.arange(len(daily)) >= first) & (np.arange(len(daily)) < end)
+    return (first, end) if differ(daily.level(chosen), daily.level(~chosen), smallest) else None
 
 
 def before_lighter_days(daily: Daily, fewest: float) -> int:

@@ -13,8 +13,8 @@ from spanlife._arrays import Flags
 from spanlife.trust import levels
 from spanlife.trust.levels import ABRUPT, NEAR_DAYS, SMALLEST_STEP, YEAR_DAYS, Daily
 
-# A low that ends within so many days may be a holiday.
-LONGEST_HOLIDAY_DAYS = 14
+# A low that ends within so many days may be a holiday, unless it is over this share of a record.
+LONGEST_HOLIDAY_DAYS, HOLIDAY_SHARE = 14, 0.1
 # The same days of two years differ by less than this where nothing has changed.
 SAME_SEASON = 1.05
 
@@ -54,9 +54,11 @@ def present(
     parts, index = levels.segments(daily), np.arange(len(window))
     if len(parts) < 2:
         return Present(window)
-    # The first part stays however short it is, since it may be all that was sound.
-    held = [part for part in parts if part in levels.lasting(parts) or not part.start]
-    latest, dips = held[-1], _dips(daily, held, confirm)
+    held = levels.lasting(parts)
+    # A few first days may be all that was sound, but so few must show a large fall.
+    if not held or (parts[0] != held[0] and _is_brief_high(daily, parts[0])):
+        held = [parts[0], *held]
+    latest, dips = held[-1], _dips(daily, parts, confirm)
     usable = np.ones(len(window), bool)
     for dip in dips:
         usable[dip.after : dip.last + 1] = False
@@ -92,6 +94,10 @@ def present(
     if rise and rise.after > first and is_higher and not _is_season(daily, latest):
         return Present(since(rise.after, end), rise, dips=dips)
     return Present(days, adopted, confirmed_by, dips=dips)
+
+
+def _is_brief_high(daily: Daily, first: slice) -> bool:
+    return first.stop >= 3 and daily.level(first) > 1.5 * daily.level(slice(first.stop, None))
 
 
 def _step(daily: Daily, before: slice, after: slice) -> Step:
@@ -139,10 +145,9 @@ def _dips(daily: Daily, parts: list[slice], confirm: Confirm) -> tuple[Step, ...
     return tuple(
         step
         for before, low, after in zip(parts, parts[1:], parts[2:], strict=False)
-        if low.stop - low.start > LONGEST_HOLIDAY_DAYS
+        if low.stop - low.start > min(LONGEST_HOLIDAY_DAYS, max(HOLIDAY_SHARE * len(daily), 2))
         and ABRUPT * daily.level(low) < min(daily.level(before), daily.level(after))
-        and daily.is_abrupt(low.start)
-        and daily.is_abrupt(low.stop)
+        and (low.stop - low.start < NEAR_DAYS or all(map(daily.is_abrupt, (low.start, low.stop))))
         and not any(daily.recurs(low, years, ABRUPT) for years in (-1, 1))
         and not confirm(step := _step(daily, before, low))
     )

@@ -9,7 +9,7 @@ import psycopg
 import pytest
 from psycopg.conninfo import make_conninfo
 
-from tests.service import ratings
+from tests.support import ratings
 from tests.support.docs import DOCS, blocks
 
 GRAFANA = Path(__file__).parents[2] / "docker" / "grafana"

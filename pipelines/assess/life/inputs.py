@@ -106,8 +106,7 @@ def gather(
     gauged = hours.layers[Source.STRAIN].seconds.any(axis=1) if Source.STRAIN in shares else False
     return Inputs(
         record_hashes={
-            source: digest([row.inputs_hash[:32] for row in rows])
-            for source, rows in observed.items()
+            source: digest([row.spectrum_hash for row in rows]) for source, rows in observed.items()
         },
         seen={source: _latest(stored, rows, terms) for source, rows in observed.items()},
         exposure=Exposure.of(**profiles),

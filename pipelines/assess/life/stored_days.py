@@ -23,13 +23,14 @@ _DAYS = """
     SELECT d.source, d.scope, d.day, d.inputs_hash, d.damage, d.cycles, d.max_range_mpa,
            coalesce(d.calibrated_damage, d.damage) AS calibrated_damage,
            array_send(d.profile) AS profile, s.covered_s, s.scope = d.scope AS has_own_spectrum,
+           s.inputs_hash AS spectrum_hash,
            CASE WHEN upper(s.covered) > %(until)s THEN (
                SELECT coalesce(extract(epoch FROM sum(upper(part) - lower(part))), 0)::float8
                FROM unnest(s.covered * tstzmultirange(tstzrange(NULL, %(until)s))) AS part
            ) / s.covered_s ELSE 1 END AS share
     FROM day_damage d
     CROSS JOIN LATERAL (
-        SELECT scope, covered, covered_s FROM spectra s
+        SELECT scope, covered, covered_s, inputs_hash FROM spectra s
         WHERE (s.detail_id, s.source, s.day) = (d.detail_id, d.source, d.day)
           AND s.scope IN ('observed', d.scope)
         ORDER BY s.scope = d.scope DESC LIMIT 1

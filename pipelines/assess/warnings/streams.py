@@ -73,26 +73,37 @@ def _of_lapse(case: Case, source: Source, lapse: Lapse, recent: Stretches) -> It
     time = lapse.time.shared_with(recent)
     if (lost := lapse.share * time.seconds / recent.seconds) > NOTABLE:
         # A stream that starts late may be a new service, and then the past was lighter.
-        starts_late = not sound.within(sound.starts[0], int(lapse.time.starts[0]) + 1).seconds
-        is_past = Source.EXTRAPOLATED in case.ledger.by_source()
         late_s = (
-            lapse.time.within(lapse.time.starts[0], int(sound.starts[0]))
-            .without(hours.time)
-            .seconds
+            lapse.time.within(lapse.time.starts[0], sound.starts[0]).without(hours.time).seconds
         )
+        is_past = Source.EXTRAPOLATED in case.ledger.by_source()
         yield Caution(
             Code.STREAM_GAPS,
             f"{subject} for {length(time.seconds)} in {counted(len(time.starts), 'interval')}, "
             f"which is {lost:.0%} of its source's recorded traffic. That time is filled from "
             f"other records; see results.quality_findings. {_REMEDIES[source]}",
-            (starts_late and is_past and lapse.share > MATERIAL and late_s >= LASTING_DAYS * DAY_S)
-            or float(
-                case.coverage.earned[source].presumed.mean(where=hours.seconds > 0)
-                if hours.seconds.any()
-                else 0
-            )
-            > MATERIAL,
+            is_past and lapse.share > MATERIAL and late_s >= LASTING_DAYS * DAY_S,
         )
+
+
+def unseen_outages(case: Case) -> Iterator[Caution]:
+    """Weighed or logged passages show each outage of a gauge. Daily counts do not."""
+    earned = case.coverage.earned
+    for source, own in earned.items():
+        is_checked = source is Source.STRAIN and any(
+            other is not own
+            and other.time.shared_with(own.time).seconds > own.time.seconds / 2
+            and not other.records.untimed.any()
+            for other in earned.values()
+        )
+        is_used = case.account.hours.layers[source].seconds[case.account.window].any()
+        if is_used and not is_checked and own.fails_unseen():
+            yield Caution(
+                Code.STREAM_GAPS,
+                f"Source {case.detail.sources[source].settings.id} fails often and briefly, so "
+                "shorter outages may have gone unnoticed. Check its power supply and its link.",
+                True,
+            )
 
 
 def slow_logger(case: Case) -> Iterator[Caution]:

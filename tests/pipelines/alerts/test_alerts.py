@@ -5,7 +5,7 @@ from datetime import date, timedelta
 
 import pytest
 
-from tests.service.ratings import railway
+from tests.support.ratings import railway
 from tests.support.site import WIM_HEADER, approx, axles, fleet, strain_file
 
 ONE = 5e-7

@@ -5,7 +5,7 @@ from datetime import date, timedelta
 import pytest
 
 from pipelines.alerts import step
-from tests.service.ratings import ACCEPTED, MOVEMENT, NOTED, STOPPED, railway, rate
+from tests.support.ratings import ACCEPTED, MOVEMENT, NOTED, STOPPED, railway, rate
 from tests.support.site import fleet
 
 

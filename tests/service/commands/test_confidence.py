@@ -5,8 +5,8 @@ import json
 import re
 
 from service.commands.status import MOST_DOUBTS
-from tests.service import ratings
-from tests.service.ratings import ACCEPTED, MOVEMENT, NOTED, RANKED, STOPPED, railway, rate
+from tests.support import ratings
+from tests.support.ratings import ACCEPTED, MOVEMENT, NOTED, RANKED, STOPPED, railway, rate
 from tests.support.site import approx
 
 

@@ -8,8 +8,7 @@ from pathlib import Path
 import pytest
 from playwright.sync_api import expect, sync_playwright
 
-from tests.service import ratings
-from tests.support import programs
+from tests.support import programs, ratings
 from tests.support.site import WIM_HEADER, axles, fleet
 
 MARKUP = "<img src=x onerror=alert(1)>&amp;'\"{{7*7}}"

@@ -3,7 +3,7 @@
 import pytest
 from prometheus_client.parser import text_string_to_metric_families
 
-from tests.service.ratings import ACCEPTED, rate_a_fleet
+from tests.support.ratings import ACCEPTED, rate_a_fleet
 
 
 @pytest.fixture

@@ -10,7 +10,7 @@ import pytest
 from service.dashboard import calendar
 from service.dashboard import fleet as fleet_sheet
 from service.dashboard.operations import LISTS
-from tests.service.ratings import ACCEPTED, MOVEMENT, RANKED, STOPPED, rate_a_fleet
+from tests.support.ratings import ACCEPTED, MOVEMENT, RANKED, STOPPED, rate_a_fleet
 from tests.support.site import fleet
 
 
