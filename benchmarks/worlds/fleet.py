@@ -89,7 +89,8 @@ def _detail(plan: Plan) -> Entry:
             factors = enumerate(site.lane_factors)
             detail["lane_factors"] = {lane_label(lane): factor for lane, factor in factors}
     if monitoring.calibrate:
-        detail["calibrate"] = True
+        # The wagons of these worlds always carry the loads of their type.
+        detail["calibrate"] = detail["calibrate_past"] = True
     return detail
 
 

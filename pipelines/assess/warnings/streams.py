@@ -14,7 +14,8 @@ from spanlife.days import DAY_S, DAY_US, day_of
 from spanlife.ledger import Source
 from spanlife.trust import gauges
 from spanlife.trust.earning import Earned, Lapse, Rule
-from spanlife.trust.levels import LASTING_DAYS, YEAR_DAYS
+from spanlife.trust.levels import BRIEF_DAYS, LASTING_DAYS, YEAR_DAYS
+from spanlife.trust.week import on_days
 
 _SYMPTOMS = {
     Rule.SILENCE: "was silent against its habit",
@@ -84,6 +85,25 @@ def _of_lapse(case: Case, source: Source, lapse: Lapse, recent: Stretches) -> It
             f"other records; see results.quality_findings. {_REMEDIES[source]}",
             is_past and lapse.share > MATERIAL and late_s >= LASTING_DAYS * DAY_S,
         )
+
+
+def uncovered_deliveries(case: Case) -> Iterator[Caution]:
+    """A source still delivers, but screening, a stated limit or a missing track leaves it no time."""
+    calendar, hours = case.coverage.calendar, case.account.hours
+    for source, earned in case.coverage.earned.items():
+        covering = np.flatnonzero(on_days(earned.records.seconds))
+        since = int(covering[-1]) + 1 if len(covering) else 0
+        days = [day for day in earned.records.days if day >= since]
+        if len(days) >= BRIEF_DAYS or not len(covering):
+            unfilled_days = len(days) - hours.days_worth[days].sum()
+            yield Caution(
+                Code.STREAM_STOPPED,
+                f"Source {case.detail.sources[source].settings.id} has delivered records for "
+                f"{counted(len(days), 'day')} from {calendar.day(min(days))} that cover no time. "
+                f"See results.quality_findings, and check that each loaded {_way(case)} has "
+                "records.",
+                unfilled_days >= min(LASTING_DAYS, len(earned.records.days) / 3),
+            )
 
 
 def unseen_outages(case: Case) -> Iterator[Caution]:

@@ -11,6 +11,7 @@ from spanlife.trust.levels import NEAR_DAYS
 
 CHECKS = (
     streams.lapses,
+    streams.uncovered_deliveries,
     streams.unseen_outages,
     streams.slow_logger,
     streams.refused,

@@ -97,6 +97,12 @@ def test_means_over_minutes_never_give_a_life(site):
     assert "every 60 s" in site.warnings["slow_logger"]
 
 
+def test_a_gauge_that_is_stuck_throughout_is_doubtful(site):
+    site.write("strain/a.csv", strain_file([7] * 1440 * 4, day(0), 60))
+    assert assess(site, 4, "strain", strain={}).confidence == "doubtful"
+    assert "4 days from 2024-03-04 that cover no time" in site.warnings["stream_stopped"]
+
+
 def test_a_logger_with_one_sample_on_each_peak_is_too_slow_at_any_rate(site):
     site.write("strain/a.csv", strain_file([0, 0.1, 0.2, 0.1, 40] * 2000, day(0), 0.5))
     assess(site, 1, "strain", strain={"quality": {"skip": "spike"}})

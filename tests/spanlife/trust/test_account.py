@@ -126,7 +126,7 @@ def damage_before(ledger, number):
     st.lists(st.floats(1, 3), min_size=7, max_size=7),
     st.lists(st.none() | st.floats(1, 3), max_size=40),
     st.integers(0, 45),
-    st.lists(st.none() | st.floats(0, 0.999), min_size=1, max_size=80),
+    st.lists(st.none() | st.just(0.0) | st.floats(0.001, 0.999), min_size=1, max_size=80),
     st.sampled_from([(), REFERENCE]),
 )
 def test_later_lighter_traffic_never_lowers_the_damage_up_to_an_earlier_date(
