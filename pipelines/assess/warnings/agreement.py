@@ -1,11 +1,14 @@
 """Warnings on sources that disagree with each other, with their own past, or with the reference."""
 
 from collections.abc import Iterator
+from datetime import date
 
 import numpy as np
 
 from pipelines.assess.life.case import Case
 from pipelines.assess.warnings.phrases import SOURCES, counted
+from pipelines.fleet.lanes import loaded_lanes
+from pipelines.fleet.two_tracks import USUAL_KMH
 from schemas.fleet.sources import WimSource
 from spanlife.activity import SEVERITY_POWER
 from spanlife.confidence import MATERIAL, NOTABLE, Caution, Code
@@ -16,7 +19,7 @@ from spanlife.trust.present import LONGEST_HOLIDAY_DAYS
 
 # Ratios of damage beyond which two sources disagree, and records and a reference do.
 SOURCES_APART, REFERENCE_APART = 1.25, 1.5
-# The load models for roads are cautious by design, and may lie this far above weighed traffic.
+# The load models of the codes are cautious by design, and may lie this far above recorded traffic.
 CAUTIOUS_MODEL = 4.0
 # No calibration should have to correct stresses by more than this ratio.
 CALIBRATED_APART = 1.6
@@ -120,9 +123,15 @@ def sources(case: Case) -> Iterator[Caution]:
                 f"{SOURCES[Source(measured.source)]}, over {counted(measured.days, 'day')}. Check "
                 "its unit and the influence line"
                 + ("." if case.applied else "; if both are right, set calibrate: true."),
-                True,
+                measured.factor > 1 or measured.factor * limit * _dynamic_margin(case) < 1,
             )
     yield from _weighed_against_counted(case)
+
+
+def _dynamic_margin(case: Case) -> float:
+    """A dynamic factor is cautious, so a sound gauge may read as little as the static stress."""
+    lanes = loaded_lanes(case.detail.bridge, case.detail.settings)
+    return max(lane.dynamic_factor(USUAL_KMH, 5) for lane in lanes)
 
 
 def _weighed_against_counted(case: Case) -> Iterator[Caution]:
@@ -147,6 +156,12 @@ def _weighed_against_counted(case: Case) -> Iterator[Caution]:
             "misses trains.",
             weighed < listed,
         )
+
+
+def _is_load_model(case: Case, start: date) -> bool:
+    """Whether the reference from that date is a published one, and not the bridge's own."""
+    periods = [period for period in case.detail.bridge.reference if period.start == start]
+    return not any(period.trains_per_day or period.station for period in periods)
 
 
 def reference(case: Case) -> Iterator[Caution]:
@@ -177,9 +192,8 @@ def reference(case: Case) -> Iterator[Caution]:
                 rests_on_it and understated > MATERIAL * case.ledger.damage,
             )
         else:
-            is_cautious = (
-                case.detail.bridge.carries == "road" and Source.WIM in case.coverage.earned
-            )
+            has_traffic = bool(case.coverage.earned.keys() - {Source.STRAIN})
+            is_cautious = has_traffic and _is_load_model(case, period.start)
             is_seconded = case.gauge_ratio is not None and not differ(case.gauge_ratio, 1, ABRUPT)
             yield Caution(
                 Code.REFERENCE_DISAGREES,

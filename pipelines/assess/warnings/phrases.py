@@ -16,7 +16,7 @@ def counted(number: float, noun: str) -> str:
 
 
 def length(seconds: float) -> str:
-    return counted(seconds / DAY_S, "day") if seconds >= 2 * DAY_S else f"{seconds / 3600:.1f} h"
+    return f"{seconds / DAY_S:,.1f} days" if seconds >= 2 * DAY_S else f"{seconds / 3600:.1f} hours"
 
 
 def lane(direction: str, label: str, way: str) -> str:

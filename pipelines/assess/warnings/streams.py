@@ -88,7 +88,7 @@ def _of_lapse(case: Case, source: Source, lapse: Lapse, recent: Stretches) -> It
 
 
 def uncovered_deliveries(case: Case) -> Iterator[Caution]:
-    """A source still delivers, but screening, a stated limit or a missing track leaves it no time."""
+    """A source delivers, but screening, a stated limit or a missing track leaves it no time."""
     calendar, hours = case.coverage.calendar, case.account.hours
     for source, earned in case.coverage.earned.items():
         covering = np.flatnonzero(on_days(earned.records.seconds))
@@ -172,7 +172,7 @@ def refused(case: Case) -> Iterator[Caution]:
         if lost.seconds > NOTABLE * recent.seconds:
             yield Caution(
                 Code.REFUSED_RECORDS,
-                f"The counts of {length(lost.seconds)}, of {length(recent.seconds)}, are not used, "
+                f"Counts are not used for {length(lost.seconds)} out of {length(recent.seconds)}, "
                 f"since a row of each day is in quarantine. {advice}",
                 lost.without(case.account.hours.time).seconds > MATERIAL * recent.seconds,
             )

@@ -17,7 +17,10 @@ def handling_of(
 ) -> Handling:
     """With only those dated settings that bear on this time, so that others make it no staler."""
     zone = source.zone or bridge_zone
-    plain = Handling(source.quality, source.triggered, source.drift_window_minutes, (), None, ())
+    # The tests that the assessment makes change no count.
+    skip = tuple(check for check in source.quality.skip if check not in ("slow", "weak"))
+    quality = source.quality.model_copy(update={"skip": skip})
+    plain = Handling(quality, source.triggered, source.drift_window_minutes, (), None, ())
     start_us, end_us = start_us - plain.margin_us, end_us + plain.margin_us
     dated = sorted(
         (*c.bounds_us(zone), c.factor)

@@ -317,3 +317,16 @@ def test_a_figure_that_moves_says_which_input_moved_it(site):
     site.write("counts/b.csv", [HEADER, *counts([None] * 28 + [30] * 14)])
     assert "What changed: the train counts." in movement(42, detail={"gamma_mf": 1.15})
     assert "no difference" in site.call("verify")[0]
+
+
+def test_a_cautious_dynamic_factor_or_load_model_warns_and_casts_no_doubt(site):
+    site.write("counts/a.csv", [HEADER, *counts([144] * 14)])
+    site.write("strain/a.csv", passages(seconds(14)))
+    bridge = {
+        "reference": [{"from": "2000-01-01", "mix": "standard", "million_tonnes_per_year": 2}]
+    }
+    status = assess(
+        site, 14, "strain", "train_counts", bridge=bridge, detail={"dynamic_factor": 1.2}
+    )
+    assert site.warnings.keys() == {"sources_disagree", "reference_disagrees"}
+    assert status.confidence == "fair"
