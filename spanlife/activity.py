@@ -20,7 +20,7 @@ MINUTE_US = 60 * SECOND_US
 # day's damage out among its hours and streams.
 SEVERITY_POWER = 4
 # A day keeps its longest silences, and none that is shorter than this.
-MOST_SILENCES, SHORTEST_SILENCE_US = 48, 3 * MINUTE_US
+MOST_SILENCES, SHORTEST_SILENCE_US = 96, 3 * MINUTE_US
 # A gauge's minute holds a passage if its range is this share of the day's third largest.
 PASSAGE_SHARE = 0.25
 # A smaller range may be noise.

@@ -24,6 +24,7 @@ MINOR_SHARE = 0.2
 HANDED_OVER = 0.75
 # An outage that loses fewer events is near the limit of what can be told from chance.
 CLEAR_OUTAGE = 30
+NEAR_OPENING_US = 14 * DAY_US
 # A timetable varies less than random arrivals do, but is never taken to vary less than this.
 LEAST_DISPERSION = 0.15
 
@@ -230,8 +231,14 @@ class Earned:
         return np.minimum(over(recorded.sum(axis=1), whole, 1.0), 1) * self.seconds.any(axis=1)
 
 
-def earn(records: Records, breaks_us: Sequence[int] = (), by_severity: bool = False) -> Earned:
-    """Finds the outages of each stream. No habit reaches over one of the `breaks_us`.
+def earn(
+    records: Records,
+    breaks_us: Sequence[int] = (),
+    openings_us: Sequence[int] = (),
+    by_severity: bool = False,
+) -> Earned:
+    """Finds the outages of each stream. No habit reaches over one of the `breaks_us`, and a stream
+    may begin near one of the `openings_us`.
 
     Traffic that moves to other lanes keeps its number. One that other train types take over keeps
     its severity, which `by_severity` looks at instead.
@@ -251,6 +258,9 @@ def earn(records: Records, breaks_us: Sequence[int] = (), by_severity: bool = Fa
             unseen[label] = unseen[label] + own.unseen * (not records.allowed_silence_us)
         silent = Stretches.union(found)
         too_long = silent.ends - silent.starts > (records.allowed_silence_us or 0)
+        for opening_us in openings_us:
+            is_first = silent.ends <= stream.arrivals.busy.starts.min(initial=2**62)
+            too_long &= ~(is_first & (np.abs(silent.ends - opening_us) <= NEAR_OPENING_US))
         silent = Stretches(silent.starts[too_long], silent.ends[too_long])
         silences[label] = _not_handed_over(records, label, silent, by_severity).shared_with(judged)
     shares = _shares(records, silences)

@@ -23,7 +23,7 @@ TOO_SLOW, TOO_STEEP, LONGEST_STEP_S = 0.8, 0.55, 10.0
 # correct them. Of its own usual stress it must show the third, and of the reference's the fourth.
 OF_MODEL, OF_CALIBRATED_MODEL, OF_HABIT, OF_REFERENCE = 0.6, 1 / 3, 1 / 3, 0.2
 # Against its usual ratio to the model, a gauge has faded: over three days, or on a single one.
-FADED, FADED_IN_A_DAY = 0.92, 0.8
+FADED, FADED_IN_A_DAY, AS_USUAL = 0.92, 0.8, 0.98
 # A shorter time may have no heavy vehicle in it.
 SHORTEST_DAY_S = 6 * 3600
 LONGEST_LULL_DAYS = 4
@@ -173,7 +173,11 @@ def _faded(ratios: Floats) -> Flags:
     # Medians of noisy days, and the highest of them, stray by about their scatter.
     margin = 1 - 3 * float(np.median(np.abs(np.diff(np.log(own)))))
     smoothed = np.median(sliding_window_view(np.pad(own, 1, "reflect"), 3), axis=1)
-    faded[days] = (smoothed < FADED * margin * usual) | (own < FADED_IN_A_DAY * margin * usual)
+    clearly = (smoothed < FADED * margin * usual) | (own < FADED_IN_A_DAY * margin * usual)
+    # A fade reaches back to the last day that read as usual.
+    low = clearly | (own < AS_USUAL * usual)
+    runs = np.cumsum(~low)
+    faded[days] = low & np.isin(runs, runs[clearly])
     return faded
 
 

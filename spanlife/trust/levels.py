@@ -157,11 +157,12 @@ def before_lighter_days(daily: Daily, fewest: float) -> int:
 
 def first_level(daily: Daily, fewest: float) -> slice:
     """The first days, up to a year of them, that have one level apart from the seasons."""
-    year = daily.between(int(daily.days[0]), int(daily.days[0]) + YEAR_DAYS)
-    so_far = np.cumsum(daily.weights)
-    least = int(np.searchsorted(so_far, fewest * (1 - 1e-6))) + 1
+    least = min(int(np.searchsorted(np.cumsum(daily.weights), fewest * (1 - 1e-6))) + 1, len(daily))
+    # A few stray days of long before do not begin the year.
+    is_stray = daily.days <= daily.days[least - 1] - YEAR_DAYS
+    year = daily.between(int(daily.days[0]), int(daily.days[np.argmin(is_stray)]) + YEAR_DAYS)
     if year.stop <= least:
-        return slice(0, min(least, len(daily)))
+        return year
     stop = next(part.stop for part in segments(daily[year]) if part.stop >= least)
     if stop == year.stop or daily.recurs(slice(0, min(stop, NEAR_DAYS)), 1, ABRUPT):
         return year

@@ -7,13 +7,13 @@ from dateutil.easter import easter
 
 from spanlife._arrays import Flags
 from spanlife.trust.ranking import Hours
-from spanlife.trust.week import SEEN_S, in_weeks
+from spanlife.trust.week import SEEN_S, in_weeks, over
 
 MOSTLY = 0.5
-# A night ban keeps trucks off a road for less than this share of a working day.
-LONGEST_BAN = 0.4
-# With fewer vehicles in an hour of the week, one that has none says nothing.
-BUSY_HOUR = 10
+# A night ban or a nightly closure lasts for less than this share of a working day.
+LONGEST_BAN = 0.45
+# With fewer passages an hour in the others, an hour that has none says nothing.
+BUSY_HOUR = 3
 
 
 def unseen_hours(hours: Hours, days: Flags) -> int:
@@ -22,7 +22,7 @@ def unseen_hours(hours: Hours, days: Flags) -> int:
 
 
 def idle_working_hours(hours: Hours, days: Flags) -> int:
-    """The covered hours from Monday to Friday that never had a vehicle, on a road that is busy in
+    """The covered hours from Monday to Friday that never had a passage, on a bridge that is busy in
     the others. It is 0 unless they are more than a night ban explains, or make up a whole day.
     """
     seconds, counts = (
@@ -30,7 +30,7 @@ def idle_working_hours(hours: Hours, days: Flags) -> int:
         for own in (hours.seconds, hours.events)
     )
     idle = (seconds >= SEEN_S) & (counts == 0)
-    is_busy = counts.any() and np.median(counts[counts > 0]) >= BUSY_HOUR
+    is_busy = counts.any() and 3600 * np.median(over(counts, seconds)[counts > 0]) >= BUSY_HOUR
     suspect = idle.mean() > LONGEST_BAN or idle.all(axis=1).any()
     return int(np.count_nonzero(idle)) if is_busy and suspect else 0
 

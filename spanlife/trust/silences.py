@@ -15,7 +15,9 @@ from spanlife.coverage import Stretches
 from spanlife.days import HOUR_US
 from spanlife.trust.week import SEEN_S, WEEKS_AROUND, Calendar, in_weeks, over, week_sums
 
-FALSE_DISCOVERY_RATE = 0.01
+# In a week with several outages a missed one costs more than a false one, which is filled by habit.
+FALSE_DISCOVERY_RATE, FALSE_DISCOVERIES_WHILE_FAILING = 0.01, 0.15
+MOST_PASSES = 5
 # A day whose busy hours run under this share of their habit is a quiet one, such as a holiday.
 QUIET_DAY = 0.7
 # From so many short outages in a week, others are presumed in the hours too quiet to show them.
@@ -60,26 +62,30 @@ def outages(calendar: Calendar, arrivals: Arrivals, covered: Stretches) -> Outag
     # Traffic may begin within an hour, or an hour late when the clocks change.
     margins = np.clip((ends - starts - HOUR_US) // 2, 0, HOUR_US * arrivals.is_timed)
     covered_hours, failed = calendar.seconds(covered) / 3600, np.zeros(len(starts), bool)
-    # The second time, the habit is free of the outages that the first has found.
-    for _ in range(2):
+    weeks, trials = calendar.index_at(starts) // 7, arrivals.trials.reshape(-1, 7).sum(axis=1)
+    is_failing = np.zeros(len(trials), bool)
+    # Each time, the habit is free of the outages that have been found.
+    for _ in range(MOST_PASSES):
         live = covered.without(Stretches(starts[failed], ends[failed]))
-        events, hours = _expectation(arrivals.events, calendar.seconds(live) / 3600)
+        events, hours = _expectation(arrivals.events, calendar.seconds(live) / 3600, is_failing)
         # The chance that all those events fell outside a further quarter hour, or a whole one.
         quick, slow = (
-            events * np.log1p(part * over(np.ones_like(hours), hours)) / part / arrivals.dispersion
-            for part in (0.25, 1.0)
+            events * np.log1p(over(part, hours)) / part / arrivals.dispersion for part in (0.25, 1)
         )
         surprises = np.where(
             ends - starts < HOUR_US // 2,
             _integral(calendar, quick, Stretches(starts, ends), covered),
             _integral(calendar, slow, Stretches(starts + margins, ends - margins), covered),
         )
-        weeks = calendar.index_at(starts) // 7
-        failed = failed | _discoveries(surprises, weeks, arrivals.trials.reshape(-1, 7).sum(axis=1))
-        is_pattern = np.bincount(weeks, failed)[weeks] >= FEWEST_FOR_A_PATTERN
-        failed &= is_pattern | (ends - starts >= SHORTEST_LONE_OUTAGE_US)
-        if not failed.any():
-            return none
+        allowed = np.where(is_failing, FALSE_DISCOVERIES_WHILE_FAILING, FALSE_DISCOVERY_RATE)
+        found = failed | _discoveries(surprises, weeks, trials, allowed)
+        is_failing = np.bincount(weeks, found, len(trials)) >= FEWEST_FOR_A_PATTERN
+        found &= is_failing[weeks] | (ends - starts >= SHORTEST_LONE_OUTAGE_US)
+        if (found == failed).all():
+            break
+        failed = found
+    if not failed.any():
+        return none
     # Only a silence's middle is lost: its ends are the wait that any two events have between them.
     rates = over(events, hours).ravel()
     first, last = (
@@ -102,10 +108,12 @@ def _integral(calendar: Calendar, hourly: Floats, silent: Stretches, covered: St
     return np.bincount(owners, sums, len(silent.starts)).astype(np.float64)
 
 
-def _expectation(events: Floats, hours: Floats) -> tuple[Floats, Floats]:
+def _expectation(events: Floats, hours: Floats, is_failing: Flags) -> tuple[Floats, Floats]:
     """For each hour, the events that tell what to expect in it, and the hours that they took.
 
     They are of the same hour in other weeks, or else of other days, or else of the hours nearest.
+    In a week that `is_failing`, the same hour of the other weeks may well be lost too. So that hour
+    of the other days is taken, at the level of its own day.
     """
     weeks = np.arange(len(events) // 7)
     around = [
@@ -124,8 +132,14 @@ def _expectation(events: Floats, hours: Floats) -> tuple[Floats, Floats]:
         seen = pooled_hours >= SEEN_S / 3600
         known_events = np.where(seen, pooled_events, known_events)
         known_hours = np.where(seen, pooled_hours, known_hours)
-    expected = over(known_events, known_hours) * hours
-    return known_events * _day_levels(events, expected)[:, np.newaxis], known_hours
+    known_events *= _day_levels(events, over(known_events, known_hours) * hours)[:, np.newaxis]
+    pooled_events, pooled_hours = other_days
+    expected = np.sum(over(pooled_events, pooled_hours) * hours, axis=1, keepdims=True)
+    levels = over(events.sum(axis=1, keepdims=True), expected)
+    pooled = np.repeat(is_failing, 7)[:, np.newaxis] & (pooled_hours >= 1) & (levels > 0)
+    return np.where(pooled, pooled_events * levels, known_events), np.where(
+        pooled, pooled_hours, known_hours
+    )
 
 
 def _nearest_rate(events: Floats, hours: Floats) -> Floats:
@@ -152,13 +166,13 @@ def _day_levels(events: Floats, expected: Floats) -> Floats:
     return np.where((np.count_nonzero(events, axis=1) >= 3) & (levels < QUIET_DAY), levels, 1.0)
 
 
-def _discoveries(surprises: Floats, weeks: Ints, trials: Floats) -> Flags:
+def _discoveries(surprises: Floats, weeks: Ints, trials: Floats, rates: Floats) -> Flags:
     failed = np.zeros(len(surprises), bool)
-    suspects = np.flatnonzero(surprises > -np.log(FALSE_DISCOVERY_RATE))
+    suspects = np.flatnonzero(surprises > -np.log(rates[weeks]))
     for week in np.unique(weeks[suspects]):
         own = suspects[weeks[suspects] == week]
         own = own[np.argsort(-surprises[own], kind="stable")]
-        allowed = FALSE_DISCOVERY_RATE * np.arange(1, len(own) + 1) / max(trials[week], len(own), 7)
+        allowed = rates[week] * np.arange(1, len(own) + 1) / max(trials[week], len(own), 7)
         passing = np.flatnonzero(surprises[own] >= -np.log(allowed))
         failed[own[: passing.max(initial=-1) + 1]] = True
     return failed

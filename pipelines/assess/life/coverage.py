@@ -86,8 +86,11 @@ def coverage_of(
         if later.since <= last_day and _severity(later) < _severity(earlier)
     ]
     breaks_us = [day_bounds(day, zone)[0] for day in falls if day > calendar.monday]
+    openings_us = [
+        day_bounds(own.since, zone)[0] for own in references[1:] if own.since <= last_day
+    ]
     earned = {
-        kind: earn(own, breaks_us, by_severity=kind is Source.TRAIN_COUNTS)
+        kind: earn(own, breaks_us, openings_us, by_severity=kind is Source.TRAIN_COUNTS)
         for kind, own in records.items()
     }
     refused = 0

@@ -43,11 +43,7 @@ def unseen_hours(case: Case) -> Iterator[Caution]:
             )
     for what, days in _samples(case):
         unseen = representative.unseen_hours(hours, days)
-        silent = (
-            representative.idle_working_hours(hours, days)
-            if case.detail.bridge.carries == "road"
-            else 0
-        )
+        silent = representative.idle_working_hours(hours, days)
         if unseen > MATERIAL * WEEK_HOURS:
             seen = (
                 f"have never covered {unseen} of the week's {WEEK_HOURS} hours, which are taken "
@@ -55,7 +51,7 @@ def unseen_hours(case: Case) -> Iterator[Caution]:
             )
         elif silent:
             seen = (
-                f"have never had a vehicle in {silent} hours from Monday to Friday, as if the "
+                f"have never had a passage in {silent} hours from Monday to Friday, as if the "
                 "sensor were off then"
             )
         else:

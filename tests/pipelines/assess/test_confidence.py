@@ -190,7 +190,7 @@ def test_a_day_with_a_refused_row_does_at_least_what_its_other_rows_show(site):
     ("kept", "hours"),
     [
         (lambda at: at // 86_400 % 7 >= 5, "never covered 120"),
-        (lambda at: at % 86_400 < 43_200, "never had a vehicle in 60"),
+        (lambda at: at % 86_400 < 43_200, "never had a passage in 60"),
     ],
 )
 def test_hours_that_were_never_seen(site, kept, hours):
@@ -330,3 +330,17 @@ def test_a_cautious_dynamic_factor_or_load_model_warns_and_casts_no_doubt(site):
     )
     assert site.warnings.keys() == {"sources_disagree", "reference_disagrees"}
     assert status.confidence == "fair"
+
+
+@pytest.mark.parametrize("is_stated", [True, False])
+def test_a_type_that_begins_late_is_new_only_if_the_reference_says_so(site, is_stated):
+    site.write(
+        "counts/a.csv", [HEADER, *counts([10] * 56), *counts([None] * 28 + [30] * 28, "goods")]
+    )
+    periods = [*trains(10)["reference"], {"from": day(28), "trains_per_day": {"unit": 40}}]
+    bridge = {"reference": periods} if is_stated else {}
+    status = assess(
+        site, 56, "train_counts", train_counts={"categories": {"goods": "unit"}}, bridge=bridge
+    )
+    assert status.damage == approx(((PAST_DAYS + 28) * (10 if is_stated else 40) + 28 * 40) * ONE)
+    assert status.confidence == ("good" if is_stated else "doubtful")

@@ -49,6 +49,8 @@ def test_strain(site, shared):
     site.call("run")
     seen = site.observed("strain")
     assert (seen.max_range_mpa, seen.damage) == approx((28.337, 2.1933e-8), rel=0.002)
+    assert site.rows("TABLE quality_findings") == []
+    assert seen.covered_hours > 0
     assert (site.status.status, site.status.remaining_years) == ("insufficient data", None)
     assert "insufficient data" in site.call("status")[0]
     assert "insufficient data" in site.call("explain", "flange")[0]
@@ -68,5 +70,8 @@ def test_wim(site, shared):
         row["detail"]: (row["damage"], row["max_range_mpa"])
         for row in site.sql("TABLE results.observed_damage")
     }
+    assert [row.covered_hours for row in site.rows("TABLE observed_damage")] == approx(
+        [5, 5], abs=0.002
+    )
     assert seen["cross-girder"] == approx((5.7500e-4, 105.12), rel=0.002)
     assert seen["girder"] == approx((5.297e-5, 83.22), rel=0.03)

@@ -116,6 +116,12 @@ def test_the_past_takes_the_earliest_traffic(later):
     assert by_source(ledger)["extrapolated"] == pytest.approx(20 * YEARLY)
 
 
+def test_a_stray_day_of_long_before_is_one_among_the_earliest():
+    account = assessed([ONE] + [None] * 2000 + [ONE] * 56)
+    assert account.hours.days_worth[account.earliest].sum() >= 7
+    assert account.ledger.damage == pytest.approx(20 * YEARLY + 2057 * ONE)
+
+
 def damage_before(ledger, number):
     return sum(s.damage for s in ledger.past) + sum(
         e.damage for e in ledger.days if e.day < day(number)
