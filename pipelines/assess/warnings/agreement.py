@@ -9,7 +9,7 @@ from pipelines.assess.life.case import Case
 from pipelines.assess.warnings.phrases import SOURCES, counted
 from pipelines.fleet.lanes import loaded_lanes
 from pipelines.fleet.two_tracks import USUAL_KMH
-from schemas.fleet.sources import WimSource
+from schemas.fleet.sources import CountSource, WimSource
 from spanlife.activity import SEVERITY_POWER
 from spanlife.confidence import MATERIAL, NOTABLE, Caution, Code
 from spanlife.ledger import Source
@@ -19,7 +19,7 @@ from spanlife.trust.present import LONGEST_HOLIDAY_DAYS
 
 # Ratios of damage beyond which two sources disagree, and records and a reference do.
 SOURCES_APART, REFERENCE_APART = 1.25, 1.5
-# The load models of the codes are cautious by design, and may lie this far above recorded traffic.
+# A reference of other vehicles, such as a code's cautious load model, may do so much more.
 CAUTIOUS_MODEL = 4.0
 # No calibration should have to correct stresses by more than this ratio.
 CALIBRATED_APART = 1.6
@@ -158,10 +158,18 @@ def _weighed_against_counted(case: Case) -> Iterator[Caution]:
         )
 
 
-def _is_load_model(case: Case, start: date) -> bool:
-    """Whether the reference from that date is a published one, and not the bridge's own."""
+def _describes_other_vehicles(case: Case, start: date) -> bool:
+    """Whether the reference from that date is a published model, or lacks the counted train types."""
     periods = [period for period in case.detail.bridge.reference if period.start == start]
-    return not any(period.trains_per_day or period.station for period in periods)
+    if not any(period.trains_per_day or period.station for period in periods):
+        return True
+    if (counts := case.coverage.earned.get(Source.TRAIN_COUNTS)) is None:
+        return False
+    source = case.detail.sources["train_counts"].settings
+    assert isinstance(source, CountSource)
+    names = {label.train for label in counts.records.streams}
+    recorded = {train for name in names for train in source.categories.get(name, [name])}
+    return not any(recorded & (period.trains_per_day or {}).keys() for period in periods)
 
 
 def reference(case: Case) -> Iterator[Caution]:
@@ -193,7 +201,7 @@ def reference(case: Case) -> Iterator[Caution]:
             )
         else:
             has_traffic = bool(case.coverage.earned.keys() - {Source.STRAIN})
-            is_cautious = has_traffic and _is_load_model(case, period.start)
+            is_cautious = has_traffic and _describes_other_vehicles(case, period.start)
             is_seconded = case.gauge_ratio is not None and not differ(case.gauge_ratio, 1, ABRUPT)
             yield Caution(
                 Code.REFERENCE_DISAGREES,

@@ -31,6 +31,7 @@ def test_rail(embedded_site):
         assert [(row["detail"], row["as_of"]) for row in status] == [
             (name, as_of) for name in details
         ]
+        assert "doubtful" not in [row["confidence"] for row in status]
         for row in status:
             found = (row["damage"], row["damage_per_year"], row["remaining_years"])
             assert found == approx(details[row["detail"]], rel=0.003)
