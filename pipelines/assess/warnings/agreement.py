@@ -159,7 +159,7 @@ def _weighed_against_counted(case: Case) -> Iterator[Caution]:
 
 
 def _describes_other_vehicles(case: Case, start: date) -> bool:
-    """Whether the reference from that date is a published model, or lacks the counted train types."""
+    """Whether the reference from that date is a published model, or of other train types."""
     periods = [period for period in case.detail.bridge.reference if period.start == start]
     if not any(period.trains_per_day or period.station for period in periods):
         return True
