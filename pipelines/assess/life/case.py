@@ -104,7 +104,7 @@ class Case:
         last_day = day_of(self.moment.us - 1, self.detail.bridge.zone)
         rows = StoredDays.read(self.db, self.detail.id, self.moment.us, last_day)
         ratio = self.gauge_ratio or 1.0
-        load = partial(recorded_cycles.load, self.db, self.detail.id, self.history, ratio)
+        load = recorded_cycles.Loader(self.db, self.detail.id, self.history, ratio)
         return StoredDays(rows, self.coverage, self.history, load)
 
     @cached_property

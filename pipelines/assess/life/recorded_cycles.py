@@ -95,18 +95,41 @@ class Recorded:
         )
 
 
-def load(
-    db: Connection, detail_id: int, history: History, gauge_ratio: float, days: Sequence[DayKey]
-) -> Recorded:
-    wanted = {f"{key}s": [getattr(day, key) for day in days] for key in ("source", "scope", "day")}
-    rows = db.execute(_CYCLES, {"detail": detail_id, **wanted}, binary=True) if days else ()
-    parts, factors = [], [history.on(day.day).stress_factor for day in days]
-    for day, factor, row in zip(days, factors, rows, strict=True):
-        own = Cycles.concatenate([unpacked(row.closed), unpacked(row.added, binary_arrays.DOUBLE)])
-        scale = 1 / factor if day.source == "strain" else 1.0
-        parts.append(replace(own, counts=own.counts * day.times).scaled(scale, row.rest_mpa))
-    places = np.repeat(np.arange(len(days)), [len(part.ranges) for part in parts]).astype(np.int64)
-    return Recorded(days, Cycles.concatenate(parts), places, np.array(factors), gauge_ratio)
+class Loader:
+    """Fetches the cycles of each day once, however many samples of the records it is in."""
+
+    def __init__(
+        self, db: Connection, detail_id: int, history: History, gauge_ratio: float
+    ) -> None:
+        self._db, self._detail_id = db, detail_id
+        self._history, self._gauge_ratio = history, gauge_ratio
+        self._cycles: dict[tuple[str, str, date], Cycles] = {}
+
+    def __call__(self, days: Sequence[DayKey]) -> Recorded:
+        keys = [(day.source, day.scope, day.day) for day in days]
+        self._fetch([key for key in keys if key not in self._cycles])
+        parts = [self._cycles[key] for key in keys]
+        places = np.repeat(np.arange(len(days)), [len(part.ranges) for part in parts]).astype(
+            np.int64
+        )
+        cycles, times = Cycles.concatenate(parts), np.array([day.times for day in days])
+        factors = np.array([self._history.on(day.day).stress_factor for day in days])
+        weighted = replace(cycles, counts=cycles.counts * times[places])
+        return Recorded(days, weighted, places, factors, self._gauge_ratio)
+
+    def _fetch(self, keys: list[tuple[str, str, date]]) -> None:
+        if not keys:
+            return
+        wanted = dict(
+            zip(("sources", "scopes", "days"), map(list, zip(*keys, strict=True)), strict=True)
+        )
+        rows = self._db.execute(_CYCLES, {"detail": self._detail_id, **wanted}, binary=True)
+        for (source, scope, day), row in zip(keys, rows, strict=True):
+            own = Cycles.concatenate(
+                [unpacked(row.closed), unpacked(row.added, binary_arrays.DOUBLE)]
+            )
+            scale = 1 / self._history.on(day).stress_factor if source == "strain" else 1.0
+            self._cycles[source, scope, day] = own.scaled(scale, row.rest_mpa)
 
 
 def _compact(cycles: Cycles, chosen: Flags) -> Cycles:
