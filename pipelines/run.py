@@ -22,11 +22,13 @@ from pipelines.fleet.stored import stored_fleet
 from pipelines.fleet.workspace import Workspace
 from pipelines.ingest import source_summary
 from pipelines.ingest.file_register import ask_again, not_read_again
+from pipelines.ingest.standing.withdrawal import set_withdrawn
 from pipelines.ingest.step import ingest
 from pipelines.journal import Journal
 from pipelines.outcome import Outcome
 from pipelines.postgres import database
 from pipelines.postgres.database import Connection
+from pipelines.records.read_settings import reading_hash
 from pipelines.runtime.progress import Progress, log
 from pipelines.upkeep import retention
 from pipelines.upkeep.invalidate import invalidate
@@ -91,11 +93,41 @@ def run(
 def retry(url: str, workspace: Workspace, source: str | None, progress: Progress) -> Summary:
     """A run for the date of the last, that reads anew each file that lost rows or was rejected."""
     with _exclusive(url) as db:
-        as_of = database.scalar(db, "SELECT as_of FROM runs ORDER BY id DESC LIMIT 1")
         ask_again(db, source)
+    return _run_again(url, workspace, progress, None)
+
+
+def withdraw(
+    url: str,
+    workspace: Workspace,
+    source: str,
+    file_ids: list[int],
+    reason: str | None,
+    by_name: bool,
+    progress: Progress,
+) -> Summary:
+    """Take these files out, or without a reason put them back. Then run for the date of the last.
+
+    With `by_name`, that goes for all past and future content of their names.
+    """
+    with _exclusive(url) as db:
+        if not fleet.is_applied(db, workspace.fleet):
+            raise database.DatabaseError("fleet.yaml has changed since the last run; run first")
+        [own] = (s for s in stored_fleet(db, workspace.fleet).sources if s.settings.id == source)
+        reading = reading_hash(workspace.fleet, own)
+        asked = set_withdrawn(db, own, reading, file_ids, reason, by_name)
+    return _run_again(url, workspace, progress, asked)
+
+
+def _run_again(
+    url: str, workspace: Workspace, progress: Progress, asked: list[int] | None
+) -> Summary:
+    """For the date of the last run. It warns of the files that it was `asked` to read in vain."""
+    with database.connect(url) as db:
+        as_of = database.scalar(db, "SELECT as_of FROM runs ORDER BY id DESC LIMIT 1")
     summary = run(url, workspace, as_of, progress)
     with database.connect(url) as db:
-        for path in not_read_again(db):
+        for path in not_read_again(db, asked):
             log.warning("%s was not read again; if it has gone, put it back", path)
     return summary
 

@@ -52,12 +52,13 @@ class Frame:
     def _times_us(self) -> list[Ints]:
         return [self.times_us]
 
-    def earliest_us(self, rows: Flags) -> int | None:
-        """No record that these rows give is from before it."""
+    def extent_us(self, rows: Flags) -> tuple[int, int] | None:
+        """The first and the last time of these rows, if any has one."""
         chosen = rows & self.timed
         if not chosen.any():
             return None
-        return min(int((own if chosen.all() else own[chosen]).min()) for own in self._times_us())
+        times_us = [own if chosen.all() else own[chosen] for own in self._times_us()]
+        return min(int(own.min()) for own in times_us), max(int(own.max()) for own in times_us)
 
 
 @dataclass(frozen=True, eq=False)
@@ -128,6 +129,7 @@ class CountFrame(Frame):
     """A count is for the `days` from `first_days` on, which count from 1970.
 
     `times_us` means something only for single passages. A value that the file lacks is NaN.
+    `unread` is a hash of a row's other cells, and `labels` a JSON object of those that are names.
     """
 
     per_passage: bool
@@ -142,6 +144,8 @@ class CountFrame(Frame):
     counts: Floats
     speeds_kmh: Floats
     tonnes: Floats
+    unread: pa.Array
+    labels: pa.Array
 
     def _times_us(self) -> list[Ints]:
-        return [self.first_days * DAY_US]
+        return [self.times_us if self.per_passage else self.first_days * DAY_US]

@@ -1,10 +1,12 @@
 """The register of files: what became of each."""
 
 from dataclasses import dataclass
-from typing import Any
 
 from pipelines.ingest.planning import Job
+from pipelines.ingest.standing import shelf
+from pipelines.ingest.standing.delivery import Interval
 from pipelines.postgres.database import Connection, scalar
+from spanlife.days import from_us
 
 
 @dataclass
@@ -22,28 +24,21 @@ def ask_again(db: Connection, source: str | None) -> None:
         """UPDATE files f SET reading_hash = split_part(reading_hash, '/', 1) || '/again'
            FROM sources s
            WHERE s.id = f.source_id AND s.name = coalesce(%s, s.name) AND s.retired_at IS NULL
-             AND f.replaced_at IS NULL AND f.status <> 'duplicate'
+             AND f.replaced_at IS NULL AND f.status <> 'duplicate' AND f.withdrawn_at IS NULL
              AND (f.quarantined > 0 OR f.reason IS NOT NULL)""",
         [source],
     )
 
 
-def not_read_again(db: Connection) -> list[str]:
+def not_read_again(db: Connection, file_ids: list[int] | None = None) -> list[str]:
+    """Of these files, or else of all that are neither copies nor replaced."""
     rows = db.execute(
-        """SELECT path FROM files
-           WHERE reading_hash LIKE '%/again' AND status <> 'duplicate' AND replaced_at IS NULL"""
+        """SELECT DISTINCT path FROM files
+           WHERE reading_hash LIKE '%%/again' AND withdrawn_at IS NULL
+             AND coalesce(id = ANY(%s), status <> 'duplicate' AND replaced_at IS NULL)""",
+        [file_ids],
     )
     return sorted(row.path for row in rows)
-
-
-def original_of(db: Connection, source_id: int, reading: str, job: Job) -> Any:
-    """The loaded file whose content this one repeats, if there is one."""
-    return db.execute(
-        """SELECT path, records, format FROM files
-           WHERE source_id = %s AND sha256 = %s AND reading_hash = %s AND status = 'loaded'
-             AND path <> %s LIMIT 1""",
-        [source_id, job.sha256, reading, job.name],
-    ).fetchone()
 
 
 def open_row(db: Connection, source_id: int, reading: str, run_id: int, job: Job) -> int:
@@ -58,9 +53,9 @@ def open_row(db: Connection, source_id: int, reading: str, run_id: int, job: Job
                               status, last_line, records, accepted, quarantined, duplicates)
            VALUES (%s, %s, %s, %s, %s, %s, %s, 'loaded', 0, 0, 0, 0, 0)
            ON CONFLICT (source_id, path) WHERE replaced_at IS NULL DO UPDATE
-           SET (signature, size_bytes, sha256, reading_hash, run_id, status, reason)
+           SET (signature, size_bytes, sha256, reading_hash, run_id, status, reason, complete)
                = (excluded.signature, excluded.size_bytes, excluded.sha256, excluded.reading_hash,
-                  excluded.run_id, 'loaded', NULL)
+                  excluded.run_id, 'loaded', NULL, files.complete OR files.records = 0)
            RETURNING id""",
         *(source_id, job.name, job.signature, job.size, job.sha256, reading, run_id),
     )
@@ -80,6 +75,17 @@ def add_to_row(db: Connection, file_id: int, file_format: str | None, tally: Tal
     )
 
 
+def extend_row(db: Connection, file_id: int, rows: Interval, streams: set[str]) -> None:
+    """By the time and the streams of the rows that were just read."""
+    db.execute(
+        """UPDATE files
+           SET first_at = least(first_at, %s), last_at = greatest(last_at, %s),
+               streams = ARRAY(SELECT DISTINCT unnest(streams || %s::text[]) ORDER BY 1)
+           WHERE id = %s""",
+        [from_us(rows.start), from_us(rows.end - 1), [*streams], file_id],
+    )
+
+
 def close_row(db: Connection, file_id: int, status: str, reason: str) -> None:
     db.execute("UPDATE files SET status = %s, reason = %s WHERE id = %s", [status, reason, file_id])
 
@@ -88,12 +94,15 @@ def clear_rows(db: Connection, file_ids: list[int]) -> None:
     """Forget what these files gave. One that is not read again was only a copy of one that is."""
     db.execute("DELETE FROM quarantine WHERE file_id = ANY(%s)", [file_ids])
     db.execute("DELETE FROM notices WHERE file_id = ANY(%s)", [file_ids])
+    db.execute("DELETE FROM shelved_notices WHERE file_id = ANY(%s)", [file_ids])
+    shelf.clear(db, file_ids)
     db.execute("DELETE FROM dropped_blocks WHERE file_id = ANY(%s)", [file_ids])
     db.execute(
         """UPDATE files
            SET status = 'duplicate', reason = 'its content was read under another name',
                records = 0, accepted = 0, quarantined = 0, duplicates = 0, last_line = 0,
-               unfinished = NULL, dropped_until = NULL
+               unfinished = NULL, dropped_until = NULL, first_at = NULL, last_at = NULL,
+               streams = '{}', copy_of = NULL, complete = false
            WHERE id = ANY(%s)""",
         [file_ids],
     )
@@ -102,6 +111,6 @@ def clear_rows(db: Connection, file_ids: list[int]) -> None:
 def note_failure(db: Connection, job: Job, reason: str, signature: str) -> None:
     """A loaded file could not be read further. What it gave before stands."""
     db.execute(
-        "UPDATE files SET reason = %s, signature = %s WHERE id = %s",
+        "UPDATE files SET status = 'loaded', reason = %s, signature = %s WHERE id = %s",
         [reason, signature, job.file_id],
     )

@@ -17,6 +17,8 @@ from pipelines.ingest.file_register import Tally
 from pipelines.ingest.planning import Job, Plan, is_intact, is_untouched
 from pipelines.ingest.protocol import Loader
 from pipelines.ingest.small_files import read_all
+from pipelines.ingest.standing.delivery import Deliveries, Interval
+from pipelines.ingest.standing.settling import Settling
 from pipelines.ingest.strain import StrainLoader
 from pipelines.ingest.train_counts import CountLoader
 from pipelines.ingest.validation import Validator, Verdict, describe
@@ -76,7 +78,8 @@ class _Reading:
     format: str
     has_times: bool = False
     first_row: str | None = None
-    starts_us: list[int | None] = field(default_factory=list)
+    new_rows: Interval | None = None
+    streams: set[str] = field(default_factory=set)
 
 
 class Loading:
@@ -114,11 +117,18 @@ class Loading:
             raise _KeepEarlierRecordsError(f"{job.name} can no longer be read: {cause}")
 
         with self._db.transaction():
+            unloaded = Deliveries(self._db, self._source.id, self._reading).with_ids(
+                plan.unload_ids
+            )
             self._loader.unload(self._db, plan.unload_ids)
             file_register.clear_rows(self._db, plan.unload_ids)
             changes.note(self._db, self._source.id, changes.ALWAYS_US)
             for group in _groups(plan.again):
                 self._load_or_split(group, give_up)
+            self._settling().after_reading_again([own.extent for own in unloaded])
+
+    def _settling(self) -> Settling:
+        return Settling(self._db, self._source, self._reading)
 
     def _load_or_split(self, group: list[Job], failed: Callable[[Job, str, bool], None]) -> None:
         """Halve a group that fails, until the file at fault stands alone."""
@@ -161,12 +171,17 @@ class Loading:
         validator.confirm()
         for reading in readings:
             _check_finished(reading)
-        starts = [us for reading in readings for us in reading.starts_us if us is not None]
+            if reading.new_rows:
+                file_register.extend_row(
+                    self._db, reading.file_id, reading.new_rows, reading.streams
+                )
+        starts = [reading.new_rows.start for reading in readings if reading.new_rows]
         read = [(reading.file_id, reading.job.after_line) for reading in readings]
         changes.note(self._db, self._source.id, min(starts, default=None), read)
+        self._settling().after_reading({own.file_id: own.new_rows for own in readings})
 
     def _opened(self, group: list[Job]) -> Iterator[tuple[tuple[Job, int], RecordFile, int]]:
-        """Each file gets its row in the register, and is given unless it is a copy."""
+        """Each file gets its row in the register."""
         settings = self._source.settings
         for job in group:
             if job.error:
@@ -174,25 +189,9 @@ class Loading:
             file_id = file_register.open_row(
                 self._db, self._source.id, self._reading, self._run_id, job
             )
-            if not job.after_line and self._is_copy(job, file_id):
-                self._progress.advance(job.size)
-                continue
             seal = Seal(job.size, job.sha256, partial(is_untouched, job))
             file = RecordFile(job.content, job.size, settings.encoding, settings.sheet, seal)
             yield (job, file_id), file, job.after_line
-
-    def _is_copy(self, job: Job, file_id: int) -> bool:
-        if self._source.settings.reads_names:
-            return False
-        original = file_register.original_of(self._db, self._source.id, self._reading, job)
-        if original:
-            file_register.add_to_row(
-                self._db, file_id, original.format, Tally(duplicates=original.records)
-            )
-            file_register.close_row(
-                self._db, file_id, "duplicate", f"the same content as {original.path}"
-            )
-        return original is not None
 
     def _store(self, validator: Validator, waiting: Sequence[tuple[_Reading, Frame]]) -> None:
         verdicts = self._loader.validate(validator, [frame for _, frame in waiting])
@@ -200,7 +199,9 @@ class Loading:
             due, unfinished = frame.lines > reading.job.after_line, None
             if _is_unfinished(frame, verdict):
                 due[-1], [unfinished] = False, frame.raw(np.array([len(frame) - 1]))
-            reading.starts_us.append(frame.earliest_us(due))
+            if extent := frame.extent_us(due):
+                reading.new_rows = Interval(extent[0], extent[1] + 1).joined(reading.new_rows)
+                reading.streams.update(self._loader.streams(frame))
             reading.has_times |= bool(frame.time_readable.any())
             if due[0] and not reading.first_row:
                 reading.first_row = f"line {frame.lines[0]}: {frame.raw(np.array([0]))[0]}"
@@ -275,12 +276,12 @@ def _check_finished(reading: _Reading) -> None:
 
 
 def _groups(jobs: Sequence[Job]) -> Iterator[list[Job]]:
-    """Files that together are no larger than one frame. A copy comes after its original."""
+    """Files that together are no larger than one frame."""
     group: list[Job] = []
     size = 0
     for job in jobs:
         full = size + job.size > text.CHUNK_BYTES or len(group) == FILES_PER_GROUP
-        if group and (full or any(job.sha256 == other.sha256 for other in group)):
+        if group and full:
             yield group
             group, size = [], 0
         group.append(job)

@@ -4,24 +4,24 @@ Time alone does not tell: a logger may stamp many samples with the same second, 
 begin in the middle of one. So the samples of such a second are lined up by their order and values.
 """
 
-from dataclasses import dataclass
-from enum import IntEnum
-from typing import TypeAlias
+from dataclasses import dataclass, replace
+from functools import partial
+from typing import Any, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
 
+from pipelines.ingest.fate import Fate, Fates
 from pipelines.records.strain_blocks import Samples
-from spanlife import coverage
+from spanlife import coverage, matching
 from spanlife._arrays import Flags, Ints
 
 Values: TypeAlias = NDArray[np.float32]
-
-
-class Fate(IntEnum):
-    NEW = 0
-    DUPLICATE = 1
-    CONFLICT = 2
+# Values that differ by less than this share of the stored range are the same, as after rounding to
+# significant digits or in another unit.
+SAME_WITHIN = 0.005
+# Rounding explains a file's differences only if it leaves no more than this share in conflict.
+UNEXPLAINED = 0.01
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,8 +33,57 @@ class _Tick:
     whole_end: bool
 
 
-def compare(times: Ints, values: Values, stored: Samples) -> NDArray[np.int8]:
-    """The `Fate` of each new sample. They are in time order."""
+def compare_allowing_rounding(
+    times: Ints, values: Values, stored: Samples, whole: tuple[bool, bool]
+) -> Fates:
+    """As `compare`, but the values or the times of either side may be the other's rounded."""
+    exact = compare(times, values, stored, whole)
+    if Fate.CONFLICT not in exact:
+        return exact
+    halves = sorted(map(matching.rounding_error, (values, stored.values)))
+    # Two exports with the same decimals do not differ by rounding to decimals.
+    decimals = halves[1] + halves[0] if halves[0] < halves[1] else 0.0
+    largest = float(np.abs(stored.values).max())
+    within = max(decimals + largest * 2.0**-22, SAME_WITHIN * float(np.ptp(stored.values)))
+    attempts = [(times, stored)]
+    own_tick, stored_tick = matching.tick_us(times), matching.tick_us(stored.times_us)
+    tick = max(own_tick, stored_tick)
+    for shift in (0, tick // 2) if own_tick != stored_tick else ():
+        rounded = partial(_rounded, tick=tick, shift=shift)
+        rows = [
+            replace(
+                row,
+                whole_after_us=rounded(row.whole_after_us),
+                whole_before_us=rounded(row.whole_before_us),
+            )
+            for row in stored.rows
+        ]
+        attempts.append(
+            (rounded(times), replace(stored, times_us=rounded(stored.times_us), rows=rows))
+        )
+    for own_times, other in attempts:
+        fates = compare(own_times, values, other, whole, within)
+        if np.mean(fates == Fate.CONFLICT) <= UNEXPLAINED:
+            return fates
+    return exact
+
+
+def _rounded(times: Any, tick: int, shift: int) -> Any:
+    return (times + shift) // tick * tick
+
+
+def compare(
+    times: Ints,
+    values: Values,
+    stored: Samples,
+    whole: tuple[bool, bool] = (False, False),
+    within: float = 0.0,
+) -> Fates:
+    """The `Fate` of each new sample. They are in time order.
+
+    `whole` says whether their file has samples before them, and after them. Values `within` this
+    much of each other are equal.
+    """
     fates = np.full(len(times), Fate.NEW, np.int8)
     if not len(stored.times_us):
         return fates
@@ -42,7 +91,7 @@ def compare(times: Ints, values: Values, stored: Samples) -> NDArray[np.int8]:
     ends = np.searchsorted(stored.times_us, times, "right")
     firsts, lasts = np.searchsorted(times, times), np.searchsorted(times, times, "right")
     twin = np.minimum(starts + np.arange(len(times)) - firsts, len(stored.values) - 1)
-    equal = (ends - starts == lasts - firsts) & (stored.values[twin] == values)
+    equal = (ends - starts == lasts - firsts) & (np.abs(stored.values[twin] - values) <= within)
     differs = np.zeros(len(times), bool)
     differs[firsts[~equal]] = True
     fates[~differs[firsts]] = Fate.DUPLICATE
@@ -55,9 +104,9 @@ def compare(times: Ints, values: Values, stored: Samples) -> NDArray[np.int8]:
     usual = _usual_size(times, stored.times_us)
     for first in np.flatnonzero(unsettled & ~plain).tolist():
         last = int(lasts[first])
-        new = _Tick(values[first:last], first > 0, last < len(times))
+        new = _Tick(values[first:last], first > 0 or whole[0], last < len(times) or whole[1])
         parts = _stored_parts(stored, int(starts[first]), int(ends[first]), usual)
-        fates[first:last] = np.max([_line_up(new, old, usual) for old in parts], axis=0)
+        fates[first:last] = np.max([_line_up(new, old, usual, within) for old in parts], axis=0)
     matched = times[fates == Fate.DUPLICATE]
     fates[(ends == starts) & _interleaved(starts, stored.times_us, matched)] = Fate.CONFLICT
     return fates
@@ -81,7 +130,7 @@ def _stored_parts(stored: Samples, start: int, end: int, usual: float) -> list[_
     return [_Tick(values, any(has_start), any(has_end))]
 
 
-def _line_up(new: _Tick, old: _Tick, usual: float) -> NDArray[np.int8]:
+def _line_up(new: _Tick, old: _Tick, usual: float, within: float) -> Fates:
     """Slide the new samples along the old, and take the fit that makes the likeliest total."""
     size, old_size = len(new.values), len(old.values)
     fits = []
@@ -92,13 +141,18 @@ def _line_up(new: _Tick, old: _Tick, usual: float) -> NDArray[np.int8]:
         if (new.whole_end and overhang < 0) or (old.whole_end and overhang > 0):
             continue
         start, end = max(shift, 0), min(shift + size, old_size)
-        if np.array_equal(old.values[start:end], new.values[start - shift : end - shift]):
+        if (
+            np.abs(old.values[start:end] - new.values[start - shift : end - shift]) <= within
+        ).all():
             total = size + old_size - (end - start)
             fits.append((abs(total - usual), total, start - shift, end - shift))
     if not fits:
         # The same samples, less some that were refused or missing in this file, add nothing.
         remaining = iter(old.values.tolist())
-        among = all(value in remaining for value in new.values.tolist())
+        among = all(
+            any(abs(value - other) <= within for other in remaining)
+            for value in new.values.tolist()
+        )
         return np.full(size, Fate.DUPLICATE if among else Fate.CONFLICT, np.int8)
     _, _, start, end = min(fits)
     fates = np.full(size, Fate.NEW, np.int8)

@@ -2,6 +2,7 @@
 
 import hashlib
 import os
+from collections import defaultdict
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from functools import partial
@@ -17,12 +18,16 @@ from pipelines.runtime import slow_imports
 HASHED_AT_ONCE = 2**24
 _UNCHANGED = """
     SELECT path, signature FROM files
-    WHERE source_id = %(source)s AND replaced_at IS NULL AND reading_hash = %(reading)s
-      AND (reason IS NULL OR status = 'duplicate')
+    WHERE source_id = %(source)s AND replaced_at IS NULL AND (withdrawn_at IS NOT NULL
+        OR reading_hash = %(reading)s AND (reason IS NULL OR status = 'duplicate'))
 """
 # Those at these paths, the members of zip files at them, and those that may have been moved.
 _OTHERS = """
-    SELECT * FROM files f
+    SELECT *, replaced_at IS NOT NULL AND EXISTS (
+        SELECT FROM files later JOIN corrections c ON c.file_id = later.id
+        WHERE (later.source_id, later.path) = (f.source_id, f.path) AND f.id = ANY(c.earlier_ids)
+          AND NOT isempty(c.changed)) AS corrected
+    FROM files f
     WHERE source_id = %(source)s AND (reading_hash <> %(reading)s OR id IN (
         SELECT own.id FROM unnest(%(names)s::text[]) AS name
         JOIN files own ON own.source_id = %(source)s AND own.replaced_at IS NULL
@@ -55,6 +60,7 @@ class Plan:
     unload_ids: list[int] = field(default_factory=list)
     new: list[Job] = field(default_factory=list)
     still_rejected: list[tuple[str, str]] = field(default_factory=list)
+    still_withdrawn: list[str] = field(default_factory=list)
 
 
 def plan(
@@ -70,18 +76,26 @@ def plan(
     rows = db.execute(_OTHERS, known | {"names": [*present]}).fetchall()
     at_path = {row.path: row for row in rows if row.replaced_at is None}
     # A file that was moved or renamed is read again through the one that has its content now.
-    outdated = {r.sha256: r.id for r in rows if r.status == "loaded" and r.reading_hash != reading}
+    outdated = defaultdict(list)
+    for row in rows:
+        # A copy must not take the place of what is withdrawn or corrected.
+        keeps_its_place = row.withdrawn_at or row.corrected
+        if _holds_records(row) and row.reading_hash != reading and not keeps_its_place:
+            outdated[row.sha256].append(row.id)
     found = Plan()
     for name, path in present.items():
         for own_name, job in _jobs(db, name, Path(path), at_path, reading).items():
             if job is None:
                 row = at_path[own_name]
-                if row.reason and row.status != "duplicate":
+                if row.withdrawn_at:
+                    if row.name_withdrawn and not _is(path, row.signature):
+                        found.still_withdrawn.append(own_name)
+                elif row.reason and row.status != "duplicate":
                     found.still_rejected.append((own_name, row.reason))
                 continue
             starts_over = job.holds_records and not job.after_line and not job.error
             unload = [job.file_id] if starts_over and job.file_id else []
-            unload += [outdated[job.sha256]] if job.sha256 in outdated and not by_name else []
+            unload += [] if by_name else outdated.get(job.sha256, [])
             found.unload_ids += unload
             (found.again if unload else found.new).append(job)
     # In the order of their arrival, so that each record goes to the same file as before.
@@ -96,6 +110,8 @@ def _jobs(
 
     def attempt(job: Job, work: Callable[[Job], dict[str, Job | None]]) -> dict[str, Job | None]:
         row = at_path.get(job.name)
+        if row and row.name_withdrawn:
+            return {job.name: None}
         try:
             job = replace(job, signature=job.signature or _signature(path))
             if row and (row.signature, row.reading_hash) == (job.signature, reading):
@@ -104,6 +120,8 @@ def _jobs(
         except FileNotFoundError:
             return {}
         except (OSError, UnreadableError) as error:
+            if row and row.withdrawn_at:
+                return {job.name: None}
             return {job.name: replace(_known(job, row), error=error)}
 
     def examine(job: Job) -> dict[str, Job | None]:
@@ -123,8 +141,13 @@ def _jobs(
     return attempt(Job(name, Content(path)), unpack)
 
 
+def _holds_records(row: Any) -> bool:
+    """A copy does, unless the first release passed it over or it was read under another name."""
+    return bool(row.status == "loaded" or (row.status == "duplicate" and row.complete))
+
+
 def _known(job: Job, row: Any) -> Job:
-    return replace(job, file_id=row.id, holds_records=row.status == "loaded") if row else job
+    return replace(job, file_id=row.id, holds_records=_holds_records(row)) if row else job
 
 
 def _job(db: Connection, job: Job, row: Any, reading: str) -> Job | None:
@@ -140,11 +163,13 @@ def _job(db: Connection, job: Job, row: Any, reading: str) -> Job | None:
     if same_reading and job.sha256 == row.sha256 and row.signature and not row.reason:
         db.execute("UPDATE files SET signature = %s WHERE id = %s", [job.signature, row.id])
         return None
-    if row.status == "rejected":
+    if row.status == "rejected" and not row.withdrawn_at:
         return _known(job, row)
     if size < row.size_bytes or _sha256(job.content, row.size_bytes) != row.sha256:
         return replace(job, replaces_id=row.id)
-    resumes = same_reading and row.status == "loaded" and _rows_stand(job.content, row)
+    if row.withdrawn_at:
+        return None
+    resumes = same_reading and _holds_records(row) and _rows_stand(job.content, row)
     return replace(_known(job, row), after_line=row.last_line if resumes else 0)
 
 

@@ -18,10 +18,14 @@ class Loader(Protocol[F]):
     def validate(self, validator: Validator, frames: Sequence[F]) -> list[Verdict]: ...
 
     def store(self, db: Connection, file_id: int, frame: F, verdict: Verdict, due: Flags) -> Flags:
-        """Store what is new and sound in the rows that are `due`, and say which were new.
+        """Store the valid rows that are `due`, and say which are not known to be duplicates.
 
-        A row that contradicts the stored records is refused in the verdict.
+        A row that contradicts its own file is refused in the verdict. Other files come into it
+        afterwards, in `standing/`.
         """
+
+    def streams(self, frame: F) -> list[str]:
+        """The names of its channels, lanes or series of counts."""
 
     def unload(self, db: Connection, file_ids: list[int]) -> None:
         """Take out the records of files that are about to be read again."""

@@ -23,9 +23,10 @@ _SUMMARISE = f"""
             WHEN 'wim' THEN (
                 SELECT time FROM vehicles WHERE source_id = s.id ORDER BY time DESC LIMIT 1)
             ELSE (SELECT max(coalesce(passed_at, (day + days)::timestamptz))
-                  FROM train_counts WHERE source_id = s.id) END, last_record_at),
+                  FROM train_counts WHERE source_id = s.id AND fate = 'standing') END,
+            (SELECT max(last_at) FROM dropped_blocks WHERE source_id = s.id)),
         period_days = CASE kind WHEN 'train_counts' THEN (
-            SELECT days FROM train_counts WHERE source_id = s.id
+            SELECT days FROM train_counts WHERE source_id = s.id AND fate = 'standing'
             ORDER BY day + days DESC, days LIMIT 1) END,
         drift = CASE kind WHEN 'wim' THEN (
             SELECT string_agg(

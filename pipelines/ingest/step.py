@@ -42,6 +42,10 @@ def _ingest_source(
     plan = planning.plan(db, source.id, reading, present, source.settings.reads_names)
     for name, reason in plan.still_rejected:
         log.warning("%s is unchanged and still not loaded: %s", name, reason)
+    for name in plan.still_withdrawn:
+        log.warning(
+            "%s has changed, but is withdrawn; `spanlife withdraw --restore` reads it", name
+        )
     if not plan.again and not plan.new:
         return
     # Even a file that gives no record changes what the assessments must say.

@@ -12,9 +12,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from pipelines.fleet.stored import StoredSource
-from pipelines.ingest.overlap import Fate, compare
+from pipelines.ingest.fate import Fate
+from pipelines.ingest.overlap import compare
 from pipelines.ingest.protocol import row_columns
 from pipelines.ingest.small_files import Read
+from pipelines.ingest.standing.delivery import Interval
+from pipelines.ingest.standing.samples import Delivered
+from pipelines.ingest.standing.shelf import Shelf
 from pipelines.ingest.validation import Columns, Validator, Verdict
 from pipelines.postgres.database import Connection
 from pipelines.read.files.errors import UnreadableError
@@ -44,6 +48,7 @@ class StrainLoader:
     def __init__(self, fleet: Fleet, source: StoredSource) -> None:
         assert isinstance(source.settings, StrainSource)
         self._id, self._settings = source.id, source.settings
+        self._shelved: dict[int, bool] = {}
         self._of_blocks = expectations.strain(self._settings, "blocks")
         self._of_samples = expectations.strain(self._settings, "samples")
         self.read: Read[StrainFrame] = partial(
@@ -109,12 +114,12 @@ class StrainLoader:
                 fates = self._store_run(db, file_id, frame, channel, times, rows, number == 0)
                 new[rows] |= fates == Fate.NEW.value
                 known[rows] = True
-                rule, reason = "agrees_with_stored", "already has other values for this time"
-                if number:
-                    rule, reason = "clock_runs_forward", f"{reason}, since the clock stepped back"
+                reason = "already has other values for this time, since the clock stepped back"
                 if (conflicts := fates == Fate.CONFLICT.value).any():
                     for row in np.arange(len(frame))[rows][conflicts].tolist():
-                        verdict.refuse(row, rule, f"channel {channel.name} {reason}")
+                        verdict.refuse(
+                            row, "clock_runs_forward", f"channel {channel.name} {reason}"
+                        )
         if not known.all():
             # A row with no value at all is a recorded gap. It is new if the row before it is.
             places = np.where(known, np.arange(len(frame)), np.argmax(known))
@@ -133,16 +138,35 @@ class StrainLoader:
         continues: bool,
     ) -> NDArray[np.int8]:
         times, values = times_us[rows], channel.values[rows].clip(-1e30, 1e30).astype(np.float32)
-        stored = strain_blocks.read(db, self._id, channel.name, int(times[0]), int(times[-1]))
+        stored = self._earlier_rows(db, file_id, channel.name, Interval.of(times[[0, -1]]))
         fates = compare(times, values, stored)
-        own = (row.whole_before_us for row in stored.rows if row.file_id == file_id)
-        if continues and max(own, default=None) == times[0]:
+        if (
+            continues
+            and max((row.whole_before_us for row in stored.rows), default=None) == times[0]
+        ):
             # The frame before ended in the middle of a timestamp, and this is the rest of it.
             fates[times == times[0]] = Fate.NEW
         if (new := fates == Fate.NEW.value).any():
             origin = strain_blocks.Origin(self._id, file_id, channel.name, channel.unit)
             strain_blocks.write(db, origin, frame.lines[rows], times, values, new)
         return fates
+
+    def _earlier_rows(
+        self, db: Connection, file_id: int, channel: str, interval: Interval
+    ) -> strain_blocks.Samples:
+        """What the same file has given for this time, even if that does not stand."""
+        shelf = Shelf(db, self._id, file_id, strain_blocks.SLOT_US, channel)
+        if file_id not in self._shelved:
+            self._shelved[file_id] = shelf.holds_any()
+        if self._shelved[file_id] and any(shelf.read(interval)):
+            delivered = Delivered.read(shelf, interval)
+            return delivered.as_stored(file_id, Interval.of(delivered.times_us))
+        return strain_blocks.read(
+            db, self._id, channel, interval.start, interval.end - 1, [file_id]
+        )
+
+    def streams(self, frame: StrainFrame) -> list[str]:
+        return [channel.name for channel in frame.channels]
 
     def unload(self, db: Connection, file_ids: list[int]) -> None:
         db.execute(

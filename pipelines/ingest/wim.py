@@ -1,19 +1,23 @@
 """Validates and stores weighed vehicles."""
 
+import json
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
-from datetime import datetime
 from functools import partial
 
 import numpy as np
+import pyarrow as pa
 
 from pipelines.fleet.stored import StoredSource
+from pipelines.ingest.fate import Fate
 from pipelines.ingest.fingerprints import Identified, read_identified
 from pipelines.ingest.protocol import row_columns
 from pipelines.ingest.small_files import Read
+from pipelines.ingest.standing import vehicle_rows
+from pipelines.ingest.standing.shelf import Outcomes, Shelf
+from pipelines.ingest.standing.vehicles import rows_by_lane
 from pipelines.ingest.validation import Columns, Validator, Verdict
-from pipelines.postgres import binary_copy, partitions
-from pipelines.postgres.database import Connection, scalar
+from pipelines.postgres.database import Connection
 from pipelines.records import notices
 from pipelines.records.notices import Notice
 from schemas import expectations
@@ -21,39 +25,8 @@ from schemas.fleet.model import Fleet
 from schemas.fleet.sources import WimSource
 from schemas.frames import VehicleFrame
 from spanlife._arrays import Flags, Floats, Ints
-from spanlife.days import HOUR_US, SECOND_US, from_us
+from spanlife.days import HOUR_US, SECOND_US
 
-# Hour by hour, since a file with a clock fault may span years.
-_STORED_FINGERPRINTS = """
-    SELECT string_agg(v.prints, '')
-    FROM unnest(%(hours)s::timestamptz[]) AS h (hour)
-    CROSS JOIN LATERAL (
-        SELECT string_agg(int8send(fingerprint), '') AS prints FROM vehicles
-        WHERE source_id = %(source)s AND time >= h.hour AND time < h.hour + interval '1 hour'
-    ) AS v
-"""
-_SUMMARISE_HOURS = """
-    WITH lanes AS (
-        SELECT h.hour, v.*
-        FROM unnest(%(hours)s::timestamptz[]) AS h (hour)
-        CROSS JOIN LATERAL (
-            SELECT direction, lane, count(*) AS n, count(*) FILTER (WHERE speed_suspect) AS suspect,
-                   count(*) FILTER (WHERE to_the_hour) AS untimed,
-                   bit_xor(hashint8extended(fingerprint, speed_suspect::int)) AS digest,
-                   count(steer) AS lorries, sum(steer) AS sum_kn, sum(steer ^ 2) AS squares
-            FROM vehicles
-            LEFT JOIN LATERAL (SELECT axles_kn[1]::float8 AS steer) s ON cardinality(axles_kn) = 5
-            WHERE source_id = %(source)s AND time >= h.hour AND time < h.hour + interval '1 hour'
-            GROUP BY direction, lane
-        ) AS v
-    ), hours AS (
-        INSERT INTO vehicle_hours (source_id, hour, vehicles, suspect_speeds, to_the_hour, digest)
-        SELECT %(source)s, hour, sum(n), sum(suspect), sum(untimed), bit_xor(digest)
-        FROM lanes GROUP BY hour
-    )
-    INSERT INTO steer_hours (source_id, hour, direction, lane, vehicles, sum_kn, sum_of_squares)
-    SELECT %(source)s, hour, direction, lane, lorries, sum_kn, squares FROM lanes WHERE lorries > 0
-"""
 # Vehicles with a wrong clock that follow each other this closely make one notice.
 JOIN_US = 60 * SECOND_US
 # A length is measured by loops, far less exactly than the axles are.
@@ -104,64 +77,44 @@ class VehicleLoader:
         passed, no_vehicle = due & verdict.passed(len(frame)), frame.measured | frame.missing
         notices.write(db, self._id, file_id, _notices(frame, due, passed), JOIN_US)
         rows = np.flatnonzero(passed & ~no_vehicle)
-        hours_us = np.unique(frame.times_us[rows] // HOUR_US) * HOUR_US
-        hours = [*map(from_us, hours_us)]
-        span = {"source": self._id, "hours": hours}
-        [[sent]] = db.execute(_STORED_FINGERPRINTS, span, binary=True).fetchall()
-        stored = np.frombuffer(sent or b"", ">i8").astype(np.int64)
-        prints, firsts = np.unique(frame.fingerprints[rows], return_index=True)
+        _, firsts = np.unique(frame.fingerprints[rows], return_index=True)
         new = np.zeros(len(frame), bool)
-        new[rows[firsts[~np.isin(prints, stored)]]] = True
-        if new.any():
-            partitions.provide(db, "vehicles", hours_us)
-            self._copy(db, file_id, frame, verdict, new)
-            self._summarise(db, hours)
-        return new | no_vehicle
+        new[rows[firsts]] = True
+        stored = vehicle_rows.fingerprints(db, self._id, frame.times_us[rows])
+        known = new & np.isin(frame.fingerprints, stored)
+        records = _records(frame, verdict)
+        vehicle_rows.write(db, self._id, file_id, records.filter(new & ~known))
+        if known.any():
+            duplicates = records.filter(known)
+            outcomes = Outcomes.all(Fate.DUPLICATE, len(duplicates))
+            Shelf(db, self._id, file_id, HOUR_US).put(duplicates, outcomes)
+        return (new & ~known) | no_vehicle
 
-    def _copy(
-        self, db: Connection, file_id: int, frame: Identified, verdict: Verdict, new: Flags
-    ) -> None:
-        suspect = verdict.flagged("speed_is_plausible", len(frame))
-        axles = np.repeat(new, frame.axles.counts)
-        behind = axles.copy()
-        behind[frame.axles.firsts] = False
-        speeds, counts = frame.speeds_kmh[new], frame.axles.counts[new]
-        speeds = np.where(np.abs(speeds) < 1e6, speeds, np.nan)
-        fields = {
-            "source_id": binary_copy.bigints(np.full(len(counts), self._id)),
-            "file_id": binary_copy.bigints(np.full(len(counts), file_id)),
-            "line": binary_copy.bigints(frame.lines[new]),
-            "time": binary_copy.times(frame.times_us[new]),
-            "fingerprint": binary_copy.bigints(frame.fingerprints[new]),
-            "speed_kmh": binary_copy.reals(speeds.round(4)),
-            "speed_suspect": binary_copy.booleans(suspect[new]),
-            "to_the_hour": binary_copy.booleans(np.full(len(counts), frame.to_the_hour)),
-            "direction": binary_copy.texts(frame.directions.filter(new)),
-            "lane": binary_copy.texts(frame.lanes.filter(new)),
-            "number": binary_copy.texts(frame.numbers.filter(new)),
-            "vehicle_class": binary_copy.texts(frame.classes.filter(new)),
-            "axles_kn": binary_copy.real_arrays(frame.axles.loads_kn[axles], counts),
-            "spacings_m": binary_copy.real_arrays(frame.axles.spacings_m[behind], counts - 1),
-        }
-        binary_copy.copy(db, "vehicles", fields)
+    def streams(self, frame: Identified) -> list[str]:
+        labels = (own.filter(frame.timed) for own in (frame.directions, frame.lanes))
+        return [*map(json.dumps, rows_by_lane(*labels))]
 
     def unload(self, db: Connection, file_ids: list[int]) -> None:
-        hours = scalar(
-            db,
-            """WITH gone AS (
-                   DELETE FROM vehicles WHERE source_id = %s AND file_id = ANY(%s) RETURNING time)
-               SELECT array_agg(DISTINCT date_trunc('hour', time)) FROM gone""",
-            self._id,
-            file_ids,
-        )
-        self._summarise(db, hours or [])
+        vehicle_rows.remove_files(db, self._id, file_ids)
 
-    def _summarise(self, db: Connection, hours: list[datetime]) -> None:
-        span = {"source": self._id, "hours": hours}
-        db.execute(
-            "DELETE FROM vehicle_hours WHERE source_id = %(source)s AND hour = ANY(%(hours)s)", span
-        )
-        db.execute(_SUMMARISE_HOURS, span)
+
+def _records(frame: Identified, verdict: Verdict) -> pa.Table:
+    speeds_kmh = np.where(np.abs(frame.speeds_kmh) < 1e6, frame.speeds_kmh, np.nan)
+    columns = {
+        "line": frame.lines,
+        "time": frame.times_us,
+        "fingerprint": frame.fingerprints,
+        "speed_kmh": speeds_kmh.round(4).astype(np.float32),
+        "speed_suspect": verdict.flagged("speed_is_plausible", len(frame)),
+        "to_the_hour": np.full(len(frame), frame.to_the_hour),
+        "direction": frame.directions,
+        "lane": frame.lanes,
+        "number": frame.numbers,
+        "vehicle_class": frame.classes,
+        "axles_kn": vehicle_rows.as_lists(frame.axles.loads_kn, frame.axles.counts),
+        "spacings_m": vehicle_rows.as_lists(frame.axles.spacings_m, frame.axles.counts),
+    }
+    return pa.table(columns, vehicle_rows.COLUMNS)
 
 
 def _notices(frame: VehicleFrame, due: Flags, passed: Flags) -> Iterator[Notice]:

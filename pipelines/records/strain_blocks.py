@@ -33,16 +33,17 @@ _COLUMNS = {
     "digest": "text",
     "starts_whole": "bool",
     "ends_whole": "bool",
+    "line_offsets": "bytea",
 }
 
 # Samples that share a timestamp keep this order, whichever file arrived first.
 _READ_BLOCKS = """
     SELECT b.file_id, b.unit, b.first_at, b.last_at, b.step_us, b.starts_whole, b.ends_whole,
-           b.offsets_us, b.samples
+           b.offsets_us, b.samples, b.line, b.line_offsets
     FROM strain_blocks b JOIN files f ON f.id = b.file_id
     WHERE b.source_id = %(source)s AND b.channel = %(channel)s
       AND b.first_at > %(earliest)s AND b.first_at <= %(last)s
-      AND b.last_at >= %(first)s
+      AND b.last_at >= %(first)s AND (%(files)s::bigint[] IS NULL OR b.file_id = ANY(%(files)s))
     ORDER BY b.first_at, b.last_at, f.path COLLATE "C", b.line
 """
 
@@ -70,6 +71,16 @@ class Samples:
         """Which of the rows each sample came from."""
         return np.repeat(np.arange(len(self.rows), dtype=np.int32), self.sizes)[self.order]
 
+    @property
+    def lines(self) -> Ints:
+        """The line of its file on which each sample stands."""
+        parts = (
+            row.line
+            + (np.frombuffer(row.line_offsets, _OFFSET) if row.line_offsets else np.arange(size))
+            for row, size in zip(self.rows, self.sizes, strict=True)
+        )
+        return np.concatenate([np.empty(0, np.int64), *parts])[self.order]
+
 
 @dataclass(frozen=True)
 class BlockRow:
@@ -81,6 +92,8 @@ class BlockRow:
     unit: str
     whole_after_us: int
     whole_before_us: int
+    line: int = 0
+    line_offsets: bytes | None = None
 
 
 def write(
@@ -90,8 +103,12 @@ def write(
     times_us: Ints,
     values: NDArray[np.float32],
     new: Flags,
+    whole: tuple[bool, bool] = (False, False),
 ) -> None:
-    """Store those of a file's consecutive samples that are `new`."""
+    """Store those of a file's consecutive samples that are `new`.
+
+    `whole` says whether the file is known to have samples before these, and after them.
+    """
     cuts = np.union1d(np.flatnonzero(new[1:] != new[:-1]) + 1, _slot_starts(times_us))
     blocks = [slice(a, b) for a, b in pairwise([*cuts.tolist(), len(new)]) if new[a]]
     partitions.provide(db, "strain_blocks", times_us[[rows.start for rows in blocks]])
@@ -104,10 +121,14 @@ def write(
             times, block = times_us[rows], np.ascontiguousarray(values[rows], _VALUE)
             step = even_step(times)
             offsets = (times - times[0]).astype(_OFFSET) if step is None else None
+            own_lines = lines[rows]
+            line_offsets = None
+            if own_lines[-1] - own_lines[0] != len(own_lines) - 1:
+                line_offsets = (own_lines - own_lines[0]).astype(_OFFSET).tobytes()
             copy.write_row(
                 (
                     *named,
-                    int(lines[rows.start]),
+                    int(own_lines[0]),
                     from_us(times[0]),
                     from_us(times[-1]),
                     step,
@@ -115,10 +136,20 @@ def write(
                     block.tobytes(),
                     len(block),
                     digest(origin.unit, int(times[0]), step, offsets, block),
-                    bool(times_us[0] < times[0]),
-                    bool(times_us[-1] > times[-1]),
+                    whole[0] or bool(times_us[0] < times[0]),
+                    whole[1] or bool(times_us[-1] > times[-1]),
+                    line_offsets,
                 )
             )
+
+
+def remove(db: Connection, origin: Origin, start_us: int, end_us: int) -> None:
+    """The blocks of this file and channel that start in this time."""
+    db.execute(
+        """DELETE FROM strain_blocks WHERE source_id = %s AND file_id = %s AND channel = %s
+               AND first_at >= %s AND first_at < %s""",
+        [origin.source_id, origin.file_id, origin.channel, from_us(start_us), from_us(end_us)],
+    )
 
 
 def _slot_starts(times_us: Ints) -> list[int]:
@@ -130,13 +161,22 @@ def _slot_starts(times_us: Ints) -> list[int]:
         starts.append(int(np.searchsorted(times_us, end_us)))
 
 
-def read(db: Connection, source_id: int, channel: str, first_us: int, last_us: int) -> Samples:
-    """All samples of the blocks that reach into this time, both ends included."""
+def read(
+    db: Connection,
+    source_id: int,
+    channel: str,
+    first_us: int,
+    last_us: int,
+    file_ids: list[int] | None = None,
+) -> Samples:
+    """All samples of the blocks that reach into this time, both ends included; or these files'."""
     # Worked out here, since the planner leaves out partitions only by bounds that are constants.
     earliest = from_us(first_us - SLOT_US)
     span = {"earliest": earliest, "first": from_us(first_us), "last": from_us(last_us)}
     blocks = db.execute(
-        _READ_BLOCKS, {"source": source_id, "channel": channel, **span}, binary=True
+        _READ_BLOCKS,
+        {"source": source_id, "channel": channel, "files": file_ids, **span},
+        binary=True,
     ).fetchall()
     values = [np.frombuffer(block.samples, _VALUE) for block in blocks]
     sizes = np.array([len(samples) for samples in values], np.int64)
@@ -158,6 +198,8 @@ def read(db: Connection, source_id: int, channel: str, first_us: int, last_us: i
                 block.unit,
                 to_us(block.first_at) - block.starts_whole,
                 to_us(block.last_at) + block.ends_whole,
+                block.line,
+                block.line_offsets,
             )
             for block in blocks
         ],

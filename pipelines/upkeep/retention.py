@@ -1,7 +1,8 @@
 """Drops old strain samples, a month at a time. The spectra that were counted from them stay.
 
 Each block leaves its times and its hash behind. So a day's hash stays what it was, and a day that
-would have to be counted again is known not to be countable.
+would have to be counted again is known not to be countable. Duplicates of the dropped
+samples go too. Samples that are withdrawn, superseded or in conflict stay on the shelf.
 """
 
 from datetime import datetime, timedelta
@@ -37,9 +38,21 @@ _HINDRANCES = """
 _DROP = """
     INSERT INTO dropped_blocks (source_id, file_id, channel, first_at, last_at, digest)
     SELECT source_id, file_id, channel, first_at, last_at, digest FROM {partition};
-    UPDATE files f SET dropped_until = greatest(dropped_until, last_at)
+    UPDATE files f SET dropped_until = greatest(dropped_until, b.last_at)
     FROM (SELECT file_id, max(last_at) AS last_at FROM {partition} GROUP BY 1) AS b
     WHERE f.id = b.file_id;
+    WITH repeated AS (
+        UPDATE shelf s SET (parcel, digest) = (NULL, parcel)
+        WHERE fate = 'duplicate' AND channel <> '' AND parcel IS NOT NULL
+          AND first_at <= (SELECT max(last_at) FROM {partition}) AND EXISTS (
+              SELECT FROM dropped_blocks
+              WHERE (source_id, channel) = (s.source_id, s.channel) AND last_at >= s.first_at
+                AND first_at BETWEEN s.first_at - interval '15 minutes' AND s.last_at)
+        RETURNING file_id, last_at)
+    UPDATE files f SET dropped_until = greatest(dropped_until, b.last_at)
+    FROM (SELECT file_id, max(last_at) AS last_at FROM repeated GROUP BY 1) AS b
+    WHERE f.id = b.file_id;
+    DELETE FROM parcels p WHERE NOT EXISTS (SELECT FROM shelf WHERE parcel = p.digest);
     SET LOCAL lock_timeout = '2s';
     DROP TABLE {partition}
 """

@@ -1,7 +1,7 @@
 """The files that were read, and what was refused in them."""
 
 import sqlalchemy as sa
-from sqlalchemy.dialects.postgresql import JSONB
+from sqlalchemy.dialects.postgresql import ARRAY, JSONB
 
 from schemas.tables.columns import (
     TIME,
@@ -23,7 +23,7 @@ files = sa.Table(
         sa.Text(collation="C"),
         "Relative to the workspace. A member of a zip file follows its path.",
     ),
-    column("replaced_at", TIME, "When other content took its path; its records stay.", True),
+    column("replaced_at", TIME, "When other content took its path.", True),
     column("signature", sa.Text, "Size and change times, to skip it without reading it."),
     column("size_bytes", sa.BigInteger, "How much of it was read, unpacked."),
     column("sha256", sa.Text, "Hash of that much."),
@@ -39,6 +39,36 @@ files = sa.Table(
     column("reason", sa.Text, "Why it was rejected, or which file it repeats.", True),
     reference("run_id", "runs", "The run that last read it."),
     column("dropped_until", TIME, "Its last sample that retention has dropped.", True),
+    column("first_at", TIME, "The time of its earliest row.", True),
+    column("last_at", TIME, "The time of its latest row.", True),
+    column(
+        "streams", ARRAY(sa.Text), "Its channels, lanes or series of counts.", server_default="{}"
+    ),
+    column(
+        "complete",
+        sa.Boolean,
+        "All its valid records are stored, the duplicates too.",
+        server_default=sa.true(),
+    ),
+    column(
+        "precedence",
+        sa.BigInteger,
+        "The file whose place in the order it takes, as its correction.",
+        True,
+    ),
+    column("copy_of", sa.BigInteger, "The earlier file whose content it repeats.", True),
+    column("withdrawn_at", TIME, "Since when none of its records stand.", True),
+    column("withdrawn_reason", sa.Text, "The engineer's reason for that.", True),
+    column(
+        "name_withdrawn",
+        sa.Boolean,
+        "New content under its name is not read either.",
+        server_default=sa.false(),
+    ),
+    check("withdrawn_for_a_reason", "(withdrawn_at IS NULL) = (withdrawn_reason IS NULL)"),
+    sa.Index("files_in_time", "source_id", "last_at"),
+    sa.Index("files_of_content", "source_id", "sha256"),
+    sa.Index("files_of_name", "source_id", "path", "id"),
     sa.Index(
         "files_dropped", "dropped_until", postgresql_where=sa.text("dropped_until IS NOT NULL")
     ),

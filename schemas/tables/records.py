@@ -4,6 +4,7 @@ import re
 from typing import Any
 
 import sqlalchemy as sa
+from sqlalchemy.dialects.postgresql import JSONB
 
 from schemas.tables.columns import (
     REALS,
@@ -114,11 +115,19 @@ train_counts = sa.Table(
     column("count", sa.Double, "Passages in that period."),
     column("speed_kmh", sa.Double, "Their speed, if a plausible one was given.", True),
     column("tonnes", sa.Double, "Their gross mass in all, if a plausible one was given.", True),
+    column("unread", sa.Text, "Hash of the row's cells that are not read.", server_default=""),
+    column(
+        "labels", JSONB, "Those of them that are names, such as the operator.", server_default="{}"
+    ),
+    column(
+        "fate", sa.Text, "standing, duplicate, superseded or withdrawn.", server_default="standing"
+    ),
+    one_of("fate", ("standing", "duplicate", "superseded", "withdrawn")),
     sa.PrimaryKeyConstraint("source_id", "file_id", "line"),
     amounts("count"),
     check("has_a_period", "days BETWEEN 1 AND 366 AND (passed_at IS NULL OR days = 1)"),
     sa.Index("train_counts_in_time", "source_id", "section", "day"),
-    comment="Counted trains. Of several for one period, place and train, the last one stands.",
+    comment="Every valid row of counted trains. standing_counts has those that stand.",
 )
 
 notices = sa.Table(
@@ -137,6 +146,12 @@ notices = sa.Table(
     column("since", TIME, "The start of the stretch. A row with a wrong time has its neighbour's."),
     column("until", TIME, "Its end."),
     column("records", sa.Integer, "The rows that it stands for."),
+    column(
+        "is_remainder",
+        sa.Boolean,
+        "It is what stands of a shelved notice.",
+        server_default=sa.false(),
+    ),
     check("runs_forward", "since < until"),
     sa.Index("notices_in_time", "source_id", "channel", "since"),
     sa.Index("notices_of_file", "file_id"),
@@ -170,6 +185,12 @@ strain_blocks = sa.Table(
     column("starts_whole", sa.Boolean, "Its file has samples from before first_at."),
     column("ends_whole", sa.Boolean, "Its file has samples from after last_at."),
     column("stored_at", TIME, "When it was loaded.", server_default=sa.func.now()),
+    column(
+        "line_offsets",
+        sa.LargeBinary,
+        "Each sample's line after the first, packed as offsets_us; null if they are consecutive.",
+        True,
+    ),
     one_of("unit", ("microstrain", "MPa", "degrees")),
     check(
         "in_one_quarter_hour",

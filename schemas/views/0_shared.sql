@@ -19,10 +19,49 @@ WHERE d.retired_at IS NULL;
 COMMENT ON VIEW spanlife.active_details IS 'The details in the fleet file, with their latest assessment.';
 
 CREATE VIEW spanlife.standing_counts AS
-SELECT DISTINCT ON (source_id, section, day, days, passed_at, track, direction, train) *
+SELECT source_id, max(file_id) AS file_id, min(line) AS line, day, days, passed_at, section, track,
+       direction, train, sum(count ORDER BY count) AS count, speed_kmh,
+       sum(tonnes ORDER BY tonnes) AS tonnes
 FROM spanlife.train_counts
-ORDER BY source_id, section, day, days, passed_at, track, direction, train, file_id DESC, line DESC;
-COMMENT ON VIEW spanlife.standing_counts IS 'Train counts without those that a later one corrected.';
+WHERE fate = 'standing'
+GROUP BY source_id, section, day, days, passed_at, track, direction, train, speed_kmh, tonnes IS NULL;
+COMMENT ON VIEW spanlife.standing_counts IS 'The train counts that stand, added up over what is not read, such as operators.';
+
+CREATE VIEW spanlife.uncorrected_refusals AS
+SELECT r.*, f.path
+FROM spanlife.refusals r
+JOIN spanlife.files f ON f.id = r.file_id
+WHERE f.withdrawn_at IS NULL AND f.copy_of IS NULL AND NOT EXISTS (
+    SELECT FROM spanlife.files later JOIN spanlife.corrections c ON c.file_id = later.id
+    WHERE (later.source_id, later.path) = (f.source_id, f.path) AND later.id > f.id
+      AND later.withdrawn_at IS NULL AND f.id = ANY(c.earlier_ids) AND c.restated @> r.at);
+COMMENT ON VIEW spanlife.uncorrected_refusals IS 'Refusals without those of withdrawn files, copies and corrected time.';
+
+CREATE VIEW spanlife.standing_refusals AS
+SELECT file_id, line, source_id, at, days, section, direction, lane, train, severity
+FROM spanlife.uncorrected_refusals r
+-- Downloads that overlap have the same bad row.
+WHERE NOT EXISTS (
+    SELECT FROM spanlife.uncorrected_refusals o
+    WHERE (o.source_id, o.at, o.section, o.direction, o.lane, o.train)
+          = (r.source_id, r.at, r.section, r.direction, r.lane, r.train)
+      AND o.days IS NOT DISTINCT FROM r.days AND o.file_id < r.file_id
+-- Another file has the vehicle, perhaps with the time rounded to the second.
+) AND NOT EXISTS (
+    SELECT FROM spanlife.vehicles v
+    WHERE v.source_id = r.source_id
+      AND v.time > r.at - interval '1 second' AND v.time < r.at + interval '1 second'
+      AND (v.time = r.at OR v.time = date_trunc('second', v.time) OR r.at = date_trunc('second', r.at))
+      AND r.direction IN (v.direction, '') AND r.lane IN (v.lane, '') AND NOT v.to_the_hour
+      AND (SELECT path FROM spanlife.files WHERE id = v.file_id) <> r.path
+-- Another file has the count, and not merely that of one operator.
+) AND NOT EXISTS (
+    SELECT FROM spanlife.train_counts c
+    WHERE (c.source_id, c.section, c.day, c.track, c.train, c.fate)
+          = (r.source_id, r.section, (r.at AT TIME ZONE 'UTC')::date, r.lane, r.train, 'standing')
+      AND coalesce(c.passed_at = r.at, c.days = r.days) AND c.labels = '{}'
+      AND (SELECT path FROM spanlife.files WHERE id = c.file_id) <> r.path);
+COMMENT ON VIEW spanlife.standing_refusals IS 'The refusals that are unknown loads: each once, and none that another file makes good.';
 
 CREATE VIEW spanlife.known_blocks AS
 SELECT source_id, channel, first_at, last_at, digest, false AS dropped FROM spanlife.strain_blocks

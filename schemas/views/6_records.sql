@@ -1,9 +1,14 @@
 -- Files, and the records that came from them.
 
 CREATE VIEW results.ingested_files AS
-SELECT s.name AS source, f.path, f.status, f.records, f.accepted, f.quarantined, f.duplicates,
-       f.reason, f.format, f.size_bytes, f.sha256, r.started_at AS read_at, f.replaced_at,
-       f.id AS file_id, f.unfinished, f.dropped_until
+SELECT s.name AS source, f.path,
+       CASE WHEN f.withdrawn_at IS NULL THEN f.status ELSE 'withdrawn' END AS status, f.records,
+       CASE WHEN f.status = 'duplicate' THEN 0 ELSE f.accepted END AS accepted,
+       CASE WHEN f.status = 'duplicate' THEN 0 ELSE f.quarantined END AS quarantined,
+       CASE WHEN f.status = 'duplicate' THEN f.records ELSE f.duplicates END AS duplicates,
+       coalesce(f.withdrawn_reason, f.reason) AS reason, f.format, f.size_bytes, f.sha256,
+       r.started_at AS read_at, f.replaced_at, f.id AS file_id, f.unfinished, f.dropped_until,
+       f.withdrawn_at, f.withdrawn_reason
 FROM spanlife.files f
 JOIN spanlife.sources s ON s.id = f.source_id
 JOIN spanlife.runs r ON r.id = f.run_id;
@@ -12,7 +17,8 @@ COMMENT ON VIEW results.ingested_files IS 'One row per file. records = accepted 
 CREATE VIEW results.quarantine AS
 SELECT f.source, f.path, q.line, q.rule, q.reason, q.raw, file_id
 FROM spanlife.quarantine q
-JOIN results.ingested_files f USING (file_id);
+JOIN results.ingested_files f USING (file_id)
+WHERE f.status = 'loaded';
 COMMENT ON VIEW results.quarantine IS 'One row per line that was not accepted.';
 
 CREATE VIEW results.notices AS
@@ -34,13 +40,12 @@ COMMENT ON VIEW results.vehicles IS 'One row per weighed vehicle or train that w
 CREATE VIEW results.train_counts AS
 SELECT s.name AS source, c.section, c.track, c.direction, c.train, c.day, c.days, c.passed_at, c.count,
        c.speed_kmh, c.tonnes,
-       row_number() OVER (
-           PARTITION BY s.name, c.section, c.day, c.days, c.passed_at, c.track, c.direction, c.train
-           ORDER BY file_id DESC, c.line DESC) > 1 AS replaced,
-       f.path, c.line, file_id
+       c.fate = 'superseded' AS replaced,
+       f.path, c.line, file_id, c.labels
 FROM spanlife.train_counts c
 JOIN spanlife.sources s ON s.id = c.source_id
-LEFT JOIN spanlife.files f ON f.id = c.file_id;
+LEFT JOIN spanlife.files f ON f.id = c.file_id
+WHERE c.fate IN ('standing', 'superseded');
 COMMENT ON VIEW results.train_counts IS 'One row per count that was accepted, those that a correction replaced too.';
 
 CREATE VIEW results.validations AS

@@ -8,7 +8,7 @@ import typer
 import spanlife
 from service import calc
 from service.cli import db as database
-from service.cli import files, results, runs, tokens, what_if
+from service.cli import deliveries, files, results, runs, tokens, what_if
 from service.console.options import Folder
 from service.errors import CommandError, UsageError
 
@@ -19,7 +19,7 @@ app = typer.Typer(
     rich_markup_mode=None,
     help="An open fatigue monitor for steel bridge fleets.",
 )
-for group in (runs, results, what_if, files):
+for group in (runs, results, what_if, files, deliveries):
     app.add_typer(group.app)
 app.add_typer(database.app, name="db")
 app.add_typer(tokens.app, name="token")

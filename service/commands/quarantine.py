@@ -19,7 +19,7 @@ _REFUSED = """
         WHERE f.replaced_at IS NULL
         UNION ALL
         SELECT source, 'file_is_readable', path, NULL, reason, NULL FROM results.ingested_files
-        WHERE replaced_at IS NULL AND status <> 'duplicate' AND reason IS NOT NULL
+        WHERE replaced_at IS NULL AND status IN ('loaded', 'rejected') AND reason IS NOT NULL
     ), chosen AS (
         SELECT * FROM refused
         WHERE source = coalesce(%(source)s, source) AND rule = coalesce(%(rule)s, rule)

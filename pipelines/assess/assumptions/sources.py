@@ -6,6 +6,7 @@ from typing import Any
 from pipelines.dynamics import frequency
 from pipelines.fleet.stored import StoredDetail, StoredSource
 from pipelines.postgres.database import Connection, scalar
+from pipelines.records import deliveries
 from pipelines.records.read_settings import reading_hash
 from pipelines.records.timetable import section_of
 from schemas.fleet.model import Bridge, Fleet
@@ -13,6 +14,7 @@ from schemas.fleet.sources import CountSource
 from schemas.suggestions import suggest
 from spanlife._tables import unchecked
 
+MOST_NAMED = 10
 _FILES = """
     SELECT count(*) FILTER (WHERE status <> 'duplicate' AND reason IS NOT NULL
                               AND replaced_at IS NULL) AS unread,
@@ -21,7 +23,7 @@ _FILES = """
            ) AS outdated,
            coalesce(sum(quarantined) FILTER (WHERE replaced_at IS NULL), 0) AS quarantined,
            count(unfinished) FILTER (WHERE replaced_at IS NULL) AS unfinished
-    FROM files WHERE source_id = %s
+    FROM files WHERE source_id = %s AND withdrawn_at IS NULL AND copy_of IS NULL
 """
 _VEHICLES = """
     SELECT sum(suspect_speeds - to_the_hour) AS speeds, sum(to_the_hour) AS untimed
@@ -32,17 +34,22 @@ _DRIFTS = """
            (array_agg(drift_percent ORDER BY day DESC))[1] AS percent
     FROM results.steer_axles WHERE source = %s AND warning GROUP BY 1, 2 ORDER BY 1, 2
 """
-_COUNTS = """
-    SELECT count(*) - count(DISTINCT (day, days, passed_at, track, direction, train)) AS corrected,
-           array_agg(DISTINCT train) AS trains, bool_or(track = '') AS untracked,
+_OF_BRIDGE = "source_id = %(source)s AND section IN ('', %(section)s)"
+_COUNTS = f"""
+    SELECT array_agg(DISTINCT train) AS trains, bool_or(track = '') AS untracked,
            bool_or(tonnes IS NOT NULL) AS weighed, max(days) AS longest,
-           count(DISTINCT (least(days, 28), days > 31, passed_at IS NULL)) AS periods
-    FROM train_counts WHERE source_id = %s AND section IN ('', %s)
+           count(DISTINCT (least(days, 28), days > 31, passed_at IS NULL)) AS periods,
+           count(*) > count(DISTINCT (section, day, days, passed_at, track, direction, train))
+               AS added,
+           (SELECT count(*) FROM train_counts WHERE {_OF_BRIDGE} AND fate = 'superseded')
+               AS corrected
+    FROM train_counts WHERE {_OF_BRIDGE} AND fate = 'standing'
 """
-_SECTIONS = "SELECT array_agg(DISTINCT section) FROM train_counts WHERE source_id = %s"
+_SECTIONS = "SELECT array_agg(DISTINCT section) FROM standing_counts WHERE source_id = %s"
 _IMPLAUSIBLE = """
     SELECT coalesce(sum(v.failed), 0) FROM validations v JOIN files f ON f.id = v.file_id
     WHERE f.source_id = %s AND f.replaced_at IS NULL AND v.run_id = f.run_id
+      AND f.withdrawn_at IS NULL AND f.copy_of IS NULL
       AND v.rule IN ('speed_is_plausible', 'tonnes_are_plausible')
 """
 
@@ -81,13 +88,26 @@ def of_source(db: Connection, fleet: Fleet, source: StoredSource) -> list[str]:
             f"Source {source.settings.id} is triggered, so a record whose time cannot be read "
             "passes for silence. The damage may be higher."
         )
-    return _numbered(source, found) + notes
+    return _numbered(source, found) + notes + _of_deliveries(db, source)
+
+
+def _of_deliveries(db: Connection, source: StoredSource) -> list[str]:
+    withdrawn = [f"{path} ({reason})" for path, reason in deliveries.withdrawn(db, source.id)]
+    return [
+        f"Source {source.settings.id}: {words} {', '.join(names[:MOST_NAMED])}"
+        + (f" and {len(names) - MOST_NAMED:,} more." if len(names) > MOST_NAMED else ".")
+        for words, names in (
+            ("the engineer has withdrawn", withdrawn),
+            ("later content has corrected the records of", deliveries.corrected(db, source.id)),
+        )
+        if names
+    ]
 
 
 def of_counts(db: Connection, fleet: Fleet, source: StoredSource, bridge: Bridge) -> list[str]:
     """Of the counts that are this bridge's."""
     assert isinstance(source.settings, CountSource)
-    [counts] = db.execute(_COUNTS, [source.id, section_of(bridge)]).fetchall()
+    [counts] = db.execute(_COUNTS, {"source": source.id, "section": section_of(bridge)}).fetchall()
     mixes = fleet.trains_counted_by(source.settings)
     trains = {train for name in counts.trains or () for train, _ in mixes.get(name, ())}
     notes = sorted({unchecked(train.unchecked, "EN 1991-2") for train in trains if train.unchecked})
@@ -103,6 +123,11 @@ def of_counts(db: Connection, fleet: Fleet, source: StoredSource, bridge: Bridge
         notes.append(f"The {scaled} of each train type are scaled to the reported gross tonnes.")
     if (counts.longest or 0) > 1:
         notes.append("A count for a month or a year is spread evenly over its days.")
+    if counts.added:
+        notes.append(
+            "Counts for one period and train are added up where a column that is not read, "
+            "such as the operator, tells them apart."
+        )
     if counts.periods > 1:
         notes.append(
             "Where a train type is counted for periods of two lengths, the shorter stands."

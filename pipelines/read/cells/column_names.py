@@ -43,6 +43,16 @@ SECTION = _names("section linesection abschnitt streckenabschnitt bridge bruecke
 TRAIN = _names("train traintype zugtyp zugart zuggattung zugkategorie category kategorie zug type")
 COUNT = _names("count trains traincount passages numberoftrains anzahl anzahlzuege zuege zugzahl n")
 TONNES = _names("tonnes grosstonnes tonnage bruttotonnen tonnen gross grossweight gesamtgewicht")
+OPERATOR = _names(
+    "operator operatorid operatorcode operatorname trainoperator railwayundertaking ru toc foc "
+    "company carrier haulier evu evucode betreiber unternehmen eisenbahnverkehrsunternehmen"
+)
+# A heading with one of these in it is about the row or its export, and not about the trains.
+REMARK = _names(
+    "comment remark note status state version revision edition export created updated modified "
+    "source file author user quality flag kommentar bemerkung hinweis stand quelle datei weekday "
+    "wochentag"
+)
 YEAR = _names("year jahr")
 MONTH = _names("month monat")
 

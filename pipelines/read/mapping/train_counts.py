@@ -13,6 +13,7 @@ from pipelines.read.mapping.framing import frame_fields
 from pipelines.read.mapping.labels import given, labels
 from pipelines.read.mapping.measures import Measure
 from pipelines.read.mapping.periods import PeriodReader
+from pipelines.read.mapping.unread_columns import UnreadColumns
 from schemas import units
 from schemas.fleet.sources import CountSource
 from schemas.fleet.sources.counts import CountColumns
@@ -70,12 +71,14 @@ def frames(table: Table, source: CountSource, trains: Iterable[str]) -> Iterator
     if track is None:
         track, direction = direction, None
     fewest = max(periods.column, at["train"], at["count"] or 0) + 1
+    unread = UnreadColumns(table, {*at.values(), periods.column}, periods.per == "passage")
     for found in table.rows(Request()):
         rows = found.as_text()
         when, tracks, sections = periods.of(rows), labels(rows, track), labels(rows, at["section"])
         counts = np.ones(len(rows))
         if at["count"] is not None:
             counts = numbers.parse(rows.column(at["count"])).values
+        hashes, row_labels = unread.of(rows)
         yield CountFrame(
             **frame_fields(table, rows, rows.fit(fewest, table.width), when.times),
             per_passage=periods.per == "passage",
@@ -91,5 +94,7 @@ def frames(table: Table, source: CountSource, trains: Iterable[str]) -> Iterator
             # Below any limit, so that the assessment tells of what could not be read.
             speeds_kmh=speed.of(rows, unreadable=-1),
             tonnes=tonnes.of(rows, unreadable=-1),
+            unread=hashes,
+            labels=row_labels,
         )
     periods.check_finished()

@@ -117,3 +117,38 @@ def test_a_reader_is_not_kept_waiting(loaded, caplog):
         run(loaded)
     assert (months(loaded), loaded.value("SELECT count(*) FROM dropped_blocks")) == ([2, 3], 0)
     assert "kept until the next run" in caplog.text
+
+
+@pytest.mark.parametrize("gone", [False, True])
+def test_withdrawing_dropped_samples_takes_their_count_and_restoring_needs_the_file(dropped, gone):
+    if gone:
+        (dropped.folder / "strain/february.csv").unlink()
+    dropped.call("withdraw", "february.csv", "--reason", "loose gauge")
+    assert dropped.observed("strain").damage == approx(cubic_damage(MARCH))
+    errors = dropped.call("withdraw", "february.csv", "--restore")[1]
+    assert ("was not read again" in errors, dropped.assumes("retention")) == (gone, gone)
+    assert dropped.observed("strain").damage == approx(
+        cubic_damage(MARCH if gone else FEBRUARY + MARCH)
+    )
+
+
+def test_a_correction_of_dropped_samples_is_counted(dropped):
+    dropped.write("strain/february.csv", strain_file(MARCH, "2024-02-10 12:00"))
+    run(dropped)
+    assert dropped.observed("strain").damage == approx(cubic_damage(MARCH + MARCH))
+    assert not dropped.assumes("retention")
+
+
+@pytest.mark.parametrize("gone", [False, True])
+def test_duplicates_are_dropped_too_and_are_read_again_when_they_must_stand(loaded, gone):
+    again = loaded.write("strain/again.csv", strain_file(FEBRUARY[:100], "2024-02-10 12:00"))
+    run(loaded)
+    a_week_passes(loaded)
+    run(loaded)
+    assert loaded.value("SELECT count(*) FROM parcels") == 0
+    if gone:
+        again.unlink()
+    loaded.call("withdraw", "february.csv", "--reason", "loose gauge")
+    assert loaded.assumes("keep their earlier count") == gone
+    if not gone:
+        assert loaded.observed("strain").damage == approx(cubic_damage(FEBRUARY[:100] + MARCH))

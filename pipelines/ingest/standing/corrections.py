@@ -1,0 +1,168 @@
+"""For which time new content under a file's name replaces the earlier content."""
+
+from collections import defaultdict
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+from datetime import datetime
+from typing import Any
+
+import numpy as np
+from psycopg.types.multirange import Multirange, TimestamptzMultirange
+from psycopg.types.range import Range
+
+from pipelines.ingest.standing.delivery import Deliveries, Delivery, Interval
+from pipelines.ingest.standing.keeper import Keeper
+from pipelines.postgres.database import Connection
+from spanlife._arrays import Ints
+from spanlife.coverage import Stretches
+from spanlife.days import from_us, to_us
+from spanlife.matching import restated
+
+_BY_LATER_CONTENT = """
+    SELECT c.channel, range_agg(c.restated) AS restated, range_agg(c.changed) AS changed
+    FROM files later JOIN corrections c ON c.file_id = later.id
+    WHERE later.source_id = %(source)s AND later.path = %(path)s AND later.id > %(file)s
+      AND later.id < coalesce(%(before)s, later.id + 1) AND later.withdrawn_at IS NULL
+      AND %(file)s = ANY(c.earlier_ids)
+    GROUP BY 1
+"""
+_OF_NAMES = """
+    SELECT c.* FROM corrections c JOIN files f ON f.id = c.file_id
+    WHERE (source_id, path) IN (SELECT source_id, path FROM files WHERE id = ANY(%s))
+      AND withdrawn_at IS NULL AND NOT isempty(changed)
+"""
+_STORE = """
+    INSERT INTO corrections (file_id, channel, earlier_ids, restated, changed)
+    VALUES (%s, %s, %s, %s, %s)
+"""
+
+
+@dataclass
+class Correction:
+    """What the content `file_id` says of one channel of some earlier contents."""
+
+    file_id: int
+    channel: str
+    earlier_ids: set[int] = field(default_factory=set)
+    restated: Stretches = field(default_factory=Stretches.none)
+    changed: Stretches = field(default_factory=Stretches.none)
+
+    @classmethod
+    def from_row(cls, row: Any) -> "Correction":
+        stretches = _stretches(row.restated), _stretches(row.changed)
+        return cls(row.file_id, row.channel, set(row.earlier_ids), *stretches)
+
+    def add(self, earlier_ids: Iterable[int], restated: Stretches, changed: Stretches) -> None:
+        self.earlier_ids.update(earlier_ids)
+        self.restated = Stretches.union([self.restated, restated])
+        self.changed = Stretches.union([self.changed, changed])
+
+
+def of_files(db: Connection, file_ids: list[int]) -> dict[int, list[Correction]]:
+    """By file, the corrections that supersede some of its records."""
+    found = defaultdict(list)
+    for correction in map(Correction.from_row, db.execute(_OF_NAMES, [file_ids])):
+        for file_id in correction.earlier_ids:
+            found[file_id].append(correction)
+    return found
+
+
+def superseded(db: Connection, source_id: int, delivery: Delivery) -> dict[str, Stretches]:
+    """By channel, the time in which later content has replaced its records."""
+    key = {"source": source_id, "path": delivery.path, "file": delivery.id, "before": None}
+    return {row.channel: _stretches(row.changed) for row in db.execute(_BY_LATER_CONTENT, key)}
+
+
+def find(deliveries: Deliveries, keeper: Keeper, later: Delivery) -> Interval | None:
+    """Store what this content corrects, and return the time in which it changes or did change."""
+    db = deliveries.db
+    versions = [
+        other
+        for other in deliveries.during(later.extent)
+        if other.path == later.path and other.id < later.id and not other.withdrawn
+    ]
+    deleted = db.execute("DELETE FROM corrections WHERE file_id = %s RETURNING *", [later.id])
+    before = [*map(Correction.from_row, deleted)]
+    found = _compare(deliveries, keeper, versions, later)
+    corrected = deliveries.with_ids(
+        [*{n for own in (*before, *found.values()) for n in own.earlier_ids}]
+    )
+    if outdated := {version.id for version in corrected if version.outdated}:
+        # A new clock offset moves this content alone. What it had replaced must not come back.
+        for old in (old for old in before if old.earlier_ids & outdated):
+            new = found.setdefault(old.channel, Correction(later.id, old.channel))
+            left = old.restated.without(new.restated)
+            new.add(old.earlier_ids & outdated, left, left)
+    db.cursor().executemany(
+        _STORE,
+        [
+            (
+                later.id,
+                channel,
+                sorted(own.earlier_ids),
+                _multirange(own.restated),
+                _multirange(own.changed),
+            )
+            for channel, own in found.items()
+        ],
+    )
+    earlier_ids = {file_id for own in found.values() for file_id in own.earlier_ids}
+    precedence = min(
+        (own.precedence for own in corrected if own.id in earlier_ids and not own.withdrawn),
+        default=None,
+    )
+    db.execute("UPDATE files SET precedence = %s WHERE id = %s", [precedence, later.id])
+    touched = Stretches.union(own.changed for own in (*before, *found.values()))
+    return Interval.around(touched) if len(touched.starts) else None
+
+
+def _compare(
+    deliveries: Deliveries, keeper: Keeper, versions: list[Delivery], later: Delivery
+) -> dict[str, Correction]:
+    """By channel. Content that a newer one has restated is corrected along with that one."""
+    versions = [version for version in versions if keeper.is_version(version, later)]
+    passed_over = {version.id for version in versions if _is_restated(deliveries, version, later)}
+    times = {own: keeper.times(own) for own in versions if own.id not in passed_over}
+    found: dict[str, Correction] = {}
+    for channel, own in keeper.times(later).items() if times else ():
+        earlier = {version: of[channel] for version, of in times.items() if channel in of}
+        spoken_for = restated(Stretches.union(earlier.values()), own)
+        for version, rows in earlier.items():
+            extent = Interval.around(rows)
+            if not len(own.within(*extent).starts):
+                continue
+            span = spoken_for.within(*extent)
+            differing = keeper.differences(version, later, channel, Interval.around(span))
+            changed = _by_slot(differing[span.contains(differing)], keeper.slot_us)
+            correction = found.setdefault(channel, Correction(later.id, channel))
+            correction.add({version.id, *passed_over}, span, changed.shared_with(span))
+    return found
+
+
+def _is_restated(deliveries: Deliveries, version: Delivery, later: Delivery) -> bool:
+    """Whether a content between the two has all its common time, as that of a rolling file has."""
+    key = {"source": deliveries.source_id, "path": later.path, "file": version.id}
+    rows = deliveries.db.execute(_BY_LATER_CONTENT, key | {"before": later.id}).fetchall()
+    common = Stretches.between(*version.extent.within(later.extent))
+    channels = {row.channel for row in rows if not common.without(_stretches(row.restated)).seconds}
+    return "" in channels or bool(channels and channels >= set(version.streams))
+
+
+def _by_slot(times_us: Ints, slot_us: int) -> Stretches:
+    """From the first to the last of these times in each slot."""
+    times_us = np.sort(times_us)
+    _, firsts, sizes = np.unique(times_us // slot_us, return_index=True, return_counts=True)
+    return Stretches.merged(times_us[firsts], times_us[firsts + sizes - 1] + 1)
+
+
+def _stretches(ranges: Multirange[datetime] | None) -> Stretches:
+    bounds = [
+        (to_us(own.lower), to_us(own.upper)) for own in ranges or () if own.lower and own.upper
+    ]
+    return Stretches.merged(*np.array(bounds, np.int64).reshape(-1, 2).T)
+
+
+def _multirange(stretches: Stretches) -> Multirange[datetime]:
+    return TimestamptzMultirange(
+        map(Range, map(from_us, stretches.starts), map(from_us, stretches.ends))
+    )

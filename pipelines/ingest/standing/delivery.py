@@ -1,0 +1,106 @@
+"""One content of one file, with what decides whether its records stand."""
+
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+from pipelines.postgres.database import Connection
+from spanlife._arrays import Ints
+from spanlife.coverage import Stretches
+from spanlife.days import SECOND_US, from_us, to_us
+
+# Records this close may be the same, since a time may have been rounded to the second.
+MARGIN_US = SECOND_US
+_FILES = """
+    SELECT id, path, coalesce(precedence, id) AS precedence, first_at, last_at, streams, copy_of,
+           withdrawn_at IS NOT NULL AS withdrawn,
+           split_part(reading_hash, '/', 1) <> split_part(%(reading)s, '/', 1) AS outdated
+    FROM files WHERE source_id = %(source)s AND first_at IS NOT NULL AND
+"""
+
+
+class Interval(NamedTuple):
+    """Half-open, in microseconds."""
+
+    start: int
+    end: int
+
+    @classmethod
+    def of(cls, times_us: Ints) -> "Interval":
+        return cls(int(times_us.min()), int(times_us.max()) + 1)
+
+    @classmethod
+    def around(cls, stretches: Stretches) -> "Interval":
+        return cls(int(stretches.starts[0]), int(stretches.ends[-1]))
+
+    def meets(self, other: "Interval") -> bool:
+        return self.start < other.end and other.start < self.end
+
+    def joined(self, other: "Interval | None") -> "Interval":
+        other = other or self
+        return Interval(min(self.start, other.start), max(self.end, other.end))
+
+    def within(self, other: "Interval") -> "Interval":
+        return Interval(max(self.start, other.start), min(self.end, other.end))
+
+    def widened(self, by_us: int) -> "Interval":
+        return Interval(self.start - by_us, self.end + by_us)
+
+    def in_whole(self, slot_us: int) -> "Interval":
+        return Interval(self.start // slot_us * slot_us, -(-self.end // slot_us) * slot_us)
+
+    @property
+    def bounds(self) -> dict[str, Any]:
+        return {"since": from_us(self.start), "until": from_us(self.end)}
+
+
+@dataclass(frozen=True)
+class Delivery:
+    """It is `outdated` if it was read under earlier settings."""
+
+    id: int
+    path: str
+    precedence: int
+    extent: Interval
+    streams: tuple[str, ...]
+    is_copy: bool
+    withdrawn: bool
+    outdated: bool
+
+    @property
+    def order(self) -> tuple[bool, int, int]:
+        """Of two with the same record, the first keeps it.
+
+        An outdated file comes first, so that reading the others again leaves it as it is.
+        """
+        return not self.outdated, self.precedence, self.id
+
+
+@dataclass(frozen=True)
+class Deliveries:
+    """Those of one source that have a row with a time."""
+
+    db: Connection
+    source_id: int
+    reading: str
+
+    def with_ids(self, file_ids: list[int]) -> list[Delivery]:
+        return self._where("id = ANY(%(ids)s)", {"ids": file_ids})
+
+    def during(self, interval: Interval) -> list[Delivery]:
+        return self._where("last_at >= %(since)s AND first_at < %(until)s", interval.bounds)
+
+    def _where(self, condition: str, values: dict[str, Any]) -> list[Delivery]:
+        known = {"source": self.source_id, "reading": self.reading}
+        return [
+            Delivery(
+                id=row.id,
+                path=row.path,
+                precedence=row.precedence,
+                extent=Interval(to_us(row.first_at), to_us(row.last_at) + 1),
+                streams=tuple(row.streams),
+                is_copy=row.copy_of is not None,
+                withdrawn=row.withdrawn,
+                outdated=row.outdated,
+            )
+            for row in self.db.execute(f"{_FILES} {condition} ORDER BY id", known | values)
+        ]

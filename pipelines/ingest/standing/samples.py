@@ -1,0 +1,261 @@
+"""Which strain samples stand, where deliveries share a time and a channel."""
+
+from collections import defaultdict
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+import pyarrow as pa
+
+from pipelines.ingest import overlap
+from pipelines.ingest.fate import Fate, Fates
+from pipelines.ingest.standing import dropped_samples, tallies
+from pipelines.ingest.standing.delivery import MARGIN_US, Delivery, Interval
+from pipelines.ingest.standing.keeper import Review, inner, times_of_invalid_rows
+from pipelines.ingest.standing.shelf import Outcomes, Shelf, numbers
+from pipelines.postgres.database import Connection
+from pipelines.records import strain_blocks
+from pipelines.records.strain_blocks import SLOT_US, BlockRow, Samples
+from spanlife._arrays import Ints
+from spanlife.coverage import Stretches
+from spanlife.days import from_us, to_us
+
+SAMPLES_AT_ONCE = 1_000_000
+_PIECES = """
+    SELECT channel, first_at, last_at, sample_count AS samples FROM strain_blocks
+    WHERE source_id = %(source)s AND channel = ANY(%(channels)s) AND file_id = %(file)s AND {0}
+    UNION ALL SELECT channel, first_at, last_at, records FROM shelf WHERE file_id = %(file)s AND {0}
+    UNION ALL SELECT channel, first_at, last_at, 0 FROM dropped_blocks
+    WHERE file_id = %(file)s AND {0}
+    ORDER BY first_at
+""".format("first_at >= %(since)s AND first_at < %(until)s")
+# A row takes the fate of its channels that ranks highest here.
+_AS_DUPLICATE, _AS_ACCEPTED, _AS_CONFLICT = 1, 2, 3
+_RANKS = np.array([_AS_ACCEPTED, _AS_DUPLICATE, _AS_CONFLICT, _AS_ACCEPTED, _AS_ACCEPTED], np.int8)
+
+
+@dataclass(frozen=True, eq=False)
+class Delivered:
+    """All the samples that a file gave for a channel in some slots, and their present fates."""
+
+    times_us: Ints
+    values: overlap.Values
+    lines: Ints
+    fates: Fates
+    unit: str
+
+    @classmethod
+    def read(cls, shelf: Shelf, interval: Interval) -> "Delivered":
+        start, end = interval.in_whole(SLOT_US)
+        standing = strain_blocks.read(
+            shelf.db, shelf.source_id, shelf.channel, start, end - 1, [shelf.file_id]
+        )
+        unit = standing.rows[0].unit if standing.rows else ""
+        parts = [(_table(standing.times_us, standing.values, standing.lines), Fate.NEW, unit)]
+        parts += shelf.read(interval)
+        records = pa.concat_tables(part for part, _, _ in parts)
+        fates = np.concatenate([np.full(len(part), fate, np.int8) for part, fate, _ in parts])
+        times_us, values, lines = (numbers(records, name) for name in ("time", "value", "line"))
+        order = np.lexsort((lines, times_us)) if len(parts) > 1 else slice(None)
+        return cls(times_us[order], values[order], lines[order], fates[order], parts[-1][2])
+
+    def as_stored(self, file_id: int, extent: Interval) -> Samples:
+        row = BlockRow(file_id, self.unit, extent.start, extent.end - 1)
+        return Samples(self.times_us, self.values, [row], np.array([len(self.lines)]), slice(None))
+
+
+class SampleKeeper:
+    slot_us = SLOT_US
+
+    def __init__(self, db: Connection, source_id: int) -> None:
+        self._db, self._id = db, source_id
+
+    def may_share(self, one: Delivery, other: Delivery) -> bool:
+        """Files that only follow each other have nothing in common."""
+        return one.extent.meets(other.extent) and not set(one.streams).isdisjoint(other.streams)
+
+    def times(self, delivery: Delivery) -> dict[str, Stretches]:
+        pieces = defaultdict(list)
+        for channel, interval, _ in self._pieces(delivery, delivery.extent):
+            pieces[channel].append(interval)
+        times = times_of_invalid_rows(self._db, delivery)
+        for channel, intervals in pieces.items():
+            valid = Stretches.merged(*np.array(intervals).T)
+            times[channel] = Stretches.union([valid, times.get(channel, valid)])
+        return times
+
+    def is_version(self, earlier: Delivery, later: Delivery) -> bool:
+        return True
+
+    def differences(
+        self, earlier: Delivery, later: Delivery, channel: str, interval: Interval
+    ) -> Ints:
+        found = [dropped_samples.unconfirmed(self._db, earlier.id, later.id, channel, interval)]
+        for part in self._parts(earlier, interval):
+            before, after = (
+                Delivered.read(self._shelf(own.id, channel), part) for own in (earlier, later)
+            )
+            if not len(before.lines) or dropped_samples.has_any(self._db, later.id, channel, part):
+                continue
+            stored = after.as_stored(later.id, later.extent)
+            fates = overlap.compare(
+                before.times_us, before.values, stored, _whole(earlier, before.times_us)
+            )
+            lacking = inner(before.times_us[fates == Fate.NEW], earlier, later)
+            found += [lacking, before.times_us[fates == Fate.CONFLICT]]
+            if after.unit != before.unit:
+                found.append(before.times_us)
+        return np.concatenate(found)
+
+    def review(self, review: Review) -> Interval | None:
+        changed = dropped_samples.review(self._db, self._id, review)
+        for part in self._parts(review.delivery, review.interval):
+            changed = (
+                moved.joined(changed) if (moved := self._review_part(review, part)) else changed
+            )
+        return changed
+
+    def _pieces(self, own: Delivery, interval: Interval) -> list[tuple[str, Interval, int]]:
+        key = {"source": self._id, "file": own.id, "channels": [*own.streams]}
+        return [
+            (row.channel, Interval(to_us(row.first_at), to_us(row.last_at) + 1), row.samples)
+            for row in self._db.execute(_PIECES, key | interval.in_whole(SLOT_US).bounds)
+        ]
+
+    def _parts(self, own: Delivery, interval: Interval) -> list[Interval]:
+        """Runs of whole slots that fit in memory."""
+        parts: list[Interval] = []
+        held = SAMPLES_AT_ONCE
+        for _, piece, samples in self._pieces(own, interval):
+            slot = piece.in_whole(SLOT_US)
+            if not parts or (held >= SAMPLES_AT_ONCE and not slot.meets(parts[-1])):
+                parts.append(slot)
+                held = 0
+            parts[-1], held = parts[-1].joined(slot), held + samples
+        return parts
+
+    def _shelf(self, file_id: int, channel: str) -> Shelf:
+        return Shelf(self._db, self._id, file_id, SLOT_US, channel)
+
+    def _review_part(self, review: Review, part: Interval) -> Interval | None:
+        own, changed, rows = review.delivery, None, _Rows()
+        for channel in own.streams:
+            shelf = self._shelf(own.id, channel)
+            delivered = Delivered.read(shelf, part)
+            if not len(delivered.lines):
+                continue
+            outcomes = self._judge(review, channel, delivered)
+            rows.add(channel, delivered, outcomes.fates)
+            if (outcomes.fates != delivered.fates).any() or Fate.CONFLICT in outcomes.fates:
+                records = _table(delivered.times_us, delivered.values, delivered.lines)
+                shelf.replace(part, records, outcomes, delivered.unit)
+                if moved := self._rewrite(own, channel, delivered, outcomes.fates):
+                    changed = moved.joined(changed)
+        rows.store(self._db, own.id)
+        return changed
+
+    def _judge(self, review: Review, channel: str, delivered: Delivered) -> Outcomes:
+        outcomes = Outcomes.of(review.own_fates(channel, delivered.times_us))
+        live = np.flatnonzero(outcomes.fates == Fate.NEW)
+        if not len(live) or not review.earlier:
+            return outcomes
+        times_us, values = delivered.times_us[live], delivered.values[live]
+        earlier, near = (
+            [other.id for other in review.earlier],
+            Interval.of(times_us).widened(MARGIN_US),
+        )
+        stored = strain_blocks.read(self._db, self._id, channel, *near, earlier)
+        fates = overlap.compare_allowing_rounding(
+            times_us, values, stored, _whole(review.delivery, times_us)
+        )
+        if (conflicts := np.flatnonzero(fates == Fate.CONFLICT)).size:
+            nearest = np.searchsorted(stored.times_us, times_us[conflicts]).clip(
+                max=len(stored.values) - 1
+            )
+            files = np.array([row.file_id for row in stored.rows])
+            outcomes.other_files[live[conflicts]] = files[stored.blocks[nearest]]
+            kept_range = np.ptp(stored.values[nearest])
+            if kept_range and {row.unit for row in stored.rows} == {delivered.unit}:
+                outcomes.ratios[live[conflicts]] = np.ptp(values[conflicts]) / kept_range
+        # What was once held against samples that retention has dropped since remains a duplicate.
+        dropped = dropped_samples.of_files(self._db, self._id, earlier, channel, near)
+        was_judged = np.isin(delivered.fates[live], (Fate.DUPLICATE, Fate.CONFLICT))
+        outcomes.fates[live] = np.where(
+            was_judged & dropped.contains(times_us), delivered.fates[live], fates
+        )
+        return outcomes
+
+    def _rewrite(
+        self, own: Delivery, channel: str, delivered: Delivered, fates: Fates
+    ) -> Interval | None:
+        """The blocks of the slots in which other samples stand now."""
+        stands = fates == Fate.NEW
+        moved_us = delivered.times_us[stands != (delivered.fates == Fate.NEW)]
+        if not len(moved_us):
+            return None
+        slots = Interval.of(moved_us).in_whole(SLOT_US)
+        origin = strain_blocks.Origin(self._id, own.id, channel, delivered.unit)
+        strain_blocks.remove(self._db, origin, *slots)
+        rows = slice(*np.searchsorted(delivered.times_us, slots))
+        if stands[rows].any():
+            times_us = delivered.times_us[rows]
+            strain_blocks.write(
+                self._db,
+                origin,
+                delivered.lines[rows],
+                times_us,
+                delivered.values[rows],
+                stands[rows],
+                _whole(own, times_us),
+            )
+        return Interval.of(moved_us)
+
+
+class _Rows:
+    """The fates of a file's rows before and after a review, from those of their samples."""
+
+    def __init__(self) -> None:
+        self._lines: Ints = np.empty(0, np.int64)
+        self._ranks = np.zeros((2, 0), np.int8)
+        self._conflicts: dict[int, tuple[int, str, str]] = {}
+
+    def add(self, channel: str, delivered: Delivered, fates: Fates) -> None:
+        ranks = _RANKS[np.array([delivered.fates, fates])]
+        if np.array_equal(self._lines, delivered.lines):
+            self._ranks = np.maximum(self._ranks, ranks)
+        else:
+            lines, places = np.unique(np.append(self._lines, delivered.lines), return_inverse=True)
+            joined = np.zeros((2, len(lines)), np.int8)
+            joined[:, places[: len(self._lines)]] = self._ranks
+            own = places[len(self._lines) :]
+            joined[:, own] = np.maximum(joined[:, own], ranks)
+            self._lines, self._ranks = lines, joined
+        for conflict in _in_words(channel, delivered, np.flatnonzero(fates == Fate.CONFLICT)):
+            self._conflicts.setdefault(conflict[0], conflict)
+
+    def store(self, db: Connection, file_id: int) -> None:
+        if (self._ranks[0] == self._ranks[1]).all():
+            return
+        invalid = tallies.invalid_lines(db, file_id, int(self._lines[0]), int(self._lines[-1]))
+        duplicates = np.sum((self._ranks == _AS_DUPLICATE) & ~np.isin(self._lines, invalid), axis=1)
+        resolved = self._lines[self._ranks[0] == _AS_CONFLICT]
+        added = int(duplicates[1] - duplicates[0])
+        tallies.adjust(db, file_id, added, resolved, self._conflicts.values())
+
+
+def _in_words(channel: str, delivered: Delivered, rows: Ints) -> Iterator[tuple[int, str, str]]:
+    reason = f"channel {channel} already has other values for this time"
+    columns = (
+        own[rows].tolist() for own in (delivered.lines, delivered.times_us, delivered.values)
+    )
+    for line, time_us, value in zip(*columns, strict=True):
+        yield line, reason, f"{from_us(time_us).isoformat()},{value:.7g}"
+
+
+def _whole(own: Delivery, times_us: Ints) -> tuple[bool, bool]:
+    """Whether the file has rows before the first of these times, and after the last."""
+    return bool(own.extent.start < times_us[0]), bool(own.extent.end - 1 > times_us[-1])
+
+
+def _table(times_us: Ints, values: overlap.Values, lines: Ints) -> pa.Table:
+    return pa.table({"line": lines, "time": times_us, "value": values})

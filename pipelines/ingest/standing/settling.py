@@ -1,0 +1,164 @@
+"""Decides which records stand after files were read, withdrawn or put back.
+
+What stands follows from the deliveries alone. Each, in their order, is held against those before
+it. So a change to one is passed on to the later ones that share its time, and to no others.
+"""
+
+from collections.abc import Callable, Mapping, Sequence
+
+import numpy as np
+
+from pipelines.fleet.stored import StoredSource
+from pipelines.ingest.standing import copies, corrections, notices
+from pipelines.ingest.standing.counts import CountKeeper
+from pipelines.ingest.standing.delivery import MARGIN_US, Deliveries, Delivery, Interval
+from pipelines.ingest.standing.keeper import Keeper, Review
+from pipelines.ingest.standing.samples import SampleKeeper
+from pipelines.ingest.standing.vehicles import VehicleKeeper
+from pipelines.postgres.database import Connection
+from pipelines.records import changes
+from spanlife.coverage import Stretches
+
+_KEEPERS: dict[str, Callable[[Connection, int], Keeper]] = {
+    "strain": SampleKeeper,
+    "wim": VehicleKeeper,
+    "train_counts": CountKeeper,
+}
+_LATER_CONTENT = """
+    SELECT f.id FROM files f WHERE f.id = ANY(%s) AND complete AND EXISTS (
+        SELECT FROM files WHERE (source_id, path) = (f.source_id, f.path) AND id < f.id)
+    ORDER BY 1
+"""
+_VERSIONS_FROM = """
+    SELECT DISTINCT later.id FROM files f JOIN files later USING (source_id, path)
+    WHERE f.id = ANY(%s) AND later.id >= f.id AND later.withdrawn_at IS NULL
+"""
+
+
+class Settling:
+    """Use it within the transaction that changed the files."""
+
+    def __init__(self, db: Connection, source: StoredSource, reading: str) -> None:
+        self._db, self._source = db, source
+        self._deliveries = Deliveries(db, source.id, reading)
+        self._keeper = _KEEPERS[source.settings.kind](db, source.id)
+        self._due: dict[int, tuple[Delivery, Interval]] = {}
+        self._wakes_outdated = False
+
+    def after_reading(self, read: Mapping[int, Interval | None]) -> None:
+        """`read` has the time of each file's new rows. They were stored as if they all stood."""
+        corrected = self._find_corrections([*read])
+        turned = self._mark_copies([*read])
+        arrived = self._deliveries.with_ids([*read])
+        if not arrived:
+            return
+        new = [(own, rows) for own in arrived if (rows := read[own.id])]
+        hull = Interval(
+            min(own.extent.start for own in arrived), max(own.extent.end for own in arrived)
+        )
+        near = self._deliveries.during(hull.widened(MARGIN_US))
+        for own, rows in new:
+            sharing = [other for other in self._sharing(own, rows, near) if not other.withdrawn]
+            # Counts correct each other within a file too.
+            if sharing or own.is_copy or self._source.settings.kind == "train_counts":
+                self._add(own, rows)
+            for other in sharing:
+                if other.order > own.order:
+                    self._add(other, rows.widened(MARGIN_US))
+        self._review_all(corrected, turned)
+
+    def after_reading_again(self, former_extents: list[Interval]) -> None:
+        """Files that were read again may have left the times at which they had records."""
+        self._review_all([], self._add_all(former_extents))
+
+    def after_withdrawal(self, file_ids: list[int]) -> None:
+        """Of these files; or after they were put back."""
+        self._wakes_outdated = True
+        extents = [own.extent for own in self._deliveries.with_ids(file_ids)]
+        versions = [row.id for row in self._db.execute(_VERSIONS_FROM, [file_ids])]
+        before = {own.id: own.order for own in self._deliveries.with_ids(versions)}
+        corrected = self._find_corrections(versions)
+        extents += [
+            own.extent for own in self._deliveries.with_ids(versions) if own.order != before[own.id]
+        ]
+        self._review_all(corrected, self._add_all(extents, file_ids))
+
+    def _add_all(self, intervals: list[Interval], file_ids: Sequence[int] = ()) -> list[int]:
+        """Everything in these times is due. Return the files whose being a copy has changed."""
+        joined = Stretches.merged(*np.array(intervals, np.int64).reshape(-1, 2).T)
+        wide = [
+            Interval(*own).widened(MARGIN_US)
+            for own in zip(joined.starts.tolist(), joined.ends.tolist(), strict=True)
+        ]
+        near = {
+            own.id
+            for interval in wide
+            for own in self._deliveries.during(interval)
+            if self._is_awake(own)
+        }
+        turned = self._mark_copies([*near, *file_ids])
+        for interval in wide:
+            changes.note(self._db, self._source.id, interval.start)
+            for own in filter(self._is_awake, self._deliveries.during(interval)):
+                self._add(own, interval)
+        return turned
+
+    def _is_awake(self, delivery: Delivery) -> bool:
+        """Only a withdrawal brings back records that were read under earlier settings."""
+        return self._wakes_outdated or not delivery.outdated
+
+    def _find_corrections(self, file_ids: list[int]) -> list[tuple[int, Interval | None]]:
+        """The earlier contents under these files' names, each with the time that may change."""
+        corrected: list[tuple[int, Interval | None]] = []
+        for [file_id] in self._db.execute(_LATER_CONTENT, [file_ids]).fetchall():
+            for later in self._deliveries.with_ids([file_id]):
+                changed = corrections.find(self._deliveries, self._keeper, later)
+                for own in self._deliveries.during(later.extent.joined(changed)):
+                    if own.path == later.path and own.id < later.id:
+                        corrected.append((own.id, changed))
+        return corrected
+
+    def _mark_copies(self, file_ids: list[int]) -> list[int]:
+        return [] if self._source.settings.reads_names else copies.mark(self._db, file_ids)
+
+    def _add(self, delivery: Delivery, interval: Interval) -> None:
+        if interval.meets(delivery.extent):
+            _, before = self._due.get(delivery.id, (None, None))
+            self._due[delivery.id] = delivery, interval.within(delivery.extent).joined(before)
+
+    def _sharing(self, own: Delivery, interval: Interval, near: list[Delivery]) -> list[Delivery]:
+        wide = interval.widened(MARGIN_US)
+        return [
+            other
+            for other in near
+            if other.extent.meets(wide)
+            and other.id != own.id
+            and self._keeper.may_share(own, other)
+        ]
+
+    def _review_all(self, corrected: list[tuple[int, Interval | None]], turned: list[int]) -> None:
+        reviewed = {file_id for file_id, _ in corrected}
+        known = {own.id: own for own in self._deliveries.with_ids([*reviewed, *turned])}
+        for file_id, changed in corrected:
+            if changed:
+                self._add(known[file_id], changed)
+        for file_id in known.keys() & turned:
+            self._add(known[file_id], known[file_id].extent)
+        while self._due:
+            own, interval = min(self._due.values(), key=lambda due: due[0].order)
+            del self._due[own.id]
+            self._review(own, interval)
+            reviewed.add(own.id)
+        notices.review(self._db, [*reviewed])
+
+    def _review(self, own: Delivery, interval: Interval) -> None:
+        near = self._deliveries.during(own.extent.widened(MARGIN_US))
+        sharing = [other for other in self._sharing(own, own.extent, near) if not other.withdrawn]
+        earlier = [other for other in sharing if other.order < own.order]
+        superseded = corrections.superseded(self._db, self._source.id, own)
+        dormant = {other.id for other in near if not self._is_awake(other)}
+        if changed := self._keeper.review(Review(own, interval, earlier, superseded, dormant)):
+            changes.note(self._db, self._source.id, changed.start)
+            for other in sharing:
+                if other.order > own.order:
+                    self._add(other, changed.widened(MARGIN_US))

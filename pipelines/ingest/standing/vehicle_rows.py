@@ -1,0 +1,195 @@
+"""Vehicles into and out of their table, with the summaries of their hours.
+
+In memory they are an Arrow table of `COLUMNS`, which is also what a parcel on the shelf stores.
+"""
+
+from collections.abc import Iterator
+from datetime import datetime
+from typing import Any
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from pipelines.ingest.standing.delivery import Interval
+from pipelines.ingest.standing.shelf import numbers
+from pipelines.postgres import binary_copy, partitions
+from pipelines.postgres.binary_arrays import POSTGRES_EPOCH_US
+from pipelines.postgres.database import Connection, scalar
+from spanlife._arrays import Floats, Ints
+from spanlife.days import HOUR_US, from_us
+
+_TEXTS = ("direction", "lane", "number", "vehicle_class")
+# A missing speed is NaN. There is a spacing before each axle, and the first is zero.
+COLUMNS = pa.schema(
+    {
+        "line": pa.int64(),
+        "time": pa.int64(),
+        "fingerprint": pa.int64(),
+        "speed_kmh": pa.float32(),
+        "speed_suspect": pa.bool_(),
+        "to_the_hour": pa.bool_(),
+        **dict.fromkeys(_TEXTS, pa.string()),
+        "axles_kn": pa.list_(pa.float32()),
+        "spacings_m": pa.list_(pa.float32()),
+    }
+)
+_HEAD = np.dtype(
+    [
+        *((name, ">i8") for name in ("file_id", "line", "time", "fingerprint")),
+        *(("speed_kmh", ">f4"), ("speed_suspect", "?"), ("to_the_hour", "?"), ("axles", ">i4")),
+    ]
+)
+_ARRAY_HEADER_WORDS = 5
+_CHOSEN = """
+    source_id = %(source)s AND time >= %(since)s AND time < %(until)s AND file_id = ANY(%(files)s)
+"""
+# One row for each day, packed so that no number becomes a Python object.
+_READ = f"""
+    SELECT string_agg(
+               int8send(file_id) || int8send(line) || timestamptz_send(time)
+                   || int8send(fingerprint) || float4send(coalesce(speed_kmh, 'NaN'))
+                   || boolsend(speed_suspect) || boolsend(to_the_hour)
+                   || int4send(cardinality(axles_kn)), '') AS heads,
+           string_agg(array_send(axles_kn || 0::real || spacings_m), '') AS axles,
+           {", ".join(f"array_agg({name}) AS {name}" for name in _TEXTS)}
+    FROM vehicles WHERE {_CHOSEN} GROUP BY time::date
+"""
+_REMOVE = f"DELETE FROM vehicles WHERE {_CHOSEN} AND fingerprint = ANY(%(prints)b::bigint[])"
+# Hour by hour, since a file with a clock fault may span years.
+_STORED_FINGERPRINTS = """
+    SELECT string_agg(v.prints, '')
+    FROM unnest(%(hours)s::timestamptz[]) AS h (hour)
+    CROSS JOIN LATERAL (
+        SELECT string_agg(int8send(fingerprint), '') AS prints FROM vehicles
+        WHERE source_id = %(source)s AND time >= h.hour AND time < h.hour + interval '1 hour'
+    ) AS v
+"""
+_SUMMARISE_HOURS = """
+    WITH lanes AS (
+        SELECT h.hour, v.*
+        FROM unnest(%(hours)s::timestamptz[]) AS h (hour)
+        CROSS JOIN LATERAL (
+            SELECT direction, lane, count(*) AS n, count(*) FILTER (WHERE speed_suspect) AS suspect,
+                   count(*) FILTER (WHERE to_the_hour) AS untimed,
+                   bit_xor(hashint8extended(fingerprint, speed_suspect::int)) AS digest,
+                   count(steer) AS lorries, sum(steer) AS sum_kn, sum(steer ^ 2) AS squares
+            FROM vehicles
+            LEFT JOIN LATERAL (SELECT axles_kn[1]::float8 AS steer) s ON cardinality(axles_kn) = 5
+            WHERE source_id = %(source)s AND time >= h.hour AND time < h.hour + interval '1 hour'
+            GROUP BY direction, lane
+        ) AS v
+    ), hours AS (
+        INSERT INTO vehicle_hours (source_id, hour, vehicles, suspect_speeds, to_the_hour, digest)
+        SELECT %(source)s, hour, sum(n), sum(suspect), sum(untimed), bit_xor(digest)
+        FROM lanes GROUP BY hour
+    )
+    INSERT INTO steer_hours (source_id, hour, direction, lane, vehicles, sum_kn, sum_of_squares)
+    SELECT %(source)s, hour, direction, lane, lorries, sum_kn, squares FROM lanes WHERE lorries > 0
+"""
+
+
+def as_lists(values: Floats, counts: Ints) -> pa.Array:
+    offsets = np.append(0, np.cumsum(counts)).astype(np.int32)
+    with np.errstate(over="ignore"):
+        return pa.ListArray.from_arrays(offsets, values.astype(np.float32))
+
+
+def from_lists(records: pa.Table, column: str) -> tuple[Floats, Ints]:
+    """The values of all vehicles in turn, and how many each has."""
+    values, counts = pc.list_flatten(records[column]), pc.list_value_length(records[column])
+    return values.to_numpy().astype(np.float64), counts.to_numpy().astype(np.int64)
+
+
+def read(
+    db: Connection, source_id: int, file_ids: list[int], interval: Interval
+) -> tuple[pa.Table, Ints]:
+    """These files' standing vehicles in order of time and line, and the file of each."""
+    chosen = {"source": source_id, "files": file_ids, **interval.bounds}
+    days = db.execute(_READ, chosen, binary=True).fetchall() if file_ids else []
+    heads = np.frombuffer(b"".join(day.heads for day in days), _HEAD)
+    words = np.frombuffer(b"".join(day.axles for day in days), ">f4")
+    counts = heads["axles"].astype(np.int64)
+    # Each vehicle is a header, then a length and a value for each load and each spacing.
+    vehicle = np.repeat(np.arange(len(counts)), counts)
+    firsts = np.cumsum(counts) - counts
+    at = (vehicle + 1) * _ARRAY_HEADER_WORDS + 2 * (firsts[vehicle] + np.arange(len(vehicle))) + 1
+    columns: dict[str, Any] = {
+        name: heads[name].astype(_HEAD[name].newbyteorder("=")) for name in _HEAD.names or ()
+    }
+    columns["time"] += POSTGRES_EPOCH_US
+    columns |= {name: [text for day in days for text in getattr(day, name)] for name in _TEXTS}
+    columns["axles_kn"] = as_lists(words[at], counts)
+    columns["spacings_m"] = as_lists(words[at + 2 * counts[vehicle]], counts)
+    order = np.lexsort((columns["line"], columns["file_id"], columns["time"]))
+    return pa.table(columns, COLUMNS).take(order), columns["file_id"][order]
+
+
+def fingerprints(db: Connection, source_id: int, times_us: Ints) -> Ints:
+    """Those of all standing vehicles in the hours of these times."""
+    span = {"source": source_id, "hours": _hours(times_us)}
+    [[sent]] = db.execute(_STORED_FINGERPRINTS, span, binary=True).fetchall()
+    return np.frombuffer(sent or b"", ">i8").astype(np.int64)
+
+
+def write(db: Connection, source_id: int, file_id: int, records: pa.Table) -> None:
+    if not len(records):
+        return
+    times_us = numbers(records, "time")
+    partitions.provide(db, "vehicles", np.unique(times_us // HOUR_US) * HOUR_US)
+    binary_copy.copy(db, "vehicles", dict(_fields(source_id, file_id, records)))
+    _summarise(db, source_id, _hours(times_us))
+
+
+def _fields(
+    source_id: int, file_id: int, records: pa.Table
+) -> Iterator[tuple[str, binary_copy.Field]]:
+    yield "source_id", binary_copy.bigints(np.full(len(records), source_id))
+    yield "file_id", binary_copy.bigints(np.full(len(records), file_id))
+    yield "time", binary_copy.times(numbers(records, "time"))
+    yield "speed_kmh", binary_copy.reals(numbers(records, "speed_kmh"))
+    for name in ("line", "fingerprint"):
+        yield name, binary_copy.bigints(numbers(records, name))
+    for name in ("speed_suspect", "to_the_hour"):
+        yield name, binary_copy.booleans(numbers(records, name))
+    for name in _TEXTS:
+        yield name, binary_copy.texts(records[name].combine_chunks())
+    yield "axles_kn", binary_copy.real_arrays(*from_lists(records, "axles_kn"))
+    spacings_m, counts = from_lists(records, "spacings_m")
+    between_m = np.delete(spacings_m, np.cumsum(counts) - counts)
+    yield "spacings_m", binary_copy.real_arrays(between_m, counts - 1)
+
+
+def remove(db: Connection, source_id: int, file_id: int, records: pa.Table) -> None:
+    if not len(records):
+        return
+    times_us = numbers(records, "time")
+    chosen = {"source": source_id, "files": [file_id], **Interval.of(times_us).bounds}
+    prints = numbers(records, "fingerprint").tolist()
+    # Planned with its values, the list of fingerprints is hashed.
+    db.execute(_REMOVE, chosen | {"prints": prints}, prepare=False)
+    _summarise(db, source_id, _hours(times_us))
+
+
+def remove_files(db: Connection, source_id: int, file_ids: list[int]) -> None:
+    hours = scalar(
+        db,
+        """WITH gone AS (
+               DELETE FROM vehicles WHERE source_id = %s AND file_id = ANY(%s) RETURNING time)
+           SELECT array_agg(DISTINCT date_trunc('hour', time)) FROM gone""",
+        source_id,
+        file_ids,
+    )
+    _summarise(db, source_id, hours or [])
+
+
+def _hours(times_us: Ints) -> list[datetime]:
+    return [*map(from_us, np.unique(times_us // HOUR_US) * HOUR_US)]
+
+
+def _summarise(db: Connection, source_id: int, hours: list[datetime]) -> None:
+    span = {"source": source_id, "hours": hours}
+    db.execute(
+        "DELETE FROM vehicle_hours WHERE source_id = %(source)s AND hour = ANY(%(hours)s)", span
+    )
+    db.execute(_SUMMARISE_HOURS, span)

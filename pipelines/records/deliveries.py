@@ -1,0 +1,63 @@
+"""What became of a source's deliveries: those in conflict, corrected and withdrawn."""
+
+from dataclasses import dataclass
+from datetime import datetime
+
+from pipelines.postgres.database import Connection
+
+# A row with several channels is one record.
+_CONFLICTS = """
+    SELECT f.path, other.path AS other_path, max(c.records)::bigint AS records,
+           min(since) AS since, max(until) AS until, sum(weighted) / sum(weight) AS ratio
+    FROM (
+        SELECT file_id, other_file_id, sum(records) AS records, min(first_at) AS since,
+               max(last_at) AS until, sum(ratio * records ORDER BY first_at) AS weighted,
+               sum(records) FILTER (WHERE ratio IS NOT NULL) AS weight
+        FROM shelf WHERE source_id = %s AND fate = 'conflict' GROUP BY 1, 2, channel
+    ) AS c
+    JOIN files f ON f.id = c.file_id
+    LEFT JOIN files other ON other.id = c.other_file_id
+    GROUP BY f.id, other.id ORDER BY f.path, since, other.path
+"""
+_WITHDRAWN = """
+    SELECT DISTINCT path, withdrawn_reason FROM files
+    WHERE source_id = %s AND withdrawn_at IS NOT NULL ORDER BY 1, 2
+"""
+_CORRECTED = """
+    SELECT path FROM corrections c JOIN files f ON f.id = c.file_id
+    WHERE source_id = %(source)s AND withdrawn_at IS NULL AND NOT isempty(changed)
+    UNION
+    SELECT f.path FROM train_counts c JOIN files f ON f.id = c.file_id
+    WHERE c.source_id = %(source)s AND fate = 'superseded' AND replaced_at IS NOT NULL
+    ORDER BY 1
+"""
+
+
+@dataclass(frozen=True)
+class Conflict:
+    """So many records of the file at `path` were refused, since an earlier file has other values.
+
+    `ratio` is that of the refused loads or stress ranges to the kept ones.
+    """
+
+    path: str
+    other_path: str | None
+    records: int
+    since: datetime | None
+    until: datetime | None
+    ratio: float | None
+
+
+def conflicts(db: Connection, source_id: int) -> list[Conflict]:
+    """Those that no correction or withdrawal has resolved, one for each pair of files."""
+    return [Conflict(*row) for row in db.execute(_CONFLICTS, [source_id])]
+
+
+def withdrawn(db: Connection, source_id: int) -> list[tuple[str, str]]:
+    """The path and the reason of each withdrawn file."""
+    return [(path, reason) for path, reason in db.execute(_WITHDRAWN, [source_id])]
+
+
+def corrected(db: Connection, source_id: int) -> list[str]:
+    """The paths under which later content has replaced records."""
+    return [row.path for row in db.execute(_CORRECTED, {"source": source_id})]
