@@ -28,7 +28,8 @@ EQUAL_LOADS = (1e-2, 1e-3, 1e-4, 1e-5)
 EQUAL_KN, EQUAL_RATIO, ALIKE_RATIO = 0.51, 0.01, 0.15
 # Other loads are material from these ratios: of all the re-weighed vehicles, and of a single one.
 MATERIAL_RATIO, MATERIAL_RATIO_OF_ONE = 1.02, 1.25
-# A correction may drop this many records in a row for each that it has on the shorter side.
+# A correction may drop one record in a row, and this many more for each further one that it has
+# on the shorter side of them.
 DROPPED_RATIO = 3
 MOST_CANDIDATES = 16
 _TICKS_US = (SECOND_US, SECOND_US // 10, SECOND_US // 100, SECOND_US // 1000)
@@ -91,7 +92,7 @@ def log_odds_of_identical(vehicles: int) -> float:
 
 def pair_vehicles(kept: Weighed, later: Weighed) -> Pairs:
     """Give each vehicle at most one partner of its time, shape and speed: the nearest in weight."""
-    tick = max(kept.tick_us, later.tick_us, _TICKS_US[-1])
+    tick: int = max(kept.tick_us, later.tick_us, _TICKS_US[-1])
     reach = 0 if kept.tick_us == later.tick_us > _TICKS_US[-1] else tick - 1
     old, new, rivals = _candidates(kept, later, reach)
     alike = (
@@ -107,8 +108,8 @@ def pair_vehicles(kept: Weighed, later: Weighed) -> Pairs:
     since = max(kept.times_us.min(), later.times_us.min()) - reach
     until = min(kept.times_us.max(), later.times_us.max()) + reach
     sides = (kept.times_us, later.times_us)
-    in_common = min(np.count_nonzero((times >= since) & (times <= until)) for times in sides)
-    per_us = max(len(times) / max(np.ptp(times) + tick, 60 * SECOND_US) for times in sides)
+    in_common = min(int(np.sum((times >= since) & (times <= until))) for times in sides)
+    per_us = max(len(times) / max(int(np.ptp(times)) + tick, 60 * SECOND_US) for times in sides)
     by_chance = np.maximum(per_us * max(2 * reach, tick), rivals[new] - 1)
     odds = np.minimum(REPEATED / by_chance, MOST_ODDS_OF_A_TIME)
     odds[equal] /= np.take(EQUAL_LOADS, later.axle_counts[new[equal]] - 1, mode="clip")
@@ -140,7 +141,7 @@ def _candidates(kept: Weighed, later: Weighed, reach_us: int) -> tuple[Ints, Int
 
 
 def _ranges(starts: Ints, sizes: Ints) -> Ints:
-    return np.arange(sizes.sum()) + np.repeat(starts - (np.cumsum(sizes) - sizes), sizes)
+    return np.asarray(np.arange(sizes.sum()) + np.repeat(starts - np.cumsum(sizes) + sizes, sizes))
 
 
 def _apart(one: Floats, other: Floats, ratio: float, margin: float) -> Flags:
@@ -161,8 +162,8 @@ def _one_to_one(old: Ints, new: Ints, costs: Floats) -> Ints:
     """The pairs that a choice of the cheapest, again and again, would take."""
     left, chosen = np.argsort(costs, kind="stable"), [np.empty(0, np.int64)]
     while len(left):
-        firsts = (np.unique(side[left], return_index=True)[1] for side in (old, new))
-        chosen.append(best := left[np.intersect1d(*firsts)])
+        of_old, of_new = (np.unique(side[left], return_index=True)[1] for side in (old, new))
+        chosen.append(best := left[np.intersect1d(of_old, of_new)])
         left = left[~np.isin(old[left], old[best]) & ~np.isin(new[left], new[best])]
     return np.concatenate(chosen)
 
@@ -192,7 +193,7 @@ def restated(earlier: Stretches, later: Stretches) -> Stretches:
     since, until = later.ends[:-1], later.starts[1:]
     dropped = np.searchsorted(earlier.starts, until) - np.searchsorted(earlier.ends, since, "right")
     before = np.arange(1, len(later.starts))
-    few = dropped <= DROPPED_RATIO * np.minimum(before, before[::-1])
+    few = dropped <= 1 + DROPPED_RATIO * (np.minimum(before, before[::-1]) - 1)
     common = earlier.within(later.starts[0], later.ends[-1])
     most = 2 * np.count_nonzero(later.contains(common.starts)) >= len(common.starts)
     bridged = few | (most & earlier.contains(since - 1) & earlier.contains(until))

@@ -4,6 +4,7 @@ Time alone does not tell: a logger may stamp many samples with the same second, 
 begin in the middle of one. So the samples of such a second are lined up by their order and values.
 """
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any, TypeAlias
@@ -12,9 +13,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from pipelines.ingest.fate import Fate, Fates
-from pipelines.records.strain_blocks import Samples
+from pipelines.records.strain_blocks import BlockRow, Samples
 from spanlife import coverage, matching
 from spanlife._arrays import Flags, Ints
+from spanlife.days import SECOND_US
 
 Values: TypeAlias = NDArray[np.float32]
 # Values that differ by less than this share of the stored range are the same, as after rounding to
@@ -38,38 +40,39 @@ def compare_allowing_rounding(
 ) -> Fates:
     """As `compare`, but the values or the times of either side may be the other's rounded."""
     exact = compare(times, values, stored, whole)
-    if Fate.CONFLICT not in exact:
+    near = slice(*np.searchsorted(stored.times_us, [times[0] - SECOND_US, times[-1] + SECOND_US]))
+    if near.start == near.stop:
         return exact
-    halves = sorted(map(matching.rounding_error, (values, stored.values)))
-    # Two exports with the same decimals do not differ by rounding to decimals.
-    decimals = halves[1] + halves[0] if halves[0] < halves[1] else 0.0
-    largest = float(np.abs(stored.values).max())
-    within = max(decimals + largest * 2.0**-22, SAME_WITHIN * float(np.ptp(stored.values)))
-    attempts = [(times, stored)]
-    own_tick, stored_tick = matching.tick_us(times), matching.tick_us(stored.times_us)
-    tick = max(own_tick, stored_tick)
-    for shift in (0, tick // 2) if own_tick != stored_tick else ():
-        rounded = partial(_rounded, tick=tick, shift=shift)
-        rows = [
-            replace(
-                row,
-                whole_after_us=rounded(row.whole_after_us),
-                whole_before_us=rounded(row.whole_before_us),
-            )
-            for row in stored.rows
-        ]
-        attempts.append(
-            (rounded(times), replace(stored, times_us=rounded(stored.times_us), rows=rows))
-        )
-    for own_times, other in attempts:
-        fates = compare(own_times, values, other, whole, within)
-        if np.mean(fates == Fate.CONFLICT) <= UNEXPLAINED:
-            return fates
-    return exact
+    within = _explained_by_rounding(values, stored.values[near], stored.blocks[near])
+    attempts = [compare(times, values, stored, whole, within)] if Fate.CONFLICT in exact else []
+    ticks = matching.tick_us(times), matching.tick_us(stored.times_us[near])
+    for shift in (0, max(ticks) // 2) if ticks[0] != ticks[1] else ():
+        rounded = partial(_rounded, tick=max(ticks), shift=shift)
+        # Rounding may put the samples beyond either end into its timestamp.
+        attempts.append(compare(rounded(times), values, _retimed(stored, rounded), within=within))
+    explained = [fates for fates in attempts if np.mean(fates == Fate.CONFLICT) <= UNEXPLAINED]
+    return max([exact, *explained], key=lambda fates: np.count_nonzero(fates == Fate.DUPLICATE))
+
+
+def _explained_by_rounding(values: Values, stored: Values, blocks: NDArray[np.int32]) -> float:
+    """The largest such difference. Two exports with the same decimals have none from those."""
+    own = matching.rounding_error(values)
+    others = {matching.rounding_error(stored[blocks == block]) for block in np.unique(blocks)}
+    decimals = max((own + other for other in others - {own}), default=0.0)
+    precision = float(np.abs(stored).max()) * 2.0**-22
+    return max(decimals + precision, SAME_WITHIN * float(np.ptp(stored)))
 
 
 def _rounded(times: Any, tick: int, shift: int) -> Any:
     return (times + shift) // tick * tick
+
+
+def _retimed(stored: Samples, rounded: Callable[[Any], Any]) -> Samples:
+    rows = [
+        BlockRow(row.file_id, row.unit, rounded(row.whole_after_us), rounded(row.whole_before_us))
+        for row in stored.rows
+    ]
+    return replace(stored, times_us=rounded(stored.times_us), rows=rows)
 
 
 def compare(

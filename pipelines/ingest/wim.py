@@ -83,12 +83,13 @@ class VehicleLoader:
         stored = vehicle_rows.fingerprints(db, self._id, frame.times_us[rows])
         known = new & np.isin(frame.fingerprints, stored)
         records = _records(frame, verdict)
-        vehicle_rows.write(db, self._id, file_id, records.filter(new & ~known))
+        new &= ~known
+        vehicle_rows.write(db, self._id, file_id, records if new.all() else records.filter(new))
         if known.any():
             duplicates = records.filter(known)
             outcomes = Outcomes.all(Fate.DUPLICATE, len(duplicates))
             Shelf(db, self._id, file_id, HOUR_US).put(duplicates, outcomes)
-        return (new & ~known) | no_vehicle
+        return new | no_vehicle
 
     def streams(self, frame: Identified) -> list[str]:
         labels = (own.filter(frame.timed) for own in (frame.directions, frame.lanes))

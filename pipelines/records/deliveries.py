@@ -7,17 +7,18 @@ from pipelines.postgres.database import Connection
 
 # A row with several channels is one record.
 _CONFLICTS = """
-    SELECT f.path, other.path AS other_path, max(c.records)::bigint AS records,
-           min(since) AS since, max(until) AS until, sum(weighted) / sum(weight) AS ratio
+    SELECT path, other_path, max(records)::bigint AS records, min(since) AS since,
+           max(until) AS until, (sum(weighted) / sum(weight))::float8 AS ratio
     FROM (
-        SELECT file_id, other_file_id, sum(records) AS records, min(first_at) AS since,
-               max(last_at) AS until, sum(ratio * records ORDER BY first_at) AS weighted,
-               sum(records) FILTER (WHERE ratio IS NOT NULL) AS weight
-        FROM shelf WHERE source_id = %s AND fate = 'conflict' GROUP BY 1, 2, channel
-    ) AS c
-    JOIN files f ON f.id = c.file_id
-    LEFT JOIN files other ON other.id = c.other_file_id
-    GROUP BY f.id, other.id ORDER BY f.path, since, other.path
+        SELECT f.path, other.path AS other_path, sum(s.records) AS records,
+               min(s.first_at) AS since, max(s.last_at) AS until,
+               sum(ratio::numeric * s.records) AS weighted,
+               sum(s.records) FILTER (WHERE ratio IS NOT NULL) AS weight
+        FROM shelf s JOIN files f ON f.id = s.file_id
+        LEFT JOIN files other ON other.id = other_file_id
+        WHERE s.source_id = %s AND fate = 'conflict' GROUP BY 1, 2, channel
+    ) AS of_channel
+    GROUP BY 1, 2 ORDER BY 1, 2
 """
 _WITHDRAWN = """
     SELECT DISTINCT path, withdrawn_reason FROM files
@@ -49,7 +50,7 @@ class Conflict:
 
 
 def conflicts(db: Connection, source_id: int) -> list[Conflict]:
-    """Those that no correction or withdrawal has resolved, one for each pair of files."""
+    """Those that no correction or withdrawal has resolved, one for each pair of paths."""
     return [Conflict(*row) for row in db.execute(_CONFLICTS, [source_id])]
 
 

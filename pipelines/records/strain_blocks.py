@@ -79,7 +79,7 @@ class Samples:
             + (np.frombuffer(row.line_offsets, _OFFSET) if row.line_offsets else np.arange(size))
             for row, size in zip(self.rows, self.sizes, strict=True)
         )
-        return np.concatenate([np.empty(0, np.int64), *parts])[self.order]
+        return np.concatenate([np.empty(0, np.int64), *parts], dtype=np.int64)[self.order]
 
 
 @dataclass(frozen=True)

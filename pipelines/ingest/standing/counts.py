@@ -22,14 +22,23 @@ from spanlife.coverage import Stretches
 from spanlife.days import DAY_US, SECOND_US, to_us
 
 _ROWS = """
-    SELECT c.*, coalesce(passed_at, day::timestamptz) AS at, f.path,
+    SELECT c.*, coalesce(passed_at, day::timestamptz) AS at, f.path, f.replaced_at,
            f.withdrawn_at IS NOT NULL AS withdrawn, f.copy_of IS NOT NULL AS is_copy
     FROM train_counts c JOIN files f ON f.id = c.file_id
-    WHERE c.source_id = %(source)s AND day >= %(since)s::date AND day < %(until)s::date AND {}
+    WHERE c.source_id = %(source)s AND day >= %(since)s::date AND day < %(until)s::date
+"""
+_OF_FILE = f"{_ROWS} AND file_id = %(file)s"
+# Most rows stand and have no rival, so they need not be fetched.
+_CONTESTED = f"""
+    SELECT * FROM (
+        SELECT *, min(file_id) OVER () <> max(file_id) OVER () AS of_several_files,
+               count(*) OVER (PARTITION BY at, days, section, track, direction, train) AS rivals
+        FROM ({_ROWS} AND section = ANY(%(sections)s)) AS of_sections
+    ) AS counted
+    WHERE rivals > 1 OR fate <> 'standing' OR withdrawn OR is_copy OR replaced_at IS NOT NULL
+       OR passed_at IS NOT NULL AND of_several_files
     ORDER BY file_id, line
 """
-_OF_FILE = _ROWS.format("file_id = %(file)s")
-_OF_SECTIONS = _ROWS.format("section = ANY(%(sections)s)")
 _REFUSED = "SELECT section, at, days, CASE WHEN days IS NULL THEN at END AS passed_at FROM refusals"
 _SET_FATES = """
     UPDATE train_counts c SET fate = new.fate
@@ -89,7 +98,7 @@ class CountKeeper:
         key = {"source": self._id, "sections": sections, **days.widened(DAY_US).bounds}
         rows = [
             row
-            for row in self._db.execute(_OF_SECTIONS, key)
+            for row in self._db.execute(_CONTESTED, key)
             if not (row.fate == "duplicate" and row.file_id in review.dormant)
         ]
         dropping = corrections.of_files(self._db, [*{row.file_id for row in rows}])

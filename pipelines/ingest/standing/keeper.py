@@ -86,4 +86,4 @@ def inner(times_us: Ints, earlier: Delivery, later: Delivery) -> Ints:
     start, end = later.extent
     cut = (times_us == start) & (earlier.extent.start < start)
     cut |= (times_us == end - 1) & (earlier.extent.end > end)
-    return times_us[~cut]
+    return np.asarray(times_us[~cut])

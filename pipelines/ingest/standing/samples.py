@@ -165,18 +165,20 @@ class SampleKeeper:
             Interval.of(times_us).widened(MARGIN_US),
         )
         stored = strain_blocks.read(self._db, self._id, channel, *near, earlier)
-        fates = overlap.compare_allowing_rounding(
-            times_us, values, stored, _whole(review.delivery, times_us)
-        )
-        if (conflicts := np.flatnonzero(fates == Fate.CONFLICT)).size:
-            nearest = np.searchsorted(stored.times_us, times_us[conflicts]).clip(
-                max=len(stored.values) - 1
-            )
-            files = np.array([row.file_id for row in stored.rows])
-            outcomes.other_files[live[conflicts]] = files[stored.blocks[nearest]]
-            kept_range = np.ptp(stored.values[nearest])
-            if kept_range and {row.unit for row in stored.rows} == {delivered.unit}:
-                outcomes.ratios[live[conflicts]] = np.ptp(values[conflicts]) / kept_range
+        fates = overlap.compare(times_us, values, stored, _whole(review.delivery, times_us))
+        # Rounding is judged slot by slot, so that it does not depend on the time under review.
+        in_doubt = np.unique(times_us[fates != Fate.DUPLICATE] // SLOT_US)
+        for slot in in_doubt.tolist() if len(stored.values) else ():
+            rows = slice(*np.searchsorted(times_us, [slot * SLOT_US, (slot + 1) * SLOT_US]))
+            around = Interval.of(times_us[rows]).widened(MARGIN_US)
+            if np.ptp(np.searchsorted(stored.times_us, around)):
+                beside = strain_blocks.read(self._db, self._id, channel, *around, earlier)
+                whole = _whole(review.delivery, times_us[rows])
+                fates[rows] = overlap.compare_allowing_rounding(
+                    times_us[rows], values[rows], beside, whole
+                )
+                if len(conflicts := live[rows][fates[rows] == Fate.CONFLICT]):
+                    _describe_conflict(delivered, conflicts, beside, outcomes)
         # What was once held against samples that retention has dropped since remains a duplicate.
         dropped = dropped_samples.of_files(self._db, self._id, earlier, channel, near)
         was_judged = np.isin(delivered.fates[live], (Fate.DUPLICATE, Fate.CONFLICT))
@@ -241,6 +243,20 @@ class _Rows:
         resolved = self._lines[self._ranks[0] == _AS_CONFLICT]
         added = int(duplicates[1] - duplicates[0])
         tallies.adjust(db, file_id, added, resolved, self._conflicts.values())
+
+
+def _describe_conflict(
+    delivered: Delivered, rows: Ints, stored: Samples, outcomes: Outcomes
+) -> None:
+    """Note the file that these samples of one slot contradict, and the ratio of their ranges."""
+    nearest = np.searchsorted(stored.times_us, delivered.times_us[rows]).clip(
+        max=len(stored.values) - 1
+    )
+    blocks = stored.blocks[nearest]
+    outcomes.other_files[rows] = np.array([row.file_id for row in stored.rows])[blocks]
+    kept_range = np.ptp(stored.values[nearest])
+    if kept_range and stored.rows[blocks[0]].unit == delivered.unit:
+        outcomes.ratios[rows] = np.ptp(delivered.values[rows]) / kept_range
 
 
 def _in_words(channel: str, delivered: Delivered, rows: Ints) -> Iterator[tuple[int, str, str]]:

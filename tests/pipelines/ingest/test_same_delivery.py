@@ -115,9 +115,11 @@ def test_rounded_samples_are_duplicates(site, digits):
 
 
 @pytest.mark.parametrize("names", ["ab", "ba"])
-def test_samples_whose_times_are_cut_to_the_second_are_duplicates(site, names):
+@pytest.mark.parametrize("shift_ms", [0, 500], ids=["cut", "rounded"])
+def test_samples_with_their_times_in_whole_seconds_are_duplicates(site, names, shift_ms):
     site.set_fleet(fleet("strain"))
-    for name, ms in zip(names, (np.arange(300) * 100, np.arange(300) // 10 * 1000), strict=True):
+    exact = 885_000 + np.arange(300) * 100
+    for name, ms in zip(names, (exact, (exact + shift_ms) // 1000 * 1000), strict=True):
         site.write(f"strain/{name}.csv", ["time,g", *map("{},{}".format, MARCH + ms, SIGNAL)])
     site.run()
     assert site.tallies == {"a.csv": (300, 0, 0), "b.csv": (0, 0, 300)}

@@ -1,12 +1,14 @@
 """Withdrawing a file equals never having had it."""
 
 import shutil
+from pathlib import Path
 
 import numpy as np
 import pytest
 
+from tests.support import busy
 from tests.support.deliveries import MARCH, Axles, deliver, standing
-from tests.support.site import approx, fleet
+from tests.support.site import Site, approx, cubic_damage, fleet
 
 AXLES = Axles.at_random(1, 60, headway_s=300)
 FOLDERS = {"wim": "wim", "strain": "strain", "train_counts": "counts"}
@@ -111,7 +113,7 @@ def test_one_content_can_be_withdrawn_so_that_the_earlier_comes_back(wim):
 def test_a_backup_keeps_what_can_come_back(wim, tmp_path, empty_database):
     wim.call("withdraw", "a.csv", "--reason", "test drive")
     wim.call("db", "backup", tmp_path / "all.zip")
-    target = type(wim)(tmp_path, empty_database)
+    target = Site(tmp_path, empty_database)
     target.set_fleet(fleet("wim"))
     target.call("db", "restore", "all.zip")
     target.call("withdraw", "a.csv", "--restore")
@@ -136,3 +138,15 @@ def test_a_wish_that_is_not_clear_changes_nothing(wim):
         assert words in wim.call("withdraw", *arguments, code=2)[1]
     wim.call("withdraw", "a.csv", "--reason", "x", "--source", "twin")
     assert wim.value("SELECT source FROM ingested_files WHERE status = 'withdrawn'") == "twin"
+
+
+def test_a_file_of_the_first_release_can_be_withdrawn(tmp_path, empty_database):
+    site = Site(tmp_path, empty_database)
+    site.call("db", "restore", Path(__file__).parents[2] / "schemas/dumps/0001.zip")
+    site.set_fleet(busy.settings())
+    site.run()
+    for path in ("wim/a.csv", "counts/a.csv", "strain/b.csv"):
+        site.call("withdraw", path, "--reason", "wrong")
+    assert site.observed("wim").damage == approx(200 * 5e-7 * 0.75**3)
+    assert site.observed("strain").damage == approx(cubic_damage([0, 80, 20, 60] * 100))
+    assert site.rows("TABLE standing_counts") == []
