@@ -22,7 +22,6 @@ from pipelines.fleet.stored import stored_fleet
 from pipelines.fleet.workspace import Workspace
 from pipelines.ingest import source_summary
 from pipelines.ingest.file_register import ask_again, not_read_again
-from pipelines.ingest.standing.withdrawal import set_withdrawn
 from pipelines.ingest.step import ingest
 from pipelines.journal import Journal
 from pipelines.outcome import Outcome
@@ -110,6 +109,9 @@ def withdraw(
 
     With `by_name`, that goes for all past and future content of their names.
     """
+    # It loads Arrow, which a run with nothing new is spared.
+    from pipelines.ingest.standing.withdrawal import set_withdrawn
+
     with _exclusive(url) as db:
         if not fleet.is_applied(db, workspace.fleet):
             raise database.DatabaseError("fleet.yaml has changed since the last run; run first")

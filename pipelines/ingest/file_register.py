@@ -3,7 +3,6 @@
 from dataclasses import dataclass
 
 from pipelines.ingest.planning import Job
-from pipelines.ingest.standing import shelf
 from pipelines.ingest.standing.delivery import Interval
 from pipelines.postgres.database import Connection, scalar
 from spanlife.days import from_us
@@ -95,7 +94,6 @@ def clear_rows(db: Connection, file_ids: list[int]) -> None:
     db.execute("DELETE FROM quarantine WHERE file_id = ANY(%s)", [file_ids])
     db.execute("DELETE FROM notices WHERE file_id = ANY(%s)", [file_ids])
     db.execute("DELETE FROM shelved_notices WHERE file_id = ANY(%s)", [file_ids])
-    shelf.clear(db, file_ids)
     db.execute("DELETE FROM dropped_blocks WHERE file_id = ANY(%s)", [file_ids])
     db.execute(
         """UPDATE files

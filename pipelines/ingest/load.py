@@ -17,6 +17,7 @@ from pipelines.ingest.file_register import Tally
 from pipelines.ingest.planning import Job, Plan, is_intact, is_untouched
 from pipelines.ingest.protocol import Loader
 from pipelines.ingest.small_files import read_all
+from pipelines.ingest.standing import shelf
 from pipelines.ingest.standing.delivery import Deliveries, Interval
 from pipelines.ingest.standing.settling import Settling
 from pipelines.ingest.strain import StrainLoader
@@ -121,6 +122,7 @@ class Loading:
                 plan.unload_ids
             )
             self._loader.unload(self._db, plan.unload_ids)
+            shelf.clear(self._db, plan.unload_ids)
             file_register.clear_rows(self._db, plan.unload_ids)
             changes.note(self._db, self._source.id, changes.ALWAYS_US)
             for group in _groups(plan.again):

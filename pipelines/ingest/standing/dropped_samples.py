@@ -46,7 +46,8 @@ def review(db: Connection, source_id: int, review: Review) -> Interval | None:
     changed, earlier = None, [other.id for other in review.earlier]
     for block in _blocks(db, review.delivery.id, review.interval.in_whole(SLOT_US)):
         block_id, channel, interval, before = block
-        after = Fate(review.own_fates(channel, np.array([interval.start, interval.end - 1])).min())
+        ends_us = np.array([interval.start, interval.end - 1])
+        after = Fate(review.own_fates(channel, ends_us, np.full(2, before, np.int8)).min())
         if after == Fate.NEW and before != Fate.NEW:
             tables = ("strain_blocks", "dropped_blocks")
             if any(of_files(db, source_id, earlier, channel, interval, t).seconds for t in tables):

@@ -35,9 +35,11 @@ class Review:
     superseded: Mapping[str, Stretches]
     dormant: Container[int]
 
-    def own_fates(self, channel: str, times_us: Ints) -> Fates:
-        """The fates that depend on no other file's records."""
+    def own_fates(self, channel: str, times_us: Ints, before: Fates) -> Fates:
+        """The fates that depend on no other file's records. `before` are the present ones."""
         fates = np.full(len(times_us), Fate.NEW, np.int8)
+        if self.delivery.id in self.dormant:
+            fates[before == Fate.DUPLICATE] = Fate.DUPLICATE
         if self.delivery.withdrawn or self.delivery.is_copy:
             fates[:] = Fate.WITHDRAWN if self.delivery.withdrawn else Fate.DUPLICATE
         elif channel in self.superseded:

@@ -11,7 +11,7 @@ from pipelines.ingest import overlap
 from pipelines.ingest.fate import Fate, Fates
 from pipelines.ingest.standing import dropped_samples, tallies
 from pipelines.ingest.standing.delivery import MARGIN_US, Delivery, Interval
-from pipelines.ingest.standing.keeper import Review, inner, times_of_invalid_rows
+from pipelines.ingest.standing.keeper import Review, times_of_invalid_rows
 from pipelines.ingest.standing.shelf import Outcomes, Shelf, numbers
 from pipelines.postgres.database import Connection
 from pipelines.records import strain_blocks
@@ -101,7 +101,9 @@ class SampleKeeper:
             fates = overlap.compare(
                 before.times_us, before.values, stored, _whole(earlier, before.times_us)
             )
-            lacking = inner(before.times_us[fates == Fate.NEW], earlier, later)
+            # Either end of the later content may cut a timestamp in two.
+            at_an_end = np.isin(before.times_us, (later.extent.start, later.extent.end - 1))
+            lacking = before.times_us[(fates == Fate.NEW) & ~at_an_end]
             found += [lacking, before.times_us[fates == Fate.CONFLICT]]
             if after.unit != before.unit:
                 found.append(before.times_us)
@@ -155,7 +157,7 @@ class SampleKeeper:
         return changed
 
     def _judge(self, review: Review, channel: str, delivered: Delivered) -> Outcomes:
-        outcomes = Outcomes.of(review.own_fates(channel, delivered.times_us))
+        outcomes = Outcomes.of(review.own_fates(channel, delivered.times_us, delivered.fates))
         live = np.flatnonzero(outcomes.fates == Fate.NEW)
         if not len(live) or not review.earlier:
             return outcomes

@@ -5,6 +5,7 @@ it. So a change to one is passed on to the later ones that share its time, and t
 """
 
 from collections.abc import Callable, Mapping, Sequence
+from functools import reduce
 
 import numpy as np
 
@@ -50,13 +51,9 @@ class Settling:
         corrected = self._find_corrections([*read])
         turned = self._mark_copies([*read])
         arrived = self._deliveries.with_ids([*read])
-        if not arrived:
-            return
         new = [(own, rows) for own in arrived if (rows := read[own.id])]
-        hull = Interval(
-            min(own.extent.start for own in arrived), max(own.extent.end for own in arrived)
-        )
-        near = self._deliveries.during(hull.widened(MARGIN_US))
+        hull = reduce(Interval.joined, (rows for _, rows in new)) if new else None
+        near = self._deliveries.during(hull.widened(MARGIN_US)) if hull else []
         for own, rows in new:
             sharing = [other for other in self._sharing(own, rows, near) if not other.withdrawn]
             # Counts correct each other within a file too.

@@ -78,7 +78,7 @@ class VehicleKeeper:
     def review(self, review: Review) -> Interval | None:
         own, interval = review.delivery, _with_common_time(review)
         records, before = self._delivered(own.id, interval)
-        outcomes = Outcomes.of(review.own_fates("", numbers(records, "time")))
+        outcomes = Outcomes.of(review.own_fates("", numbers(records, "time"), before))
         # A file may repeat a vehicle that has a record number.
         repeated = np.ones(len(records), bool)
         repeated[np.unique(numbers(records, "fingerprint"), return_index=True)[1]] = False
