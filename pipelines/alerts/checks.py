@@ -41,7 +41,7 @@ _SOURCES = """
         SELECT source_id, sum(quarantined)::bigint AS quarantined, sum(records)::bigint AS records,
                count(*) FILTER (WHERE status <> 'duplicate' AND reason IS NOT NULL) AS unread
         FROM files
-        WHERE replaced_at IS NULL
+        WHERE replaced_at IS NULL AND withdrawn_at IS NULL AND copy_of IS NULL
           AND run_id >= (SELECT min(id) FROM runs WHERE started_at > now() - interval '7 days')
         GROUP BY 1
     ) AS f ON f.source_id = s.id

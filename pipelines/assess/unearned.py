@@ -49,11 +49,10 @@ def keep(case: Case) -> None:
 
 def _rows(case: Case) -> Iterator[tuple[str, date, str, str, object]]:
     calendar = case.coverage.calendar
-    way = "track" if case.detail.bridge.carries == "rail" else "lane"
     for source, earned in case.coverage.earned.items():
         parts: dict[tuple[int, Rule], dict[str, Stretches]] = defaultdict(dict)
         for lapse in (lapse for lapse in earned.lapses if lapse.uncovers):
-            name = phrases.stream(source, lapse.stream, way)
+            name = phrases.stream(source, lapse.stream, case.detail.bridge)
             for day in np.flatnonzero(calendar.seconds(lapse.time).any(axis=1)).tolist():
                 parts[day, lapse.rule][name] = lapse.time.within(
                     *calendar.midnights_us[day : day + 2]

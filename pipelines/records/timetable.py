@@ -17,10 +17,11 @@ from spanlife.days import day_of, days_from, to_us
 
 _COUNTS = """
     SELECT * FROM standing_counts WHERE source_id = %s AND section IN ('', %s) AND day >= %s
-    ORDER BY passed_at IS NULL, days, day, passed_at, track, direction, train, section
+    ORDER BY passed_at IS NULL, days, day, passed_at, track, direction, train, section,
+             speed_kmh, tonnes
 """
 _HAS_PERIODS = """
-    SELECT EXISTS (SELECT FROM train_counts WHERE source_id = %s AND section IN ('', %s)
+    SELECT EXISTS (SELECT FROM standing_counts WHERE source_id = %s AND section IN ('', %s)
                    AND day >= %s AND days > 1)
 """
 

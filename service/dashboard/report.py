@@ -17,7 +17,8 @@ _FILES = """
            sum(quarantined)::bigint AS quarantined, sum(duplicates)::bigint AS duplicates,
            encode(sha256(string_agg(sha256, '' ORDER BY sha256 COLLATE "C")::bytea), 'hex')
                AS digest
-    FROM results.ingested_files WHERE source = ANY(%s) GROUP BY 1 ORDER BY 1
+    FROM results.ingested_files WHERE source = ANY(%s) AND status <> 'withdrawn'
+    GROUP BY 1 ORDER BY 1
 """
 
 

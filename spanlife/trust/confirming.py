@@ -8,7 +8,7 @@ import numpy as np
 from spanlife._arrays import Floats
 from spanlife.ledger import YEAR_S, Source
 from spanlife.trust.levels import ABRUPT, LASTING_DAYS, NEAR_DAYS, Daily, differ
-from spanlife.trust.present import Step
+from spanlife.trust.present import Confirmation, Step
 from spanlife.trust.ranking import Hours, Offer
 from spanlife.trust.week import over
 
@@ -28,13 +28,13 @@ class Witnesses:
     reference: Floats
     works: Sequence[int]
 
-    def confirm(self, fall: Step) -> str | None:
+    def confirm(self, fall: Step) -> Confirmation | None:
         tests = {
-            "explicit zeros in the counts": self._by_zeros,
-            "a second source": self._by_second_source,
-            "a better source that has taken over": self._by_better_source,
-            "a reference period": self._by_reference,
-            "an event in the detail's history": self._by_works,
+            Confirmation("a reference period", True): self._by_reference,
+            Confirmation("an event in the detail's history", True): self._by_works,
+            Confirmation("a better source that has taken over", True): self._by_better_source,
+            Confirmation("explicit zeros in the counts", False): self._by_zeros,
+            Confirmation("a second source", False): self._by_second_source,
         }
         return next((name for name, test in tests.items() if test(fall)), None)
 

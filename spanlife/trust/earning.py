@@ -93,6 +93,12 @@ class Records:
                 by_label[Label(stream.direction, stream.lane, stream.train)][day] = stream
         return {label: self._history(by_label[label]) for label in sorted(by_label)}
 
+    @cached_property
+    def last_year(self) -> Stretches:
+        """Of its covered time. What lies before that no longer calls for action."""
+        end_us = int(self.covered.ends[-1]) if len(self.covered.ends) else 0
+        return self.covered.within(end_us - 365 * DAY_US, end_us)
+
     def marked(self, days: Sequence[int]) -> Flags:
         flags = np.zeros(len(self.calendar), bool)
         flags[list(days)] = True

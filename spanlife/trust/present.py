@@ -5,7 +5,7 @@ A lasting rise is adopted once it is clear, and a lasting fall once something co
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import TypeAlias
+from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
@@ -15,6 +15,8 @@ from spanlife.trust.levels import ABRUPT, NEAR_DAYS, SMALLEST_STEP, YEAR_DAYS, D
 
 # A low that ends within so many days may be a holiday, unless it is over this share of a record.
 LONGEST_HOLIDAY_DAYS, HOLIDAY_SHARE = 14, 0.1
+# Records alone confirm a fall only after so many days, since a line may close for works.
+LONGEST_CLOSURE_DAYS = 21
 # The same days of two years differ by less than this where nothing has changed.
 SAME_SEASON = 1.05
 
@@ -29,15 +31,22 @@ class Step:
     ratio: float
 
 
-# What confirms a fall, if anything does.
-Confirm: TypeAlias = Callable[[Step], str | None]
+class Confirmation(NamedTuple):
+    """What confirms a fall, and whether it follows from the fleet file and so holds at once."""
+
+    by: str
+    is_stated: bool
+
+
+Confirm: TypeAlias = Callable[[Step], Confirmation | None]
 
 
 @dataclass(frozen=True, eq=False)
 class Present:
     """`days` give the rate. `adopted` is a change that they begin at, with what confirmed a fall.
 
-    `withheld` is a fall that nothing confirms, and `dips` are earlier ones that have ended.
+    `withheld` is a fall that nothing confirms, or one that `is_real` and has not yet lasted. `dips`
+    are earlier falls that have ended.
     """
 
     days: Flags
@@ -45,6 +54,7 @@ class Present:
     confirmed_by: str | None = None
     withheld: Step | None = None
     dips: tuple[Step, ...] = ()
+    is_real: bool = False
 
 
 def present(
@@ -73,11 +83,14 @@ def present(
 
     first, end = (int(day) for day in np.flatnonzero(window)[[0, -1]] + [0, 1])
     adopted, confirmed_by, withheld = None, None, None
+    is_real = True
     for fall in _falls(daily, held):
-        if confirmed_by := confirm(fall):
-            adopted = fall
+        confirmation = confirm(fall)
+        has_lasted = daily.days[-1] - fall.after + 1 >= LONGEST_CLOSURE_DAYS
+        if confirmation and (confirmation.is_stated or has_lasted):
+            adopted, confirmed_by = fall, confirmation.by
             break
-        withheld = fall
+        withheld, is_real = fall, is_real and confirmation is not None
     if withheld:
         before = since(adopted.after if adopted else 0, withheld.before + 1)
         held_level = daily.level(before[daily.days])
@@ -85,7 +98,7 @@ def present(
         fall = Step(
             withheld.before, withheld.after, int(daily.days[-1]), min(ratio, withheld.ratio)
         )
-        return Present(before, withheld=fall, dips=dips)
+        return Present(before, withheld=fall, dips=dips, is_real=is_real)
     if adopted and adopted.after <= first:
         adopted = confirmed_by = None
     days = since(adopted.after if adopted else first, end)

@@ -30,7 +30,7 @@ def fill(site):
     site.write("strain/a.csv", strain_file([0, 80, 20, 60] * 100, "2024-03-01 20:00", 60))
     site.write("strain/b.csv", strain_file([0, 90, "x", 40] * 50, "2024-03-02 20:00", 60))
     site.write("wim/a.csv", [WIM_HEADER, *axles("2024-03-01", 200), "never,1,72,200"])
-    site.write("wim/b.csv", [WIM_HEADER, *axles("2024-03-02", 200, load=150)])
+    site.write("wim/b.csv", [WIM_HEADER, *axles("2024-03-02 09:20", 200, load=150)])
     days = (date(2024, 3, 1) + timedelta(n) for n in range(9))
     site.write("counts/a.csv", ["date,train,count", *(f"{day},unit,{day.day}" for day in days)])
     return site

@@ -20,11 +20,13 @@ from pipelines.assess.life.references import Reference, references_of
 from pipelines.assess.life.stored_days import StoredDays
 from pipelines.fleet.stored import StoredDetail
 from pipelines.postgres.database import Connection
+from pipelines.records import deliveries
+from pipelines.records.deliveries import Conflict
 from pipelines.runtime.hashing import digest
 from schemas.assessment import Calibration
 from schemas.fleet.model import Fleet
 from schemas.fleet.sources import StrainSource
-from spanlife.days import SECOND_US, day_of
+from spanlife.days import SECOND_US, day_of, to_us
 from spanlife.ledger import YEAR_S, Ledger, Period, Prior, Source, Terms
 from spanlife.trust.account import Account, account
 
@@ -108,11 +110,19 @@ class Case:
         return StoredDays(rows, self.coverage, self.history, load)
 
     @cached_property
+    def conflicts(self) -> list[Conflict]:
+        """Between the files of its sources, about times before the moment."""
+        found = (
+            c for s in self.detail.sources.values() for c in deliveries.conflicts(self.db, s.id)
+        )
+        return [own for own in found if own.since is None or to_us(own.since) < self.moment.us]
+
+    @cached_property
     def inputs_hash(self) -> str:
         """Of its records, and of all that follows from them."""
         days = [own.inputs_hash for own in (*self.stored_days.rows, *self.references)]
         derived = self.coverage.inputs_hash, self.calibration, self.factors, self.history.log
-        return digest(days, self.inputs.decisions, derived)
+        return digest(days, self.inputs.decisions, self.conflicts, derived)
 
     @cached_property
     def terms(self) -> Terms:

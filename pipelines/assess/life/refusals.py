@@ -14,31 +14,15 @@ from spanlife.activity import SEVERITY_POWER
 from spanlife.days import from_us, to_us
 from spanlife.trust.week import Calendar
 
-# A row that several files repeat counts once, and one that another file has mended not at all.
 _VEHICLES = """
-    SELECT direction, lane, array_agg(at ORDER BY at) AS times,
-           array_agg(coalesce(severity, 'NaN') ORDER BY at) AS severities
-    FROM (
-        SELECT DISTINCT ON (at, direction, lane, severity, twin) * FROM (
-            SELECT *,
-                   row_number() OVER (PARTITION BY file_id, at, direction, lane, severity) AS twin
-            FROM refusals r
-            WHERE source_id = %(source)s AND at >= %(start)s AND at < %(end)s AND NOT EXISTS (
-                SELECT FROM vehicles v
-                WHERE (v.source_id, v.time, v.direction, v.lane)
-                      = (r.source_id, r.at, r.direction, r.lane)
-                  AND v.file_id <> r.file_id)
-        ) AS rows
-    ) AS once
+    SELECT direction, lane, array_agg(at ORDER BY at, severity) AS times,
+           array_agg(coalesce(severity, 'NaN') ORDER BY at, severity) AS severities
+    FROM standing_refusals WHERE source_id = %(source)s AND at >= %(start)s AND at < %(end)s
     GROUP BY 1, 2 ORDER BY 1, 2
 """
 _COUNTS = """
-    SELECT DISTINCT at, days, lane FROM refusals r
-    WHERE source_id = %(source)s AND section IN ('', %(section)s) AND at < %(end)s AND NOT EXISTS (
-        SELECT FROM standing_counts c
-        WHERE (c.source_id, c.section, c.day, c.track, c.train)
-              = (r.source_id, r.section, r.at::date, r.lane, r.train)
-          AND coalesce(c.passed_at, r.at) = r.at AND c.file_id <> r.file_id)
+    SELECT DISTINCT at, days, lane FROM standing_refusals
+    WHERE source_id = %(source)s AND section IN ('', %(section)s) AND at < %(end)s
 """
 
 

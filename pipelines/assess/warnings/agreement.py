@@ -14,8 +14,8 @@ from spanlife.activity import SEVERITY_POWER
 from spanlife.confidence import MATERIAL, NOTABLE, Caution, Code
 from spanlife.ledger import Source
 from spanlife.trust import gauges
-from spanlife.trust.levels import ABRUPT, LASTING_DAYS, differ
-from spanlife.trust.present import LONGEST_HOLIDAY_DAYS
+from spanlife.trust.levels import ABRUPT, differ
+from spanlife.trust.present import LONGEST_CLOSURE_DAYS, LONGEST_HOLIDAY_DAYS
 
 # Ratios of damage beyond which two sources disagree, and records and a reference do.
 SOURCES_APART, REFERENCE_APART = 1.25, 1.5
@@ -36,13 +36,22 @@ def fall(case: Case) -> Iterator[Caution]:
     today, day = case.account.today, case.coverage.calendar.day
     if today is None or not case.ledger.rate_from_records:
         return
-    if step := today.withheld:
+    if (step := today.withheld) and today.is_real:
+        yield Caution(
+            Code.TRAFFIC_FELL,
+            f"Since {day(step.after)} traffic does {1 - step.ratio:.0%} less damage. The forecast "
+            f"keeps the earlier rate until that has lasted {LONGEST_CLOSURE_DAYS} days.",
+            False,
+        )
+    elif step:
+        # With too few days before the fall, the rate is the lower one all the same.
+        is_brief = step.last - step.after < LONGEST_HOLIDAY_DAYS - 1 and not today.days[step.last]
         yield Caution(
             Code.TRAFFIC_FELL,
             f"Since {day(step.after)} the records do {1 - step.ratio:.0%} less damage, and nothing "
             "confirms that traffic has fallen. The forecast keeps the earlier rate. Check the "
             "sensors; if the fall is real, enter a reference period from that date.",
-            step.ratio * SOURCES_APART < 1 and step.last - step.after + 1 >= LASTING_DAYS,
+            step.ratio * SOURCES_APART < 1 and not is_brief,
         )
     for dip in (dip for dip in today.dips if case.account.window[dip.last]):
         yield Caution(

@@ -1,5 +1,6 @@
 """How warnings name streams, numbers and lengths of time."""
 
+from schemas.fleet.model import Bridge
 from spanlife.days import DAY_S
 from spanlife.ledger import Source
 from spanlife.trust.earning import Label
@@ -19,14 +20,21 @@ def length(seconds: float) -> str:
     return f"{seconds / DAY_S:,.1f} days" if seconds >= 2 * DAY_S else f"{seconds / 3600:.1f} hours"
 
 
-def lane(direction: str, label: str, way: str) -> str:
-    parts = (f"{noun} '{name}'" for noun, name in (("direction", direction), (way, label)) if name)
+def lane(direction: str, label: str, noun_of_way: str) -> str:
+    parts = (
+        f"{noun} '{name}'"
+        for noun, name in (("direction", direction), (noun_of_way, label))
+        if name
+    )
     return ", ".join(parts)
 
 
-def stream(source: Source, label: Label, way: str) -> str:
-    """`way` is lane or track."""
-    place = lane(label.direction, label.lane, way)
+def stream(source: Source, label: Label, bridge: Bridge) -> str:
+    place = lane(label.direction, label.lane, way(bridge))
     if label.train:
         return f"train type '{label.train}'" + (f" on {place}" if place else "")
     return place or SOURCES[source]
+
+
+def way(bridge: Bridge) -> str:
+    return "track" if bridge.carries == "rail" else "lane"

@@ -8,6 +8,8 @@ from pipelines.assess.life.case import Case
 from pipelines.assess.warnings.phrases import counted
 from spanlife._arrays import Flags
 from spanlife.confidence import MATERIAL, Caution, Code
+from spanlife.coverage import Stretches
+from spanlife.days import DAY_US
 from spanlife.ledger import Source, Status
 from spanlife.trust import representative
 from spanlife.trust.levels import NEAR_DAYS, YEAR_DAYS
@@ -15,6 +17,7 @@ from spanlife.trust.week import WEEK_HOURS
 
 # Records are stale after a quarter of a year, and after two years traffic may be another.
 STALE_DAYS, OUTDATED_DAYS = 91, 2 * YEAR_DAYS
+_WHOLE_WEEK = "Record at all hours of at least one whole week."
 
 
 def _samples(case: Case) -> Iterator[tuple[str, Flags]]:
@@ -26,21 +29,22 @@ def _samples(case: Case) -> Iterator[tuple[str, Flags]]:
         yield "the past", account.earliest
 
 
-def unseen_hours(case: Case) -> Iterator[Caution]:
-    hours, advice = case.account.hours, "Record at all hours of at least one whole week."
-    if case.ledger.status is Status.INSUFFICIENT_DATA or not case.ledger.rate_from_records:
-        recorded = np.flatnonzero(
-            sum(own.records.seconds for own in case.coverage.earned.values()) + hours.seconds
+def too_sparse(case: Case) -> Iterator[Caution]:
+    """The records have run for long enough, and still give no rate."""
+    covered = Stretches.union(own.records.covered for own in case.coverage.earned.values())
+    span_days = (covered.ends[-1] - covered.starts[0]) / DAY_US if len(covered.starts) else 0
+    if case.ledger.status is Status.INSUFFICIENT_DATA and span_days > case.terms.min_days + 1:
+        yield Caution(
+            Code.HOURS_NEVER_SEEN,
+            f"The records span {counted(span_days, 'day')}, but cover only "
+            f"{case.ledger.recorded_days:.3g} of the {case.terms.min_days:g} that a rate needs. "
+            f"{_WHOLE_WEEK}",
+            True,
         )
-        is_long = len(recorded) and np.ptp(recorded) > 24 * (case.terms.min_days + 1)
-        if is_long and case.ledger.status is Status.INSUFFICIENT_DATA:
-            yield Caution(
-                Code.HOURS_NEVER_SEEN,
-                f"The records span {counted(np.ptp(recorded) / 24, 'day')}, but cover only "
-                f"{case.ledger.recorded_days:.3g} of the {case.terms.min_days:g} that a rate "
-                f"needs. {advice}",
-                True,
-            )
+
+
+def unseen_hours(case: Case) -> Iterator[Caution]:
+    hours = case.account.hours
     for what, days in _samples(case):
         unseen = representative.unseen_hours(hours, days)
         silent = representative.idle_working_hours(hours, days)
@@ -56,15 +60,16 @@ def unseen_hours(case: Case) -> Iterator[Caution]:
             )
         else:
             continue
-        yield Caution(Code.HOURS_NEVER_SEEN, f"The records behind {what} {seen}. {advice}", True)
+        yield Caution(
+            Code.HOURS_NEVER_SEEN, f"The records behind {what} {seen}. {_WHOLE_WEEK}", True
+        )
         return
 
 
 def holidays(case: Case) -> Iterator[Caution]:
     for what, days in _samples(case):
-        if (
-            share := representative.holiday_share(case.account.hours, days)
-        ) > representative.MOSTLY:
+        share = representative.holiday_share(case.account.hours, days)
+        if share > representative.MOSTLY:
             yield Caution(
                 Code.HOLIDAY_RECORD,
                 f"Of the records behind {what}, {share:.0%} are from Christmas, New Year or "
@@ -92,9 +97,8 @@ def unknown_past(case: Case) -> Iterator[Caution]:
     account, ledger, calendar = case.account, case.ledger, case.coverage.calendar
     advice = "Enter a reference period or a prior damage for that time."
     in_sum = np.arange(len(calendar)) >= calendar.index(case.terms.first_day)
-    if (
-        more := float((account.fill.at_most - account.fill.damage)[in_sum].sum())
-    ) > MATERIAL * ledger.damage:
+    more = float((account.fill.at_most - account.fill.damage)[in_sum].sum())
+    if more > MATERIAL * ledger.damage:
         yield Caution(
             Code.UNKNOWN_PAST,
             "Traffic changed at an unknown time between two campaigns. With the heavier traffic "

@@ -1,20 +1,19 @@
-"""Warnings on streams that stopped or have gaps, and on records that were not taken."""
+"""Warnings on streams that stopped or have gaps, and on a logger that is too slow."""
 
-from collections import Counter
 from collections.abc import Iterator
 
 import numpy as np
 
 from pipelines.assess.life.case import Case
 from pipelines.assess.warnings import phrases
-from pipelines.assess.warnings.phrases import SOURCES, counted, length
+from pipelines.assess.warnings.phrases import counted, length
 from spanlife.confidence import MATERIAL, NOTABLE, Caution, Code
 from spanlife.coverage import Stretches
-from spanlife.days import DAY_S, DAY_US, day_of
+from spanlife.days import DAY_S, day_of
 from spanlife.ledger import Source
 from spanlife.trust import gauges
-from spanlife.trust.earning import Earned, Lapse, Rule
-from spanlife.trust.levels import BRIEF_DAYS, LASTING_DAYS, YEAR_DAYS
+from spanlife.trust.earning import Lapse, Rule
+from spanlife.trust.levels import BRIEF_DAYS, LASTING_DAYS
 from spanlife.trust.week import on_days
 
 _SYMPTOMS = {
@@ -26,7 +25,8 @@ _SYMPTOMS = {
 _REMEDIES = {
     Source.STRAIN: "Check the gauge and its logger, and inspect the detail for a crack.",
     Source.WIM: (
-        "Check the station. If the lane has closed, enter a reference period from that date."
+        "Check the station. If the lane has closed, enter a lighter reference period from that "
+        "date."
     ),
     Source.TRAIN_COUNTS: "Ask for the missing rows. If no such train ran, deliver counts of 0.",
 }
@@ -34,20 +34,9 @@ _REMEDIES = {
 MARGINAL_RATE = 0.9
 
 
-def _way(case: Case) -> str:
-    return "track" if case.detail.bridge.carries == "rail" else "lane"
-
-
-def _recent(case: Case, earned: Earned) -> Stretches:
-    """The last year of a source's records. What lies before it no longer calls for action."""
-    covered = earned.records.covered
-    end_us = int(covered.ends[-1]) if len(covered.ends) else 0
-    return covered.within(end_us - YEAR_DAYS * DAY_US, end_us)
-
-
 def lapses(case: Case) -> Iterator[Caution]:
     for source, earned in case.coverage.earned.items():
-        recent = _recent(case, earned)
+        recent = earned.records.last_year
         for lapse in earned.lapses:
             if lapse.rule in _SYMPTOMS and lapse.time.shared_with(recent).seconds:
                 yield from _of_lapse(case, source, lapse, recent)
@@ -55,7 +44,7 @@ def lapses(case: Case) -> Iterator[Caution]:
 
 def _of_lapse(case: Case, source: Source, lapse: Lapse, recent: Stretches) -> Iterator[Caution]:
     zone, hours = case.terms.zone, case.account.hours
-    name = f"{phrases.stream(source, lapse.stream, _way(case))} {_SYMPTOMS[lapse.rule]}"
+    name = f"{phrases.stream(source, lapse.stream, case.detail.bridge)} {_SYMPTOMS[lapse.rule]}"
     subject = f"In source {case.detail.sources[source].settings.id}, {name}"
     sound = case.coverage.earned[source].records.covered.without(lapse.time)
     since_us = int(sound.ends[-1]) if len(sound.ends) else int(lapse.time.starts[0])
@@ -100,8 +89,8 @@ def uncovered_deliveries(case: Case) -> Iterator[Caution]:
                 Code.STREAM_STOPPED,
                 f"Source {case.detail.sources[source].settings.id} has delivered records for "
                 f"{counted(len(days), 'day')} from {calendar.day(min(days))} that cover no time. "
-                f"See results.quality_findings, and check that each loaded {_way(case)} has "
-                "records.",
+                "See results.quality_findings, and check that each loaded "
+                f"{phrases.way(case.detail.bridge)} has records.",
                 unfilled_days >= min(LASTING_DAYS, len(earned.records.days) / 3),
             )
 
@@ -151,59 +140,4 @@ def slow_logger(case: Case) -> Iterator[Caution]:
             f"At one sample in {steps_s[used].max():.3g} s the gauge misses the tips of its peaks: "
             f"half that rate would lose {1 - typical:.0%} of the damage. {advice}",
             False,
-        )
-
-
-def refused(case: Case) -> Iterator[Caution]:
-    advice = "See spanlife quarantine, and mend the rows or the source's settings."
-    if wim := case.coverage.earned.get(Source.WIM):
-        seconds = wim.seconds.sum(axis=1) * case.account.window
-        if seconds.any() and (added := float(np.average(wim.refused, weights=seconds))) > NOTABLE:
-            yield Caution(
-                Code.REFUSED_RECORDS,
-                f"{counted(case.coverage.refused_vehicles, 'vehicle')} in quarantine would add "
-                f"about {added:.0%} to the weighed damage, which is made up for as an estimate. "
-                f"{advice}",
-                added > MATERIAL,
-            )
-    if counts := case.coverage.earned.get(Source.TRAIN_COUNTS):
-        recent = _recent(case, counts)
-        lost = counts.failed(Rule.REFUSED_COUNT).shared_with(recent)
-        if lost.seconds > NOTABLE * recent.seconds:
-            yield Caution(
-                Code.REFUSED_RECORDS,
-                f"Counts are not used for {length(lost.seconds)} out of {length(recent.seconds)}, "
-                f"since a row of each day is in quarantine. {advice}",
-                lost.without(case.account.hours.time).seconds > MATERIAL * recent.seconds,
-            )
-
-
-def unassigned(case: Case) -> Iterator[Caution]:
-    bridge, way = case.detail.bridge, _way(case)
-    directions = {lane.direction for lane in bridge.ways.values()}
-    for source, earned in case.coverage.earned.items():
-        days = earned.records.days
-        totals: dict[int, Counter[tuple[str, str]]] = {}
-        for day, activity in days.items():
-            for direction, lane, number in activity.unassigned if activity else ():
-                if number and day > max(days) - YEAR_DAYS and not bridge.ignores(direction, lane):
-                    totals.setdefault(day, Counter())[direction, lane] += round(number)
-        if not totals:
-            continue
-        labels = sum(totals.values(), Counter())
-        taken = sum(s.arrivals.events[min(totals) :].sum() for s in earned.records.streams.values())
-        # A direction that no lane has is most likely the other carriageway.
-        beside = sum(
-            n for (direction, _), n in labels.items() if {None, direction} & directions or not taken
-        )
-        listed = "; ".join(
-            f"{n:,.0f} on {phrases.lane(*key, way) or f'no {way}'}"
-            for key, n in labels.most_common(8)
-        )
-        yield Caution(
-            Code.UNASSIGNED_RECORDS,
-            f"No {way} of the bridge takes {counted(labels.total(), 'record')} of "
-            f"{SOURCES[source]} ({listed}), against {taken:,.0f} that load the detail in that "
-            f"time. Add them under {way}s, or under ignore_{way}s if they do not cross the bridge.",
-            beside > NOTABLE * taken,
         )

@@ -5,7 +5,7 @@ from itertools import groupby
 import numpy as np
 
 from pipelines.assess.life.case import Case
-from pipelines.assess.warnings import agreement, sample, streams, stress
+from pipelines.assess.warnings import agreement, left_out, sample, streams, stress
 from spanlife.confidence import Caution, Confidence, confidence_of
 from spanlife.trust.levels import NEAR_DAYS
 
@@ -14,12 +14,14 @@ CHECKS = (
     streams.uncovered_deliveries,
     streams.unseen_outages,
     streams.slow_logger,
-    streams.refused,
-    streams.unassigned,
+    left_out.refused,
+    left_out.unassigned,
+    left_out.conflicts,
     agreement.fall,
     agreement.drift,
     agreement.sources,
     agreement.reference,
+    sample.too_sparse,
     sample.unseen_hours,
     sample.holidays,
     sample.stale,

@@ -71,11 +71,13 @@ def test_a_lone_gauge_that_fades_keeps_its_earlier_rate_and_is_doubtful(site):
 
 
 def test_a_fall_that_both_sources_see_is_adopted(site):
-    at = seconds(28)
+    at = seconds(35)
     loads = np.where(at < 14 * 86_400, 200, 100)
     site.write("wim/a.csv", vehicles(at, loads))
     site.write("strain/a.csv", passages(at, loads / 2))
-    assert assess(site, 28, "strain", "wim").damage_per_year == approx(18 * YEARLY, rel=0.01)
+    assert assess(site, 28, "strain", "wim").damage_per_year == approx(144 * YEARLY, rel=0.01)
+    assert "until that has lasted 21 days" in site.warnings["traffic_fell"]
+    assert assess(site, 35, "strain", "wim").damage_per_year == approx(18 * YEARLY, rel=0.01)
     assert site.assumes("confirmed by a second source")
     assert site.warnings == {}
 
@@ -344,3 +346,15 @@ def test_a_type_that_begins_late_is_new_only_if_the_reference_says_so(site, is_s
     )
     assert status.damage == approx(((PAST_DAYS + 28) * (10 if is_stated else 40) + 28 * 40) * ONE)
     assert status.confidence == ("good" if is_stated else "doubtful")
+
+
+def test_files_that_contradict_each_other_cast_doubt_until_one_is_withdrawn(site):
+    site.write("wim/a.csv", vehicles(seconds(14), 160))
+    assess(site, 14, "wim")
+    site.write("wim/b.csv", vehicles(seconds(14), 200))
+    assert assess(site, 14, "wim").damage_per_year == approx(144 * 0.8**3 * YEARLY, rel=0.002)
+    assert doubts(site) == {"conflicting_delivery"}
+    assert "wim/b.csv contradict wim/a.csv, at 1.25 times" in site.warnings["conflicting_delivery"]
+    site.call("withdraw", "a.csv", "--reason", "The scale read low.")
+    assert site.status.damage_per_year == approx(144 * YEARLY, rel=0.002)
+    assert site.warnings == {}

@@ -182,6 +182,12 @@ def test_a_confirmed_fall_is_adopted(level, witness, name):
     assert account.today.confirmed_by.startswith(name)
 
 
+@pytest.mark.parametrize(("days", "level"), [(10, 1), (20, 1), (21, 0)])
+def test_a_closure_for_works_is_no_lasting_fall(days, level):
+    ledger = assessed(scattered([1] * 98 + [0] * days), zeros=True).ledger
+    assert ledger.damage_per_year == pytest.approx(level * YEARLY, rel=0.03)
+
+
 def test_a_reference_that_has_risen_confirms_no_fall():
     periods = [Period(OPENED, YEARLY), Period(day(100), 2 * YEARLY)]
     assert assessed(scattered([1] * 100 + [0.4] * 30), periods=periods).today.withheld

@@ -1,0 +1,104 @@
+"""Warnings on records that were not taken: refused, unassigned, or in conflict with others."""
+
+from collections import Counter
+from collections.abc import Iterator
+
+import numpy as np
+
+from pipelines.assess.life.case import Case
+from pipelines.assess.warnings import phrases
+from pipelines.assess.warnings.phrases import SOURCES, counted, length
+from spanlife.activity import SEVERITY_POWER
+from spanlife.confidence import MATERIAL, NOTABLE, Caution, Code
+from spanlife.coverage import Stretches
+from spanlife.days import to_us
+from spanlife.ledger import YEAR_S, Source
+from spanlife.trust.earning import Rule
+from spanlife.trust.levels import YEAR_DAYS, differ
+
+MOST_NAMED = 3
+
+
+def refused(case: Case) -> Iterator[Caution]:
+    advice = "See spanlife quarantine, and mend the rows or the source's settings."
+    if wim := case.coverage.earned.get(Source.WIM):
+        seconds = wim.seconds.sum(axis=1) * case.account.window
+        if seconds.any() and (added := float(np.average(wim.refused, weights=seconds))) > NOTABLE:
+            yield Caution(
+                Code.REFUSED_RECORDS,
+                f"{counted(case.coverage.refused_vehicles, 'vehicle')} in quarantine would add "
+                f"about {added:.0%} to the weighed damage, which is made up for as an estimate. "
+                f"{advice}",
+                added > MATERIAL,
+            )
+    if counts := case.coverage.earned.get(Source.TRAIN_COUNTS):
+        recent = counts.records.last_year
+        lost = counts.failed(Rule.REFUSED_COUNT).shared_with(recent)
+        if lost.seconds > NOTABLE * recent.seconds:
+            yield Caution(
+                Code.REFUSED_RECORDS,
+                f"Counts are not used for {length(lost.seconds)} out of {length(recent.seconds)}, "
+                f"since a row of each day is in quarantine. {advice}",
+                lost.without(case.account.hours.time).seconds > MATERIAL * recent.seconds,
+            )
+
+
+def unassigned(case: Case) -> Iterator[Caution]:
+    bridge, way = case.detail.bridge, phrases.way(case.detail.bridge)
+    directions = {lane.direction for lane in bridge.ways.values()}
+    for source, earned in case.coverage.earned.items():
+        days = earned.records.days
+        year_before = max(days) - YEAR_DAYS
+        totals: dict[int, Counter[tuple[str, str]]] = {}
+        for day, activity in days.items():
+            for direction, lane, number in activity.unassigned if activity else ():
+                if number and day > year_before and not bridge.ignores(direction, lane):
+                    totals.setdefault(day, Counter())[direction, lane] += round(number)
+        if not totals:
+            continue
+        labels = sum(totals.values(), Counter())
+        taken = sum(s.arrivals.events[min(totals) :].sum() for s in earned.records.streams.values())
+        # A direction that no lane has is most likely the other carriageway.
+        beside = sum(
+            n for (direction, _), n in labels.items() if {None, direction} & directions or not taken
+        )
+        listed = "; ".join(
+            f"{n:,.0f} on {phrases.lane(*key, way) or f'no {way}'}"
+            for key, n in labels.most_common(8)
+        )
+        yield Caution(
+            Code.UNASSIGNED_RECORDS,
+            f"No {way} of the bridge takes {counted(labels.total(), 'record')} of "
+            f"{SOURCES[source]} ({listed}), against {taken:,.0f} that load the detail in that "
+            f"time. Add them under {way}s, or under ignore_{way}s if they do not cross the bridge.",
+            beside > NOTABLE * taken,
+        )
+
+
+def conflicts(case: Case) -> Iterator[Caution]:
+    """Those that weigh most are named, and the others counted."""
+    if not case.conflicts:
+        return
+    ranked = sorted(case.conflicts, key=lambda own: -own.records)
+    sentences = [
+        f"{counted(own.records, 'record')} of {own.path} contradict "
+        f"{own.other_path or 'an earlier file'}"
+        + ("." if own.ratio is None else f", at {own.ratio:.2f} times its loads or stresses.")
+        for own in ranked[:MOST_NAMED]
+    ]
+    if len(ranked) > MOST_NAMED:
+        sentences.append(f"There are {len(ranked):,} such conflicts in all.")
+    disputed = Stretches.union(
+        Stretches.between(to_us(own.since), to_us(own.until) + 1)
+        for own in ranked
+        if own.since
+        and own.until
+        and (own.ratio is None or differ(own.ratio**SEVERITY_POWER, 1, 1 + MATERIAL))
+    )
+    recorded = case.account.hours.time
+    yield Caution(
+        Code.CONFLICTING_DELIVERY,
+        f"{' '.join(sentences)} The earlier records are used. Take the wrong file out with "
+        "spanlife withdraw.",
+        disputed.shared_with(recorded).seconds > NOTABLE * min(recorded.seconds, YEAR_S),
+    )
