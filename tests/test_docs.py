@@ -3,6 +3,8 @@ import re
 import pytest
 
 from pipelines.fleet.workspace import Workspace
+from spanlife.confidence import Code
+from spanlife.trust.earning import Rule
 from tests.support.docs import DOCS, blocks
 
 
@@ -19,8 +21,13 @@ def test_the_docs_name_every_key_of_the_fleet_file(tmp_path):
     (tmp_path / "fleet.yaml").write_text(blocks("fleet-file.md", "yaml")[0])
     models = Workspace.open(tmp_path).fleet.model_json_schema()["$defs"].values()
     pages = "".join(page.read_text() for page in DOCS.glob("*.md"))
-    keys = {key for model in models for key in model["properties"]}
+    keys = {key for model in models for key in model.get("properties", ())}
     assert sorted(key for key in keys if not re.search(rf"`[^`\n]*\b{key}\b[^`\n]*`", pages)) == []
+
+
+@pytest.mark.parametrize("name", [*Code, *Rule], ids=str)
+def test_every_warning_and_rule_of_coverage_has_its_row(name):
+    assert f"\n| `{name}` |" in (DOCS / "confidence.md").read_text()
 
 
 def test_the_python_example_gives_the_figure_that_it_states(capsys):

@@ -24,6 +24,8 @@ QUIET_DAY = 0.7
 FEWEST_FOR_A_PATTERN = 3
 # With no such pattern, a shorter silence may be traffic that was held up.
 SHORTEST_LONE_OUTAGE_US = HOUR_US // 6
+# Fewer events say nothing of hours that no other day has shown.
+FEWEST_FOR_A_RATE = 10
 
 
 @dataclass(frozen=True, eq=False)
@@ -146,7 +148,7 @@ def _nearest_rate(events: Floats, hours: Floats) -> Floats:
     """Events an hour, in the quieter of the nearest hours on either side that have any."""
     rates = over(events, np.maximum(hours, SEEN_S / 3600)).ravel()
     active = np.flatnonzero(rates)
-    if not len(active):
+    if events.sum() < FEWEST_FOR_A_RATE:
         return np.zeros_like(events)
     # The hour next to a silence may be partly in it, so each side has the busier of two.
     following = np.searchsorted(active, np.arange(len(rates)))

@@ -37,7 +37,7 @@ def fill(site):
 
 
 def results(site):
-    """Every row of every view, and the alerts that are open."""
+    """Every row of every view, and the open alerts but those that compare with an earlier run."""
     views = {
         row[0] for row in site.rows("SELECT viewname FROM pg_views WHERE schemaname = 'results'")
     }
@@ -45,5 +45,8 @@ def results(site):
         f"SELECT '{view}', (to_jsonb(v) - ARRAY{_INCIDENTAL})::text FROM results.{view} v"
         for view in views - _OF_THE_HISTORY
     ]
-    parts.append("SELECT 'alerts', kind || message FROM results.alerts WHERE closed_at IS NULL")
+    parts.append(
+        """SELECT 'alerts', kind || message FROM results.alerts
+           WHERE closed_at IS NULL AND kind <> 'damage_fall'"""
+    )
     return sorted(map(tuple, site.rows(" UNION ALL ".join(parts))))

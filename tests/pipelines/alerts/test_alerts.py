@@ -133,12 +133,12 @@ def test_a_high_share_of_quarantined_rows(site):
     site.set_fleet(fleet("wim") | NO_SILENCE)
     site.write("wim/a.csv", [WIM_HEADER, *axles("2024-03-01", 18), "x,1,72,9", "y,1,72,9"])
     site.run()
-    [alert] = alerts(site)
-    assert (alert.kind, alert.source) == ("quarantine", "wim")
+    [alert] = alerts(site, "quarantine")
+    assert alert.source == "wim"
     assert "10.0 % of its rows" in alert.message
     site.write("wim/b.csv", [WIM_HEADER, *axles("2024-03-02", 21)])
     site.run()
-    assert states(site) == ["closed"]
+    assert states(site, "quarantine") == ["closed"]
 
 
 def test_a_failed_run_until_one_succeeds(site):

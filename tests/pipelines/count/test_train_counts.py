@@ -52,13 +52,17 @@ def test_passages_fall_on_the_bridges_local_day_and_a_quiet_day_is_covered(site)
     assert seen.covered_hours == 5 * 24
 
 
-def test_a_gauge_takes_the_place_of_exactly_the_passages_that_it_saw(site):
-    site.set_fleet(fleet("strain", "train_counts"))
-    site.write("strain/a.csv", strain_file([0, 0.5] * 30, "2024-03-01 06:00", 60))
+@pytest.mark.parametrize(("peak_mpa", "counted"), [(100, 1), (0.5, 4)])
+def test_a_gauge_takes_the_place_of_exactly_the_passages_that_it_saw(site, peak_mpa, counted):
+    site.set_fleet(
+        fleet("strain", "train_counts", strain={"quality": {"skip": ["flat", "slow", "spike"]}})
+    )
+    stress = [peak_mpa * (minute in (10, 20, 30)) for minute in range(60)]
+    site.write("strain/a.csv", strain_file(stress, "2024-03-01 06:00", 60))
     passages = [f"01.03.2024;{time};unit" for time in ("06:10", "06:20", "06:30", "18:00")]
     site.write("counts/a.csv", ["Datum;Uhrzeit;Zug", *passages])
     site.run()
-    assert site.by_source["train_counts"] == approx(ONE)
+    assert site.by_source["train_counts"] == approx(counted * ONE)
 
 
 def test_a_finer_count_stands_for_its_own_days_and_other_trains_stay(site):

@@ -20,7 +20,7 @@ def test_the_demo_shows_every_source(demo):
     }
     assert site.value("SELECT count(DISTINCT rule) FROM quarantine") == 5
     found = {row.rule for row in site.rows("SELECT rule FROM quality_findings")}
-    assert found == {"clock", "spike", "step", "lost_values"}
+    assert found == {"clock", "spike", "step", "lost_values", "refused_count"}
     sums = "SELECT bridge || detail, sum(damage) FROM {} GROUP BY 1"
     assert dict(site.rows(sums.format("damage_by_source"))) == approx(
         dict(site.rows(sums.format("detail_status")))
