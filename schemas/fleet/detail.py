@@ -11,7 +11,7 @@ from schemas.fleet.gauge import Gauge
 from schemas.fleet.influence import Influence
 from schemas.fleet.resistance import Resistance, Safety
 from schemas.fleet.uncertainty import CrackGrowth, Uncertainty
-from schemas.fleet.values import Day, Name, NotNegative, Positive, Section
+from schemas.fleet.values import Day, Name, NotNegative, Positive, Remark, Section
 from spanlife import categories
 from spanlife.confidence import Code
 from spanlife.road.dynamics import BY_LENGTH
@@ -58,7 +58,7 @@ class Detail(Section):
     calibrate_from: Name | None = None
     calibrate_past: bool = False
     drift_percent: Positive = 5.0
-    accept_warnings: dict[Code, Name] = Field(default_factory=dict)
+    accept_warnings: dict[Code, Remark] = Field(default_factory=dict)
     overload_mpa: Positive | None = None
     uncertainty: Uncertainty = Uncertainty()
     crack_growth: CrackGrowth | None = None

@@ -6,13 +6,13 @@ from typing import Annotated, Literal, Self
 from pydantic import Field, model_validator
 
 from schemas.fleet.resistance import Resistance
-from schemas.fleet.values import Day, Name, NotNegative, Positive, Section
+from schemas.fleet.values import Day, NotNegative, Positive, Remark, Section
 from spanlife import categories, curves, hfmi
 
 
 class _Event(Section):
     date: Day
-    note: Name | None = None
+    note: Remark | None = None
 
 
 class Treatment(_Event):

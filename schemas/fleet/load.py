@@ -80,7 +80,7 @@ def _report(error: ErrorDetails, document: Document) -> None:
             cause = _unknown_value(context["tag"], context["expected_tags"])
         elif likely := [k for k in given if suggest(k, [str(place[-1])]).endswith("?")]:
             place, cause = (*place[:-1], likely[0]), f"unknown key; did you mean '{place[-1]}'?"
-    elif kind == "literal_error":
+    elif kind in ("literal_error", "enum"):
         cause = _unknown_value(given, context["expected"])
     elif kind == "value_error":
         cause = str(context["error"])

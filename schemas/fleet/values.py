@@ -14,6 +14,9 @@ from schemas.suggestions import suggest
 from schemas.units import unit_named
 from spanlife.days import to_us
 
+# Unicode's control characters and lone surrogates.
+_NO_TEXT = ("Cc", "Cs")
+
 
 class Section(BaseModel):
     """A mapping in the fleet file. Unknown keys are faults: a typo must not become a default."""
@@ -46,6 +49,16 @@ def _name(text: str) -> str:
         called = unicodedata.name(odd, "a control character").lower()
         raise ValueError(f"a name cannot hold the invisible U+{ord(odd):04X} ({called})")
     return text.strip()
+
+
+def _remark(text: str) -> str:
+    """Sentences may be written over several lines, or pasted with no-break spaces."""
+    text = re.sub(r"\s", " ", text).strip()
+    if not text:
+        raise ValueError("expected some words here")
+    if odd := next((letter for letter in text if unicodedata.category(letter) in _NO_TEXT), None):
+        raise ValueError(f"a text cannot hold the control character U+{ord(odd):04X}")
+    return text
 
 
 def _day(value: Any) -> Any:
@@ -110,6 +123,7 @@ def label(text: str) -> str:
 
 
 Name = Annotated[str, AfterValidator(_name)]
+Remark = Annotated[str, AfterValidator(_remark)]
 Label = Annotated[Name, AfterValidator(label)]
 Zone = Annotated[str, AfterValidator(_zone)]
 Day = Annotated[date, BeforeValidator(_day)]

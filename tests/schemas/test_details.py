@@ -72,12 +72,22 @@ TREATMENT = {"date": "2012-01-01", "event": "treatment", "method": "dast-026"}
         ({"calibrate": True}, "needs a gauge, an influence line and a traffic source"),
         ({"influence": SHORT_SPAN, "calibrate_from": "d"}, "has calibrate: true"),
         ({"crack_growth": {"detectable_mm": 30}}, "critical_mm must be above"),
+        ({"accept_warnings": {"stale_record": "No growth."}}, "did you mean 'stale_records'"),
+        ({"accept_warnings": {"stale_records": " "}}, "expected some words"),
+        ({"accept_warnings": {"stale_records": "\x1b[2J"}}, "control character U.001B"),
     ],
 )
 def test_faults_are_named(tmp_path, detail, cause):
     Site(tmp_path, None).set_fleet(fleet("strain", detail=detail))
     with pytest.raises(FleetError, match=rf"\d.*details\[0\].*{cause}"):
         Workspace.open(tmp_path)
+
+
+def test_a_reason_may_run_over_lines_and_hold_no_break_spaces(tmp_path):
+    accepted = {"stale_records": "Tolls show\n0\u00a0% growth.\n"}
+    Site(tmp_path, None).set_fleet(fleet("strain", detail={"accept_warnings": accepted}))
+    [detail] = Workspace.open(tmp_path).fleet.bridges[0].details
+    assert detail.accept_warnings == {"stale_records": "Tolls show 0 % growth."}
 
 
 @pytest.mark.parametrize(

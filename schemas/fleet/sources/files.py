@@ -5,7 +5,16 @@ from typing import Annotated, ClassVar, Literal, Self
 
 from pydantic import AfterValidator, Field, model_validator
 
-from schemas.fleet.values import Moment, Name, Section, Zone, instant_us, one_or_more, zone_named
+from schemas.fleet.values import (
+    Moment,
+    Name,
+    Remark,
+    Section,
+    Zone,
+    instant_us,
+    one_or_more,
+    zone_named,
+)
 
 
 def _encoding(name: str) -> str:
@@ -36,7 +45,7 @@ class Stretch(Section):
 class Exclusion(Stretch):
     """A time whose records an engineer does not trust. They stay stored."""
 
-    reason: Name
+    reason: Remark
 
 
 class FileSource(Section):
