@@ -1,7 +1,7 @@
 """What became of a source's deliveries: those in conflict, corrected and withdrawn."""
 
 from dataclasses import dataclass
-from datetime import datetime
+from datetime import date, datetime
 
 from pipelines.postgres.database import Connection
 
@@ -19,6 +19,21 @@ _CONFLICTS = """
         WHERE s.source_id = %s AND fate = 'conflict' GROUP BY 1, 2, channel
     ) AS of_channel
     GROUP BY 1, 2 ORDER BY 1, 2
+"""
+_OF_BRIDGE = "source_id = %(source)s AND section IN ('', %(section)s) AND day < %(until)s"
+_OVERRULED = f"""
+    SELECT train, min(path) AS path, count(*) AS rows, sum(count)::float8 AS trains,
+           (SELECT coalesce(sum(count), 0)::float8 FROM train_counts
+            WHERE {_OF_BRIDGE} AND train = c.train AND fate = 'standing') AS standing_trains
+    FROM (SELECT * FROM train_counts WHERE {_OF_BRIDGE} AND fate = 'superseded') AS c
+    JOIN files f ON f.id = c.file_id
+    WHERE EXISTS (
+        SELECT FROM train_counts later
+        WHERE (source_id, section, day, file_id, days, track, direction, train, unread) = (
+                  c.source_id, c.section, c.day, c.file_id, c.days, c.track, c.direction, c.train,
+                  c.unread)
+          AND later.passed_at IS NOT DISTINCT FROM c.passed_at AND later.fate = 'standing')
+    GROUP BY train ORDER BY train
 """
 _WITHDRAWN = """
     SELECT DISTINCT path, withdrawn_reason FROM files
@@ -52,6 +67,22 @@ class Conflict:
 def conflicts(db: Connection, source_id: int) -> list[Conflict]:
     """Those that no correction or withdrawal has resolved, one for each pair of paths."""
     return [Conflict(*row) for row in db.execute(_CONFLICTS, [source_id])]
+
+
+@dataclass(frozen=True)
+class Overruled:
+    """The counts of one train type that a later line of the same file has replaced."""
+
+    train: str
+    path: str
+    rows: int
+    trains: float
+    standing_trains: float
+
+
+def overruled(db: Connection, source_id: int, section: str, until: date) -> list[Overruled]:
+    key = {"source": source_id, "section": section, "until": until}
+    return [Overruled(*row) for row in db.execute(_OVERRULED, key)]
 
 
 def withdrawn(db: Connection, source_id: int) -> list[tuple[str, str]]:

@@ -21,7 +21,8 @@ from pipelines.assess.life.stored_days import StoredDays
 from pipelines.fleet.stored import StoredDetail
 from pipelines.postgres.database import Connection
 from pipelines.records import deliveries
-from pipelines.records.deliveries import Conflict
+from pipelines.records.deliveries import Conflict, Overruled
+from pipelines.records.timetable import section_of
 from pipelines.runtime.hashing import digest
 from schemas.assessment import Calibration
 from schemas.fleet.model import Fleet
@@ -118,11 +119,16 @@ class Case:
         return [own for own in found if own.since is None or to_us(own.since) < self.moment.us]
 
     @cached_property
+    def overruled_counts(self) -> list[Overruled]:
+        source, section = self.detail.sources.get("train_counts"), section_of(self.detail.bridge)
+        return deliveries.overruled(self.db, source.id, section, self.moment.day) if source else []
+
+    @cached_property
     def inputs_hash(self) -> str:
         """Of its records, and of all that follows from them."""
         days = [own.inputs_hash for own in (*self.stored_days.rows, *self.references)]
         derived = self.coverage.inputs_hash, self.calibration, self.factors, self.history.log
-        return digest(days, self.inputs.decisions, self.conflicts, derived)
+        return digest(days, self.inputs.decisions, self.conflicts, self.overruled_counts, derived)
 
     @cached_property
     def terms(self) -> Terms:

@@ -17,6 +17,8 @@ from spanlife.trust.earning import Rule
 from spanlife.trust.levels import YEAR_DAYS, differ
 
 MOST_NAMED = 3
+# Fewer repeated counts are taken for the corrections that they seem to be.
+FEWEST_REPEATS = 3
 
 
 def refused(case: Case) -> Iterator[Caution]:
@@ -102,3 +104,16 @@ def conflicts(case: Case) -> Iterator[Caution]:
         "spanlife withdraw.",
         disputed.shared_with(recorded).seconds > NOTABLE * min(recorded.seconds, YEAR_S),
     )
+
+
+def repeated_counts(case: Case) -> Iterator[Caution]:
+    """A file that keeps correcting itself has more likely lost a column, such as the operator."""
+    for own in case.overruled_counts:
+        if own.rows >= FEWEST_REPEATS and own.trains > NOTABLE * own.standing_trains:
+            yield Caution(
+                Code.CONFLICTING_DELIVERY,
+                f"{own.rows:,} counts of train type '{own.train}', with {own.trains:,.0f} trains, "
+                f"are replaced by later lines of their own file, as in {own.path}. If they should "
+                "add up, deliver a column that tells them apart, such as the operator.",
+                own.trains > MATERIAL * own.standing_trains,
+            )

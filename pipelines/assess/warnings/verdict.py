@@ -17,6 +17,7 @@ CHECKS = (
     left_out.refused,
     left_out.unassigned,
     left_out.conflicts,
+    left_out.repeated_counts,
     agreement.fall,
     agreement.drift,
     agreement.sources,

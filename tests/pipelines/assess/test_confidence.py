@@ -181,6 +181,18 @@ def test_a_type_that_another_replaces_in_a_new_timetable_has_not_stopped(site):
     assert (status.confidence, status.recorded_days) == ("good", approx(56))
 
 
+@pytest.mark.parametrize(
+    ("earlier", "confidence"), [([12] * 28, "doubtful"), ([4] * 3, "fair"), ([99], "good")]
+)
+def test_a_file_that_keeps_replacing_its_own_counts_may_have_lost_a_column(
+    site, earlier, confidence
+):
+    site.write("counts/a.csv", [HEADER, *counts(earlier), *counts([10] * 28)])
+    assert assess(site, 28, "train_counts").confidence == confidence
+    assert site.by_source["train_counts"] == approx(280 * ONE)
+    assert set(site.warnings) == (set() if confidence == "good" else {"conflicting_delivery"})
+
+
 def test_a_day_with_a_refused_row_does_at_least_what_its_other_rows_show(site):
     site.write("counts/a.csv", [HEADER, *counts([10] * 9 + [50] + [10] * 4), f"{day(9)},ghost,1"])
     assess(site, 14, "train_counts")
