@@ -81,6 +81,17 @@ def present(
         chosen = (index >= max(first, end - int(window.sum()))) & (index < end)
         return next((own for own in (chosen & usable, chosen) if enough(own)), window)
 
+    def after_rise(days: Flags, first: int, end: int) -> tuple[Flags, Step | None]:
+        """These days, unless the last level before `end` is higher and began after `first`."""
+        so_far = [part for part in held if daily.days[part.start] < end]
+        if len(so_far) < 2:
+            return days, None
+        rise, last = _step(daily, *so_far[-2:]), so_far[-1]
+        is_higher = daily.level(last) > daily.level(days[daily.days])
+        if rise.after > first and is_higher and not _is_season(daily, last):
+            return since(rise.after, end), rise
+        return days, None
+
     first, end = (int(day) for day in np.flatnonzero(window)[[0, -1]] + [0, 1])
     adopted, confirmed_by, withheld = None, None, None
     is_real = True
@@ -92,7 +103,8 @@ def present(
             break
         withheld, is_real = fall, is_real and confirmation is not None
     if withheld:
-        before = since(adopted.after if adopted else 0, withheld.before + 1)
+        first, end = adopted.after if adopted else 0, withheld.before + 1
+        before, _ = after_rise(since(first, end), max(first, end - int(window.sum())), end)
         held_level = daily.level(before[daily.days])
         ratio = daily.level(latest) / held_level if held_level else 1.0
         fall = Step(
@@ -101,12 +113,10 @@ def present(
         return Present(before, withheld=fall, dips=dips, is_real=is_real)
     if adopted and adopted.after <= first:
         adopted = confirmed_by = None
-    days = since(adopted.after if adopted else first, end)
-    rise = _step(daily, held[-2], latest) if len(held) > 1 else None
-    is_higher = daily.level(latest) > daily.level(days[daily.days])
-    if rise and rise.after > first and is_higher and not _is_season(daily, latest):
-        return Present(since(rise.after, end), rise, dips=dips)
-    return Present(days, adopted, confirmed_by, dips=dips)
+    days, rise = after_rise(since(adopted.after if adopted else first, end), first, end)
+    return (
+        Present(days, rise, dips=dips) if rise else Present(days, adopted, confirmed_by, dips=dips)
+    )
 
 
 def _is_brief_high(daily: Daily, first: slice) -> bool:

@@ -6,6 +6,7 @@ import numpy as np
 from dateutil.easter import easter
 
 from spanlife._arrays import Flags
+from spanlife.ledger import Source
 from spanlife.trust.ranking import Hours
 from spanlife.trust.week import SEEN_S, in_weeks, over
 
@@ -24,13 +25,19 @@ def unseen_hours(hours: Hours, days: Flags) -> int:
 def idle_working_hours(hours: Hours, days: Flags) -> int:
     """The covered hours from Monday to Friday that never had a passage, on a bridge that is busy in
     the others. It is 0 unless they are more than a night ban explains, or make up a whole day.
+
+    Only counts can show that a bridge carries nothing but weekend traffic.
     """
     seconds, counts = (
-        in_weeks(own * days[:, np.newaxis]).sum(axis=0).reshape(7, -1)[:5]
+        in_weeks(own * days[:, np.newaxis]).sum(axis=0).reshape(7, -1)
         for own in (hours.seconds, hours.events)
     )
-    idle = (seconds >= SEEN_S) & (counts == 0)
-    is_busy = counts.any() and 3600 * np.median(over(counts, seconds)[counts > 0]) >= BUSY_HOUR
+    idle = (seconds[:5] >= SEEN_S) & (counts[:5] == 0)
+    if counts[:5].any():
+        is_busy = 3600 * np.median(over(counts, seconds)[:5][counts[:5] > 0]) >= BUSY_HOUR
+    else:
+        counted = hours.layers.get(Source.TRAIN_COUNTS)
+        is_busy = counts.any() and not (counted and counted.seconds[days].any())
     suspect = idle.mean() > LONGEST_BAN or idle.all(axis=1).any()
     return int(np.count_nonzero(idle)) if is_busy and suspect else 0
 

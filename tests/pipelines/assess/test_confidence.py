@@ -214,6 +214,18 @@ def test_hours_that_were_never_seen(site, kept, hours):
     assert hours in site.warnings["hours_never_seen"]
 
 
+def test_a_triggered_logger_that_only_ever_fired_at_weekends(site):
+    at = seconds(42)
+    site.write("strain/a.csv", passages(at[at // 86_400 % 7 >= 5]))
+    assert assess(site, 42, "strain").confidence == "doubtful"
+    assert "never had a passage in 120" in site.warnings["hours_never_seen"]
+
+
+def test_zeros_show_a_line_that_only_runs_at_weekends(site):
+    site.write("counts/a.csv", [HEADER, *counts([0, 0, 0, 0, 0, 90, 90] * 6)])
+    assert assess(site, 42, "train_counts").confidence == "good"
+
+
 def test_a_record_that_is_mostly_holidays(site):
     site.write("counts/a.csv", [HEADER, *counts([None] * 293 + [10] * 10)])
     assert day(295) == "2024-12-24"

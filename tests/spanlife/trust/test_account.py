@@ -188,6 +188,13 @@ def test_a_closure_for_works_is_no_lasting_fall(days, level):
     assert ledger.damage_per_year == pytest.approx(level * YEARLY, rel=0.03)
 
 
+@pytest.mark.parametrize("level", [2.3, 1.8])
+def test_a_fall_that_is_not_adopted_does_not_undo_the_rise_before_it(level):
+    account = assessed(scattered([1] * 35 + [3] * 42 + [level] * 10))
+    assert account.today.withheld
+    assert account.ledger.damage_per_year == pytest.approx(3 * YEARLY, rel=0.03)
+
+
 def test_a_reference_that_has_risen_confirms_no_fall():
     periods = [Period(OPENED, YEARLY), Period(day(100), 2 * YEARLY)]
     assert assessed(scattered([1] * 100 + [0.4] * 30), periods=periods).today.withheld
