@@ -116,30 +116,39 @@ class Records:
 
     def _history(self, days: dict[int, Stream]) -> History:
         events, severity = self.calendar.zeros(), self.calendar.zeros()
-        trials, edges_us, counts = np.zeros(len(self.calendar)), [], []
+        trials, edges_us = np.zeros(len(self.calendar)), []
+        counts: dict[int, float] = {}
         for day, stream in days.items():
             events[day], severity[day] = stream.events, stream.severity
             if len(stream.events) == 1:
                 spread = over(self.seconds[day], self.seconds[day].sum(), 1 / HOURS)
                 events[day] *= spread
                 severity[day] *= spread
-                counts.append((day % 7, stream.events[0]))
+                counts[day] = stream.events[0]
             trials[day] = 1 if len(stream.events) == 1 else sum(stream.events)
             midnight_us = int(self.calendar.midnights_us[day])
             edges_us += [midnight_us + second * SECOND_US for second in stream.busy_s]
         starts, ends = np.array(edges_us, np.int64).reshape(-1, 2).T
         bunching = [stream.bunching for stream in days.values() if stream.bunching]
-        dispersion = max(float(np.median(bunching)), 1.0) if bunching else _dispersion(counts)
+        dispersion = (
+            max(float(np.median(bunching)), 1.0) if bunching else _dispersion(counts, self.untimed)
+        )
         arrivals = Arrivals(events, Stretches.merged(starts, ends), trials, dispersion, not counts)
         return History(arrivals, severity, self.marked([*days]))
 
 
-def _dispersion(counts: list[tuple[int, float]]) -> float:
-    """The variance of daily counts over their mean, from the changes between equal weekdays."""
+def _dispersion(counts: dict[int, float], counted: Flags) -> float:
+    """The variance of daily counts over their mean, from the changes between equal weekdays.
+
+    A type that mostly runs once, if at all, may just not have run on a `counted` day with no row.
+    """
+    if counts and np.median([*counts.values()]) <= 1:
+        between = (day for day in range(min(counts), max(counts)) if counted[day])
+        counts = dict.fromkeys(between, 0.0) | counts
     pairs = [
-        (a, b)
-        for (one, a), (other, b) in pairwise(sorted(counts, key=lambda c: c[0]))
-        if one == other
+        (counts[one], counts[other])
+        for one, other in pairwise(sorted(counts, key=lambda day: (day % 7, day)))
+        if one % 7 == other % 7
     ]
     total = sum(a + b for a, b in pairs)
     if len(pairs) < 7 or not total:

@@ -3,7 +3,7 @@
 A lasting rise is adopted once it is clear, and a lasting fall once something confirms it.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from typing import NamedTuple, TypeAlias
 
@@ -137,30 +137,35 @@ def _is_season(daily: Daily, latest: slice) -> bool:
     return daily.recurs(end, -1, SAME_SEASON if daily.is_abrupt(latest.start) else ABRUPT)
 
 
-def _falls(daily: Daily, parts: list[slice]) -> list[Step]:
-    """The abrupt steps by which the level came down to the latest one, the last first."""
+def _falls(daily: Daily, parts: list[slice]) -> Iterator[Step]:
+    """The abrupt steps down from levels that traffic has not reached again, the last first."""
     heights = [daily.level(part) for part in parts]
-    higher = [n for n, height in enumerate(heights) if height > SMALLEST_STEP * heights[-1]]
-    if not higher or _is_season(daily, slice(parts[higher[-1] + 1].start, parts[-1].stop)):
-        return []
-    top = higher[-1]
-    while top and heights[top - 1] > heights[top]:
-        top -= 1
-    last_high = int(daily.days[parts[top].stop - 1])
-    year = daily.between(last_high + 1 - YEAR_DAYS, last_high + 1)
-    at_least_as_low = sum(
-        max(min(part.stop, year.stop) - max(part.start, year.start), 0)
-        for part, height in zip(parts, heights, strict=True)
-        if height <= SMALLEST_STEP * heights[-1]
-    )
-    # Traffic that is back at what it mostly was has not fallen.
-    if 2 * at_least_as_low > year.stop - year.start:
-        return []
-    return [
-        _step(daily, parts[n], parts[n + 1])
-        for n in range(higher[-1], top - 1, -1)
-        if daily.is_abrupt(parts[n].stop) or daily.is_abrupt(parts[n + 1].start)
-    ]
+    top = len(parts) - 1
+    while True:
+        limit = SMALLEST_STEP * max(heights[top:])
+        higher = [n for n, height in enumerate(heights) if height > limit]
+        if not higher:
+            return
+        top = higher[-1]
+        while top and heights[top - 1] > heights[top]:
+            top -= 1
+        last_high = int(daily.days[parts[top].stop - 1])
+        year = daily.between(last_high + 1 - YEAR_DAYS, last_high + 1)
+        at_least_as_low = sum(
+            max(min(part.stop, year.stop) - max(part.start, year.start), 0)
+            for part, height in zip(parts, heights, strict=True)
+            if height <= limit
+        )
+        # Traffic that is back at what it mostly was has not fallen.
+        is_back = 2 * at_least_as_low > year.stop - year.start
+        if not is_back and not _is_season(
+            daily, slice(parts[higher[-1] + 1].start, parts[-1].stop)
+        ):
+            yield from (
+                _step(daily, parts[n], parts[n + 1])
+                for n in range(higher[-1], top - 1, -1)
+                if daily.is_abrupt(parts[n].stop) or daily.is_abrupt(parts[n + 1].start)
+            )
 
 
 def _dips(daily: Daily, parts: list[slice], confirm: Confirm) -> tuple[Step, ...]:

@@ -88,7 +88,9 @@ def _of_lone_gauge(case: Case, change: tuple[int, float] | None) -> Iterator[Cau
     if change is None:
         return
     day, ratio = change
-    paired = case.coverage.pairs.ratios >= 0
+    paired, today = case.coverage.pairs.ratios >= 0, case.account.today
+    in_forecast = case.account.hours.days_worth * (today.days if today else 0)
+    missing_days = in_forecast[:day].sum() * (1 - ratio**-SEVERITY_POWER if ratio > 1 else 0)
     if min(np.count_nonzero(paired[:day]), np.count_nonzero(paired[day:])) < 3:
         yield Caution(
             Code.SENSOR_DRIFT,
@@ -96,7 +98,9 @@ def _of_lone_gauge(case: Case, change: tuple[int, float] | None) -> Iterator[Cau
             f"{case.coverage.calendar.day(day)}, and no traffic records show why. Check the "
             "gauge, and inspect the detail. If loads have changed, enter a reference period from "
             "that date.",
-            ratio < 1 or Source.EXTRAPOLATED in case.ledger.by_source(),
+            ratio < 1
+            or Source.EXTRAPOLATED in case.ledger.by_source()
+            or missing_days > MATERIAL * in_forecast.sum(),
         )
 
 

@@ -70,6 +70,31 @@ def test_a_lone_gauge_that_fades_keeps_its_earlier_rate_and_is_doubtful(site):
     assert doubts(site) == {"sensor_drift", "traffic_fell"}
 
 
+@pytest.mark.parametrize(
+    ("peaks", "codes"),
+    [
+        ([100] * 7 + [85, 60], {"sensor_drift"}),
+        ([50] * 2 + [100] * 8, {"sensor_drift"}),
+        ([100] * 5 + [60] * 2 + [100] * 5 + [60] * 2, set()),
+    ],
+)
+def test_a_lone_gauge_that_fades_at_an_end_of_a_short_record(site, peaks, codes):
+    at = seconds(len(peaks))
+    site.write("strain/a.csv", passages(at, np.array(peaks)[at // 86_400]))
+    assess(site, len(peaks), "strain")
+    assert doubts(site) == codes
+
+
+def test_a_train_that_runs_now_and_then_has_no_row_on_the_other_days(site):
+    runs = np.random.default_rng(0).random(364) < 0.4
+    rare = counts([1 if own else None for own in runs], "rare")
+    site.write("counts/a.csv", [HEADER, *counts([1] * 364), *rare])
+    status = assess(site, 364, "train_counts", train_counts={"categories": {"rare": "unit"}})
+    # One week in a hundred may have a false outage, which is filled.
+    assert status.damage_per_year == approx((1 + runs.mean()) * YEARLY, rel=0.03)
+    assert site.warnings == {}
+
+
 def test_a_fall_that_both_sources_see_is_adopted(site):
     at = seconds(35)
     loads = np.where(at < 14 * 86_400, 200, 100)

@@ -195,6 +195,14 @@ def test_a_fall_that_is_not_adopted_does_not_undo_the_rise_before_it(level):
     assert account.ledger.damage_per_year == pytest.approx(3 * YEARLY, rel=0.03)
 
 
+@pytest.mark.parametrize("years", [1, 2])
+def test_seasons_after_a_fall_do_not_hide_it(years):
+    seasons = 1 - 0.15 * np.cos(2 * np.pi * np.arange(years * 365 - 30) / 365)
+    account = assessed(scattered([*[1] * 200, *0.3 * seasons]))
+    assert account.today.withheld.after == 200
+    assert account.ledger.damage_per_year == pytest.approx(YEARLY, rel=0.03)
+
+
 def test_a_reference_that_has_risen_confirms_no_fall():
     periods = [Period(OPENED, YEARLY), Period(day(100), 2 * YEARLY)]
     assert assessed(scattered([1] * 100 + [0.4] * 30), periods=periods).today.withheld
