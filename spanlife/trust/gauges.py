@@ -6,7 +6,6 @@ from itertools import pairwise
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
-from scipy.special import stdtrit
 
 from spanlife._arrays import Flags, Floats
 from spanlife.activity import FAST_STEP_S, HOURS, MINUTE_US, NOISE_MPA, SEVERITY_POWER, Activity
@@ -15,7 +14,7 @@ from spanlife.coverage import Stretches
 from spanlife.trust import levels
 from spanlife.trust.earning import Earned, Records, Rule
 from spanlife.trust.levels import Daily
-from spanlife.trust.representative import is_holiday
+from spanlife.trust.representative import working_days
 from spanlife.trust.week import over
 
 # A logger is too slow if half its rate would leave less than this of its severity, or if it rises
@@ -38,9 +37,8 @@ PASSAGES_THAT_MERGE = 480
 COMPARABLE = 0.6
 # A lasting change of the largest stresses by this ratio is drift. It changes damage by a sixth.
 DRIFT = 1.04
-# At the end of a short record, where no level has lasted yet, the ratio must be this. Each of the
-# days must also lie where a day of the others falls with the second probability.
-BRIEF_DRIFT, STRAY_DAY, LEAST_SCATTER = 1.15, 0.01, 0.02
+# At an end of a short record, where no level has lasted yet, the ratio must be this.
+BRIEF_DRIFT = 1.15
 
 
 @dataclass(frozen=True, eq=False)
@@ -218,9 +216,8 @@ def drift(earned: Earned, since: int) -> tuple[int, float] | None:
     series = Daily(np.flatnonzero(seen), tops[seen], np.ones(np.count_nonzero(seen)))
     parts = [part for part in levels.segments(series, DRIFT) if part.stop - part.start >= 3]
     if len(parts) < 2 or not levels.differ(series.level(parts[0]), series.level(parts[-1]), DRIFT):
-        day_of = earned.records.calendar.day
-        working = np.array([d % 7 < 5 and not is_holiday(day_of(d)) for d in series.days], bool)
-        return _brief_drift(series[working]) if len(series) < levels.NEAR_DAYS else None
+        working = working_days(series, earned.records.calendar)
+        return levels.low_end(working, BRIEF_DRIFT) if len(series) < levels.NEAR_DAYS else None
     latest = slice(max(parts[-1].start, len(series) - levels.NEAR_DAYS), len(series))
     is_young = series.days[-1] - series.days[parts[-1].start] < levels.YEAR_DAYS
     if is_young and series.recurs(latest, -1, DRIFT):
@@ -228,18 +225,3 @@ def drift(earned: Earned, since: int) -> tuple[int, float] | None:
     return int(series.days[parts[1].start]), series.level(parts[-1]) / max(
         series.level(parts[0]), 1e-9
     )
-
-
-def _brief_drift(working: Daily) -> tuple[int, float] | None:
-    """The last or first working days, two at least, if they are far below all the others."""
-    logs, count = np.log(np.maximum(working.values, 1e-9)), len(working)
-    for cut in range(2, count - 1):
-        before, after = logs[:cut], logs[cut:]
-        low, usual = (after, before) if after.mean() < before.mean() else (before, after)
-        if len(usual) < 3:
-            continue
-        scatter = max(float(usual.std(ddof=1)), LEAST_SCATTER) * np.sqrt(1 + 1 / len(usual))
-        limit = usual.mean() + stdtrit(len(usual) - 1, STRAY_DAY) * scatter
-        if low.max() < limit and usual.mean() - low.mean() > np.log(BRIEF_DRIFT):
-            return int(working.days[cut]), float(np.exp(after.mean() - before.mean()))
-    return None

@@ -22,6 +22,9 @@ SMALLEST_STEP, LASTING_DAYS = 1.1, 7
 # A season of ±25 % changes by less than this between two adjacent spans of so many days.
 ABRUPT, NEAR_DAYS = 1.15, 28
 YEAR_DAYS = 365
+# A day is far below others if one of them would be so low with this probability. Their logarithms
+# are taken to scatter by the second figure at least.
+STRAY_DAY, LEAST_SCATTER = 0.01, 0.02
 # Among so many days or fewer, a level that comes and goes is sought with both its ends at once.
 MOST_DAYS_FOR_TWO_CUTS, BRIEF_DAYS = 200, 3
 
@@ -132,6 +135,23 @@ def _clearest(daily: Daily, firsts: Ints, ends: Ints, smallest: float) -> tuple[
     first, end = int(firsts[best]), int(ends[best])
     chosen = (np.arange(len(daily)) >= first) & (np.arange(len(daily)) < end)
     return (first, end) if differ(daily.level(chosen), daily.level(~chosen), smallest) else None
+
+
+def low_end(working: Daily, smallest: float) -> tuple[int, float] | None:
+    """Where the last or first working days, two at least, are far below all the others: the day of
+    the change, and after over before. It suits a record in which few weekdays have come twice.
+    """
+    logs = np.log(np.maximum(working.values, 1e-300))
+    for cut in range(2, len(working) - 1):
+        before, after = logs[:cut], logs[cut:]
+        low, usual = (after, before) if after.mean() < before.mean() else (before, after)
+        if len(usual) < BRIEF_DAYS:
+            continue
+        scatter = max(float(usual.std(ddof=1)), LEAST_SCATTER) * np.sqrt(1 + 1 / len(usual))
+        limit = usual.mean() + stdtrit(len(usual) - 1, STRAY_DAY) * scatter
+        if low.max() < limit and usual.mean() - low.mean() > np.log(smallest):
+            return int(working.days[cut]), float(np.exp(after.mean() - before.mean()))
+    return None
 
 
 def before_lighter_days(daily: Daily, fewest: float) -> int:

@@ -7,14 +7,17 @@ from dateutil.easter import easter
 
 from spanlife._arrays import Flags
 from spanlife.ledger import Source
+from spanlife.trust.levels import Daily, low_end
 from spanlife.trust.ranking import Hours
-from spanlife.trust.week import SEEN_S, in_weeks, over
+from spanlife.trust.week import SEEN_S, Calendar, in_weeks, over
 
 MOSTLY = 0.5
 # A night ban or a nightly closure lasts for less than this share of a working day.
 LONGEST_BAN = 0.45
 # With fewer passages an hour in the others, an hour that has none says nothing.
 BUSY_HOUR = 3
+# Working days that are covered to the first share do not differ in damage by the second ratio.
+WHOLE_DAY, FAR_LIGHTER = 0.9, 1.5
 
 
 def unseen_hours(hours: Hours, days: Flags) -> int:
@@ -46,6 +49,21 @@ def is_holiday(day: date) -> bool:
     """From Christmas Eve to 2 January, or from Good Friday to Easter Monday."""
     at_christmas = (day.month, day.day) >= (12, 24) or (day.month, day.day) <= (1, 2)
     return at_christmas or -2 <= (day - easter(day.year)).days <= 1
+
+
+def working_days(daily: Daily, calendar: Calendar) -> Daily:
+    is_working = [day % 7 < 5 and not is_holiday(calendar.day(day)) for day in daily.days.tolist()]
+    return daily[np.array(is_working, bool)]
+
+
+def unsettled_fall(hours: Hours, days: Flags) -> tuple[int, float] | None:
+    """In a record of under two weeks: the day from which its last working days are far lighter, and
+    their ratio to the others.
+    """
+    daily = Daily.of(hours.damage().sum(axis=1), hours.days_worth * days)
+    working = working_days(daily[daily.weights >= WHOLE_DAY], hours.calendar)
+    change = low_end(working, FAR_LIGHTER) if len(daily) < 14 else None
+    return change if change and change[1] < 1 else None
 
 
 def holiday_share(hours: Hours, days: Flags) -> float:

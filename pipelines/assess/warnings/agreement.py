@@ -13,7 +13,7 @@ from schemas.fleet.sources import CountSource, WimSource
 from spanlife.activity import SEVERITY_POWER
 from spanlife.confidence import MATERIAL, NOTABLE, Caution, Code
 from spanlife.ledger import Source
-from spanlife.trust import gauges
+from spanlife.trust import gauges, representative
 from spanlife.trust.levels import ABRUPT, differ
 from spanlife.trust.present import LONGEST_CLOSURE_DAYS, LONGEST_HOLIDAY_DAYS
 
@@ -52,6 +52,13 @@ def fall(case: Case) -> Iterator[Caution]:
             "confirms that traffic has fallen. The forecast keeps the earlier rate. Check the "
             "sensors; if the fall is real, enter a reference period from that date.",
             step.ratio * SOURCES_APART < 1 and not is_brief,
+        )
+    elif change := representative.unsettled_fall(case.account.hours, today.days):
+        yield Caution(
+            Code.TRAFFIC_FELL,
+            f"Since {day(change[0])} the working days do {1 - change[1]:.0%} less damage. The "
+            "record is too short to leave them out of the forecast. Check the sensors.",
+            True,
         )
     for dip in (dip for dip in today.dips if case.account.window[dip.last]):
         yield Caution(

@@ -9,7 +9,7 @@ from pipelines.assess.warnings import phrases
 from pipelines.assess.warnings.phrases import counted, length
 from spanlife.confidence import MATERIAL, NOTABLE, Caution, Code
 from spanlife.coverage import Stretches
-from spanlife.days import DAY_S, day_of
+from spanlife.days import DAY_S, DAY_US, SECOND_US, day_of
 from spanlife.ledger import Source
 from spanlife.trust import gauges
 from spanlife.trust.earning import Lapse, Rule
@@ -140,4 +140,23 @@ def slow_logger(case: Case) -> Iterator[Caution]:
             f"At one sample in {steps_s[used].max():.3g} s the gauge misses the tips of its peaks: "
             f"half that rate would lose {1 - typical:.0%} of the damage. {advice}",
             False,
+        )
+
+
+def failed_calibration(case: Case) -> Iterator[Caution]:
+    """The engineer holds that the model needs a calibration, and a fault has prevented it."""
+    earned = dict(case.coverage.earned)
+    gauge = earned.pop(Source.STRAIN, None)
+    if not case.detail.settings.calibrate or case.applied or gauge is None:
+        return
+    traffic_days = {day for own in earned.values() for day in own.records.days}
+    common_days = len(traffic_days & gauge.records.days.keys())
+    sound = gauge.time.shared_with(Stretches.union(own.time for own in earned.values()))
+    if common_days >= LASTING_DAYS and sound.seconds * SECOND_US < common_days * DAY_US / 4:
+        yield Caution(
+            Code.STREAM_STOPPED,
+            f"The gauge and the traffic records have {common_days} days in common, but one of "
+            "them failed for most of that time. So modelled stresses are not calibrated, and may "
+            "be too low. See results.quality_findings.",
+            True,
         )

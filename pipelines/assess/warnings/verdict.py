@@ -14,6 +14,7 @@ CHECKS = (
     streams.uncovered_deliveries,
     streams.unseen_outages,
     streams.slow_logger,
+    streams.failed_calibration,
     left_out.refused,
     left_out.unassigned,
     left_out.conflicts,

@@ -73,7 +73,7 @@ def test_a_lone_gauge_that_fades_keeps_its_earlier_rate_and_is_doubtful(site):
 @pytest.mark.parametrize(
     ("peaks", "codes"),
     [
-        ([100] * 7 + [85, 60], {"sensor_drift"}),
+        ([100] * 7 + [85, 60], {"sensor_drift", "traffic_fell"}),
         ([50] * 2 + [100] * 8, {"sensor_drift"}),
         ([100] * 5 + [60] * 2 + [100] * 5 + [60] * 2, set()),
     ],
@@ -82,6 +82,21 @@ def test_a_lone_gauge_that_fades_at_an_end_of_a_short_record(site, peaks, codes)
     at = seconds(len(peaks))
     site.write("strain/a.csv", passages(at, np.array(peaks)[at // 86_400]))
     assess(site, len(peaks), "strain")
+    assert doubts(site) == codes
+
+
+def test_a_station_that_misses_trucks_on_the_last_days_of_a_short_record(site):
+    at = seconds(9, 60)
+    site.write("wim/a.csv", vehicles(at[(at < 7 * 86_400) | (at // 60 % 2 == 0)]))
+    assess(site, 9, "wim")
+    assert doubts(site) == {"traffic_fell"}
+
+
+@pytest.mark.parametrize(("calibrate", "codes"), [(True, {"stream_stopped"}), (False, set())])
+def test_a_dead_gauge_casts_doubt_on_the_model_that_it_was_to_calibrate(site, calibrate, codes):
+    site.write("wim/a.csv", vehicles(seconds(14)))
+    site.write("strain/a.csv", passages(seconds(14), 0.2))
+    assess(site, 14, "strain", "wim", detail={"calibrate": calibrate})
     assert doubts(site) == codes
 
 
