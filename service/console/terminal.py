@@ -34,7 +34,8 @@ def say(text: str = "", style: str = "") -> None:
 
 
 def complain(text: str) -> None:
-    print(harmless(text), file=sys.stderr)
+    # In one write, since the service and its run share the stream and their lines must stay whole.
+    sys.stderr.write(f"{harmless(text)}\n")
 
 
 def show_table(
