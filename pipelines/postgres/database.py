@@ -17,7 +17,7 @@ from pipelines.runtime.progress import log
 Connection: TypeAlias = psycopg.Connection[Any]
 
 # The newest migration. A run that finds it applied need not load Alembic; a test keeps it true.
-SCHEMA_REVISION = "0002"
+SCHEMA_REVISION = "0003"
 OLDEST_SERVER = 15
 # "spanlife" in ASCII, as a bigint.
 RUN_LOCK = int.from_bytes(b"spanlife")
