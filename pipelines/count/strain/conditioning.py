@@ -6,7 +6,7 @@ from math import inf
 import numpy as np
 
 from pipelines.count.series import Finding
-from schemas.fleet.sources.strain import Quality
+from schemas.fleet.sources.quality import Quality
 from spanlife import baseline, coverage, screening
 from spanlife._arrays import Flags, Floats, Ints
 from spanlife.baseline import MINUTE_US

@@ -8,6 +8,7 @@ from pydantic import AfterValidator, Field, model_validator
 from schemas import units
 from schemas.fleet.sources.clock import ClockSettings
 from schemas.fleet.sources.files import Exclusion, FileSource
+from schemas.fleet.sources.quality import Quality
 from schemas.fleet.values import (
     Limits,
     Moment,
@@ -65,21 +66,6 @@ class StrainLimits(Section):
 class StatusColumn(Section):
     column: Name
     ok: Annotated[tuple[Name, ...], one_or_more(), Field(min_length=1)] = ("0",)
-
-
-class Quality(Section):
-    """The thresholds of `spanlife.screening`, and the checks to `skip`."""
-
-    spike_mpa: Positive = 5.0
-    spike_s: Annotated[float, Field(gt=0, le=10)] = 0.2
-    jump_mpa: Positive = 235.0
-    step_mpa: Positive = 10.0
-    gap_step_mpa: Positive = 100.0
-    flat_minutes: Annotated[float, Field(gt=0, le=120)] = 10.0
-    clip_mpa: Positive = 10.0
-    skip: Annotated[
-        tuple[Literal["spike", "flat", "clipping", "step", "slow", "weak"], ...], one_or_more()
-    ] = ()
 
 
 class Calibration(Section):
