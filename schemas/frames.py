@@ -122,6 +122,7 @@ class VehicleFrame(Frame):
     to_the_hour: bool
     measured: Flags
     missing: Flags
+    status_ok: Flags
 
 
 @dataclass(frozen=True, eq=False)

@@ -4,19 +4,25 @@ import re
 import unicodedata
 from functools import lru_cache
 
-from schemas.units import unit_named
+from schemas.units import is_left_out_of_channel_names, unit_named
 
 PADDING = " \t\"'\N{NO-BREAK SPACE}\N{ZERO WIDTH NO-BREAK SPACE}\x1a"
 _UMLAUTS = str.maketrans({"ä": "ae", "ö": "oe", "ü": "ue", "ß": "ss"})
 _NO_LETTERS = bytes(code for code in range(128) if not chr(code).isalnum())
 # Units that end a gauge's name far more often for another reason, such as north or top.
-_ALSO_WORDS = {"N", "t", "m", "in", "s", "h", "d", "min", "dm", "cm", "mm", "ft", "lb", "us", "ns"}
+_ALSO_WORDS = {
+    *("N", "t", "m", "in", "s", "h", "d", "min", "dm", "cm", "mm", "ft", "lb", "us", "ns"),
+    *("MN", "kt", "Pa"),
+}
+# Words that name a unit in brackets, and at the end of a heading say what is measured or counted.
+_NO_ENDINGS = {"strain", "second", "minutes", "minuten", "hours", "stunden", "days", "tage", "foot"}
+_BRACKETS = str.maketrans("（）［］【】", "()[][]")
 _UNIT_SUFFIX = re.compile(r"(.+?)\s*[(\[]([^()\[\]]+)[)\]]")
 
 
 def split_unit(heading: str) -> tuple[str, str]:
     """`G1 (µm/m)` as its name and unit. The index in `temp(2)` is no unit."""
-    found = _UNIT_SUFFIX.fullmatch(heading.strip())
+    found = _UNIT_SUFFIX.fullmatch(heading.translate(_BRACKETS).strip())
     if found and not re.fullmatch(r"[\d, ]+", found[2]):
         return found[1], found[2]
     return heading.strip(), ""
@@ -28,7 +34,7 @@ def suffix_unit(heading: str, short: bool = False) -> tuple[str, str]:
     for length in (3, 1):
         ending = "".join(words[-length:]).replace("_", "/")
         unit = unit_named(ending) if len(words) > length else None
-        if unit and (short or unit not in _ALSO_WORDS):
+        if unit and ending.lower() not in _NO_ENDINGS and (short or unit not in _ALSO_WORDS):
             return "".join(words[: -length - 1]), ending
     return heading.strip(), ""
 
@@ -65,4 +71,4 @@ def _parts(name: str) -> tuple[str, str]:
 def channel_key(name: str) -> str:
     """The name that a channel is stored under, however the fleet file or a header spells it."""
     stem, unit = _parts(name)
-    return stem if unit_named(unit) else comparable(name)
+    return stem if is_left_out_of_channel_names(unit) else comparable(name)

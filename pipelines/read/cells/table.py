@@ -65,6 +65,8 @@ class Table:
     decimal: str | None = None
     status: Status | None = None
     to_the_hour: bool = False
+    # Variables, channels or sheets that the file holds and this table does not offer.
+    passed_over: tuple[str, ...] = ()
 
     def holding(self, kind: str) -> Self:
         if self.kind not in (None, kind):

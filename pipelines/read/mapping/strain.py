@@ -107,7 +107,7 @@ def _unit(table: Table, source: StrainSource, name: str, index: int) -> tuple[st
         raise UnreadableError(
             f"channel '{name}' {found}; set the source's unit to {', '.join(units.GAUGE)}"
         )
-    stored, factor = units.GAUGE[unit]
+    stored, factor = "MPa" if unit in units.STRESS_MPA else "microstrain", units.GAUGE[unit]
     if unit != "mV/V":
         return stored, factor
     if source.gauge_factor is None:

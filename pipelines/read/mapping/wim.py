@@ -98,6 +98,7 @@ def frames(table: Table, source: WimSource) -> Iterator[VehicleFrame]:
             to_the_hour=table.to_the_hour,
             measured=measured,
             missing=missing,
+            status_ok=np.ones(len(rows), bool),
         )
 
 
