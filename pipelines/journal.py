@@ -11,7 +11,8 @@ import psycopg
 import spanlife
 from pipelines.alerts import step as alerts
 from pipelines.outcome import Outcome
-from pipelines.postgres.database import RUN_LOCK, Connection, connect, scalar
+from pipelines.postgres.database import Connection, connect, run_lock, scalar
+from pipelines.postgres.locks import BusyError
 
 _Outcome = TypeVar("_Outcome", bound=Outcome)
 _BURY = """
@@ -22,9 +23,7 @@ _BURY = """
 
 def note_interruption(url: str) -> None:
     """For whoever saw a run die. If the lock does not come free, the next run notes it."""
-    with connect(url) as db, suppress(psycopg.errors.LockNotAvailable), db.transaction():
-        db.execute("SET LOCAL lock_timeout = '2s'")
-        db.execute("SELECT pg_advisory_xact_lock(%s)", [RUN_LOCK])
+    with connect(url) as db, suppress(BusyError), run_lock(db, wait_s=5), db.transaction():
         db.execute(_BURY)
         alerts.of_last_run(db)
 

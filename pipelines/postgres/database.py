@@ -1,5 +1,6 @@
 """Connections to PostgreSQL, the run lock, and migrations."""
 
+import math
 import re
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
@@ -7,11 +8,12 @@ from pathlib import Path
 from typing import Any, TypeAlias
 
 import psycopg
-from psycopg import sql
+from psycopg import pq, sql
 from psycopg.conninfo import conninfo_to_dict, make_conninfo
-from psycopg.rows import namedtuple_row
+from psycopg.rows import namedtuple_row, tuple_row
 
 import schemas
+from pipelines.postgres import fence, locks
 from pipelines.runtime.progress import log
 
 Connection: TypeAlias = psycopg.Connection[Any]
@@ -19,8 +21,6 @@ Connection: TypeAlias = psycopg.Connection[Any]
 # The newest migration. A run that finds it applied need not load Alembic; a test keeps it true.
 SCHEMA_REVISION = "0003"
 OLDEST_SERVER = 15
-# "spanlife" in ASCII, as a bigint.
-RUN_LOCK = int.from_bytes(b"spanlife")
 OPTIONS: dict[str, Any] = {
     "autocommit": True,
     "row_factory": namedtuple_row,
@@ -32,6 +32,12 @@ _UNLESS_GIVEN: dict[str, Any] = {
     "keepalives_idle": 60,
     "keepalives_interval": 10,
 }
+# A server's limits are meant for other work: a run, a migration or a backup may take hours.
+_NO_TIME_LIMITS = """
+    SET statement_timeout = 0; SET lock_timeout = 0; SET idle_session_timeout = 0;
+    SET idle_in_transaction_session_timeout = 0
+"""
+FIRST_WITH_TRANSACTION_TIMEOUT = 17
 
 
 class DatabaseError(Exception):
@@ -48,11 +54,24 @@ def connect(url: str) -> Connection:
         db: Connection = psycopg.connect(conninfo(url), **OPTIONS)
     except psycopg.OperationalError as error:
         raise UnreachableError(f"cannot connect to the database: {error}") from None
-    if db.info.server_version < OLDEST_SERVER * 10_000:
+    try:
+        _refuse_unfit(db)
+        configure(db)
+    except BaseException:
         db.close()
-        raise DatabaseError(f"Spanlife needs PostgreSQL {OLDEST_SERVER} or later")
-    configure(db)
+        raise
     return db
+
+
+def _refuse_unfit(db: Connection) -> None:
+    if db.info.server_version < OLDEST_SERVER * 10_000:
+        raise DatabaseError(f"Spanlife needs PostgreSQL {OLDEST_SERVER} or later")
+    if (encoding := db.info.parameter_status("server_encoding")) != "UTF8":
+        raise DatabaseError(
+            f"the database {db.info.dbname} has the encoding {encoding}, and Spanlife needs UTF8. "
+            "Make one with CREATE DATABASE ... ENCODING 'UTF8' TEMPLATE template0; pg_dump can "
+            "move any data there"
+        )
 
 
 def conninfo(url: str) -> str:
@@ -67,14 +86,30 @@ def conninfo(url: str) -> str:
     return make_conninfo("", **(_UNLESS_GIVEN | given))
 
 
+def without_secrets(url: str) -> str:
+    """The same address with none of the values that libpq hides, such as passwords."""
+    shown = {
+        option.keyword.decode() for option in pq.Conninfo.get_defaults() if not option.dispchar
+    }
+    given = conninfo_to_dict(conninfo(url))
+    return make_conninfo("", **{key: value for key, value in given.items() if key in shown})
+
+
 def configure(db: Connection) -> None:
+    """Set all that Spanlife relies on, whatever the server, the database or the role has set."""
+    if db.info.server_version >= FIRST_WITH_TRANSACTION_TIMEOUT * 10_000:
+        db.execute("SET transaction_timeout = 0")
     # Compiling plans costs far more than it saves on these short statements. The server must notice
     # within minutes that this machine has gone, or the run lock would outlive it by hours.
     db.execute(
-        """SET TimeZone = 'UTC'; SET DateStyle = ISO; SET jit = off;
-           SET search_path = spanlife, results;
-           SET tcp_keepalives_idle = 60; SET tcp_keepalives_interval = 10"""
+        f"""{_NO_TIME_LIMITS}; SET TimeZone = 'UTC'; SET DateStyle = ISO; SET jit = off;
+            SET search_path = spanlife, results;
+            SET default_transaction_isolation = 'read committed';
+            SET tcp_keepalives_idle = 60; SET tcp_keepalives_interval = 10"""
     )
+    # So a killed process loses its session even in a long statement. A server on Windows cannot.
+    with suppress(psycopg.errors.InvalidParameterValue):
+        db.execute("SET client_connection_check_interval = '1s'")
 
 
 @contextmanager
@@ -86,16 +121,19 @@ def snapshot(db: Connection) -> Iterator[None]:
 
 
 @contextmanager
-def run_lock(db: Connection) -> Iterator[None]:
-    """Let one run at a time work on a database. The lock ends with the connection at the latest."""
-    if not scalar(db, "SELECT pg_try_advisory_lock(%s)", RUN_LOCK):
-        log.warning("Another run is at work on this database; waiting for it")
-        db.execute("SELECT pg_advisory_lock(%s)", [RUN_LOCK])
-    try:
+def run_lock(db: Connection, wait_s: float = math.inf) -> Iterator[None]:
+    """Let one run at a time work on a database. The lock ends with the connection at the latest.
+
+    Raises `locks.BusyError` after `wait_s`. Any worker of an earlier run loses its session.
+    """
+
+    def say_so() -> None:
+        if wait_s == math.inf:
+            log.warning("Another run is at work on this database; waiting for it")
+
+    with locks.held(db, [locks.RUN], wait_s, say_so):
+        fence.dismiss_workers(db)
         yield
-    finally:
-        with suppress(psycopg.Error):
-            db.execute("SELECT pg_advisory_unlock(%s)", [RUN_LOCK])
 
 
 def scalar(db: Connection, statement: str, *arguments: Any) -> Any:
@@ -160,7 +198,7 @@ def migrate(db: Connection, url: str, target: str = SCHEMA_REVISION) -> None:
     config.set_main_option("script_location", str(migrations_folder()).replace("%", "%%"))
     engine = sa.create_engine(
         "postgresql+psycopg://",
-        creator=lambda: psycopg.connect(conninfo(url)),
+        creator=lambda: _for_migration(url),
         poolclass=sa.NullPool,
     )
     try:
@@ -171,6 +209,13 @@ def migrate(db: Connection, url: str, target: str = SCHEMA_REVISION) -> None:
         raise DatabaseError(f"cannot migrate the database: {error.orig}") from None
     except CommandError as error:
         raise DatabaseError(f"cannot migrate the database: {error}") from None
+
+
+def _for_migration(url: str) -> Connection:
+    db = connect(url)
+    db.execute("RESET search_path")
+    db.autocommit, db.row_factory = False, tuple_row
+    return db
 
 
 def migrations_folder() -> Path:

@@ -27,7 +27,7 @@ _CLUSTER: ContextVar[Cluster | None] = ContextVar("cluster", default=None)
 
 
 @contextmanager
-def on(scheduler: str | None) -> Iterator[None]:
+def on(scheduler: str | None, workers: int | None = 1, connections: int = 16) -> Iterator[None]:
     """Within it, units go to the Dask scheduler at this address, if there is one."""
     if not scheduler:
         yield

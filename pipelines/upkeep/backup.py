@@ -41,7 +41,7 @@ _SEQUENCES = """
 # Whatever the server's own settings, values are written in full and read as they were written.
 _EXACTLY = """
     SET LOCAL extra_float_digits = 3; SET LOCAL IntervalStyle = postgres;
-    SET LOCAL bytea_output = hex; SET LOCAL statement_timeout = 0
+    SET LOCAL bytea_output = hex
 """
 
 

@@ -64,10 +64,12 @@ class Site:
     def set_fleet(self, fleet):
         self.write("fleet.yaml", json.dumps(fleet, indent=1))
 
+    @property
+    def workspace(self):
+        return Workspace.open(self.folder)
+
     def run(self, as_of="2024-04-01", failures=0):
-        summary = run.run(
-            self.url, Workspace.open(self.folder), as_of and date.fromisoformat(as_of)
-        )
+        summary = run.run(self.url, self.workspace, as_of and date.fromisoformat(as_of))
         assert len(summary.failures) == failures, summary.failures
         return summary
 
