@@ -1,5 +1,8 @@
 """Settings from the environment, where addresses and secrets belong."""
 
+import re
+from email.errors import MessageError
+from email.headerregistry import Address, HeaderRegistry
 from typing import Annotated, Literal, Self
 from urllib.parse import unquote, urlsplit
 
@@ -9,6 +12,7 @@ from pydantic_settings import BaseSettings, NoDecode, SettingsConfigDict
 from service.errors import UsageError
 
 Listed = Annotated[tuple[str, ...], NoDecode]
+Count = Annotated[int, Field(ge=1, le=1024)]
 
 
 class Settings(BaseSettings):
@@ -16,13 +20,20 @@ class Settings(BaseSettings):
 
     database_url: SecretStr | None = None
     reader_password: SecretStr | None = None
+    reader_role: str | None = None
     dask_scheduler: str | None = None
+    workers: Count | None = None
+    max_connections: Count = 16
+    max_run_minutes: Annotated[float, Field(gt=0, le=1e6)] | None = None
+    heartbeat_url: SecretStr | None = None
     log_level: Literal["debug", "info", "warning", "error"] = "info"
     log_format: Literal["text", "json"] = "text"
     allowed_hosts: Listed = ()
+    base_path: str = ""
     require_token: bool = False
     max_upload_mb: Annotated[float, Field(gt=0, le=1e6)] = 500
     webhook_url: SecretStr | None = None
+    webhook_format: Literal["spanlife", "slack", "teams", "alertmanager"] = "spanlife"
     smtp_url: SecretStr | None = None
     mail_from: str | None = None
     mail_to: Listed = ()
@@ -47,17 +58,36 @@ class Settings(BaseSettings):
             found |= {password, unquote(password)}
         return found - {""}
 
-    @field_validator("log_level", "log_format", mode="before")
+    @field_validator("log_level", "log_format", "webhook_format", mode="before")
     @classmethod
     def _any_case(cls, value: str) -> str:
         return value.lower()
 
-    @field_validator("allowed_hosts", "mail_to", mode="before")
+    @field_validator("allowed_hosts", mode="before")
     @classmethod
     def _listed(cls, value: str | tuple[str, ...]) -> tuple[str, ...]:
         return tuple(value.replace(",", " ").split()) if isinstance(value, str) else value
 
-    @field_validator("webhook_url")
+    @field_validator("base_path")
+    @classmethod
+    def _is_path(cls, path: str) -> str:
+        path = path.removesuffix("/")
+        if not re.fullmatch(r"(/[\w~-][\w.~-]*)*", path, re.ASCII):
+            raise ValueError("expected a path such as /spanlife, of letters, digits and - _ . ~")
+        return path
+
+    @field_validator("mail_from")
+    @classmethod
+    def _is_mailbox(cls, text: str | None) -> str | None:
+        return text and str(mailbox(text))
+
+    @field_validator("mail_to", mode="before")
+    @classmethod
+    def _are_mailboxes(cls, value: str | tuple[str, ...]) -> tuple[str, ...]:
+        entries = _receivers(value) if isinstance(value, str) else value
+        return tuple(str(mailbox(entry)) for entry in entries)
+
+    @field_validator("webhook_url", "heartbeat_url")
     @classmethod
     def _is_http(cls, url: SecretStr | None) -> SecretStr | None:
         return _with_scheme(url, "https", "http")
@@ -77,6 +107,40 @@ class Settings(BaseSettings):
         if parts and parts.password and parts.scheme == "smtp":
             raise ValueError("SPANLIFE_SMTP_URL: a password needs smtps or smtp+starttls")
         return self
+
+
+def mailbox(text: str) -> Address:
+    """The mail address in `address` or `Name <address>`. A local user's name is an address too."""
+    if re.fullmatch(r"[\w.+-]+", text):
+        return Address(username=text)
+    fault = ValueError(
+        'expected name@example.org or Name <name@example.org>; put "quotes" around a name with '
+        "a comma"
+    )
+    try:
+        addresses: tuple[Address, ...] = getattr(HeaderRegistry()("To", text), "addresses", ())
+    # The parser fails in all these ways on text that is no address.
+    except (ValueError, LookupError, AttributeError, TypeError, MessageError):
+        raise fault from None
+    if len(addresses) != 1:
+        raise fault
+    [address] = addresses
+    written = re.fullmatch(r'(?:"[^"]*"|[^"<>])*<(.*)>|(\S+)(?: \(.*\))?', text.strip())
+    # The parser passes over what it cannot place, and decodes encoded words at every pass.
+    is_whole = written and (written[1] or written[2] or "").strip() == address.addr_spec
+    if not is_whole or not str(address).isprintable() or "=?" in str(address):
+        raise fault
+    return address
+
+
+def _receivers(text: str) -> list[str]:
+    """Commas or semicolons separate the entries, and so do spaces where none has a name."""
+    if "<" not in text:
+        return re.findall(r"[^,;\s]+", text)
+    entries = [entry.strip() for entry in re.findall(r'(?:"[^"]*"|[^,;])+', text) if entry.strip()]
+    if not all("@" in entry or "<" in entry for entry in entries):
+        raise ValueError('an entry has no address; put "quotes" around a name with a comma')
+    return entries
 
 
 def _with_scheme(url: SecretStr | None, *schemes: str) -> SecretStr | None:

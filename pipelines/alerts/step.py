@@ -12,7 +12,7 @@ from pipelines.postgres.database import Connection, analyse, scalar
 from schemas.fleet.alerts import Alerts
 from schemas.tables.alerts import KINDS
 
-OF_THE_FLEET = tuple(kind for kind in KINDS if kind != "failed_run")
+OF_THE_FLEET = tuple(kind for kind in KINDS if kind not in ("failed_run", "overdue_run"))
 _HOLDING = """
     SELECT * FROM jsonb_to_recordset(%(holding)s) AS c (
         kind text, message text, detail_id bigint, source_id bigint, fell_from_id bigint,

@@ -15,6 +15,7 @@ KINDS = (
     "quarantine",
     "drift",
     "failed_run",
+    "overdue_run",
 )
 
 alerts = sa.Table(
@@ -60,8 +61,9 @@ outbox = sa.Table(
     column("channel", sa.Text, "webhook or email."),
     column("attempts", sa.Integer, "How often it was tried.", server_default="0"),
     column("due_at", TIME, "When it is next tried.", server_default=sa.func.now()),
-    column("delivered_at", TIME, "When the receiver accepted it.", True),
+    column("delivered_at", TIME, "When the last receiver accepted it.", True),
     column("error", sa.Text, "Why the last attempt failed.", True),
+    column("accepted_by", sa.ARRAY(sa.Text), "The receivers that have it.", server_default="{}"),
     one_of("event", ("opened", "closed")),
     one_of("channel", ("webhook", "email")),
     sa.UniqueConstraint("alert_id", "event", "channel"),

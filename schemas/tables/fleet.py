@@ -61,6 +61,12 @@ sources = sa.Table(
     column("last_record_at", TIME, "The end of its latest record.", True),
     column("period_days", sa.Integer, "The length of its latest count.", True),
     column("drift", sa.Text, "The lanes whose latest steer axles are off, in words.", True),
+    column(
+        "folders",
+        JSONB,
+        "Its inboxes and the mount points in them, as last seen.",
+        server_default="{}",
+    ),
     sa.UniqueConstraint("name", "kind"),
     one_of("kind", SOURCE_KINDS),
     comment="The loggers, stations and count feeds that deliver files.",

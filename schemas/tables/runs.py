@@ -27,6 +27,7 @@ runs = sa.Table(
     column("software_version", sa.Text, "The version of Spanlife."),
     *_progress(),
     column("fleet_hash", sa.Text, "Hash of the fleet file, once it has been applied.", True),
+    column("progress_at", TIME, "When a long run last made progress, to within a minute.", True),
     one_of("started_by", ("command", "schedule", "request")),
     sa.Index("runs_unfinished", "id", postgresql_where=sa.text("status = 'running'")),
     sa.Index("runs_in_time", "started_at"),

@@ -34,6 +34,7 @@ class Runs:
         self._thread = threading.Thread(target=self._work, name="runs", daemon=True)
         self._wanted, self._started_by = threading.Event(), "schedule"
         self._stopping, self._changing = False, threading.Lock()
+        self.is_overdue = False
         self._process: subprocess.Popen[bytes] | None = None
 
     def start(self) -> None:

@@ -20,6 +20,7 @@ def web(monkeypatch):
             asked = []
             runs = SimpleNamespace(
                 is_alive=True,
+                is_overdue=False,
                 working=False,
                 next_at=None,
                 schedule=Schedule(),
