@@ -6,16 +6,20 @@ zeros, and a date that does not exist is a fault with a line like any other.
 
 import codecs
 import re
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from typing import Any, TypeAlias
 
 import yaml
 from yaml import MappingNode, MarkedYAMLError, Node, ScalarNode, SequenceNode, YAMLError
 
 Place: TypeAlias = tuple[str | int, ...]
+_Pairs: TypeAlias = dict[str, tuple[Node, Node]]
 
-# Far above any real fleet; aliases that multiply each other reach it at once.
-MOST_VALUES = 5_000_000
+# The keys and values that aliases may repeat: in all, and for each one that is written out.
+# Thousands of details that share a long influence line stay below both.
+MOST_REPEATED, MOST_REPEATED_EACH = 10_000_000, 2000
+# A long text counts as one value for so many of its characters.
+CHARACTERS_PER_VALUE = 64
 # The compiled composer would overflow its stack long after this.
 DEEPEST = 100
 # Twenty times as fast as the one in Python, which a build without libyaml falls back on.
@@ -41,40 +45,122 @@ class FleetError(Exception):
         super().__init__("\n".join(lines))
 
 
-@dataclass
 class Document:
-    data: Any = None
-    lines: dict[Place, int] = field(default_factory=dict)
-    faults: list[Fault] = field(default_factory=list)
+    """A parsed file. All aliases of an anchor share one object in `data`, so never change it."""
+
+    def __init__(self, root: Node | None) -> None:
+        self.faults: list[Fault] = []
+        self._root = root
+        self._known_pairs: dict[Node, _Pairs] = {}
+        self.data: Any = None if root is None else self._plain(root, {})
 
     def add_fault(self, place: Place, cause: str) -> None:
         """Record a fault at the line of this key, or of the nearest one around it."""
-        around = (place[:n] for n in range(len(place), -1, -1))
-        line = next((self.lines[known] for known in around if known in self.lines), 1)
         key = "".join(f"[{part}]" if isinstance(part, int) else f".{part}" for part in place)
-        self.faults.append(Fault(line, key.lstrip("."), cause))
+        self.faults.append(Fault(self._line_at(place), key.lstrip("."), cause))
+
+    def _line_at(self, place: Place) -> int:
+        node = nearest = self._root
+        for part in place:
+            if isinstance(node, SequenceNode) and isinstance(part, int) and part < len(node.value):
+                node = nearest = node.value[part]
+            elif isinstance(node, MappingNode) and part in self._pairs(node):
+                nearest, node = self._pairs(node)[str(part)]
+            else:
+                break
+        return 1 if nearest is None else _line(nearest)
+
+    def _plain(self, node: Node, made: dict[Node, Any]) -> Any:
+        if isinstance(node, ScalarNode):
+            return None if str(node.tag).endswith(":null") else node.value
+        if node in made:
+            return made[node]
+        if isinstance(node, SequenceNode):
+            made[node] = [self._plain(item, made) for item in node.value]
+        else:
+            pairs = self._pairs(node).items()
+            made[node] = {name: self._plain(value, made) for name, (_, value) in pairs}
+        return made[node]
+
+    def _pairs(self, node: Node) -> _Pairs:
+        """The entries of a mapping, with those merged in by `<<` behind its own."""
+        if node in self._known_pairs:
+            return self._known_pairs[node]
+        stated: _Pairs = {}
+        merged: _Pairs = {}
+        for key, value in node.value:
+            if not isinstance(key, ScalarNode):
+                self.faults.append(Fault(_line(key), "", "a key must be plain text"))
+            elif key.value in stated:
+                first = _line(stated[key.value][0])
+                self.faults.append(Fault(_line(key), key.value, f"already given on line {first}"))
+            elif key.value != "<<":
+                stated[key.value] = (key, value)
+            else:
+                for other in value.value if isinstance(value, SequenceNode) else [value]:
+                    if isinstance(other, MappingNode):
+                        merged = self._pairs(other) | merged
+                    else:
+                        self.faults.append(Fault(_line(key), "<<", "only mappings can be merged"))
+        self._known_pairs[node] = merged | stated
+        return self._known_pairs[node]
 
 
 def parse(name: str, content: bytes) -> Document:
-    document, text = Document(), _decode(name, content)
+    text = _decode(name, content)
     try:
-        _limit_nesting(text)
-        root = yaml.compose(text, _LOADER)
-        document.data = _plain(root, (), document) if root is not None else None
+        if fault := _excess(text):
+            raise FleetError(name, [fault])
+        return Document(yaml.compose(text, _LOADER))
     except YAMLError as error:
         raise FleetError(name, [_fault_of(error, text)]) from None
-    except (RecursionError, OverflowError):
-        raise FleetError(name, [Fault(0, "", "its aliases or nesting do not end")]) from None
-    return document
+    except RecursionError:
+        raise FleetError(name, [Fault(0, "", "its aliases are nested too deeply")]) from None
 
 
-def _limit_nesting(text: str) -> None:
-    depth = 0
+def _excess(text: str) -> Fault | None:
+    """The fault of a file that is too deep, or too large once its aliases are written out.
+
+    It only adds up sizes, so its cost is that of reading the text. A merge is an alias too.
+    """
+    written = repeated = 0
+    # An anchor has no size while its list or mapping is still open.
+    sizes: dict[str | None, int | None] = {}
+    opened: list[tuple[str | None, int]] = []
+    largest = (0, 0, "")
     for event in yaml.parse(text, _LOADER):
-        if isinstance(event, yaml.CollectionEndEvent):
-            depth -= 1
-        elif isinstance(event, yaml.CollectionStartEvent) and (depth := depth + 1) > DEEPEST:
-            raise OverflowError
+        if isinstance(event, yaml.ScalarEvent):
+            sizes[event.anchor] = weight = 1 + len(event.value) // CHARACTERS_PER_VALUE
+            written += weight
+        elif isinstance(event, yaml.CollectionStartEvent):
+            opened.append((event.anchor, written + repeated))
+            sizes[event.anchor] = None
+            written += 1
+            if len(opened) > DEEPEST:
+                return Fault(_line(event), "", f"this is nested more than {DEEPEST} levels deep")
+        elif isinstance(event, yaml.CollectionEndEvent):
+            anchor, before = opened.pop()
+            sizes[anchor] = written + repeated - before
+        elif isinstance(event, yaml.AliasEvent):
+            alias, size = f"*{event.anchor}", sizes.get(event.anchor, 0)
+            if size is None:
+                return Fault(_line(event), alias, "an alias cannot stand inside its own anchor")
+            largest = max(largest, (size, _line(event), alias))
+            if (repeated := repeated + size) > MOST_REPEATED:
+                break
+    if repeated <= (allowed := min(MOST_REPEATED, MOST_REPEATED_EACH * written)):
+        return None
+    size, line, alias = largest
+    cause = (
+        f"aliases repeat more than {allowed:,} keys and values, and this one alone {size:,}; "
+        "use fewer aliases within anchors, or split the fleet"
+    )
+    return Fault(line, alias, cause)
+
+
+def _line(part: Any) -> int:
+    """The line on which a node or an event starts."""
+    return int(part.start_mark.line) + 1
 
 
 def _fault_of(error: YAMLError, text: str) -> Fault:
@@ -99,40 +185,3 @@ def _decode(name: str, content: bytes) -> str:
     except UnicodeDecodeError as error:
         line = content.count(b"\n", 0, error.start) + 1
         raise FleetError(name, [Fault(line, "", "this is not UTF-8; save it as UTF-8")]) from None
-
-
-def _plain(node: Node, place: Place, document: Document) -> Any:
-    document.lines.setdefault(place, node.start_mark.line + 1)
-    if len(document.lines) > MOST_VALUES:
-        raise OverflowError
-    if isinstance(node, SequenceNode):
-        return [_plain(item, (*place, index), document) for index, item in enumerate(node.value)]
-    if isinstance(node, ScalarNode):
-        return None if str(node.tag).endswith(":null") else node.value
-    mapping = {}
-    for key, value in _pairs(node, place, document).values():
-        document.lines[(*place, key.value)] = key.start_mark.line + 1
-        mapping[key.value] = _plain(value, (*place, key.value), document)
-    return mapping
-
-
-def _pairs(node: Node, place: Place, document: Document) -> dict[str, tuple[Node, Node]]:
-    """The entries of a mapping, with those merged in by `<<` behind its own."""
-    own: dict[str, tuple[Node, Node]] = {}
-    merged: dict[str, tuple[Node, Node]] = {}
-    for key, value in node.value:
-        line = key.start_mark.line + 1
-        if not isinstance(key, ScalarNode):
-            document.faults.append(Fault(line, "", "a key must be plain text"))
-        elif key.value in own:
-            first = own[key.value][0].start_mark.line + 1
-            document.faults.append(Fault(line, key.value, f"already given on line {first}"))
-        elif key.value != "<<":
-            own[key.value] = (key, value)
-        else:
-            for other in value.value if isinstance(value, SequenceNode) else [value]:
-                if isinstance(other, MappingNode):
-                    merged = _pairs(other, place, document) | merged
-                else:
-                    document.faults.append(Fault(line, "<<", "only mappings can be merged"))
-    return merged | own
