@@ -48,16 +48,20 @@ class FleetError(Exception):
 class Document:
     """A parsed file. All aliases of an anchor share one object in `data`, so never change it."""
 
-    def __init__(self, root: Node | None) -> None:
+    def __init__(self, text: str) -> None:
+        self.text = text
         self.faults: list[Fault] = []
-        self._root = root
+        self._root = root = yaml.compose(text, _LOADER)
         self._known_pairs: dict[Node, _Pairs] = {}
         self.data: Any = None if root is None else self._plain(root, {})
 
     def add_fault(self, place: Place, cause: str) -> None:
-        """Record a fault at the line of this key, or of the nearest one around it."""
+        self.faults.append(self.fault_at(place, cause))
+
+    def fault_at(self, place: Place, cause: str) -> Fault:
+        """A fault at the line of this key, or of the nearest one around it."""
         key = "".join(f"[{part}]" if isinstance(part, int) else f".{part}" for part in place)
-        self.faults.append(Fault(self._line_at(place), key.lstrip("."), cause))
+        return Fault(self._line_at(place), key.lstrip("."), cause)
 
     def _line_at(self, place: Place) -> int:
         node = nearest = self._root
@@ -111,7 +115,7 @@ def parse(name: str, content: bytes) -> Document:
     try:
         if fault := _excess(text):
             raise FleetError(name, [fault])
-        return Document(yaml.compose(text, _LOADER))
+        return Document(text)
     except YAMLError as error:
         raise FleetError(name, [_fault_of(error, text)]) from None
     except RecursionError:
