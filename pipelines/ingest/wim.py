@@ -69,7 +69,8 @@ class VehicleLoader:
                 rule: np.where(no_vehicle, True if values.dtype == bool else np.nan, values)
                 for rule, values in of_vehicles.items()
             }
-        return {**row_columns(frame), "lane_is_given": frame.has_lane, **of_vehicles}
+        of_rows = {"status_is_ok": frame.status_ok, "lane_is_given": frame.has_lane}
+        return {**row_columns(frame), **of_rows, **of_vehicles}
 
     def store(
         self, db: Connection, file_id: int, frame: Identified, verdict: Verdict, due: Flags

@@ -106,7 +106,7 @@ train_counts = sa.Table(
     metadata,
     *_origin(),
     column("day", sa.Date, "The first local day of its period; for a passage, the day in UTC."),
-    column("days", sa.Integer, "The length of that period: a day, a month or a year."),
+    column("days", sa.Integer, "The length of that period."),
     column("passed_at", TIME, "The time of a single passage.", True),
     column("section", sa.Text, "The line section as recorded; empty if the file has none."),
     column("track", sa.Text, "As recorded, or else the direction; empty if the file has neither."),
@@ -122,10 +122,16 @@ train_counts = sa.Table(
     column(
         "fate", sa.Text, "standing, duplicate, superseded or withdrawn.", server_default="standing"
     ),
+    column(
+        "place",
+        sa.SmallInteger,
+        "Its column from 1, where the line has one for each train type; else 0.",
+        server_default=sa.text("0"),
+    ),
     one_of("fate", ("standing", "duplicate", "superseded", "withdrawn")),
-    sa.PrimaryKeyConstraint("source_id", "file_id", "line"),
+    sa.PrimaryKeyConstraint("source_id", "file_id", "line", "place"),
     amounts("count"),
-    check("has_a_period", "days BETWEEN 1 AND 366 AND (passed_at IS NULL OR days = 1)"),
+    check("has_a_period", "days >= 1 AND (passed_at IS NULL OR days = 1)"),
     sa.Index("train_counts_in_time", "source_id", "section", "day"),
     comment="Every valid row of counted trains. standing_counts has those that stand.",
 )

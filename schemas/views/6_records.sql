@@ -8,7 +8,7 @@ SELECT s.name AS source, f.path,
        CASE WHEN f.status = 'duplicate' THEN f.records ELSE f.duplicates END AS duplicates,
        coalesce(f.withdrawn_reason, f.reason) AS reason, f.format, f.size_bytes, f.sha256,
        r.started_at AS read_at, f.replaced_at, f.id AS file_id, f.unfinished, f.dropped_until,
-       f.withdrawn_at, f.withdrawn_reason
+       f.withdrawn_at, f.withdrawn_reason, f.used_columns, f.unused_columns
 FROM spanlife.files f
 JOIN spanlife.sources s ON s.id = f.source_id
 JOIN spanlife.runs r ON r.id = f.run_id;
