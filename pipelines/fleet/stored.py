@@ -1,6 +1,6 @@
 """The fleet file's entries together with the keys that the database has given them."""
 
-from collections.abc import Container
+from collections.abc import Container, Iterable
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -49,6 +49,29 @@ class StoredFleet:
             details=tuple(detail for detail in self.details if detail.bridge.id in names),
         )
 
+    def excerpt(self, bridges: Iterable[str] = (), sources: Iterable[str] = ()) -> "StoredFleet":
+        """These bridges with their sources, and these sources: all that their work needs.
+
+        Its size does not grow with the fleet, since its settings hold no other entry either.
+        """
+        chosen = tuple(self._bridges_by_id[name] for name in bridges)
+        names = sorted({*sources}.union(*map(sources_of, chosen)))
+        used = tuple(self._sources_by_id[name] for name in names)
+        entries = tuple(source.settings for source in used)
+        settings = self.settings.model_copy(update={"bridges": chosen, "sources": entries})
+        # A source's defaults follow from all of its bridges, not only from these.
+        vars(settings)["sources_by_id"] = dict(zip(names, entries, strict=True))
+        details = (self._by_name[b.id, detail.id] for b in chosen for detail in b.details)
+        return StoredFleet(settings, chosen, used, tuple(details))
+
+    @cached_property
+    def _bridges_by_id(self) -> dict[str, Bridge]:
+        return {bridge.id: bridge for bridge in self.bridges}
+
+    @cached_property
+    def _sources_by_id(self) -> dict[str, StoredSource]:
+        return {source.settings.id: source for source in self.sources}
+
     @cached_property
     def _by_name(self) -> dict[tuple[str, str | None], StoredDetail]:
         return {(detail.bridge.id, detail.settings.id): detail for detail in self.details}
@@ -56,6 +79,12 @@ class StoredFleet:
     def lender_of(self, detail: StoredDetail) -> StoredDetail | None:
         """The detail whose calibration this one borrows."""
         return self._by_name.get((detail.bridge.id, detail.settings.calibrate_from))
+
+
+def sources_of(bridge: Bridge) -> set[str]:
+    """The ids of the sources of its traffic, of its reference and of its gauges."""
+    names = {*bridge.traffic_source, *(p.station for p in bridge.reference if p.station)}
+    return names | {detail.gauge.source for detail in bridge.details if detail.gauge}
 
 
 def stored_fleet(db: Connection, fleet: Fleet) -> StoredFleet:

@@ -1,5 +1,6 @@
 """Runs an expectation suite over the rows of many files at once, and says which rows failed."""
 
+import threading
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass, field
@@ -20,6 +21,8 @@ from spanlife._arrays import Flags, Ints
 Columns: TypeAlias = dict[str, NDArray[Any]]
 # Rows or blocks that wait in memory for their validation.
 MOST_PUT_OFF = 400_000
+# A context has one active batch, and a Dask worker may load two sources on two threads.
+_CONTEXT_LOCK = threading.Lock()
 
 
 @dataclass(frozen=True, eq=False)
@@ -99,15 +102,17 @@ class Validator:
 def _validate(suite: Suite, frames: Sequence[Columns]) -> list[list[Result]]:
     joined = {rule.name: np.concatenate([f[rule.name] for f in frames]) for rule in suite.rules}
     bounds = np.cumsum([0, *(len(frame[suite.rules[0].name]) for frame in frames)])
-    batch = _batches().get_batch({"dataframe": pd.DataFrame(joined, copy=False)})
-    report = batch.validate(
-        gx.ExpectationSuite(suite.name, expectations=[r.expectation.copy() for r in suite.rules]),
-        result_format={
-            "result_format": "COMPLETE",
-            "partial_unexpected_count": 0,
-            "return_unexpected_index_query": False,
-        },
-    )
+    with _CONTEXT_LOCK:
+        batch = _batches().get_batch({"dataframe": pd.DataFrame(joined, copy=False)})
+        expectations = [rule.expectation.copy() for rule in suite.rules]
+        report = batch.validate(
+            gx.ExpectationSuite(suite.name, expectations=expectations),
+            result_format={
+                "result_format": "COMPLETE",
+                "partial_unexpected_count": 0,
+                "return_unexpected_index_query": False,
+            },
+        )
     by_column = {found.expectation_config.kwargs["column"]: found for found in report.results}
     results: list[list[Result]] = [[] for _ in frames]
     for rule in suite.rules:

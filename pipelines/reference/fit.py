@@ -1,6 +1,6 @@
 """The fitting step of a run: a station gets a new version of its model when one is due."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
 from datetime import UTC, date, datetime
 from functools import cached_property
@@ -17,6 +17,7 @@ from pipelines.records.station import Station
 from pipelines.reference.lane_records import SILENCE_MINUTES, lane_records
 from pipelines.runtime.hashing import digest
 from pipelines.runtime.progress import Progress
+from schemas.fleet.model import Bridge, Fleet
 from spanlife.days import day_bounds, day_of, days_from, to_us
 from spanlife.road import fitting
 from spanlife.road.fitting import LaneFit
@@ -50,6 +51,8 @@ class Version:
 
 # By station and kind. In place of a version stands why there is none.
 Versions: TypeAlias = Mapping[tuple[str, str], Version | str]
+# The same with each version's id, which can go to another process.
+Fitted: TypeAlias = dict[tuple[str, str], int | str]
 
 
 def fit_due(
@@ -60,29 +63,63 @@ def fit_due(
     progress: Progress,
     outcome: Outcome,
 ) -> Versions:
-    """A station that has too few records fails the details that need it, in the next step."""
+    """The models that these bridges need, fitted and put in use."""
     sources = {source.settings.id: source for source in fleet.sources}
-    periods = (period for bridge in fleet.bridges for period in bridge.reference)
-    found: dict[tuple[str, str], Version | str] = {}
-    for name, kind in sorted(
-        {(period.station, period.kind) for period in periods if period.station}
-    ):
+    fitted: Fitted = {}
+    for name, kinds in kinds_by_station(fleet.bridges).items():
+        fitted |= fit_station(db, sources[name], kinds, run_id, until, progress, outcome)
+    put_in_use(db, fleet.settings, fitted)
+    return versions(db, fitted)
+
+
+def kinds_by_station(bridges: Iterable[Bridge]) -> dict[str, list[str]]:
+    """The kinds of model that these bridges need of each station."""
+    periods = (period for bridge in bridges for period in bridge.reference)
+    kinds: dict[str, list[str]] = {}
+    for station, kind in sorted({(p.station, p.kind) for p in periods if p.station}):
+        kinds.setdefault(station, []).append(kind)
+    return kinds
+
+
+def fit_station(
+    db: Connection,
+    source: StoredSource,
+    kinds: Iterable[str],
+    run_id: int,
+    until: date | datetime,
+    progress: Progress,
+    outcome: Outcome,
+) -> Fitted:
+    """A station that has too few records fails the details that need it, in the next step."""
+    name = source.settings.id
+    fitted: Fitted = {}
+    for kind in kinds:
         try:
-            found[name, kind] = _version(db, sources[name], kind, run_id, until, progress, outcome)
+            fitted[name, kind] = _version(db, source, kind, run_id, until, progress, outcome).id
         except TooFewRecordsError as error:
-            found[name, kind] = str(error)
+            fitted[name, kind] = str(error)
         except Exception as error:
-            found[name, kind] = f"the model of {name} failed: {cause_of(error, db)}"
-            outcome.fail(str(found[name, kind]))
-    current = [version.id for version in found.values() if isinstance(version, Version)]
-    # Those of the bridges that this run passes over stay as they are.
-    others = {(p.station, p.kind) for b in fleet.settings.bridges for p in b.reference} - {*found}
-    current += [own.id for key, own in in_use(db).items() if key in others]
+            fitted[name, kind] = cause = f"the model of {name} failed: {cause_of(error, db)}"
+            outcome.fail(cause)
+    return fitted
+
+
+def put_in_use(db: Connection, fleet: Fleet, fitted: Fitted) -> None:
+    """The models of the fleet's other bridges, which the run passes over, stay as they are."""
+    current = [model_id for model_id in fitted.values() if isinstance(model_id, int)]
+    others = {(p.station, p.kind) for b in fleet.bridges for p in b.reference} - {*fitted}
+    current += [version.id for key, version in in_use(db).items() if key in others]
     db.execute(
         "UPDATE traffic_models SET in_use = NOT in_use WHERE in_use <> (id = ANY(%s::bigint[]))",
         [current],
     )
-    return found
+
+
+def versions(db: Connection, fitted: Fitted) -> Versions:
+    def version(model_id: int) -> Version:
+        return Version(db, *db.execute(f"{_VERSION} WHERE id = %s", [model_id]).fetchall()[0])
+
+    return {key: version(fit) if isinstance(fit, int) else fit for key, fit in fitted.items()}
 
 
 def in_use(db: Connection) -> dict[tuple[str, str], Version]:

@@ -1,7 +1,8 @@
 """The vehicles and samples that do not stand, kept so that they can come back.
 
 A parcel is an Arrow stream of the records of one slot of time and one fate. It is stored under its
-hash, with lines that count from its first, so downloads that overlap share their parcels.
+hash, with lines that count from its first, so downloads that overlap share their parcels. Two
+sources share none, since they are loaded side by side.
 """
 
 import hashlib
@@ -115,7 +116,7 @@ class Shelf:
                     "last": from_us(times_us[own].max()),
                     "line": line,
                     "records": len(own),
-                    "parcel": hashlib.sha256(content).hexdigest(),
+                    "parcel": hashlib.sha256(b"%d:%b" % (self.source_id, content)).hexdigest(),
                     "content": content,
                     "other": int(outcomes.other_files[own[0]]) or None,
                     "ratio": None if np.isnan(ratios).all() else float(np.nanmean(ratios)),
