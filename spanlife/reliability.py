@@ -6,15 +6,16 @@ damage is carried as a *profile*: its value at each of `FACTORS`.
 """
 
 import math
-from collections.abc import Callable, Sequence
+from bisect import bisect_left
+from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import cache
+from functools import cache, lru_cache
 from statistics import NormalDist
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from spanlife._arrays import Floats
+from spanlife._arrays import Floats, Ints, compiled, unsigned
 from spanlife.rainflow import Cycles
 from spanlife.strength import Strength
 
@@ -28,6 +29,14 @@ SAMPLES = 8192
 # The causes of early failure are drawn this much wider, and weighted back, to reach small risks.
 _WIDER = np.array([1.8, 1.2, 1.5, 1.2, 1.0])
 _SMALLEST = 1e-15
+# The error of growth is rounded to one of these, in standard deviations, to spare its exponentials.
+_TRENDS = np.linspace(-6, 6, 385)
+# The distribution of ln D is held on a grid from 10⁻⁹ to 10⁹.
+_LOG_REACH, _FINEST_STEP, _COARSEST_STEP = math.log(1e9), 0.002, 0.01
+# A logarithm is read off a number's bits, to within 0.0002: its exponent, and 12 of its mantissa.
+_LOG_2, _MANTISSA_LOGS = math.log(2), np.log1p((np.arange(4096) + 0.5) / 4096)
+# A life is first placed between two of these.
+_LADDER_YEARS = (0, 2, 5, 10, 20, 35, 60, 100, 170, 300, 500, 1000, 2000, 4000, HORIZON_YEARS)
 
 
 def profile(strength: Strength, cycles: Cycles) -> Floats:
@@ -101,68 +110,43 @@ class Outlook:
         course: tuple[ArrayLike, ArrayLike] = ((0.0,), (1.0,)),
         seed: int = 0,
     ) -> None:
-        from scipy.special import ndtri
-
-        shares = _spread_evenly(len(_WIDER) + 1, seed)
-        normals = ndtri(shares[:, :-1]) * _WIDER
-        weights = np.exp(-np.sum(normals**2 * (1 - _WIDER**-2), axis=1) / 2)
-        strength, gauge, model, traffic, trend = normals.T
-        weaker = 10 ** (-scatter.sn_log10_sd * (CATEGORY_DEVIATIONS + strength) / slope)
-        measured = weaker * np.exp(_sigma(scatter.gauge_cov) * gauge)
-        modelled = (measured if scatter.calibrated else weaker) * np.exp(
-            _sigma(scatter.model_cov) * model
-        )
+        draws = _draws(scatter, slope, seed)
         factors = np.sort(np.asarray(sampling, dtype=np.float64))
-        drawn = factors[(shares[:, -1] * len(factors)).astype(int)]
-
-        def damage(exposure: Exposure) -> Floats:
-            reference = _at(exposure.reference, modelled, slope)
-            reference *= np.exp(_sigma(scatter.reference_cov) * traffic)
-            return (
-                _at(exposure.measured, measured, slope)
-                + _at(exposure.modelled, modelled, slope)
-                + reference
-            )
-
-        self._weights, self._sigma = weights / weights.sum(), max(_sigma(scatter.miner_cov), 1e-9)
-        self._so_far, self._rate = damage(known) + drawn * damage(filled), drawn * damage(per_year)
-        self._exponent = np.log1p(np.maximum(growth + scatter.growth_sd * trend, -0.5))
-        self._exponent[self._exponent == 0] = 1e-12
+        drawn = factors[(draws.sampling_shares * len(factors)).astype(np.int64)]
+        self._so_far = draws.damage(known) + drawn * draws.damage(filled)
+        self._rate = drawn * draws.damage(per_year)
+        self._draws, self._limit = draws, _limit(scatter.miner_cov)
+        self._exponents = np.log1p(np.maximum(growth + scatter.growth_sd * _TRENDS, -0.5))
+        self._exponents[self._exponents == 0] = 1e-12
         self._course = (
             np.asarray(course[0], dtype=np.float64),
             np.asarray(course[1], dtype=np.float64),
         )
-        self._known: dict[float, float] = {}
+        self._probabilities: dict[float, float] = {}
 
     def failure_probability(self, years: float) -> float:
         """Of failure at any time up to then. It is not updated by the detail's survival so far."""
-        from scipy.special import ndtr
-
-        if years not in self._known:
-            with np.errstate(divide="ignore"):
-                failed = ndtr(np.log(self._damage(years)) / self._sigma)
-            self._known[years] = min(float(self._weights @ failed), 1.0)
-        return self._known[years]
+        if years not in self._probabilities:
+            self._mass(years)
+        return self._probabilities[years]
 
     def used(self, years: float, shares: Sequence[float]) -> Floats:
         """Quantiles of the damage by then over the damage at failure. Under 10⁻⁹ it is 0."""
-        from scipy.special import ndtr
+        mass, wanted = self._mass(years), np.asarray(shares, dtype=np.float64)
+        places = _quantiles(mass, self._limit.blur, wanted)
+        return np.asarray(np.exp(places * self._limit.step - _LOG_REACH) * (wanted > mass[0]))
 
-        step, least = 0.01, math.log(1e-9)
-        logs = np.log(np.clip(self._damage(years), 1e-9, 1e9))
-        mass = np.bincount(np.rint((logs - least) / step).astype(np.int64), self._weights)
-        reach = math.ceil(5 * self._sigma / step)
-        miner = np.diff(ndtr((np.arange(-reach, reach + 2) - 0.5) * step / self._sigma))
-        below = np.cumsum(np.convolve(mass, miner))
-        found = np.interp(shares, below, least + (np.arange(len(below)) - reach + 0.5) * step)
-        used: Floats = np.where(np.asarray(shares) > mass[0], np.exp(found), 0.0)
-        return used
-
-    def _damage(self, years: float) -> Floats:
-        if years <= 0:
-            return np.asarray(self._so_far * np.interp(years, *self._course))
-        grown = np.expm1(np.minimum(self._exponent * years, 200)) / self._exponent
-        return np.asarray(self._so_far + self._rate * grown)
+    def _mass(self, years: float) -> Floats:
+        """The distribution of the damage by then on the limit's grid. Its P_f is noted."""
+        done = float(np.interp(years, *self._course)) if years <= 0 else 1.0
+        grown = np.expm1(np.minimum(self._exponents * max(years, 0), 200)) / self._exponents
+        draws, limit, mass = self._draws, self._limit, np.zeros(len(self._limit.reached))
+        _spread(
+            self._so_far, done, self._rate, grown, draws.trends, draws.weights, limit.step, mass
+        )
+        # Not a dot product, for which BLAS would start threads.
+        self._probabilities[years] = min(float(np.einsum("i,i", mass, limit.reached)), 1.0)
+        return mass
 
     def reliability_index(self, years: float) -> float:
         """β = −Φ⁻¹(P_f), within ±7.9."""
@@ -171,36 +155,165 @@ class Outlook:
 
     def years_to_index(self, index: float) -> float | None:
         """None if β stays above it for 10,000 years."""
-        earliest = float(self._course[0][0])
-        if self.reliability_index(HORIZON_YEARS) > index:
-            return None
-        if self.reliability_index(earliest) <= index:
-            return earliest
-        return _root(lambda years: self.reliability_index(years) - index, earliest, HORIZON_YEARS)
+        from scipy.optimize import brentq
+
+        ladder = (float(self._course[0][0]), *_LADDER_YEARS)
+        after = bisect_left(ladder, -index, key=lambda years: -self.reliability_index(years))
+        if after in (0, len(ladder)):
+            return None if after else ladder[0]
+        between = ladder[after - 1 : after + 1]
+        return float(
+            brentq(lambda t: self.reliability_index(t) - index, *between, xtol=1e-5, rtol=1e-5)
+        )
 
     def life(self, probability: float) -> float | None:
         """The years by which the detail has failed with this probability."""
         return self.years_to_index(-NormalDist().inv_cdf(probability))
 
 
-def _root(falling: Callable[[float], float], start: float, end: float) -> float:
-    from scipy.optimize import brentq
+@dataclass(frozen=True, eq=False)
+class _Stresses:
+    """Factors on the ranges, each as `lower` and `upper` parts of the `FACTORS` around it."""
 
-    bounds = math.asinh(start), math.asinh(end)
-    return math.sinh(
-        brentq(lambda x: falling(math.sinh(x)), bounds[0] - 1e-9, bounds[1] + 1e-9, xtol=1e-5)
+    places: Ints
+    lower: Floats
+    upper: Floats
+
+    @classmethod
+    def of(cls, factors: Floats) -> "_Stresses":
+        inside = np.clip(factors, FACTORS[0], FACTORS[-1])
+        places = np.clip(np.searchsorted(FACTORS, inside) - 1, 0, len(FACTORS) - 2)
+        upper = (inside - FACTORS[places]) / np.diff(FACTORS)[places]
+        return cls(places, (1 - upper) * factors / inside, upper * factors / inside)
+
+    def damage(self, values: Floats, slope: float) -> Floats | float:
+        """From a profile. One slope with no cut-off comes out exact, even beyond its ends."""
+        if not values.any():
+            return 0.0
+        roots = values ** (1 / slope)
+        between = roots.take(self.places) * self.lower + roots[1:].take(self.places) * self.upper
+        return np.asarray(between**slope)
+
+
+@dataclass(frozen=True, eq=False)
+class _Draws:
+    """The errors at each point. `traffic` is a factor on damage, and `trends` index `_TRENDS`."""
+
+    slope: float
+    weights: Floats
+    measured: _Stresses
+    modelled: _Stresses
+    traffic: Floats
+    trends: Ints
+    sampling_shares: Floats
+
+    def damage(self, exposure: Exposure) -> Floats:
+        return (
+            self.measured.damage(exposure.measured, self.slope)
+            + self.modelled.damage(exposure.modelled, self.slope)
+            + self.modelled.damage(exposure.reference, self.slope) * self.traffic
+        )
+
+
+@lru_cache(maxsize=8)
+def _draws(scatter: Scatter, slope: float, seed: int) -> _Draws:
+    """They do not depend on a detail's damage, so most details of a fleet share them."""
+    from scipy.special import ndtri
+
+    shares = _spread_evenly(len(_WIDER) + 1, seed)
+    normals = ndtri(shares[:, :-1]) * _WIDER
+    weights = np.exp(-np.sum(normals**2 * (1 - _WIDER**-2), axis=1) / 2)
+    strength, gauge, model, traffic, trend = normals.T
+    weaker = 10 ** (-scatter.sn_log10_sd * (CATEGORY_DEVIATIONS + strength) / slope)
+    measured = weaker * np.exp(_sigma(scatter.gauge_cov) * gauge)
+    modelled = (measured if scatter.calibrated else weaker) * np.exp(
+        _sigma(scatter.model_cov) * model
     )
+    return _Draws(
+        slope,
+        weights / weights.sum(),
+        _Stresses.of(measured),
+        _Stresses.of(modelled),
+        np.exp(_sigma(scatter.reference_cov) * traffic),
+        np.searchsorted((_TRENDS[1:] + _TRENDS[:-1]) / 2, trend),
+        shares[:, -1].copy(),
+    )
+
+
+@dataclass(frozen=True, eq=False)
+class _Limit:
+    """The damage at failure, on a grid of ln D that starts at −`_LOG_REACH`.
+
+    `reached` is its distribution function at each node, and `blur` the middle of that, falling.
+    """
+
+    step: float
+    reached: Floats
+    blur: Floats
+
+
+@lru_cache(maxsize=8)
+def _limit(miner_cov: float) -> _Limit:
+    from scipy.special import ndtr
+
+    sigma = max(_sigma(miner_cov), 1e-9)
+    middle = math.ceil(_LOG_REACH / min(max(sigma / 32, _FINEST_STEP), _COARSEST_STEP))
+    step = _LOG_REACH / middle
+    reached = np.append(0, ndtr(np.arange(1 - middle, middle + 1) * step / sigma))
+    reach = math.ceil(5 * sigma / step)
+    return _Limit(step, reached, ndtr(np.arange(reach, -reach - 1, -1) * step / sigma))
+
+
+@compiled
+def _spread(
+    so_far: Floats,
+    done: float,
+    rates: Floats,
+    grown: Floats,
+    trends: Ints,
+    weights: Floats,
+    step: float,
+    mass: Floats,
+) -> None:
+    """Share each point's weight between the two nodes around its ln D, so that the mean is kept."""
+    per_step, last = 1 / step, len(mass) - 1.000001
+    for point in range(len(weights)):
+        damage = so_far[point] * done + rates[point] * grown[unsigned(trends[point])]
+        bits = np.float64(damage).view(np.int64)
+        log = ((bits >> 52) - 1023) * _LOG_2 + _MANTISSA_LOGS[unsigned((bits >> 40) & 4095)]
+        place = min(max((log + _LOG_REACH) * per_step, 0.0), last)
+        node = int(place)
+        upper = weights[point] * (place - node)
+        mass[unsigned(node)] += weights[point] - upper
+        mass[unsigned(node + 1)] += upper
+
+
+@compiled
+def _quantiles(mass: Floats, blur: Floats, shares: Floats) -> Floats:
+    """The places on the grid below which these shares of the blurred mass lie, by bisection."""
+    reach, places, before = len(blur) // 2, np.empty(len(shares)), np.empty(len(mass))
+    total = 0.0
+    for node in range(len(mass)):
+        before[node] = total
+        total += mass[node]
+    for index in range(len(shares)):
+        low, high, at_low, at_high = -reach - 1, len(mass) + reach, 0.0, 1.0
+        while high - low > 1:
+            middle = (low + high) // 2
+            first = max(middle - reach, 0)
+            below = before[first]
+            for node in range(first, min(middle + reach + 1, len(mass))):
+                below += mass[unsigned(node)] * blur[unsigned(node - middle + reach)]
+            if below < shares[index]:
+                low, at_low = middle, below
+            else:
+                high, at_high = middle, below
+        places[index] = low + (shares[index] - at_low) / (at_high - at_low)
+    return places
 
 
 def _sigma(cov: float) -> float:
     return math.sqrt(math.log1p(cov**2))
-
-
-def _at(values: Floats, factors: Floats, slope: float) -> Floats:
-    """Between its points and beyond them, so that one slope with no cut-off comes out exact."""
-    roots = values ** (1 / slope)
-    inside = np.clip(factors, FACTORS[0], FACTORS[-1])
-    return np.asarray((np.interp(inside, FACTORS, roots) * factors / inside) ** slope)
 
 
 @cache

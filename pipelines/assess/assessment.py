@@ -8,7 +8,7 @@ from pipelines.assess.analyses.code_check import code_checks
 from pipelines.assess.analyses.comparison import Bands, compare
 from pipelines.assess.analyses.inspection_interval import inspections
 from pipelines.assess.analyses.movement import input_hashes, movement
-from pipelines.assess.analyses.reliability import Chances
+from pipelines.assess.analyses.reliability import Chances, chances
 from pipelines.assess.analyses.vehicle_shares import Share, shares_of
 from pipelines.assess.analyses.weight_bands import Weights
 from pipelines.assess.assumptions import detail as on_detail
@@ -47,12 +47,13 @@ class Assessment:
 
 
 def assess_detail(
-    case: Case, inputs_hash: str, odds: Chances | None, source_notes: list[str], weights: Weights
+    case: Case, inputs_hash: str, source_notes: list[str], weights: Weights
 ) -> Assessment:
     detail, terms, moment, history = case.detail, case.terms, case.moment, case.history
     inputs, ledger, era = case.inputs, case.ledger, history.eras[-1]
     lanes, forecast = loaded_lanes(detail.bridge, detail.settings), case.forecast
     compared, bands = compare(inputs, era)
+    odds = chances(case)
     cracks, visits = detail.settings.crack_growth, None
     if forecast and (cracks or ledger.status is Status.USED_UP):
         visits = inspections(cracks or CrackGrowth(), history, forecast, terms.growth, moment.day)

@@ -1,12 +1,11 @@
 """The assessment step of a run. A detail gets a new assessment only if its inputs have changed."""
 
 from collections import defaultdict
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from datetime import date, datetime
 
 import spanlife
-from pipelines.assess.analyses.reliability import Chances, chances
 from pipelines.assess.analyses.weight_bands import Weights
 from pipelines.assess.assessment import assess_detail
 from pipelines.assess.assumptions.sources import Notes
@@ -17,7 +16,6 @@ from pipelines.assess.storage import keep, latest_hash
 from pipelines.fleet.stored import StoredDetail, StoredFleet
 from pipelines.outcome import DetailOutcome
 from pipelines.postgres.database import Connection
-from pipelines.runtime import executor
 from pipelines.runtime.hashing import digest
 from pipelines.runtime.progress import Progress
 from schemas.fleet.model import Fleet
@@ -53,17 +51,24 @@ def assess(
     if due:
         progress.start("Assessing", len(due))
     weights = Weights(db)
-    units = _units(db, fleet, due, progress, outcome, bool(again_at))
-    for (own, case, inputs_hash), odds in executor.in_order(units):
-        with outcome.guard(own.detail), db.transaction():
-            keep(
-                db,
-                run_id,
-                inputs_hash,
-                assess_detail(case, inputs_hash, odds.result(), own.notes, weights),
-            )
-            db.execute(_MARK, [own.state, own.detail.id])
-            outcome.items += 1
+    for own in due:
+        progress.advance(1)
+        with outcome.guard(own.detail):
+            detail, lender = own.detail, fleet.lender_of(own.detail)
+            if lender and not outcome.sound([lender]):
+                raise ValueError(f"it borrows the calibration of {lender.name}, which failed")
+            case = Case(db, fleet.settings, detail, lender, own.moment)
+            with db.transaction():
+                daily_damage.update(db, detail, case.whole_history)
+                inputs_hash = digest(own.settings_hash, case.inputs_hash)
+                changed = bool(again_at) or inputs_hash != latest_hash(db, detail.id)
+                db.execute(_MARK, [None if changed else own.state, detail.id])
+            if changed:
+                with db.transaction():
+                    made = assess_detail(case, inputs_hash, own.notes, weights)
+                    keep(db, run_id, inputs_hash, made)
+                    db.execute(_MARK, [own.state, detail.id])
+                outcome.items += 1
 
 
 def _due(
@@ -87,31 +92,6 @@ def _due(
         state = digest(settings, known.counted_from, references[detail.id], borrowed)
         if again_at or state != known.assessed_from:
             yield _Due(detail, moment, own, settings, state)
-
-
-def _units(
-    db: Connection,
-    fleet: StoredFleet,
-    due: Sequence[_Due],
-    progress: Progress,
-    outcome: DetailOutcome,
-    regardless: bool,
-) -> Iterator[tuple[tuple[_Due, Case, str], Callable[[], Chances | None]]]:
-    """Brings each detail's days up to date, and gives the work for its probabilistic life."""
-    for own in due:
-        detail, lender = own.detail, fleet.lender_of(own.detail)
-        progress.advance(1)
-        with outcome.guard(detail):
-            if lender and not outcome.sound([lender]):
-                raise ValueError(f"it borrows the calibration of {lender.name}, which failed")
-            case = Case(db, fleet.settings, detail, lender, own.moment)
-            with db.transaction():
-                daily_damage.update(db, detail, case.whole_history)
-                inputs_hash = digest(own.settings_hash, case.inputs_hash)
-                changed = regardless or inputs_hash != latest_hash(db, detail.id)
-                db.execute(_MARK, [None if changed else own.state, detail.id])
-            if changed:
-                yield (own, case, inputs_hash), chances(case)
 
 
 def _settings_hash(fleet: Fleet, detail: StoredDetail, moment: Moment, notes: list[str]) -> str:

@@ -165,3 +165,18 @@ def test_drift_needs_both_size_and_certainty():
         late = calibration.estimate(*simulated_days(random, 7, factor))
         assert calibration.drift(early, late, 0.05) == (approx(factor / 0.85 - 1, abs=0.02), drifts)
     assert not calibration.drift(early, calibration.estimate([1, 30, 2], [9, 9, 900]), 0.05)[1]
+
+
+@pytest.mark.parametrize("miner_cov", [0.0, 0.02, 1.0])
+def test_the_life_is_the_lognormal_one_whatever_the_scatter_of_the_limit(miner_cov):
+    found = outlook(curves.single_slope(71, 3), scatter=replace(SCATTER, miner_cov=miner_cov))
+    exact, shares = lognormal(3, [0.1], [miner_cov]), [0.05, 0.5, 0.95]
+    assert [found.life(share) + AGE for share in shares] == approx(exact.ppf(shares), rel=0.005)
+    assert found.used(0, shares) == approx(AGE / exact.ppf(shares[::-1]), rel=0.01)
+
+
+@pytest.mark.parametrize("category", [20, 71, 160])
+def test_with_no_scatter_every_life_is_that_of_miners_rule(category):
+    found = outlook(curves.single_slope(category, 3), scatter=Scatter(0, 0, 0, 0, 0, 0))
+    life = 2e6 * category**3 / np.sum(YEAR.counts * YEAR.ranges**3)
+    assert [found.life(share) + AGE for share in (0.05, 0.95)] == approx([life] * 2, rel=0.005)

@@ -1,9 +1,6 @@
 """The probabilistic life that stands beside an assessment's code-based one."""
 
-from collections.abc import Callable
 from dataclasses import dataclass
-from datetime import date
-from functools import partial
 
 import numpy as np
 
@@ -36,15 +33,15 @@ class Chances:
     sampling_cov: float
 
 
-def chances(case: Case) -> Callable[[], Chances | None]:
-    """The work that gives them, which needs no database. Miner's rule says nothing of a crack."""
+def chances(case: Case) -> Chances | None:
+    """None with no forecast, or with a crack, of which Miner's rule says nothing."""
     terms, moment, history = case.terms, case.moment, case.history
     ledger = case.ledger
     settings = case.fleet.uncertainty_for(case.detail.settings)
     calibration = case.calibration if case.detail.settings.calibrate and case.applied else None
     forecast, era = case.forecast, history.eras[-1]
     if forecast is None or terms.cracked:
-        return lambda: None
+        return None
     sampling, resampled = forecast.sampling(era, settings.seed)
     rate = forecast.exposure_per_year(era)
     known, filled = _so_far(case, rate)
@@ -57,32 +54,24 @@ def chances(case: Case) -> Callable[[], Chances | None]:
         settings.growth_sd_percent / 100,
         calibrated=calibration is not None,
     )
-    outlook = partial(
-        Outlook,
-        *(known, filled, rate),
-        *(terms.growth, era.strength.curve.branches[0].slope, scatter),
-        *(sampling, _course(terms, ledger, moment), settings.seed),
+    slope, course = era.strength.curve.branches[0].slope, _course(terms, ledger, moment)
+    outlook = Outlook(
+        known, filled, rate, terms.growth, slope, scatter, sampling, course, settings.seed
     )
-    spread = float(np.std(sampling))
-    return partial(_chances, outlook, settings.target_index, moment.day, resampled, spread)
-
-
-def _chances(
-    make: Callable[[], Outlook], index: float, day: date, resampled: str | None, spread: float
-) -> Chances:
-    outlook = make()
-    target = outlook.years_to_index(index)
+    # First, since it leaves P_f of those years known.
+    used = [outlook.used(years, SHARES) for years in YEARS_AHEAD]
+    target, day = outlook.years_to_index(settings.target_index), moment.day
     into_year = (day - day.replace(month=1, day=1)).days / 365.25
     return Chances(
         lives=[outlook.life(probability) for probability in SHARES],
-        target_index=index,
+        target_index=settings.target_index,
         target_years=target,
         target_year=None if target is None else int(day.year + into_year + target),
         probabilities=[outlook.failure_probability(years) for years in YEARS_AHEAD],
         indices=[outlook.reliability_index(years) for years in YEARS_AHEAD],
-        used=np.transpose([outlook.used(years, SHARES) for years in YEARS_AHEAD]).tolist(),
+        used=np.transpose(used).tolist(),
         resampled=resampled,
-        sampling_cov=spread,
+        sampling_cov=float(np.std(sampling)),
     )
 
 
