@@ -6,13 +6,16 @@ from functools import lru_cache
 
 import numpy as np
 
+from spanlife._arrays import Floats
 from spanlife.influence import InfluenceLine
 
 __all__ = ["extremes", "on_beam", "phi_2", "phi_3"]
 
 AXLE_KN, AXLES_M = 250.0, np.array([0.0, 1.6, 3.2, 4.8])
 LINE_LOAD_KN_PER_M, CLEAR_M = 80.0, 0.8
-_STEPS = 4000
+# From the first axle: where the line load ends, the axles, and where it begins again.
+_LOAD_EDGES_M = np.array([-CLEAR_M, *AXLES_M, AXLES_M[-1] + CLEAR_M])
+_BESIDE_M = 1e-9
 
 
 def extremes(line: InfluenceLine) -> tuple[float, float]:
@@ -21,19 +24,40 @@ def extremes(line: InfluenceLine) -> tuple[float, float]:
 
 
 def _highest(line: InfluenceLine) -> float:
+    """The effect is a parabola in the first axle's place, until a load passes a point of the line.
+
+    So it is highest at such a place or at the apex between two.
+    """
     if line.ordinates.max() <= 0:
         return 0.0
-    # Just beside each point too, since a line may jump there.
-    points = (line.positions_m[:, np.newaxis] + [-1e-9, 0, 1e-9]).ravel()
-    along = np.union1d(points, np.linspace(points[0], points[-1], _STEPS))
-    adverse = np.maximum(line.at(along), 0)
-    area = np.append(0, np.cumsum(np.diff(along) * (adverse[1:] + adverse[:-1]) / 2))
-    firsts = (along[:, np.newaxis] - AXLES_M).ravel()
-    axles = np.maximum(line.at(firsts[:, np.newaxis] + AXLES_M), 0).sum(axis=1)
-    clear = np.interp(firsts + AXLES_M[-1] + CLEAR_M, along, area) - np.interp(
-        firsts - CLEAR_M, along, area
-    )
-    return float(np.max(AXLE_KN * axles + LINE_LOAD_KN_PER_M * (area[-1] - clear)))
+    x, y = _adverse(line)
+    area = np.append(0, np.cumsum(np.diff(x) * (y[1:] + y[:-1]) / 2))
+
+    def effect(firsts: Floats) -> Floats:
+        places = firsts[..., np.newaxis] + _LOAD_EDGES_M
+        ordinates, inside = np.interp(places, x, y, 0.0, 0.0), np.clip(places, x[0], x[-1])
+        before = np.searchsorted(x, inside, "right") - 1
+        areas = area[before] + (inside - x[before]) * (y[before] + ordinates) / 2
+        loaded = area[-1] - areas[..., -1] + areas[..., 0]
+        return np.asarray(AXLE_KN * ordinates[..., 1:-1].sum(-1) + LINE_LOAD_KN_PER_M * loaded)
+
+    corners = np.sort((x[:, np.newaxis] - _LOAD_EDGES_M).ravel())
+    middles = (corners[1:] + corners[:-1]) / 2
+    # Just short of each corner, since a line may jump there.
+    halves = np.diff(corners) / 2 - _BESIDE_M
+    start, middle, end = effects = effect(middles + np.array([[-1], [0], [1]]) * halves)
+    bends = np.maximum(2 * middle - start - end, 1e-300)
+    shifts = np.clip((end - start) / 2, -bends, bends) / bends
+    return float(max(effects.max(), effect(middles + shifts * halves).max()))
+
+
+def _adverse(line: InfluenceLine) -> tuple[Floats, Floats]:
+    """The positions and ordinates of a line's positive part."""
+    x, y = line.positions_m, line.ordinates
+    if len(cuts := np.flatnonzero(y[1:] * y[:-1] < 0)):
+        zeros = x[cuts] + np.diff(x)[cuts] * y[cuts] / (y[cuts] - y[cuts + 1])
+        x, y = np.insert(x, cuts + 1, zeros), np.insert(y, cuts + 1, 0.0)
+    return x, np.maximum(y, 0)
 
 
 def phi_2(length_m: float) -> float:
