@@ -14,6 +14,7 @@ NEIGHBOURS = 15
 LONGEST_STEP_US = 3_600_000_000
 # Samples this close together belong to one triggered record.
 BURST_US = 2_000_000
+_NEVER = np.array([np.iinfo(np.int64).max])
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,6 +35,8 @@ class Stretches:
     @classmethod
     def merged(cls, starts: Ints, ends: Ints) -> "Stretches":
         """From stretches in any order, which may touch, overlap or be empty."""
+        if len(starts) and (ends > starts).all() and (starts[1:] > ends[:-1]).all():
+            return cls(starts.copy(), ends.copy())
         kept = np.flatnonzero(ends > starts)
         if not len(kept):
             return cls.none()
@@ -58,15 +61,20 @@ class Stretches:
         return np.asarray(begun > np.searchsorted(self.ends, times, "right"))
 
     def within(self, start: int, end: int) -> "Stretches":
-        return Stretches.merged(np.maximum(self.starts, start), np.minimum(self.ends, end))
+        return self.shared_with(Stretches(np.array([start]), np.array([end])))
 
     def shared_with(self, other: "Stretches") -> "Stretches":
-        return self.without(self.without(other))
+        edges = self.starts, self.ends, other.starts, other.ends
+        starts, ends = np.empty((2, len(self.starts) + len(other.starts)), np.int64)
+        a, b, c, d = (np.array(times, np.int64) for times in edges)
+        count = _overlaps(a, b, c, d, starts, ends)
+        return Stretches(starts[:count], ends[:count])
 
     def without(self, other: "Stretches") -> "Stretches":
-        edges = np.unique(np.concatenate([self.starts, self.ends, other.starts, other.ends]))
-        kept = self.contains(edges[:-1]) & ~other.contains(edges[:-1])
-        return Stretches.merged(edges[:-1][kept], edges[1:][kept])
+        gaps = Stretches(
+            np.concatenate((-_NEVER, other.ends)), np.concatenate((other.starts, _NEVER))
+        )
+        return self.shared_with(gaps)
 
 
 def sampled(times: Ints, max_gap_us: int | None = None) -> Stretches:
@@ -155,6 +163,26 @@ def with_silences(faults: Stretches, sound: Ints, start: int, end: int) -> Stret
     near = np.searchsorted(sound, [faults.starts - BURST_US, faults.ends + BURST_US])
     whole = Stretches(faults.starts[near[0] == near[1]], faults.ends[near[0] == near[1]])
     return Stretches.union([faults, between_events(whole, sound, start, end)])
+
+
+@compiled
+def _overlaps(
+    starts: Ints, ends: Ints, other_starts: Ints, other_ends: Ints, firsts: Ints, lasts: Ints
+) -> int:
+    """Fill in the time that two sorted sets of stretches share, and count its parts."""
+    one = other = count = 0
+    while one < len(starts) and other < len(other_starts):
+        start, end = max(starts[one], other_starts[other]), min(ends[one], other_ends[other])
+        if end > start:
+            if not count or start > lasts[count - 1]:
+                firsts[count] = start
+                count += 1
+            lasts[count - 1] = end
+        if ends[one] == end:
+            one += 1
+        else:
+            other += 1
+    return count
 
 
 @compiled

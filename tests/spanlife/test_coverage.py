@@ -25,6 +25,9 @@ def test_stretches_behave_as_sets_of_instants(one, other):
     a, b = stretches(one), stretches(other)
     assert instants(listed(a.without(b))) == instants(one) - instants(other)
     assert instants(listed(Stretches.union([a, b]))) == instants(one) | instants(other)
+    assert listed(a.shared_with(b)) == listed(
+        stretches([(n, n + 1) for n in instants(one) & instants(other)])
+    )
     assert instants(listed(a.within(5, 20))) == instants(one) & set(range(5, 20))
     assert set(np.flatnonzero(a.contains(np.arange(31)))) == instants(one)
     assert round(a.seconds * 1e6) == len(instants(one))
