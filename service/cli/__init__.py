@@ -9,6 +9,7 @@ import spanlife
 from service import calc
 from service.cli import db as database
 from service.cli import deliveries, files, results, runs, tokens, what_if
+from service.console.escapes import guarded
 from service.console.options import Folder
 from service.errors import CommandError, UsageError
 
@@ -50,6 +51,8 @@ def _before(
 def main() -> None:
     # Where the terminal lacks a letter such as σ, show an escape rather than fail.
     sys.stdout.reconfigure(errors="backslashreplace")  # type: ignore[union-attr]
+    # Here, so that it holds for every command, and for usage errors and tracebacks too.
+    sys.stdout, sys.stderr = guarded(sys.stdout), guarded(sys.stderr)
     try:
         app()
     except Exception as error:

@@ -2,10 +2,12 @@
 
 import os
 import re
+import tempfile
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
+from service.console.escapes import guarded
 from service.errors import UsageError
 
 
@@ -17,6 +19,11 @@ def file_name(name: str) -> str:
 @contextmanager
 def replacing(path: Path) -> Iterator[Path]:
     """Where to write. It takes the place of `path` only if all goes well."""
+    if _is_terminal(path):
+        with tempfile.TemporaryDirectory() as folder:
+            yield (whole := Path(folder, "output"))
+            _show(whole, path)
+        return
     if path.exists() and not path.is_file():
         yield path
         return
@@ -31,3 +38,22 @@ def replacing(path: Path) -> Iterator[Path]:
         unfinished.replace(path)
     finally:
         unfinished.unlink(missing_ok=True)
+
+
+def _is_terminal(path: Path) -> bool:
+    if not path.is_char_device():
+        return False
+    descriptor = os.open(path, os.O_WRONLY | os.O_NOCTTY)
+    try:
+        return os.isatty(descriptor)
+    finally:
+        os.close(descriptor)
+
+
+def _show(file: Path, terminal: Path) -> None:
+    try:
+        text = file.read_bytes().decode("utf-8-sig")
+    except UnicodeDecodeError:
+        raise UsageError(f"{terminal} is a terminal, and this is not text; name a file") from None
+    with terminal.open("w", errors="backslashreplace") as stream:
+        guarded(stream).write(text)

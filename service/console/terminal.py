@@ -1,6 +1,5 @@
 """Results on standard output, progress and logs on standard error. Users' text stays text."""
 
-import re
 import sys
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
@@ -12,21 +11,17 @@ from rich.table import Column, Table
 from rich.text import Text
 
 from pipelines.runtime.progress import Progress
+from service.console.escapes import harmless, unguarded
 
 # All are drawn ten times a second, and a run starts one for each source with a new file.
 MOST_BARS = 16
-_CONTROLS = re.compile(r"[\x00-\x09\x0b-\x1f\x7f-\x9f]")
-
-
-def harmless(text: str) -> str:
-    """Control characters from a file must not drive the terminal."""
-    return _CONTROLS.sub(lambda found: repr(found[0])[1:-1], text)
 
 
 def console(stderr: bool = False) -> Console:
-    """Into a pipe, nothing is wrapped or cut."""
-    width = None if (sys.stderr if stderr else sys.stdout).isatty() else 10_000
-    return Console(stderr=stderr, markup=False, emoji=False, highlight=False, width=width)
+    """Into a pipe, nothing is wrapped or cut. It sends its own styles, so give it harmless text."""
+    stream = unguarded(sys.stderr if stderr else sys.stdout)
+    width = None if stream.isatty() else 10_000
+    return Console(file=stream, markup=False, emoji=False, highlight=False, width=width)
 
 
 def say(text: str = "", style: str = "") -> None:
