@@ -75,7 +75,10 @@ def restore(context: typer.Context, file: File, workspace: Folder = None) -> Non
 @app.command()
 def reader(
     context: typer.Context,
-    name: Annotated[str, typer.Argument(help="The role.")] = "spanlife_reader",
+    name: Annotated[
+        str | None,
+        typer.Argument(help="The role; by default SPANLIFE_READER_ROLE, or spanlife_reader."),
+    ] = None,
     workspace: Folder = None,
 ) -> None:
     """Give a role the results to read. Its password comes from SPANLIFE_READER_PASSWORD."""
@@ -83,7 +86,10 @@ def reader(
     from service.database import connect, reader_role
     from service.settings import Settings
 
-    secret = Settings().reader_password
+    settings = Settings()
+    secret = settings.reader_password
+    if name is None:
+        name = settings.reader_role or reader_role.DEFAULT_NAME
     with connect.open_migrated(folder_of(context, workspace)) as db:
         made = reader_role.provide(db, name, secret.get_secret_value() if secret else None)
     terminal.say(f"The {'new ' * made}role {name} can read the schema results.")

@@ -24,13 +24,13 @@ def sql(
 ) -> None:
     """Run a read-only query."""
     from service.console import rows
-    from service.database import connect, read_only
+    from service.database import query_login, read_only
 
     if as_json and as_csv:
         raise UsageError("give either --json or --csv")
     write = rows.write_json if as_json else rows.write_csv if as_csv else rows.write_table
     with (
-        connect.open_results(folder_of(context, workspace)) as db,
+        query_login.connection_for(folder_of(context, workspace), query) as db,
         read_only.read_only(db, query) as (columns, found),
     ):
         write([column.name for column in columns], found)

@@ -6,6 +6,7 @@ from psycopg import sql
 from pipelines.postgres.database import Connection, DatabaseError, scalar
 from service.errors import UsageError
 
+DEFAULT_NAME = "spanlife_reader"
 _GRANTS = """
     GRANT CONNECT ON DATABASE {database} TO {role};
     GRANT USAGE ON SCHEMA results TO {role};
