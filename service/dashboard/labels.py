@@ -25,6 +25,7 @@ ALERTS = {
     "quarantine": "Quarantine",
     "drift": "Sensor drift",
     "failed_run": "Failed run",
+    "overdue_run": "Overdue run",
 }
 CHECKS = {
     "flm3": "EN 1993-2, FLM3",

@@ -1,7 +1,7 @@
 """The templates, in which everything that is not markup of our own is escaped."""
 
 import json
-from functools import cache
+from functools import cache, partial
 from typing import Any
 from urllib.parse import urlencode
 
@@ -13,14 +13,15 @@ from service.explain import confidence
 from service.formatting import counted, figure, years
 
 
-def link(path: str, /, **values: Any) -> str:
+def link(base: str, path: str, /, **values: Any) -> str:
     """Names go in the query, where a slash or two dots in one cannot change the path."""
     query = urlencode({key: value for key, value in values.items() if value not in (None, "")})
-    return f"{path}?{query}" if query else path
+    return f"{base}{path}?{query}" if query else base + path
 
 
-def render(template: str, **context: Any) -> str:
-    return _environment().get_template(template).render(context)
+def render(template: str, base: str = "", /, **context: Any) -> str:
+    """The page, with every link under the sub-path `base`."""
+    return _environment(base).get_template(template).render(context)
 
 
 def _picture(chart: Any) -> str:
@@ -47,7 +48,7 @@ def _flow(value: Any) -> str:
 
 
 @cache
-def _environment() -> jinja2.Environment:
+def _environment(base: str) -> jinja2.Environment:
     environment = jinja2.Environment(
         loader=jinja2.PackageLoader("service.dashboard"),
         autoescape=True,
@@ -57,7 +58,7 @@ def _environment() -> jinja2.Environment:
         auto_reload=False,
     )
     environment.globals |= {
-        "link": link,
+        "link": partial(link, base),
         "words": labels,
         "confidence": confidence,
         "version": spanlife.__version__,

@@ -7,11 +7,10 @@ from urllib.parse import parse_qsl, urlsplit
 from fastapi import Depends, HTTPException, Request
 from fastapi.security import HTTPAuthorizationCredentials, HTTPBearer
 
-from service.web import tokens
+from service.web import proxies, tokens
 from service.web.site import TheSite
 from service.web.tokens import Holder
 
-COOKIE = "spanlife"
 LONGEST_FORM = 4096
 _Bearer = Annotated[HTTPAuthorizationCredentials | None, Depends(HTTPBearer(auto_error=False))]
 
@@ -31,7 +30,7 @@ def _by_header(site: TheSite, given: _Bearer) -> Holder | None:
 
 
 def _by_cookie(site: TheSite, request: Request) -> Holder | None:
-    if not (cookie := request.cookies.get(COOKIE)):
+    if not (cookie := request.cookies.get(site.cookie)):
         return None
     with site.connection() as db:
         holder = request.state.holder = tokens.signed_in(db, cookie)
@@ -42,9 +41,13 @@ _Header = Annotated[Holder | None, Depends(_by_header)]
 _Cookie = Annotated[Holder | None, Depends(_by_cookie)]
 
 
-async def reader(site: TheSite, header: _Header, cookie: _Cookie) -> None:
-    if site.is_guarded and not (header or cookie):
+async def reader(site: TheSite, request: Request, header: _Header, cookie: _Cookie) -> None:
+    if header or cookie:
+        return
+    if site.is_guarded:
         raise _unknown("Reading needs a token here.")
+    if proxies.is_forwarded(request):
+        raise _unknown("Reading through a proxy, or with HTTP/1.0, needs a token.")
 
 
 def _writing(holder: Holder | None) -> Holder:
@@ -66,7 +69,9 @@ async def _form(request: Request) -> dict[str, str]:
     host = request.headers["host"].lower()
     same_origin = origin is None or origin.lower().partition("://")[2] == host
     if not (fetched == "same-origin" if fetched else same_origin):
-        raise HTTPException(403, "This form was sent from another site.")
+        raise HTTPException(
+            403, "This form was sent from another site, or a proxy did not pass on its Host header."
+        )
     body = b""
     async for piece in request.stream():
         if len(body := body + piece) > LONGEST_FORM:

@@ -8,7 +8,7 @@ from typing import Any
 import psycopg
 from fastapi import FastAPI, Request, Response
 from fastapi.exceptions import RequestValidationError
-from fastapi.responses import JSONResponse, PlainTextResponse, RedirectResponse
+from fastapi.responses import JSONResponse, PlainTextResponse
 from fastapi.staticfiles import StaticFiles
 from starlette.exceptions import HTTPException
 from starlette.middleware.gzip import GZipMiddleware
@@ -17,7 +17,7 @@ import spanlife
 from pipelines.postgres.database import DatabaseError
 from pipelines.runtime.progress import log
 from service.errors import UsageError
-from service.web import access, api, forms, health, openapi, pages, uploads
+from service.web import access, api, forms, health, openapi, pages, proxies, uploads
 from service.web.site import Site
 
 _HEADERS = {
@@ -40,6 +40,8 @@ def create_app(site: Site) -> FastAPI:
     app.mount("/static", StaticFiles(directory=str(files("service.dashboard") / "static")))
     app.add_middleware(GZipMiddleware, compresslevel=1)
     app.middleware("http")(_guard)
+    # The last to be added is the first to see a request.
+    app.add_middleware(lambda inner: proxies.UnderBase(inner, site.base))
     for kind in (HTTPException, RequestValidationError, UsageError, DatabaseError, psycopg.Error):
         app.add_exception_handler(kind, _answer)
     return app
@@ -59,10 +61,10 @@ async def _guard(request: Request, proceed: Callable[[Request], Awaitable[Respon
 def _answer(request: Request, error: Exception) -> Response:
     code, message = _in_words(error)
     headers: Any = getattr(error, "headers", None)
-    if request.url.path.startswith(_FOR_PROGRAMS):
+    if proxies.route_path(request).startswith(_FOR_PROGRAMS):
         return JSONResponse({"detail": message}, code, headers)
     if code == HTTPStatus.UNAUTHORIZED and request.method == "GET":
-        return RedirectResponse("/sign-in", HTTPStatus.SEE_OTHER)
+        return pages.redirect(request.app.state.site, "/sign-in")
     page = pages.show(request, "error.html", title=HTTPStatus(code).phrase, message=message)
     return Response(page.body, code, headers, page.media_type)
 

@@ -37,6 +37,8 @@ _PAGING = {
 @router.get("/api/v1/openapi.json")
 def document(request: Request, site: TheSite) -> dict[str, Any]:
     found: dict[str, Any] = deepcopy(request.app.openapi())
+    if site.base:
+        found["servers"] = [{"url": site.base}]
     schemas = found["components"]["schemas"]
     # Every error here is one sentence.
     schemas["HTTPValidationError"]["properties"]["detail"] = {"type": "string"}

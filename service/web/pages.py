@@ -7,15 +7,15 @@ from pathlib import Path
 from typing import Annotated, Any, Literal, TypeVar
 
 from fastapi import APIRouter, Depends, HTTPException, Query, Request, Response
-from fastapi.responses import HTMLResponse
+from fastapi.responses import HTMLResponse, RedirectResponse
 
 from service.dashboard import bridge as bridges
 from service.dashboard import detail as details
 from service.dashboard import dynamics, fleet, operations, report
 from service.dashboard.rendering import render
 from service.explain import steps
-from service.web import access
-from service.web.site import TheSite
+from service.web import access, proxies
+from service.web.site import Site, TheSite
 
 router = APIRouter(dependencies=[Depends(access.reader)], include_in_schema=False)
 
@@ -25,9 +25,12 @@ _Found = TypeVar("_Found")
 
 def show(request: Request, template: str, **context: Any) -> HTMLResponse:
     holder = getattr(request.state, "holder", None)
-    return HTMLResponse(
-        render(template, path=request.url.path, holder=holder, paper=False, **context)
-    )
+    base, path = request.app.state.site.base, proxies.route_path(request)
+    return HTMLResponse(render(template, base, path=path, holder=holder, paper=False, **context))
+
+
+def redirect(site: Site, path: str) -> RedirectResponse:
+    return RedirectResponse(site.base + path, 303)
 
 
 def _there(found: _Found | None, what: str) -> _Found:

@@ -22,6 +22,9 @@ class Scheduler(Protocol):
     @property
     def is_alive(self) -> bool: ...
 
+    @property
+    def is_overdue(self) -> bool: ...
+
     def request(self) -> None: ...
 
 
@@ -30,8 +33,12 @@ class Site:
         self.folder, self.settings, self.runs = folder, settings, runs
         named = {name.lower() for name in settings.allowed_hosts}
         self.hosts = LOOPBACK_NAMES | named | {host.lower()}
-        # Another name means a proxy, through which anyone may come.
-        self.is_guarded = settings.require_token or not all(map(_is_loopback, self.hosts))
+        self.base = settings.base_path
+        # Of two services on one host, neither must be sent the other's cookie under its own name.
+        self.cookie = "spanlife" + self.base.replace("/", ".")
+        # Another name or a sub-path means a proxy, through which anyone may come.
+        is_local = all(map(_is_loopback, self.hosts)) and not self.base
+        self.is_guarded = settings.require_token or not is_local
         self.pool: ConnectionPool[Any] = ConnectionPool(
             lambda: database.conninfo(database_url(folder)),
             kwargs=database.OPTIONS,

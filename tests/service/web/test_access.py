@@ -13,7 +13,7 @@ ROUTES = [
 WRITING = sorted(
     route.path.replace("{alert_id}", "1").replace("{source:path}", "wim")
     for route in ROUTES
-    if route.methods != {"GET"} and route.path not in ("/sign-in", "/sign-out")
+    if "POST" in route.methods and route.path not in ("/sign-in", "/sign-out")
 )
 OPEN_TO_ALL = {"/healthz", "/readyz", "/sign-in"}
 FILE = "\n".join([WIM_HEADER, *axles("2024-03-01", 3), ""])

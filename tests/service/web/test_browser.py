@@ -1,50 +1,22 @@
-"""The dashboard in Chromium. Screenshots go to the folder in SPANLIFE_TEST_SCREENSHOTS."""
+"""The dashboard in Chromium."""
 
-import os
 import re
 from contextlib import contextmanager
-from pathlib import Path
 
 import pytest
-from playwright.sync_api import expect, sync_playwright
+from playwright.sync_api import expect
 
-from tests.support import programs, ratings
+from tests.support import ratings
+from tests.support.browser import follow, look, watched_page
 from tests.support.site import WIM_HEADER, axles, fleet
 
 MARKUP = "<img src=x onerror=alert(1)>&amp;'\"{{7*7}}"
-expect.set_options(timeout=30_000)
 
 
 @contextmanager
 def visiting(site, **options):
-    """A page on the site's dashboard. It may log no error, and ask nothing of another host."""
-    program, faults = programs.find("chromium", "chromium", "google-chrome"), []
-    with site.serving() as address, sync_playwright() as playwright:
-        browser = playwright.chromium.launch(executable_path=program)
-        page = browser.new_page(base_url=address, **options)
-        page.on("console", lambda said: said.type == "error" and faults.append(said.text))
-        page.on("pageerror", faults.append)
-        page.on("dialog", lambda dialog: (faults.append(dialog.message), dialog.dismiss()))
-        page.on(
-            "request",
-            lambda asked: asked.url.startswith((address, "data:")) or faults.append(asked.url),
-        )
-        page.goto("/")
+    with site.serving() as address, watched_page(address, **options) as page:
         yield page
-        browser.close()
-    assert faults == []
-
-
-def look(page, name, charts=0):
-    expect(page.locator(".chart")).to_have_count(charts)
-    expect(page.locator(".chart .cartesianlayer")).to_have_count(charts)
-    assert page.evaluate("document.documentElement.scrollWidth <= innerWidth")
-    if folder := os.environ.get("SPANLIFE_TEST_SCREENSHOTS"):
-        page.screenshot(path=Path(folder) / f"{name}.png", full_page=True)
-
-
-def follow(page, name):
-    page.get_by_role("link", name=name, exact=True).first.click()
 
 
 def test_from_the_fleet_to_a_detail_to_its_report_on_a_tablet(demo):
