@@ -10,9 +10,11 @@ x-program: &program
   security_opt: ["no-new-privileges:true"]
   restart: unless-stopped
 
-x-database: &database
+x-environment: &environment
   SPANLIFE_DATABASE_URL: postgresql://spanlife@database/spanlife
   PGPASSWORD: ${SPANLIFE_OWNER_PASSWORD:?set it in docker/.env}
+  SPANLIFE_LOG_FORMAT: ${SPANLIFE_LOG_FORMAT:-json}
+  SPANLIFE_LOG_LEVEL:
 
 services:
   database:
@@ -39,7 +41,7 @@ services:
     <<: *program
     restart: "no"
     command: [db, reader]
-    environment: *database
+    environment: *environment
     healthcheck: {disable: true}
     depends_on:
       database: {condition: service_healthy}
@@ -48,13 +50,24 @@ services:
     <<: *program
     stop_grace_period: 40s
     environment:
-      <<: *database
+      <<: *environment
+      # `spanlife sql` logs in as the role that roles.sql makes.
+      SPANLIFE_READER_ROLE: spanlife_reader
+      SPANLIFE_READER_PASSWORD: ${SPANLIFE_READER_PASSWORD:?set it in docker/.env}
       SPANLIFE_ALLOWED_HOSTS:
+      SPANLIFE_BASE_PATH:
       SPANLIFE_DASK_SCHEDULER:
+      SPANLIFE_HEARTBEAT_URL:
       SPANLIFE_MAIL_FROM:
       SPANLIFE_MAIL_TO:
+      SPANLIFE_MAX_CONNECTIONS:
+      SPANLIFE_MAX_RUN_MINUTES:
+      SPANLIFE_MAX_UPLOAD_MB:
+      SPANLIFE_REQUIRE_TOKEN:
       SPANLIFE_SMTP_URL:
+      SPANLIFE_WEBHOOK_FORMAT:
       SPANLIFE_WEBHOOK_URL:
+      SPANLIFE_WORKERS:
     ports: ["127.0.0.1:8000:8000"]
     networks: [default, workers]
     volumes:

@@ -8,7 +8,6 @@ import json
 import os
 import re
 import shutil
-import socket
 import subprocess
 import sys
 import tempfile
@@ -21,7 +20,8 @@ import pytest
 import yaml
 
 from service.database import embedded, postgres_builds
-from tests.support import busy, programs
+from service.settings import Settings
+from tests.support import busy, programs, proxy
 from tests.support.site import COMMAND, WIM_HEADER, Site, axles
 
 DOCKER = Path(__file__).parents[2] / "docker"
@@ -55,20 +55,20 @@ def stack():
 
 @pytest.fixture
 def port(stack):
-    """Of a new server that has the roles of roles.sql."""
+    """Of a new server that has the roles of roles.sql, and offers TLS."""
     tools = programs.debian_postgres()
     folder = folder_of(stack, "postgres")
-    with socket.create_server(("127.0.0.1", 0)) as probe:
-        port = probe.getsockname()[1]
+    port = proxy.free_port()
 
     def call(tool, *arguments, **options):
         options |= as_user("postgres") | {"cwd": folder, "stdout": subprocess.DEVNULL}
         subprocess.run([tools / tool, *map(str, arguments)], check=True, **options)
 
     call("initdb", "-D", "data", "--auth-host=scram-sha-256", "--auth-local=trust", "--no-sync")
-    settings = (
-        f"-h 127.0.0.1 -p {port} -k {folder} -F -c TimeZone=Asia/Kathmandu -c DateStyle=German"
-    )
+    proxy.certify(folder / "data/server.crt", key := folder / "data/server.key")
+    os.chown(key, folder.stat().st_uid, -1)
+    settings = f"-h 127.0.0.1 -p {port} -k {folder} -F -c ssl=on"
+    settings += " -c TimeZone=Asia/Kathmandu -c DateStyle=German"
     call("pg_ctl", "-D", "data", "-l", "log", "-o", settings, "start")
     stack.callback(call, "pg_ctl", "-D", "data", "-m", "immediate", "stop")
     where = "-h", folder, "-p", port, "-d", "postgres", "-v", "ON_ERROR_STOP=1"
@@ -158,6 +158,54 @@ def test_from_the_embedded_database_to_a_service_on_postgresql_15(on_18, contain
     reader = {"user": "spanlife_reader", "password": SECRETS["SPANLIFE_READER_PASSWORD"]}
     with psycopg.connect(container.url, **reader) as db:
         assert db.execute("SELECT count(*) FROM detail_status").fetchone() == (2,)
+
+    fixed = COMPOSE["services"]["spanlife"]["environment"]["SPANLIFE_READER_ROLE"]
+    container.how["env"] |= SECRETS | {"SPANLIFE_READER_ROLE": fixed}
+    assert "spanlife_reader" in container.command("sql", "SELECT session_user")[0]
+
+
+def test_compose_passes_on_every_setting_and_the_example_names_it():
+    settings = {f"SPANLIFE_{name.upper()}" for name in Settings.model_fields}
+    environment = COMPOSE["services"]["spanlife"]["environment"]
+    assert environment.keys() - {"PGPASSWORD"} == settings
+    adjustable = settings - {"SPANLIFE_DATABASE_URL", "SPANLIFE_READER_ROLE"}
+    for name in adjustable:
+        assert environment[name] is None or environment[name].startswith(f"${{{name}:")
+    named = re.findall(r"^(?:# )?(SPANLIFE_\w+)=", (DOCKER / "env.example").read_text(), re.M)
+    assert sorted(named) == sorted({*adjustable, "SPANLIFE_OWNER_PASSWORD"})
+
+
+# It gives up root only after the imports, since another user may be unable to read this checkout.
+IS_ENCRYPTED = """
+import encodings.idna, os, sys
+from pipelines.postgres import database
+if os.geteuid() == 0:
+    os.setuid(65534)
+with database.connect(sys.argv[1]) as db:
+    print(db.pgconn.ssl_in_use)
+"""
+
+
+def test_the_unit_has_a_home_in_which_libpq_can_look_for_certificates(stack, port):
+    """A folder stands for the unit's file system, in which ProtectHome has closed /home."""
+    unit = (DOCKER / "spanlife.service").read_text()
+    [home], [state] = (re.findall(rf"\b{key}=(\S+)", unit) for key in ("HOME", "StateDirectory"))
+    root = folder_of(stack, None)
+    root.chmod(0o755)
+    (root / "var/lib" / state).mkdir(parents=True)
+    (root / "home").mkdir(mode=0)
+    assert Path(f"{root}{home}").is_dir()
+
+    def is_encrypted(home, mode):
+        url = f"postgresql://spanlife@127.0.0.1:{port}/spanlife?sslmode={mode}"
+        environment = {"HOME": f"{root}{home}", "PGPASSWORD": SECRETS["SPANLIFE_OWNER_PASSWORD"]}
+        command = [sys.executable, "-c", IS_ENCRYPTED, url]
+        ended = subprocess.run(command, env=environment, capture_output=True, text=True)
+        return ended.stdout.strip() or ended.stderr
+
+    assert is_encrypted(home, "require") == is_encrypted(home, "prefer") == "True"
+    assert "Permission denied" in is_encrypted("/home/spanlife", "require")
+    assert is_encrypted("/home/spanlife", "prefer") == "False"
 
 
 def test_the_compose_file_has_no_default_password_and_no_port_for_others():
