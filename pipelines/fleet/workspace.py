@@ -1,12 +1,12 @@
 """A workspace: a folder with a fleet file, and the files that this names."""
 
-import glob
 import hashlib
 import os
 from dataclasses import dataclass
-from functools import partial
+from functools import cached_property, partial
 from pathlib import Path
 
+from pipelines.fleet.listing import Listing, inbox_of
 from schemas.fleet.load import read_fleet
 from schemas.fleet.model import Fleet
 from schemas.fleet.sources import FileSource
@@ -30,27 +30,31 @@ class Workspace:
         return cls(folder, read_fleet(folder / FLEET_FILE, partial(_influence_table, folder)))
 
     def files_of(self, source: FileSource) -> dict[str, str]:
-        """The paths of its files as they are now, in order of the names that they are stored under.
+        """The paths of its files that can be found now, by the names that they are stored under."""
+        return self.named(self.listing_of(source))
 
-        They are plain text, since making a `Path` takes longer than looking at a file.
-        """
-        found, top = {}, os.path.join(os.path.normpath(self.folder.absolute()), "")  # noqa: PTH118
-        for pattern in (*source.files, f"{uploads_of(source.id)}/*"):
-            # Path.glob takes no absolute pattern, and would pick up hidden temporary files.
-            for match in glob.glob(_any_case(pattern), root_dir=top, recursive=True):  # noqa: PTH207
-                path = os.path.normpath(match if match.startswith(os.sep) else top + match)
-                if os.path.isfile(path) and not path.endswith(os.sep + FLEET_FILE):  # noqa: PTH113
-                    name = os.fsencode(path.removeprefix(top))
-                    found[name.decode(errors="backslashreplace")] = path
-        return dict(sorted(found.items()))
+    def listing_of(self, source: FileSource) -> Listing:
+        listing = Listing()
+        uploads, everything = inbox_of(self._top, f"{uploads_of(source.id)}/*")
+        listing.add(uploads, everything)
+        # That folder is the service's, and no inbox that a user could miss.
+        del listing.inboxes[uploads]
+        for pattern in source.files:
+            listing.add(*inbox_of(self._top, pattern))
+        return listing
 
+    def named(self, listing: Listing) -> dict[str, str]:
+        """Its files by their names, in the order of these."""
+        records = (path for path in listing.files if not path.endswith(os.sep + FLEET_FILE))
+        return dict(sorted((self.name_of(path), path) for path in records))
 
-def _any_case(pattern: str) -> str:
-    """Let *.csv find DATA.CSV, which would otherwise be passed over in silence."""
-    stem, dot, ending = pattern.rpartition(".")
-    if not dot or not ending.isalnum():
-        return pattern
-    return stem + dot + "".join(f"[{letter.lower()}{letter.upper()}]" for letter in ending)
+    def name_of(self, path: str) -> str:
+        """An absolute path as it is stored and shown: relative, if it lies in the workspace."""
+        return os.fsencode(path.removeprefix(self._top)).decode(errors="backslashreplace")
+
+    @cached_property
+    def _top(self) -> str:
+        return os.path.join(os.path.normpath(self.folder.absolute()), "")  # noqa: PTH118
 
 
 def _influence_table(folder: Path, name: str, column: str) -> tuple[list[float], list[float]]:

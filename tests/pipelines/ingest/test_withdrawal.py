@@ -1,6 +1,5 @@
 """Withdrawing a file equals never having had it."""
 
-import shutil
 from pathlib import Path
 
 import numpy as np
@@ -57,7 +56,8 @@ def live_through(site, seed, without=None):
                     site.write(f"{FOLDERS[kind]}/{name}.csv", content)
         site.run()
     for folder in FOLDERS.values():
-        shutil.rmtree(site.folder / folder)
+        for path in (site.folder / folder).iterdir():
+            path.unlink()
     return {kind: [name for run in runs for name in run] for kind, runs in histories.items()}
 
 
