@@ -2,7 +2,7 @@
 
 from pipelines.fleet.stored import StoredFleet, StoredSource
 from pipelines.fleet.workspace import Workspace
-from pipelines.ingest import planning
+from pipelines.ingest import inbox, planning
 from pipelines.outcome import Outcome, cause_of
 from pipelines.postgres.database import Connection
 from pipelines.records import changes
@@ -38,7 +38,7 @@ def _ingest_source(
     outcome: Outcome,
 ) -> None:
     reading = reading_hash(workspace.fleet, source)
-    present = workspace.files_of(source.settings)
+    present = inbox.present_files(db, workspace, source, outcome)
     plan = planning.plan(db, source.id, reading, present, source.settings.reads_names)
     for name, reason in plan.still_rejected:
         log.warning("%s is unchanged and still not loaded: %s", name, reason)
