@@ -32,6 +32,8 @@ class Code(StrEnum):
     STALE_RECORDS = "stale_records"
     UNKNOWN_PAST = "unknown_past"
     IMPLAUSIBLE_STRESS = "implausible_stress"
+    UNLIKELY_SETTING = "unlikely_setting"
+    IMPLAUSIBLE_WEIGHTS = "implausible_weights"
     NEAR_CUTOFF = "near_cutoff"
 
 

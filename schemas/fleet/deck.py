@@ -5,8 +5,8 @@ from typing import Annotated, Any, Literal
 
 from pydantic import Field, ValidationInfo, model_validator
 
-from schemas.fleet.line import Line
-from schemas.fleet.values import Name, one_or_more
+from schemas.fleet.line import Line, points_in
+from schemas.fleet.values import DecimalMark, Name, one_or_more
 from spanlife import influence
 from spanlife.influence import InfluenceLine
 from spanlife.road.decks import Deck, Surface
@@ -16,6 +16,7 @@ class _Deck(Line):
     """The points of its file become part of the settings, so an edit there counts as one here."""
 
     file: Name
+    decimal: DecimalMark | None = None
     points: dict[str, tuple[float, ...]]
 
     @classmethod
@@ -29,8 +30,7 @@ class _Deck(Line):
             return data
         points = {}
         for column in cls._columns(data) if isinstance(data.get("file"), str) else ():
-            assert info.context is not None
-            points["position_m"], points[column] = info.context(data["file"], column)
+            points["position_m"], points[column] = points_in(data, column, info)
         return {**data, "points": points}
 
     def build(self) -> InfluenceLine:

@@ -3,7 +3,8 @@
 from datetime import date
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import Field, PlainValidator, model_validator
+from pydantic import BeforeValidator, Field, PlainValidator, model_validator
+from pydantic.json_schema import SkipJsonSchema
 
 from schemas.fleet.code_check import CodeCheck
 from schemas.fleet.events import Event, in_order
@@ -32,6 +33,10 @@ def _dynamic_factor(value: Any) -> float | str:
     except (TypeError, ValueError):
         pass
     raise ValueError(f"expected a number from 1 to 5, or {', '.join(names)}")
+
+
+def _no_key(_: Any) -> None:
+    raise ValueError("unknown key; accept_warnings accepts a warning")
 
 
 class Detail(Section):
@@ -63,6 +68,9 @@ class Detail(Section):
     uncertainty: Uncertainty = Uncertainty()
     crack_growth: CrackGrowth | None = None
     code_check: CodeCheck = CodeCheck()
+    # The warnings of `check` that bear on it. They are a field, and yet no key of the file, so
+    # that every hash of the detail changes when one comes or goes.
+    slips: SkipJsonSchema[Annotated[dict[Code, str] | None, BeforeValidator(_no_key)]] = None
 
     @property
     def partial_factor(self) -> float:

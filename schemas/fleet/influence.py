@@ -1,12 +1,13 @@
 """Influence lines in the fleet file. Each builds a line in MPa per kN of axle load."""
 
+from collections.abc import Sequence
 from typing import Annotated, Any, Literal
 
 from pydantic import Field, ValidationInfo, model_validator
 
 from schemas.fleet.deck import DeckLines, DeckSurface
-from schemas.fleet.line import Line
-from schemas.fleet.values import Name, NotNegative, Positive
+from schemas.fleet.line import Line, points_in
+from schemas.fleet.values import DecimalMark, Name, NotNegative, Positive
 from spanlife import influence
 from spanlife.influence import InfluenceLine
 from spanlife.road import lambdas
@@ -19,10 +20,33 @@ _SCALES = ("peak_mpa_per_kn", "section_modulus_m3", "shear_area_m2")
 class _Beam(Line):
     peak_mpa_per_kn: float | None = None
 
-    def _is_plainly_sound(self) -> bool:
+    def _geometry(self) -> tuple[Sequence[float], float]:
+        """Its spans, and the place of its section."""
         given = vars(self)
         spans = given.get("spans_m") or [given["span_m"]]
-        at = spans[0] / 2 if given["at_m"] is None else given["at_m"]
+        return spans, spans[0] / 2 if given["at_m"] is None else given["at_m"]
+
+    def sketch(self) -> tuple[float, float]:
+        """From the span that holds the section, since building a line takes far longer."""
+        given, (spans, at) = vars(self), self._geometry()
+        index = 0
+        while index < len(spans) - 1 and at > spans[index]:
+            at, index = at - spans[index], index + 1
+        length = spans[index]
+        peak = 1.0 if "shear_area_m2" in given else at * (length - at) / length
+        beside = index + (1 if 2 * at > length else -1)
+        if given["shape"] == "fixed_end_moment":
+            peak = 0.09 * length
+        elif given["shape"] != "simple_span_moment" and 0 <= beside < len(spans):
+            # Near an inner support, the longer of the two spans decides.
+            if min(at, length - at) < 0.1 * length:
+                length = max(length, spans[beside])
+            peak = max(peak, 0.1 * length) if "section_modulus_m3" in given else peak
+        size = given.get("section_modulus_m3") or given.get("shear_area_m2")
+        return peak * 1e-3 / size if size else abs(self.peak_mpa_per_kn or 0.0), length
+
+    def _is_plainly_sound(self) -> bool:
+        given, (spans, at) = vars(self), self._geometry()
         scales = [abs(given[key]) for key in _SCALES if given.get(key) is not None]
         sizes = [*scales, *spans, at, sum(spans) - at]
         return len(scales) == 1 and min(sizes) > 1e-5 and max(sizes) < 1e5
@@ -141,6 +165,7 @@ class Table(Line):
     shape: Literal["table"]
     file: Name | None = None
     column: Name | None = None
+    decimal: DecimalMark | None = None
     positions_m: tuple[float, ...]
     mpa_per_kn: tuple[float, ...]
 
@@ -148,12 +173,15 @@ class Table(Line):
     @classmethod
     def _read_file(cls, data: Any, info: ValidationInfo) -> Any:
         # The points become part of the settings, so an edit of the file counts as an edit here.
-        if not isinstance(data, dict) or not isinstance(data.get("file"), str):
+        if not isinstance(data, dict):
+            return data
+        if not isinstance(data.get("file"), str):
+            if "decimal" in data:
+                raise ValueError("decimal is that of a file; the fleet file always has a point")
             return data
         if "positions_m" in data or "mpa_per_kn" in data:
             raise ValueError("give either file, or positions_m and mpa_per_kn")
-        assert info.context is not None
-        positions, ordinates = info.context(data["file"], str(data.get("column", "mpa_per_kn")))
+        positions, ordinates = points_in(data, str(data.get("column", "mpa_per_kn")), info)
         return {**data, "positions_m": positions, "mpa_per_kn": ordinates}
 
     def build(self) -> InfluenceLine:

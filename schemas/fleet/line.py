@@ -1,13 +1,29 @@
 """What every kind of influence line in the fleet file has."""
 
-from typing import Annotated, Self
+from collections.abc import Callable, Sequence
+from typing import Annotated, Any, Self, TypeAlias, get_args
 
-from pydantic import Field, model_validator
+import numpy as np
+from pydantic import Field, ValidationInfo, model_validator
 
-from schemas.fleet.values import Concept, Positive, Section
+from schemas.fleet.values import Concept, DecimalMark, Positive, Section
 from spanlife.influence import InfluenceLine
 from spanlife.road.decks import Deck
 from spanlife.road.lambdas import Region
+
+Points: TypeAlias = tuple[Sequence[float], Sequence[float]]
+# From a file's name, a column and a decimal mark to its points; raises ValueError with the cause.
+TableReader: TypeAlias = Callable[..., Points]
+
+
+def points_in(settings: dict[str, Any], column: str, info: ValidationInfo) -> Points:
+    """The positions in a line's `file`, and the values of one of its columns."""
+    read: TableReader | None = info.context
+    assert read is not None
+    decimal = settings.get("decimal")
+    if decimal not in (None, *get_args(DecimalMark)):
+        raise ValueError(f"decimal is point or comma, not '{decimal}'")
+    return read(settings["file"], column, *filter(None, [decimal]))
 
 
 class Line(Section):
@@ -17,6 +33,12 @@ class Line(Section):
 
     def build(self) -> InfluenceLine:
         raise NotImplementedError
+
+    def sketch(self) -> tuple[float, float]:
+        """The height in MPa/kN and the length in m of a triangle that is roughly this line."""
+        line = self.build()
+        peak, sizes = abs(line.peak), np.abs(line.ordinates)
+        return peak, float(np.diff(line.positions_m) @ (sizes[1:] + sizes[:-1])) / peak
 
     def in_knm(self) -> InfluenceLine | None:
         """The line of a bending moment, before it is turned into stress."""

@@ -1,21 +1,24 @@
 """From a fleet file to its model, or to a list of faults that each name a line and a key."""
 
 import gc
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from pathlib import Path
-from typing import Any, Literal, TypeAlias, get_args, get_origin
+from typing import Any, Literal, get_args, get_origin
 
 from pydantic import BaseModel, ValidationError
 from pydantic_core import ErrorDetails
 
 from schemas.fleet.checks import fleet as consistency
 from schemas.fleet.checks import names
+from schemas.fleet.checks.names import Faults
+from schemas.fleet.line import TableReader
 from schemas.fleet.model import Fleet
+from schemas.fleet.slips import outcome, reach
+from schemas.fleet.slips.keys import models_in
+from schemas.fleet.slips.numbers import Numbers
+from schemas.fleet.slips.slip import Slip
 from schemas.fleet.yaml_lines import Document, Fault, FleetError, Place, parse
 from schemas.suggestions import suggest
-
-# From a file name and a column to positions and ordinates; raises ValueError with the cause.
-TableReader: TypeAlias = Callable[[str, str], tuple[Sequence[float], Sequence[float]]]
 
 _PLAIN_WORDS = {
     "missing": "this key is missing",
@@ -47,20 +50,52 @@ def _read(path: Path, read_table: TableReader) -> Fleet:
         raise FleetError(str(path), [Fault(0, "", cause)]) from None
     except OSError as error:
         raise FleetError(str(path), [Fault(0, "", str(error.strerror))]) from None
-    for place, cause in names.faults(document.data):
-        document.add_fault(place, cause)
+    numbers = Numbers(document.data, document.text)
+    faults, slips = list(names.faults(numbers.data)), numbers.slips
     try:
-        fleet = Fleet.model_validate(_without_empty_keys(document.data), context=read_table)
+        fleet = Fleet.model_validate(_without_empty_keys(numbers.data), context=read_table)
     except ValidationError as error:
-        for found in error.errors():
-            _report(found, document)
+        faults += filter(None, map(_fault_of, error.errors()))
     else:
-        if not document.faults:
-            for place, cause in consistency.faults(fleet):
-                document.add_fault(place, cause)
+        if not faults and not document.faults:
+            faults += consistency.faults(fleet)
+            if not any(slip.is_impossible for slip in slips):
+                named = {slip.place for slip in slips}
+                slips += (slip for slip in outcome.slips(fleet) if slip.place not in named)
+    for place, cause in _explained(faults, slips):
+        document.add_fault(numbers.as_written(place), cause)
     if document.faults:
         raise FleetError(path.name, document.faults)
-    return fleet
+    return _warned(fleet, slips, numbers, document, path.name) if slips else fleet
+
+
+def _explained(faults: Sequence[tuple[Place, str]], slips: Sequence[Slip]) -> Faults:
+    """The faults with the advice on their values, and the slips that are faults or explain one."""
+    at_key, explained = {slip.place: slip for slip in slips}, set()
+    for place, cause in faults:
+        if slip := at_key.get(place) or at_key.get(place[:-1]):
+            explained.add(slip)
+        yield place, f"{cause}; {slip.advice}" if slip else cause
+    faulty = {place for place, _ in faults}
+    for slip in set(slips) - explained:
+        if slip.is_impossible or slip.place[:-1] in faulty:
+            yield slip.place, slip.cause
+
+
+def _warned(
+    fleet: Fleet, slips: Sequence[Slip], numbers: Numbers, document: Document, name: str
+) -> Fleet:
+    reached = reach.details_under(fleet, numbers.data, slips)
+    warnings, keys = [], {}
+    for slip, places in reached.items():
+        written = numbers.as_written(slip.place)
+        details = (fleet.bridges[int(place[1])].details[int(place[3])] for place in places)
+        is_accepted = places and all(slip.code in detail.accept_warnings for detail in details)
+        kind = f"{'accepted ' if is_accepted else ''}warning {slip.code}"
+        warnings.append(document.fault_at(written, f"{kind}: {slip.cause}"))
+        keys[slip] = str(written[-1])
+    lines = str(FleetError(name, warnings)).splitlines()
+    return reach.with_slips(fleet, reached, keys).with_warnings(lines)
 
 
 def _without_empty_keys(data: Any) -> Any:
@@ -68,7 +103,7 @@ def _without_empty_keys(data: Any) -> Any:
     return {k: v for k, v in data.items() if v is not None} if isinstance(data, dict) else data
 
 
-def _report(error: ErrorDetails, document: Document) -> None:
+def _fault_of(error: ErrorDetails) -> tuple[Place, str] | None:
     place, keys = _follow(error["loc"])
     kind, context, given = error["type"], error.get("ctx", {}), error["input"]
     if kind == "extra_forbidden":
@@ -85,11 +120,11 @@ def _report(error: ErrorDetails, document: Document) -> None:
     elif kind == "value_error":
         cause = str(context["error"])
     elif kind == "too_short" and len(given) >= context["min_length"]:
-        return  # The list only seems short because its items have faults of their own.
+        return None  # The list only seems short because its items have faults of their own.
     else:
         cause = _PLAIN_WORDS.get(kind) or error["msg"].replace("Input should", "should")
         cause += f", not '{given}'" if isinstance(given, str) else ""
-    document.add_fault(place, cause)
+    return place, cause
 
 
 def _unknown_value(given: object, expected: str) -> str:
@@ -112,18 +147,12 @@ def _follow(location: Place) -> tuple[Place, list[str]]:
         elif models:
             fields = {f.alias or name: f for name, f in models[0].model_fields.items()}
             place.append(part)
-            keys = list(fields)
+            keys = [key for key in fields if key != "slips"]
             annotation = fields[part].annotation if part in fields else None
-            models, in_names = _models(annotation), get_origin(annotation) is dict
+            models, in_names = models_in(annotation), get_origin(annotation) is dict
         elif part != "[key]":
             place.append(part)
     return tuple(place), keys
-
-
-def _models(annotation: Any) -> list[type[BaseModel]]:
-    if isinstance(annotation, type) and issubclass(annotation, BaseModel):
-        return [annotation]
-    return [model for argument in get_args(annotation) for model in _models(argument)]
 
 
 def _tags(model: type[BaseModel]) -> list[str]:

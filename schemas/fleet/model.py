@@ -1,8 +1,9 @@
 """The fleet: bridges with their lanes, reference traffic and details; trains; sources."""
 
+from collections.abc import Iterable
 from datetime import tzinfo
 from functools import cached_property
-from typing import Annotated, Any, Literal
+from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, model_validator
 
@@ -127,6 +128,17 @@ class Fleet(Section):
     schedule: Schedule = Schedule()
     alerts: Alerts = Alerts()
     retention: Retention = Retention()
+    _warnings: tuple[str, ...] = ()
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        """A line for each unlikely setting, which names its line in the file and its key."""
+        return self._warnings
+
+    def with_warnings(self, warnings: Iterable[str]) -> Self:
+        warned = self.model_copy()
+        warned._warnings = tuple(warnings)
+        return warned
 
     @model_validator(mode="before")
     @classmethod

@@ -4,6 +4,7 @@ import math
 from dataclasses import dataclass
 from pathlib import Path
 
+from service.calc.tables import columns_in
 from spanlife import influence
 from spanlife.influence import InfluenceLine
 from spanlife.road import dynamics, placing, presets
@@ -45,10 +46,9 @@ class Section:
         if modulus_m3 and (table or effect == "shear"):
             raise ValueError("--section-modulus-m3 is for the moment of a span")
         if table:
-            from pipelines.read.mapping.columns import Column
-            from service.console.input_files import columns_in
+            from pipelines.read.mapping.columns import ORDINATES, POSITIONS
 
-            line = influence.table(*columns_in(table, Column("position_m"), Column("mpa_per_kn")))
+            line = influence.table(*columns_in(table, POSITIONS, ORDINATES))
             spans, at, unit = [], 0.0, "mpa"
         else:
             spans, unit = numbers(span or "", "--span"), "kn" if effect == "shear" else "knm"

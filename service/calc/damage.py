@@ -5,6 +5,7 @@ from typing import Annotated
 import typer
 
 from service.calc import output
+from service.calc.tables import columns_in
 from service.console.options import File, Json
 from service.errors import UsageError
 
@@ -36,9 +37,8 @@ def command(
     import numpy as np
     from pydantic import TypeAdapter
 
-    from pipelines.read.mapping.columns import Column
+    from pipelines.read.mapping.columns import CYCLES, RANGES
     from schemas.fleet.resistance import Resistance
-    from service.console.input_files import columns_in
     from spanlife.categories import catalogue
     from spanlife.life import years_to_limit
     from spanlife.rainflow import Cycles
@@ -53,11 +53,7 @@ def command(
     with output.settings_checked(gamma_mf, gamma_ff, years, prior_damage, damage_limit, growth):
         stated = {key: value for key, value in given.items() if value is not None}
         resistance: Resistance = TypeAdapter(Resistance).validate_python(stated)
-    ranges, counts = columns_in(
-        file,
-        Column("range_mpa", unit="MPa", lowest=0),
-        Column("cycles", ("count", "counts", "n"), lowest=0),
-    )
+    ranges, counts = columns_in(file, RANGES, CYCLES)
     strength = Strength(resistance.build(), gamma_mf, gamma_ff)
     damage = strength.damage(Cycles(ranges, np.zeros(len(ranges)), counts))
     limit, largest = (

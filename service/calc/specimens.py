@@ -1,11 +1,13 @@
 """`calc test-series`."""
 
+from dataclasses import replace
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
 from service.calc import output
+from service.calc.tables import columns_in
 from service.console.options import File, Json
 from service.errors import CommandError
 
@@ -21,15 +23,14 @@ def command(
     as_json: Json = False,
 ) -> None:
     """Turn fatigue tests, with the columns range_mpa, cycles and run_out, into a category."""
-    from pipelines.read.mapping.columns import Column
-    from service.console.input_files import columns_in
+    from pipelines.read.mapping.columns import CYCLES, RANGES, Column
     from spanlife import categories, specimens
 
     output.check_plot(plot)
     ranges, cycles, run_out, include = columns_in(
         file,
-        Column("range_mpa", unit="MPa", lowest=1e-6),
-        Column("cycles", lowest=1),
+        replace(RANGES, lowest=1e-6),
+        replace(CYCLES, others=(), lowest=1),
         Column("run_out", ("durchlaeufer",), flag=False),
         Column("include", flag=True),
     )

@@ -19,6 +19,12 @@ from spanlife.trust.levels import YEAR_DAYS, differ
 MOST_NAMED = 3
 # Fewer repeated counts are taken for the corrections that they seem to be.
 FEWEST_REPEATS = 3
+_WHOLLY_REFUSED = """
+    SELECT count(*) FILTER (WHERE quarantined = records AND records > 0) AS files,
+           sum(quarantined) FILTER (WHERE quarantined = records) AS refused, sum(records) AS records
+    FROM files
+    WHERE source_id = %s AND replaced_at IS NULL AND withdrawn_at IS NULL AND copy_of IS NULL
+"""
 
 
 def refused(case: Case) -> Iterator[Caution]:
@@ -42,6 +48,22 @@ def refused(case: Case) -> Iterator[Caution]:
                 f"Counts are not used for {length(lost.seconds)} out of {length(recent.seconds)}, "
                 f"since a row of each day is in quarantine. {advice}",
                 lost.without(case.account.hours.time).seconds > MATERIAL * recent.seconds,
+            )
+
+
+def refused_files(case: Case) -> Iterator[Caution]:
+    """Where a wrong unit puts whole files in quarantine, no covered time is left to show it."""
+    for kind, source in case.detail.sources.items():
+        if kind in case.coverage.earned and not (kind == "wim" and case.coverage.refused_vehicles):
+            continue
+        [row] = case.db.execute(_WHOLLY_REFUSED, [source.id]).fetchall()
+        if row.files and row.refused > MATERIAL * float(row.records):
+            yield Caution(
+                Code.REFUSED_RECORDS,
+                f"Every row of {counted(row.files, 'file')} of source {source.settings.id} is in "
+                f"quarantine, {row.refused:,} of its {row.records:,} rows. A wrong unit does "
+                "that. See spanlife quarantine, and mend the source's settings.",
+                True,
             )
 
 

@@ -1,4 +1,4 @@
-"""Warnings on the level of stress: one that is implausible, or just under the cut-off."""
+"""Warnings on the level of stress: implausible, from unlikely settings, or near the cut-off."""
 
 from collections.abc import Iterator
 
@@ -35,6 +35,12 @@ def implausible(case: Case) -> Iterator[Caution]:
     else:
         return
     yield Caution(Code.IMPLAUSIBLE_STRESS, f"{seen} {advice}", True)
+
+
+def slips(case: Case) -> Iterator[Caution]:
+    """What `check` finds unlikely in the settings that the detail rests on."""
+    for code, message in (case.detail.settings.slips or {}).items():
+        yield Caution(code, message, True)
 
 
 def near_cutoff(case: Case) -> Iterator[Caution]:

@@ -5,7 +5,7 @@ from itertools import groupby
 import numpy as np
 
 from pipelines.assess.life.case import Case
-from pipelines.assess.warnings import agreement, left_out, sample, streams, stress
+from pipelines.assess.warnings import agreement, left_out, sample, streams, stress, weights
 from spanlife.confidence import Caution, Confidence, confidence_of
 from spanlife.trust.levels import NEAR_DAYS
 
@@ -16,6 +16,7 @@ CHECKS = (
     streams.slow_logger,
     streams.failed_calibration,
     left_out.refused,
+    left_out.refused_files,
     left_out.unassigned,
     left_out.conflicts,
     left_out.repeated_counts,
@@ -29,6 +30,8 @@ CHECKS = (
     sample.stale,
     sample.unknown_past,
     stress.implausible,
+    stress.slips,
+    weights.steer_axles,
     stress.near_cutoff,
 )
 

@@ -6,6 +6,7 @@ from pathlib import Path
 
 import numpy as np
 
+from service.calc.tables import columns_in
 from service.errors import CommandError
 from spanlife.rail.names import models_named
 from spanlife.rail.spectra import Static
@@ -31,10 +32,10 @@ def one_train(name: str) -> Vehicle:
 
 
 def _in_file(path: Path) -> Vehicle:
-    from pipelines.read.mapping.columns import Column
-    from service.console.input_files import columns_in
+    from pipelines.read.mapping.columns import POSITIONS, Column
+    from schemas.quantities import LOAD
 
-    places, loads = columns_in(path, Column("position_m", unit="m"), Column("load_kn", unit="kN"))
+    places, loads = columns_in(path, POSITIONS, Column("load_kn", quantity=LOAD))
     if not ((np.diff(places) > 0).all() and (loads > 0).all() and np.ptp(places) < 10_000):
         raise CommandError(f"{path}: positions must rise, within 10 km, and loads be above zero")
     return Vehicle(tuple(loads.tolist()), tuple(np.diff(places).tolist()), name=path.stem)

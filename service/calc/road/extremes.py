@@ -104,7 +104,7 @@ def command(
 
 def _of_file(path: Path, method: str, years: float, per_year: float | None) -> dict[str, Any]:
     from pipelines.read.mapping.columns import Column
-    from service.console.input_files import columns_in
+    from service.calc.tables import columns_in
     from spanlife.road import characteristic, extremes
 
     if not per_year:

@@ -1,5 +1,6 @@
 """`calc road-lambda` and `calc road-lambda1`."""
 
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -134,9 +135,10 @@ def calibrate(
     as_json: Json = False,
 ) -> None:
     """Calibrate λ₁ for a mix of lorries, or for the records of a site."""
-    from pipelines.read.mapping.columns import Column
+    from pipelines.read.mapping.columns import CYCLES, RANGES
+    from schemas.quantities import CYCLES_OF_100_LORRIES
     from service.calc import beam
-    from service.console.input_files import columns_in
+    from service.calc.tables import columns_in
     from spanlife.lorries import FLM3
     from spanlife.rainflow import Cycles
     from spanlife.road import lambdas
@@ -148,11 +150,8 @@ def calibrate(
         traffic = _mix(mix, modified, lane, lorries_per_year)
         slow = lambdas.LaneTraffic.of(traffic)
         if spectrum and flm3_range_mpa:
-            columns = (
-                Column("range_mpa", unit="MPa", lowest=0),
-                Column("cycles", ("count", "n"), lowest=0),
-            )
-            ranges, counts = columns_in(spectrum, *columns)
+            cycles_column = replace(CYCLES, quantity=CYCLES_OF_100_LORRIES)
+            ranges, counts = columns_in(spectrum, RANGES, cycles_column)
             cycles, size = (
                 Cycles(ranges, ranges * 0, counts * slow.lorries_per_year / 100),
                 flm3_range_mpa,

@@ -73,7 +73,7 @@ def test_format_2_with_a_local_action_and_two_tracks(site):
     ("bridge", "detail", "words"),
     [
         ({"reference": []}, {}, "it needs trains"),
-        ({}, {"influence": GIRDER | {"span_m": 120}}, "0.5 to 100 m"),
+        ({}, {"influence": GIRDER | {"span_m": 120, "section_modulus_m3": 2}}, "0.5 to 100 m"),
         (
             {},
             {"history": [{"date": "2000-01-01", "event": "strengthening", "stress_factor": 0.8}]},

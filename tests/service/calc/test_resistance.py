@@ -62,7 +62,7 @@ def test_a_series_as_a_laboratory_saves_it(calc):
         (series("B", "115,5e6,perhaps"), "line 7 has no yes or no"),
         (series("B", "-115,5e6,0"), "line 7"),
         (["range_mpa,cycles,run_out", "100,5e6,1"], "at least one failure"),
-        (["range [ksi],cycles", "100,5e6"], "must be in MPa"),
+        (["range [µm/m],cycles", "100,5e6"], "is not understood"),
         (["amplitude_mpa,cycles", "100,5e6"], "no column 'range_mpa'"),
     ],
 )
