@@ -41,7 +41,7 @@ def create_app(site: Site) -> FastAPI:
     app.add_middleware(GZipMiddleware, compresslevel=1)
     app.middleware("http")(_guard)
     # The last to be added is the first to see a request.
-    app.add_middleware(lambda inner: proxies.UnderBase(inner, site.base))
+    app.add_middleware(proxies.UnderBase)
     for kind in (HTTPException, RequestValidationError, UsageError, DatabaseError, psycopg.Error):
         app.add_exception_handler(kind, _answer)
     return app

@@ -33,8 +33,8 @@ def route_path(request: Request) -> str:
 class UnderBase:
     """Serve the app under a sub-path, whether the proxy passes that on or strips it."""
 
-    def __init__(self, app: ASGIApp, base: str) -> None:
-        self._app, self._base = app, base
+    def __init__(self, app: ASGIApp) -> None:
+        self._app = app
 
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
         async def send_with_path_only(message: Message) -> None:
@@ -46,7 +46,8 @@ class UnderBase:
             await send(message)
 
         if scope["type"] == "http":
-            is_passed_on = f"{scope['path']}/".startswith(f"{self._base}/")
-            path = scope["path"] if is_passed_on else self._base + scope["path"]
-            scope = {**scope, "path": path, "root_path": self._base}
+            base = scope["app"].state.site.base
+            is_passed_on = f"{scope['path']}/".startswith(f"{base}/")
+            path = scope["path"] if is_passed_on else base + scope["path"]
+            scope = {**scope, "path": path, "root_path": base}
         await self._app(scope, receive, send_with_path_only)
