@@ -63,15 +63,26 @@ class Plan:
     still_withdrawn: list[str] = field(default_factory=list)
 
 
+def unsettled(
+    db: Connection, source_id: int, reading: str, present: dict[str, str]
+) -> dict[str, str]:
+    """The files that need a closer look: all but those that were loaded just as they are."""
+    # Of years of files, nearly all are as they were, and only their names come back.
+    unchanged = dict(db.execute(_UNCHANGED, {"source": source_id, "reading": reading}).fetchall())
+    return {name: path for name, path in present.items() if not _is(path, unchanged.get(name))}
+
+
 def plan(
-    db: Connection, source_id: int, reading: str, present: dict[str, str], by_name: bool
+    db: Connection,
+    source_id: int,
+    reading: str,
+    present: dict[str, str],
+    by_name: bool,
+    on_file: Callable[[], None] = lambda: None,
 ) -> Plan:
     """With `by_name`, a file's name is part of what it says, so equal content is no copy."""
-    # Of years of files, nearly all are as they were, and only their names come back.
     known = {"source": source_id, "reading": reading}
-    unchanged = dict(db.execute(_UNCHANGED, known).fetchall())
-    present = {name: path for name, path in present.items() if not _is(path, unchanged.get(name))}
-    if not present:
+    if not (present := unsettled(db, source_id, reading, present)):
         return Plan()
     rows = db.execute(_OTHERS, known | {"names": [*present]}).fetchall()
     at_path = {row.path: row for row in rows if row.replaced_at is None}
@@ -84,6 +95,7 @@ def plan(
             outdated[row.sha256].append(row.id)
     found = Plan()
     for name, path in present.items():
+        on_file()
         for own_name, job in _jobs(db, name, Path(path), at_path, reading).items():
             if job is None:
                 row = at_path[own_name]
@@ -113,7 +125,7 @@ def _jobs(
         if row and row.name_withdrawn:
             return {job.name: None}
         try:
-            job = replace(job, signature=job.signature or _signature(path))
+            job = replace(job, signature=job.signature or signature_of(path))
             if row and (row.signature, row.reading_hash) == (job.signature, reading):
                 return {job.name: None}
             return work(job)
@@ -175,12 +187,12 @@ def _job(db: Connection, job: Job, row: Any, reading: str) -> Job | None:
 
 def _is(path: str, signature: str | None) -> bool:
     try:
-        return bool(signature) and _signature(path) == signature
+        return bool(signature) and signature_of(path) == signature
     except OSError:
         return False
 
 
-def _signature(path: Path | str) -> str:
+def signature_of(path: Path | str) -> str:
     status = os.stat(path)  # noqa: PTH116
     return f"{status.st_size}:{status.st_mtime_ns}:{status.st_ctime_ns}"
 
@@ -207,7 +219,7 @@ def _rows_stand(content: Content, row: Any) -> bool:
 
 
 def is_untouched(job: Job) -> bool:
-    return _signature(job.content.path) == job.signature
+    return signature_of(job.content.path) == job.signature
 
 
 def is_intact(job: Job) -> bool:
