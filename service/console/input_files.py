@@ -5,10 +5,8 @@ from pathlib import Path
 from pipelines.read.files.content import contents
 from pipelines.read.files.errors import UnreadableError
 from pipelines.read.files.text import RecordFile
-from pipelines.read.mapping.columns import Column, read_columns
 from schemas.suggestions import suggest
 from service.errors import CommandError, UsageError
-from spanlife._arrays import Floats
 
 
 def files_in(path: Path, member: str | None, sheet: str | None) -> dict[str, RecordFile]:
@@ -26,13 +24,3 @@ def files_in(path: Path, member: str | None, sheet: str | None) -> dict[str, Rec
         }
     except UnreadableError as error:
         raise CommandError(f"{path}: {error}") from None
-
-
-def columns_in(path: Path, *columns: Column) -> list[Floats]:
-    try:
-        found = read_columns(path, *columns)
-    except UnreadableError as error:
-        raise CommandError(f"{path}: {error}") from None
-    if not len(found[0]):
-        raise CommandError(f"{path}: it has a header and no rows")
-    return found
