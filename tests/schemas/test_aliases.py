@@ -80,3 +80,11 @@ def test_a_fault_in_a_merged_value_names_the_line_that_states_it(tmp_path):
     path.write_text(shared_details(2, 2, "{shape: simple_span_moment, span_m: long}"))
     with pytest.raises(FleetError, match=r"line 7: bridges\[1\].details\[1\].influence.span_m"):
         read_fleet(path, None)
+
+
+def test_a_fault_that_aliases_repeat_does_not_flood_the_terminal(tmp_path):
+    path = tmp_path / "fleet.yaml"
+    path.write_text(shared_details(30, 10, "{shape: simple_span_moment, span_m: long}"))
+    with pytest.raises(FleetError, match=r"these are the first 200 of \d+ faults$") as refusal:
+        read_fleet(path, None)
+    assert len(str(refusal.value).splitlines()) == 201
