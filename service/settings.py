@@ -1,6 +1,7 @@
 """Settings from the environment, where addresses and secrets belong."""
 
 import re
+from dataclasses import dataclass
 from email.errors import MessageError
 from email.headerregistry import Address, HeaderRegistry
 from typing import Annotated, Literal, Self
@@ -13,6 +14,16 @@ from service.errors import UsageError
 
 Listed = Annotated[tuple[str, ...], NoDecode]
 Count = Annotated[int, Field(ge=1, le=1024)]
+# With no stated limit, a run may take any time, but not this long between two signs of progress.
+STALLED_MINUTES = 60.0
+
+
+@dataclass(frozen=True)
+class RunLimit:
+    """How long a run may take: since its start, or since its latest progress."""
+
+    seconds: float
+    since_progress: bool
 
 
 class Settings(BaseSettings):
@@ -48,6 +59,11 @@ class Settings(BaseSettings):
             name = "".join(f"SPANLIFE_{str(part).upper()}: " for part in found["loc"][:1])
             cause = found["msg"].removeprefix("Value error, ").removeprefix("Input ")
             raise UsageError(name + cause) from None
+
+    @property
+    def run_limit(self) -> RunLimit:
+        minutes = self.max_run_minutes
+        return RunLimit(60 * (minutes or STALLED_MINUTES), since_progress=minutes is None)
 
     @property
     def secrets(self) -> set[str]:

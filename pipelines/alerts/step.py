@@ -6,7 +6,7 @@ from datetime import UTC, date, datetime, time
 
 from psycopg.types.json import Jsonb
 
-from pipelines.alerts import checks, falls
+from pipelines.alerts import checks, falls, overdue
 from pipelines.alerts.condition import Condition
 from pipelines.postgres.database import Connection, analyse, scalar
 from schemas.fleet.alerts import Alerts
@@ -55,6 +55,7 @@ def of_fleet(db: Connection, limits: Alerts, as_of: date | None) -> int:
 
 def of_last_run(db: Connection) -> None:
     _settle(db, ["failed_run"], checks.of_last_run(db))
+    overdue.close_alert(db)
 
 
 def acknowledge(db: Connection, alert_id: int, by: str) -> bool:

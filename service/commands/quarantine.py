@@ -59,8 +59,7 @@ def retry(folder: Path, source: str | None) -> bool:
         raise UsageError(f"there is no source '{source}'; {suggest(source, known)}")
     with connect.open_results(folder) as db:
         before = _rows_in_quarantine(db, source)
-        url = connect.database_url(folder)
-        with terminal.progress_bars() as progress, attended(url):
+        with attended(folder) as (url, _, progress):
             summary = run.retry(url, workspace, source, progress)
         terminal.complain(f"{summary}")
         terminal.complain(

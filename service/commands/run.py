@@ -8,7 +8,6 @@ from pipelines.fleet.workspace import FLEET_FILE, Workspace
 from pipelines.runtime import slow_imports
 from service.console import terminal
 from service.errors import UsageError
-from service.scheduler.attended import attended
 
 
 def create_workspace(folder: Path) -> None:
@@ -36,13 +35,16 @@ def check_workspace(folder: Path) -> None:
 
 def run_workspace(folder: Path, as_of: date | None, rebuild: bool = False) -> bool:
     """Whether everything succeeded."""
-    workspace = Workspace.open(folder)
-    with slow_imports.uncollected():
-        from pipelines import run
-        from service.database.connect import database_url
+    # Here, since `init` and `check` need no database.
+    from service.scheduler import alert_delivery
+    from service.scheduler.attended import attended
 
-    url = database_url(folder)
-    with terminal.progress_bars() as progress, attended(url):
+    with attended(folder) as (url, workspace, progress):
+        with slow_imports.uncollected():
+            from pipelines import run
+
         summary = run.run(url, workspace, as_of, progress, rebuild=rebuild)
     terminal.say(str(summary))
+    if not summary.failures:
+        alert_delivery.beat()
     return not summary.failures

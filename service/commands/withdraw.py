@@ -46,8 +46,8 @@ def withdraw_file(
             raise UsageError(f"{name} has no content with the file id {file_id}; it has {listed}")
     if restore and not any(row.withdrawn for row in files):
         raise UsageError(f"{name} is not withdrawn")
-    url, file_ids = connect.database_url(folder), [row.id for row in files]
-    with terminal.progress_bars() as progress, attended(url):
+    file_ids = [row.id for row in files]
+    with attended(folder) as (url, _, progress):
         summary = run.withdraw(
             url, workspace, files[0].source, file_ids, reason, file_id is None, progress
         )

@@ -1,105 +1,68 @@
-"""The ways in which alerts leave: a webhook and e-mail."""
+"""The ways in which word leaves: a webhook and e-mail for alerts, and the heartbeat."""
 
-import base64
-import json
-import smtplib
-import ssl
-import urllib.error
-import urllib.request
 from collections.abc import Sequence
-from email.message import EmailMessage
-from email.utils import formatdate, make_msgid
 from functools import partial
-from http.client import HTTPException
-from typing import Any
-from urllib.parse import unquote, urlsplit
+from urllib.parse import urlsplit
 
 from pipelines.alerts import outbox
-from pipelines.alerts.outbox import DeliveryError, Send
+from pipelines.alerts.outbox import Channel, DeliveryError, Entry
 from pipelines.postgres import database
 from pipelines.runtime.progress import log
-from service.formatting import plain
-from service.settings import Settings
+from service.scheduler import alert_bodies, alert_mail, web_request
+from service.settings import Settings, mailbox
 
-TIMEOUT_S = 15
+ALERTMANAGER_PATH = "/api/v2/alerts"
+# Enough for both channels to reach their own limits, so it only ends a wait for the database.
+WHOLE_DELIVERY_S = 150
 
 
 def deliver(url: str) -> None:
     """Whatever is due, on the channels that the environment names."""
     if channels := configured(Settings()):
         with database.connect(url) as db:
+            # What holds up a run must not hold up the word of it for long.
+            db.execute("SET lock_timeout = '3s'")
             outbox.deliver(db, channels)
 
 
-def configured(settings: Settings) -> dict[str, Send]:
-    channels: dict[str, Send] = {}
+def send_unrecorded(entry: Entry) -> None:
+    """One attempt on each channel, for an alert that the database cannot take."""
+    for name, channel in configured(Settings()).items():
+        try:
+            causes = [*channel.send([entry], channel.receivers).values()]
+        except DeliveryError as error:
+            causes = [str(error)]
+        for cause in causes:
+            log.error("The alert was not delivered by %s: %s", name, cause)
+
+
+def beat() -> None:
+    """Tell the heartbeat's watcher of a good run. If that fails, the watcher raises the alarm."""
+    if url := Settings().heartbeat_url:
+        try:
+            web_request.call("The heartbeat address", url.get_secret_value())
+        except DeliveryError as error:
+            log.warning("%s", error)
+
+
+def configured(settings: Settings) -> dict[str, Channel]:
+    channels = {}
     if settings.webhook_url:
-        channels["webhook"] = partial(_post, settings.webhook_url.get_secret_value())
+        url, name = settings.webhook_url.get_secret_value(), settings.webhook_format
+        is_alertmanager, parts = name == "alertmanager", urlsplit(url)
+        if is_alertmanager and not parts.path.strip("/"):
+            url = parts._replace(path=ALERTMANAGER_PATH).geturl()
+        post = partial(_post, url, alert_bodies.FORMATS[name])
+        channels["webhook"] = Channel(post, ("webhook",), forgets=is_alertmanager)
     if settings.smtp_url:
-        channels["email"] = partial(_mail, settings.smtp_url.get_secret_value(), settings)
+        addresses = dict.fromkeys(mailbox(receiver).addr_spec for receiver in settings.mail_to)
+        mail = partial(alert_mail.send, settings.smtp_url.get_secret_value(), settings)
+        channels["email"] = Channel(mail, tuple(addresses))
     return channels
 
 
-def _line(row: Any) -> str:
-    about = f"{row.bridge}/{row.detail}" if row.bridge else row.source and f"source {row.source}"
-    words = (
-        f"{row.event.capitalize()}, alert {row.alert_id}: {about or 'the service'}: {row.message}"
-    )
-    return " ".join(words.split())
-
-
-class _Stay(urllib.request.HTTPRedirectHandler):
-    """A redirect would turn the post into a GET, and its 200 would pass for a delivery."""
-
-    def redirect_request(self, *_: Any) -> None:
-        return None
-
-
-def _post(url: str, rows: Sequence[Any]) -> None:
-    alerts = [{name: plain(value) for name, value in row._asdict().items()} for row in rows]
-    body = json.dumps({"text": "\n".join(map(_line, rows)), "alerts": alerts}).encode()
-    parts, headers = urlsplit(url), {"Content-Type": "application/json", "User-Agent": "Spanlife"}
-    login, _, host = parts.netloc.rpartition("@")
-    if login:
-        headers["Authorization"] = f"Basic {base64.b64encode(unquote(login).encode()).decode()}"
-    request = urllib.request.Request(parts._replace(netloc=host).geturl(), body, headers)
-    try:
-        urllib.request.build_opener(_Stay).open(request, timeout=TIMEOUT_S).close()
-    except urllib.error.HTTPError as error:
-        error.close()
-        raise DeliveryError(f"the webhook answered {error.code}") from None
-    except (OSError, HTTPException, ValueError) as error:
-        cause = getattr(error, "reason", error)
-        raise DeliveryError(f"the webhook was not reached: {_cause(cause)}") from None
-
-
-def _mail(url: str, settings: Settings, rows: Sequence[Any]) -> None:
-    parts, lines = urlsplit(url), [_line(row) for row in rows]
-    host, context = parts.hostname or "", ssl.create_default_context()
-    try:
-        mail = EmailMessage()
-        mail["From"], mail["To"] = settings.mail_from or "", ", ".join(settings.mail_to)
-        subject = lines[0][:150] if len(lines) == 1 else f"{len(lines)} alerts opened or closed"
-        mail["Subject"], mail["Date"] = f"[Spanlife] {subject}", formatdate()
-        mail["Message-ID"], mail["Auto-Submitted"] = make_msgid(domain="spanlife"), "auto-generated"
-        mail.set_content("\n\n".join(lines), cte="quoted-printable")
-        port = parts.port or {"smtps": 465, "smtp+starttls": 587, "smtp": 25}[parts.scheme]
-        secure = partial(smtplib.SMTP_SSL, context=context)
-        connect: Any = secure if parts.scheme == "smtps" else smtplib.SMTP
-        with connect(host, port, timeout=TIMEOUT_S) as server:
-            if parts.scheme == "smtp+starttls":
-                server.starttls(context=context)
-            if parts.password:
-                server.login(unquote(parts.username or ""), unquote(parts.password))
-            refused = server.send_message(mail)
-    except smtplib.SMTPResponseException as error:
-        raise DeliveryError(f"the mail server answered {error.smtp_code}") from None
-    except (OSError, ValueError) as error:
-        raise DeliveryError(f"the mail was not sent: {_cause(error)}") from None
-    if refused:
-        # The others have it, and would get it again with every attempt.
-        log.warning("The mail server refused the alerts for %s", ", ".join(refused))
-
-
-def _cause(error: object) -> str:
-    return getattr(error, "strerror", None) or type(error).__name__
+def _post(
+    url: str, body_format: alert_bodies.Format, entries: Sequence[Entry], _: Sequence[str]
+) -> dict[str, str]:
+    web_request.call("the webhook", url, body_format.body(entries))
+    return {}

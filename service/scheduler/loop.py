@@ -1,10 +1,8 @@
 """Starts a run at once, then on the fleet file's schedule and on request, and delivers alerts."""
 
-import subprocess
-import sys
 import threading
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager
 from datetime import UTC, datetime
 from pathlib import Path
 
@@ -14,7 +12,11 @@ from pipelines import journal
 from pipelines.runtime.progress import log
 from schemas.fleet.schedule import Schedule
 from service.database.connect import database_url
-from service.scheduler import alert_delivery
+from service.scheduler import alert_delivery, overdue_report
+from service.scheduler.run_process import RunProcess
+from service.scheduler.time_limit import within
+from service.scheduler.watchdog import DATABASE_S, Watchdog
+from service.settings import Settings
 
 RUN, DELIVERY = "run", "delivery"
 DELIVER_EVERY_S = 30
@@ -34,8 +36,9 @@ class Runs:
         self._thread = threading.Thread(target=self._work, name="runs", daemon=True)
         self._wanted, self._started_by = threading.Event(), "schedule"
         self._stopping, self._changing = False, threading.Lock()
+        # From when a run is ended as overdue until one comes to its end.
         self.is_overdue = False
-        self._process: subprocess.Popen[bytes] | None = None
+        self._process: RunProcess | None = None
 
     def start(self) -> None:
         log.info("Running now, and then %s", self.schedule.describe())
@@ -94,29 +97,27 @@ class Runs:
             if self._stopping:
                 return True
             started_by, self._started_by = self._started_by, "schedule"
-            # With -P, no file of the current folder is taken for a module. In a session of its
-            # own, it is spared the terminal's Ctrl-C.
-            command = [
-                sys.executable,
-                "-P",
-                "-m",
-                "service.scheduler.tick",
-                str(self._folder),
-                started_by,
-            ]
-            process = self._process = subprocess.Popen(
-                command, stdin=subprocess.DEVNULL, stdout=subprocess.PIPE, start_new_session=True
-            )
-        said = process.communicate()[0]
-        self._process = None
-        if process.returncode < 0:
-            log.warning(
-                "The run was ended by signal %d; the next takes up its work", -process.returncode
-            )
-            journal.note_interruption(database_url(self._folder))
-        with suppress(ValueError):
-            self._follow(Schedule.model_validate_json(said.partition(b"\n")[0]))
-        return process.returncode == 0
+            limit = Settings().run_limit
+            process = self._process = RunProcess(self._folder, started_by)
+        try:
+            with Watchdog(self._folder, limit, self._end_overdue) as watchdog:
+                exit_code = process.follow(watchdog, self._follow)
+        finally:
+            self._process = None
+        if exit_code == 0:
+            self.is_overdue = False
+        elif exit_code < 0 and not self.is_overdue:
+            log.warning("The run was ended by signal %d; the next takes up its work", -exit_code)
+            within(DATABASE_S, lambda: journal.note_interruption(database_url(self._folder)))
+        if process.succeeded:
+            alert_delivery.beat()
+        return exit_code == 0
+
+    def _end_overdue(self, cause: str) -> None:
+        self.is_overdue = True
+        if process := self._process:
+            process.kill()
+        overdue_report.report(self._folder, cause)
 
     def _follow(self, schedule: Schedule) -> None:
         if schedule != self.schedule:

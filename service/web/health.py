@@ -8,11 +8,12 @@ from fastapi import APIRouter, Depends, Response
 from prometheus_client import generate_latest
 from prometheus_client.core import GaugeMetricFamily, Metric
 
+from pipelines.alerts import overdue
 from pipelines.postgres.database import Connection, DatabaseError
 from schemas.tables.alerts import KINDS
 from service.explain.confidence import CASTS_DOUBT
 from service.web import access
-from service.web.site import TheSite
+from service.web.site import Site, TheSite
 from spanlife.confidence import Code, Confidence
 
 router = APIRouter(tags=["health"])
@@ -85,6 +86,7 @@ _GAUGES = {
 }
 
 
+@router.head("/healthz", include_in_schema=False)
 @router.get("/healthz")
 async def health(site: TheSite, response: Response) -> dict[str, str]:
     """Whether the scheduler is alive. It does not ask the database."""
@@ -92,28 +94,41 @@ async def health(site: TheSite, response: Response) -> dict[str, str]:
     return {"status": "ok" if site.runs.is_alive else "stopped"}
 
 
+@router.head("/readyz", include_in_schema=False)
 @router.get("/readyz")
 def ready(site: TheSite, response: Response) -> dict[str, str]:
-    """Whether the database answers, and has the schema of this version."""
+    """Whether the database answers and has the schema of this version, and no run is overdue."""
+    status = "run overdue"
     try:
-        with site.connection():
-            return {"status": "ok"}
+        if not site.runs.is_overdue:
+            with site.connection() as db, db.transaction():
+                db.execute("SET LOCAL lock_timeout = '2s'")
+                status = status if _is_overdue(site, db) else "ok"
+    except psycopg.errors.LockNotAvailable:
+        status = "database locked"
     except (psycopg.Error, DatabaseError):
-        response.status_code = 503
-        return {"status": "no database"}
+        status = "no database"
+    response.status_code = 200 if status == "ok" else 503
+    return {"status": status}
+
+
+def _is_overdue(site: Site, db: Connection) -> bool:
+    """Be it a run of this service or of a command."""
+    limit = site.settings.run_limit
+    return site.runs.is_overdue or overdue.is_overdue(db, limit.seconds, limit.since_progress)
 
 
 @router.get("/metrics", dependencies=[Depends(access.reader)], response_class=Response)
 def metrics(site: TheSite) -> Response:
     """In Prometheus's text format."""
     with site.snapshot() as db:
-        collector: Any = _Collector(db)
+        collector: Any = _Collector(site, db)
         return Response(generate_latest(collector), media_type="text/plain; version=0.0.4")
 
 
 class _Collector:
-    def __init__(self, db: Connection) -> None:
-        self._db = db
+    def __init__(self, site: Site, db: Connection) -> None:
+        self._site, self._db = site, db
 
     def collect(self) -> Iterator[Metric]:
         for name, (words, query) in _GAUGES.items():
@@ -124,3 +139,5 @@ class _Collector:
                 if number is not None:
                     family.add_metric(values, float(number))
             yield family
+        is_overdue = _is_overdue(self._site, self._db)
+        yield GaugeMetricFamily("spanlife_run_overdue", "1 while a run is overdue.", is_overdue)

@@ -1,16 +1,8 @@
 """Alerts leave by webhook and e-mail. Both servers are this test's own, on the loopback."""
 
-import email
-import email.policy
-import json
 import os
-import socket
-import threading
-from http.server import BaseHTTPRequestHandler, HTTPServer
-from types import SimpleNamespace
 
 import pytest
-from aiosmtpd.controller import Controller
 
 from tests.support.site import fleet
 
@@ -29,52 +21,6 @@ def worn(site):
         return site.call("run")[1]
 
     return run
-
-
-@pytest.fixture
-def webhook(monkeypatch):
-    seen = SimpleNamespace(answer=204, bodies=[], logins=[])
-
-    class Handler(BaseHTTPRequestHandler):
-        def do_POST(self):
-            seen.bodies.append(json.loads(self.rfile.read(int(self.headers["Content-Length"]))))
-            seen.logins.append(self.headers["Authorization"])
-            self.send_response(seen.answer)
-            self.send_header("Location", "/moved")
-            self.end_headers()
-
-        def log_message(self, *_):
-            pass
-
-    with HTTPServer(("127.0.0.1", 0), Handler) as server:
-        threading.Thread(target=server.serve_forever, args=(0.01,)).start()
-        monkeypatch.setenv("no_proxy", "127.0.0.1")
-        monkeypatch.setenv(
-            "SPANLIFE_WEBHOOK_URL", f"http://me:s3cret@127.0.0.1:{server.server_port}/"
-        )
-        yield seen
-        server.shutdown()
-
-
-@pytest.fixture
-def mailbox(monkeypatch):
-    seen = SimpleNamespace(answer="250 OK", mails=[])
-
-    class Handler:
-        async def handle_DATA(self, server, session, envelope):  # noqa: N802
-            mail = email.message_from_bytes(envelope.content, policy=email.policy.default)
-            seen.mails.append((envelope.rcpt_tos, mail))
-            return seen.answer
-
-    with socket.create_server(("127.0.0.1", 0)) as probe:
-        port = probe.getsockname()[1]
-    controller = Controller(Handler(), "127.0.0.1", port)
-    controller.start()
-    monkeypatch.setenv("SPANLIFE_SMTP_URL", f"smtp://127.0.0.1:{port}")
-    monkeypatch.setenv("SPANLIFE_MAIL_FROM", "spanlife@example.org")
-    monkeypatch.setenv("SPANLIFE_MAIL_TO", "one@example.org, two@example.org")
-    yield seen
-    controller.stop()
 
 
 def events(body):
