@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from functools import cached_property, partial
 from pathlib import Path
 
+from pipelines.fleet.line_files import read_line
 from pipelines.fleet.listing import Listing, inbox_of
 from schemas.fleet.load import read_fleet
 from schemas.fleet.model import Fleet
@@ -27,7 +28,7 @@ class Workspace:
     @classmethod
     def open(cls, folder: Path) -> "Workspace":
         """Raises `FleetError` with every fault of the fleet file."""
-        return cls(folder, read_fleet(folder / FLEET_FILE, partial(_influence_table, folder)))
+        return cls(folder, read_fleet(folder / FLEET_FILE, partial(read_line, folder)))
 
     def files_of(self, source: FileSource) -> dict[str, str]:
         """The paths of its files that can be found now, by the names that they are stored under."""
@@ -55,17 +56,3 @@ class Workspace:
     @cached_property
     def _top(self) -> str:
         return os.path.join(os.path.normpath(self.folder.absolute()), "")  # noqa: PTH118
-
-
-def _influence_table(folder: Path, name: str, column: str) -> tuple[list[float], list[float]]:
-    # Most fleets have no such table, and are checked without loading Arrow.
-    from pipelines.read.files.errors import UnreadableError
-    from pipelines.read.mapping.columns import Column, read_columns
-
-    try:
-        positions, ordinates = read_columns(folder / name, Column("position_m"), Column(column))
-    except UnreadableError as error:
-        raise ValueError(f"{name}: {error}") from None
-    except OSError as error:
-        raise ValueError(f"{name}: {error.strerror}") from None
-    return positions.tolist(), ordinates.tolist()

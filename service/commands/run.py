@@ -27,9 +27,17 @@ def check_workspace(folder: Path) -> None:
     workspace = Workspace.open(folder)
     fleet = workspace.fleet
     details = sum(len(bridge.details) for bridge in fleet.bridges)
-    terminal.say(f"{FLEET_FILE} is sound: {len(fleet.bridges)} bridge(s), {details} detail(s).")
+    for warning in fleet.warnings:
+        terminal.say(warning)
+    verdict = "is sound"
+    if number := len(fleet.warnings):
+        verdict = f"can be run, but has {number} warning{'' if number == 1 else 's'}"
+    terminal.say(f"{FLEET_FILE} {verdict}: {len(fleet.bridges)} bridge(s), {details} detail(s).")
     for source in fleet.sources:
-        found = len(workspace.files_of(source))
+        listing = workspace.listing_of(source)
+        for path, cause in sorted(listing.faults.items()):
+            terminal.say(f"Source {source.id}: {workspace.name_of(path)} cannot be read: {cause}")
+        found = len(workspace.named(listing))
         terminal.say(f"Source {source.id}: {found or 'no'} file(s) match {', '.join(source.files)}")
 
 

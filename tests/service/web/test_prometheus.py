@@ -1,4 +1,4 @@
-"""The alert rules, held against Debian's promtool and against the metrics that the service gives."""
+"""The alert rules, held against Debian's promtool and the metrics that the service gives."""
 
 import re
 import subprocess
