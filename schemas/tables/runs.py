@@ -41,5 +41,11 @@ run_steps = sa.Table(
     column("step", sa.Text, "The name of the step.", primary_key=True),
     column("items", sa.Integer, "How many things it changed.", server_default="0"),
     *_progress(),
+    column(
+        "work_seconds",
+        sa.Double,
+        "The time that its units of work took, added up; null if it has none.",
+        True,
+    ),
     comment="The steps of each run.",
 )

@@ -15,7 +15,7 @@ WHERE as_of < reached;
 COMMENT ON VIEW spanlife.backward_runs IS 'The runs for a date before that of an earlier run, which say nothing of today.';
 
 CREATE VIEW results.run_steps AS
-SELECT run_id, step, started_at, finished_at, status, items, message
+SELECT run_id, step, started_at, finished_at, status, items, message, work_seconds
 FROM spanlife.run_steps;
 COMMENT ON VIEW results.run_steps IS 'One row per step of a run.';
 
