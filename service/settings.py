@@ -144,7 +144,7 @@ def mailbox(text: str) -> Address:
     written = re.fullmatch(r'(?:"[^"]*"|[^"<>])*<(.*)>|(\S+)(?: \(.*\))?', text.strip())
     # The parser passes over what it cannot place, and decodes encoded words at every pass.
     is_whole = written and (written[1] or written[2] or "").strip() == address.addr_spec
-    if not is_whole or not str(address).isprintable() or "=?" in str(address):
+    if not is_whole or not f"{text.strip()}{address}".isprintable() or "=?" in str(address):
         raise fault
     return address
 

@@ -4,7 +4,7 @@ import time
 from collections import defaultdict
 from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
-from dataclasses import asdict, dataclass, fields
+from dataclasses import asdict, dataclass, fields, replace
 from datetime import datetime
 from typing import Any
 
@@ -158,7 +158,8 @@ class _Delivery:
                 key, text = max(texts, key=lambda item: len(item[1]))
                 if len(batch) > 1 or len(text) <= 2 * SHORTEST_TEXT:
                     raise
-                batch = [Entry(**asdict(batch[0]) | {key: f"{text[: len(text) // 2]}…"})]
+                halved: dict[str, Any] = {key: f"{text[: len(text) // 2]}…"}
+                batch = [replace(batch[0], **halved)]
 
     def _record(self, batch: Sequence[Entry], accepted: Sequence[str], error: str | None) -> None:
         ids = [entry.delivery_id for entry in batch]
