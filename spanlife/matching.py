@@ -112,7 +112,11 @@ def pair_vehicles(kept: Weighed, later: Weighed) -> Pairs:
     per_us = max(len(times) / max(int(np.ptp(times)) + tick, 60 * SECOND_US) for times in sides)
     by_chance = np.maximum(per_us * max(2 * reach, tick), rivals[new] - 1)
     odds = np.minimum(REPEATED / by_chance, MOST_ODDS_OF_A_TIME)
-    odds[equal] /= np.take(EQUAL_LOADS, later.axle_counts[new[equal]] - 1, mode="clip")
+    telling = equal
+    if tick > SECOND_US:
+        # Among the many vehicles of a coarse stamp, some are alike by chance.
+        telling = equal & (_worst_excess_kn(kept, old, later, new, 0) < _chance_difference_kn(kept))
+    odds[telling] /= np.take(EQUAL_LOADS, later.axle_counts[new[telling]] - 1, mode="clip")
     log_odds = float(np.log(odds).sum()) + max(in_common - len(new), 0) * log(1 - REPEATED)
 
     def ratio(pairs: Flags) -> float | None:
@@ -140,6 +144,16 @@ def _candidates(kept: Weighed, later: Weighed, reach_us: int) -> tuple[Ints, Int
     return order[_ranges(starts, sizes)], np.repeat(np.arange(len(sizes)), sizes), rivals
 
 
+def _chance_difference_kn(vehicles: Weighed) -> float:
+    """Few of these vehicles have another in their stamp whose axles differ from theirs by less."""
+    one, other, _ = _candidates(vehicles, vehicles, 0)
+    rivals = (one != other) & (vehicles.axle_counts[one] == vehicles.axle_counts[other])
+    one, other = one[rivals], other[rivals]
+    nearest_kn = np.full(len(vehicles.times_us), np.inf)
+    np.minimum.at(nearest_kn, other, _worst_excess_kn(vehicles, one, vehicles, other, 0))
+    return float(np.quantile(nearest_kn, 1 - REPEATED, method="lower"))
+
+
 def _ranges(starts: Ints, sizes: Ints) -> Ints:
     return np.asarray(np.arange(sizes.sum()) + np.repeat(starts - np.cumsum(sizes) + sizes, sizes))
 
@@ -149,12 +163,15 @@ def _apart(one: Floats, other: Floats, ratio: float, margin: float) -> Flags:
     return np.abs(one - other) > ratio * np.maximum(one, other) + margin
 
 
-def _worst_excess_kn(kept: Weighed, old: Ints, later: Weighed, new: Ints) -> Floats:
-    """For each pair, by how much its axles differ beyond what rounding explains."""
+def _worst_excess_kn(
+    kept: Weighed, old: Ints, later: Weighed, new: Ints, roundings: int = 1
+) -> Floats:
+    """For each pair, by how much its axles differ beyond what so many roundings explain."""
     counts = kept.axle_counts[old]
     before = kept.loads_kn[_ranges(kept.firsts[old], counts)]
     after = later.loads_kn[_ranges(later.firsts[new], counts)]
-    excess = np.abs(after - before) - np.maximum(EQUAL_KN, EQUAL_RATIO * np.maximum(before, after))
+    rounding_kn = np.maximum(EQUAL_KN, EQUAL_RATIO * np.maximum(before, after))
+    excess = np.abs(after - before) - roundings * rounding_kn
     return np.maximum.reduceat(excess, np.cumsum(counts) - counts)
 
 

@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -10,11 +11,12 @@ from pipelines.records.notices import NO_TRAFFIC, LaneNotices
 from pipelines.records.station import Window
 from pipelines.records.timetable import Day, Entry
 from schemas.fleet.model import Lane
-from spanlife._arrays import Flags
+from spanlife._arrays import Flags, Ints
 from spanlife.activity import SEVERITY_POWER, Activity, Stream, timed_stream
 from spanlife.coverage import Stretches
-from spanlife.days import HOUR_US, SECOND_US
+from spanlife.days import DAY_US, SECOND_US
 from spanlife.rainflow import Cycles
+from spanlife.stamps import bunching_of_stamps
 
 
 def of_vehicles(
@@ -36,17 +38,24 @@ def of_vehicles(
         if not own.any():
             continue
         if loaded[index] >= 0:
-            hours = np.unique(window.times_us[own & window.to_the_hour] // HOUR_US) * HOUR_US
-            known = [
-                Stretches.merged(hours, hours + HOUR_US),
-                empty.get((direction, lane), Stretches.none()),
-            ]
+            known = [window.stamped(own), empty.get((direction, lane), Stretches.none())]
             scale = abs(lanes[loaded[index]].line.peak) ** SEVERITY_POWER
             events = window.times_us[own], severities[own] * scale, bounds
-            streams.append(timed_stream(*events, (direction, lane, ""), Stretches.union(known)))
+            stream = timed_stream(*events, (direction, lane, ""), Stretches.union(known))
+            streams.append(_as_stamped(stream, window.stamps_us[own], window.ticks_us[own]))
         elif not any(way.takes(direction, lane) for way in ways):
             unassigned.append((direction, lane, float(np.count_nonzero(own))))
     return Activity(streams, unassigned)
+
+
+def _as_stamped(stream: Stream, stamps_us: Ints, ticks_us: Ints) -> Stream:
+    """Without what was learnt from times that were only spread over their ticks."""
+    if not ticks_us.all():
+        return stream
+    if ticks_us.min() == DAY_US:
+        vehicles, severity = [sum(stream.events)], [sum(stream.severity)]
+        return replace(stream, events=vehicles, severity=severity, bunching=None)
+    return replace(stream, bunching=bunching_of_stamps(stamps_us, int(ticks_us.max())))
 
 
 def of_counts(day: Day, spectra: Sequence[Cycles], bounds: tuple[int, int]) -> Activity:

@@ -12,7 +12,7 @@ from pipelines.count.series import Better, Count, Finding, Scope, Unit
 from pipelines.fleet.lanes import NO_CAPS, Caps, LoadedLane, loaded_lanes, structure_hash
 from pipelines.fleet.stored import StoredDetail
 from pipelines.records.notices import NO_TRAFFIC, LaneNotices
-from pipelines.records.station import Station, Window
+from pipelines.records.station import Station, Window, hours_of, with_marks
 from pipelines.runtime.hashing import digest
 from spanlife import coverage, crossing, rainflow
 from spanlife._arrays import Flags, Ints
@@ -57,7 +57,7 @@ class WimSeries:
     @cached_property
     def _known_hours(self) -> Ints:
         """Those with a vehicle, or with a row that says that there was none."""
-        return np.union1d(self._station.hours_us, self._hours(self._station.notices))
+        return np.union1d(self._station.hours_us, hours_of(_empty(self._station.notices)))
 
     @cached_property
     def _campaigns(self) -> Stretches:
@@ -72,7 +72,7 @@ class WimSeries:
         return self._campaigns.within(context[0] - 2 * HOUR_US, context[1] + 2 * HOUR_US)
 
     def first_day_touched(self, changed_us: int) -> date:
-        hours = self._known_hours
+        hours, changed_us = self._known_hours, self._station.stamps.first_affected_us(changed_us)
         earlier = hours[
             (hours < changed_us - HOUR_US) & (hours >= changed_us - self._longest_us - 2 * HOUR_US)
         ]
@@ -109,13 +109,6 @@ class WimSeries:
             n for n in near if len(n.stretches.starts) and self._lane_of(n.direction, n.lane) >= 0
         ]
 
-    @staticmethod
-    def _hours(notices: list[LaneNotices]) -> Ints:
-        """Those that were measured and had no vehicle."""
-        empty = Stretches.union(n.stretches for n in notices if n.rule == NO_TRAFFIC)
-        ranges = (np.arange(a, b, HOUR_US) for a, b in zip(empty.starts, empty.ends, strict=True))
-        return np.concatenate([np.empty(0, np.int64), *ranges])
-
     def _exclusions(self, bounds: tuple[int, int]) -> list[Finding]:
         settings = self._station.settings
         found = (
@@ -136,11 +129,11 @@ class WimSeries:
         covered = self._covered(window, lanes, notices, context)
         covered = covered.without(Stretches.union(finding.stretches for finding in findings))
         today = (times >= start) & (times < end)
-        alone = self._alone or bool(window.to_the_hour[today & (lanes >= 0)].any())
-        seen = (lanes >= 0) & (times >= (start if alone else start - LOOK_BACK_US)) & (times < end)
+        alone = (window.ticks_us > 0) | self._alone
+        seen = (lanes >= 0) & (today | (~alone & (times >= start - LOOK_BACK_US) & (times < end)))
         seen &= ~Stretches.union(finding.stretches for finding in excluded).contains(times)
         traffic = replace(window.traffic, lanes=lanes)
-        count = partial(_count, self._lanes, self._gate, None if alone else (start, end))
+        count = partial(_count, self._lanes, self._gate, (start, end), alone)
         own = tuple(filter(None, (finding.within(start, end) for finding in findings)))
         observed = partial(count, traffic, seen, covered.within(start, end), own)
         shown = partial(
@@ -166,25 +159,28 @@ class WimSeries:
     def _covered(
         self, window: Window, lanes: Ints, notices: list[LaneNotices], context: tuple[int, int]
     ) -> Stretches:
-        def marks(times: Ints, hours: Ints) -> Ints:
-            """A record that has only its hour shows that all of that hour was measured."""
-            hours = np.unique(hours // HOUR_US * HOUR_US)
-            inside = hours[:, np.newaxis] + np.append(
-                np.arange(0, HOUR_US, 60 * SECOND_US), HOUR_US - 1
-            )
-            return np.sort(np.append(times, inside)) if len(hours) else times
+        def marks(chosen: Flags, notices: list[LaneNotices]) -> Ints:
+            """A coarse stamp shows that all of its time was measured."""
+            measured = Stretches.union([window.stamped(chosen), _empty(notices)])
+            return with_marks(window.times_us[chosen], measured)
 
-        times, by_lane = window.times_us, []
-        for index in range(len(self._lanes)):
-            own = [n for n in notices if self._lane_of(n.direction, n.lane) == index]
-            hours = np.append(times[(lanes == index) & window.to_the_hour], self._hours(own))
-            by_lane.append(marks(times[lanes == index], hours))
-        station = marks(times, np.append(times[window.to_the_hour], self._hours(notices)))
+        station = marks(np.ones(len(lanes), bool), notices)
         if not self._silence_us:
             return coverage.trimmed(self._running(context), station, *context)
+        by_lane = [
+            marks(
+                lanes == n, [own for own in notices if self._lane_of(own.direction, own.lane) == n]
+            )
+            for n in range(len(self._lanes))
+        ]
         if not any(map(len, by_lane)):
             return Stretches.none()
         return coverage.all_lanes_active(station, by_lane, self._silence_us)
+
+
+def _empty(notices: list[LaneNotices]) -> Stretches:
+    """The hours that were measured and had no vehicle."""
+    return Stretches.union(n.stretches for n in notices if n.rule == NO_TRAFFIC)
 
 
 def outages(
@@ -211,7 +207,8 @@ def _with_activity(count: Callable[[], Count], shown: Callable[[], Activity]) ->
 def _count(
     lanes: list[LoadedLane],
     gate: float,
-    bounds: tuple[int, int] | None,
+    bounds: tuple[int, int],
+    alone: Flags,
     around: Traffic,
     chosen: Flags,
     covered: Stretches,
@@ -219,9 +216,9 @@ def _count(
 ) -> Count:
     rows = np.flatnonzero(chosen)
     # Vehicles that meet are swept in the order of their entries, and one copy does for both.
-    traffic = around.take(
-        rows[np.argsort(around.entries_us[rows], kind="stable")] if bounds else rows
-    )
+    if not alone.all():
+        rows = rows[np.argsort(around.entries_us[rows], kind="stable")]
+    traffic, alone = around.take(rows), alone[rows]
     if lanes[0].vibration:
         return Count(_vibrating(lanes, traffic, gate), np.empty(0), covered, findings=findings)
     factors = np.empty(len(traffic))
@@ -240,10 +237,15 @@ def _count(
     if lanes[0].deck:
         return Count(_on_decks(lanes, dynamic, gate), np.empty(0), covered, findings=findings)
     lines = [lane.line for lane in lanes]
-    if bounds is None:
+    if not alone.any():
+        stress = crossing.history(dynamic, lines, *bounds)
+    elif alone.all():
         stress = crossing.one_at_a_time(dynamic, lines)
     else:
-        stress = crossing.history(dynamic, lines, *bounds)
+        meeting = crossing.history(dynamic.take(~alone), lines, *bounds)
+        # Those that cross alone go in where the bridge is nearest to empty.
+        place = int(np.argmin(np.abs(meeting))) if len(meeting) else 0
+        stress = np.insert(meeting, place, crossing.one_at_a_time(dynamic.take(alone), lines))
     return replace(Count.of(stress, gate, covered), findings=findings)
 
 

@@ -1,6 +1,7 @@
 """The stored vehicles of one WIM station, fetched once for all the details of a bridge."""
 
 from dataclasses import dataclass, replace
+from datetime import UTC
 from functools import cached_property
 from typing import Any
 
@@ -12,7 +13,10 @@ from pipelines.postgres.database import Connection
 from pipelines.records.notices import LaneNotices, of_lanes
 from schemas.fleet.sources import WimSource
 from spanlife._arrays import Flags, Floats, Ints
+from spanlife.activity import MINUTE_US
+from spanlife.coverage import Stretches
 from spanlife.days import HOUR_US, from_us
+from spanlife.stamps import Stamps
 from spanlife.vehicles import Traffic, hold_back
 
 # Within one timestamp the station's own numbers give the order, or else the values do. So it
@@ -31,55 +35,122 @@ _LANES = f"""
     GROUP BY direction, lane
 """
 _HOURS = """
-    SELECT string_agg(timestamptz_send(hour) || int8send(digest), '' ORDER BY hour)
+    SELECT string_agg(
+        timestamptz_send(hour) || int8send(digest) || int8send(minutes) || int4send(sharing)
+            || int4send(stamped) || int4send(to_the_hour),
+        '' ORDER BY hour)
     FROM vehicle_hours WHERE source_id = %s
 """
+_HOUR = np.dtype(
+    [
+        *((name, ">i8") for name in ("hour", "digest", "minutes")),
+        *((name, ">i4") for name in ("sharing", "stamped", "to_the_hour")),
+    ]
+)
 _HEAD = np.dtype([("time", ">i8"), ("axles", ">i4"), ("speed", ">f4"), ("to_the_hour", "?")])
 _ARRAY_HEADER_WORDS = 5
 
 
 @dataclass(frozen=True, eq=False)
 class Window:
-    """Vehicles in time order. `traffic.lanes` indexes `lanes`; its entries are held back."""
+    """Vehicles in time order. `traffic.lanes` indexes `lanes`; its entries are held back.
+
+    A vehicle whose time is coarse has a tick, and passed between its stamp and its end. Its time
+    here is spread over that interval. The others have a tick of zero.
+    """
 
     lanes: list[tuple[str, str]]
     times_us: Ints
-    to_the_hour: Flags
+    ticks_us: Ints
+    stamps_us: Ints
+    ends_us: Ints
     traffic: Traffic
+
+    def stamped(self, chosen: Flags | bool = True) -> Stretches:
+        """The time that the coarse stamps of these vehicles stand for."""
+        coarse = (self.ticks_us > 0) & chosen
+        return Stretches.merged(self.stamps_us[coarse], self.ends_us[coarse])
+
+
+def with_marks(times_us: Ints, measured: Stretches) -> Ints:
+    """The sorted times, and enough others that no silence shows within the `measured` time."""
+    if not len(measured.starts):
+        return times_us
+    bounds = zip(measured.starts.tolist(), measured.ends.tolist(), strict=True)
+    inside = (np.arange(start, end, MINUTE_US) for start, end in bounds)
+    return np.sort(np.concatenate([times_us, *inside, measured.ends - 1]))
 
 
 class Station:
     def __init__(self, db: Connection, source: StoredSource) -> None:
         assert isinstance(source.settings, WimSource)
         self._db, self._id, self.settings = db, source.id, source.settings
-        self._latest: tuple[tuple[int, int], Window] | None = None
+        self._latest: tuple[slice, Window] | None = None
 
     @cached_property
-    def _summary(self) -> tuple[Ints, Ints]:
+    def _summary(self) -> dict[str, Ints]:
         [[packed]] = self._db.execute(_HOURS, [self._id], binary=True)
-        hours, digests = np.frombuffer(packed or b"", ">i8").reshape(-1, 2).astype(np.int64).T
-        return hours + POSTGRES_EPOCH_US, digests.copy()
+        hours = np.frombuffer(packed or b"", _HOUR)
+        return {name: hours[name].astype(np.int64) for name in _HOUR.names or ()}
+
+    @cached_property
+    def stamps(self) -> Stamps:
+        hours, zone = self._summary, self.settings.zone or UTC
+        return Stamps(hours["hour"] + POSTGRES_EPOCH_US, hours["minutes"], hours["sharing"], zone)
+
+    @cached_property
+    def _ticks_us(self) -> Ints:
+        """Of each stored hour. A format that has only hours needs no judging."""
+        return np.where(self._summary["to_the_hour"] > 0, HOUR_US, self.stamps.ticks_us)
+
+    @cached_property
+    def _reach_us(self) -> Ints:
+        """For each stored hour, the end of the last hour that its vehicles may have passed in."""
+        hours_us = self.stamps.hours_us
+        stated_us = hours_us + HOUR_US * np.where(self._summary["minutes"] == 1, 1, 2)
+        reach_us = np.where(self._summary["to_the_hour"] > 0, stated_us, self.stamps.reach_us)
+        return np.maximum.accumulate(
+            np.maximum(-(-reach_us // HOUR_US) * HOUR_US, hours_us + HOUR_US)
+        )
 
     @cached_property
     def notices(self) -> list[LaneNotices]:
         return of_lanes(self._db, self._id)
 
-    @property
+    @cached_property
     def hours_us(self) -> Ints:
-        """The start of every hour that has vehicles."""
-        return self._summary[0]
+        """The start of every hour that vehicles passed in, or may have going by their stamps."""
+        return hours_of(Stretches.merged(self.stamps.hours_us, self._reach_us))
+
+    @property
+    def coarse_vehicles(self) -> dict[int, int]:
+        """By tick, the number of vehicles that their times do not place."""
+        hours, ticks_us = self._summary, self._ticks_us
+        numbers = np.maximum(hours["stamped"], hours["to_the_hour"])
+        return {
+            tick: int(numbers[ticks_us == tick].sum())
+            for tick in np.unique(ticks_us[ticks_us > 0]).tolist()
+        }
+
+    def _stored_hours(self, start_us: int, end_us: int) -> slice:
+        """Those whose vehicles may have passed in the whole hours that this time touches."""
+        first = np.searchsorted(self._reach_us, start_us, "right")
+        return slice(int(first), int(np.searchsorted(self.stamps.hours_us, end_us)))
 
     def digests(self, start_us: int, end_us: int) -> Ints:
         """They change if and only if the same `window` does."""
-        first, last = np.searchsorted(self.hours_us, _whole_hours(start_us, end_us))
-        return self._summary[1][first:last]
+        hours = self._stored_hours(start_us, end_us)
+        return self._summary["digest"][hours] ^ self._ticks_us[hours]
 
     def window(self, start_us: int, end_us: int) -> Window:
-        """The vehicles of the whole hours that this time touches."""
-        bounds = _whole_hours(start_us, end_us)
-        if self._latest is None or self._latest[0] != bounds:
-            rows = self._db.execute(_LANES, [self._id, *map(from_us, bounds)], binary=True)
-            self._latest = bounds, self._unpack(sorted(rows, key=lambda row: row[:2]))
+        """The vehicles of the whole hours that this time touches, and of stamps that reach them."""
+        hours = self._stored_hours(start_us, end_us)
+        if self._latest is None or self._latest[0] != hours:
+            rows = []
+            if len(hours_us := self.stamps.hours_us[hours]):
+                bounds = from_us(hours_us[0]), from_us(hours_us[-1] + HOUR_US)
+                rows = self._db.execute(_LANES, [self._id, *bounds], binary=True).fetchall()
+            self._latest = hours, self._unpack(sorted(rows, key=lambda row: row[:2]))
         return self._latest[1]
 
     def _unpack(self, rows: list[Any]) -> Window:
@@ -100,7 +171,9 @@ class Station:
         # In whole micrometres, so that the running sum is exact wherever the window starts.
         along = np.cumsum(np.round(words[at + 2 * counts[vehicle]] * np.float64(1e6)))
         speeds = self._usual_where_suspect(heads["speed"].astype(np.float64), times, lanes)
-        times = _spread_over_their_hours(times, lanes, heads["to_the_hour"])
+        stamps, ticks = times, np.where(heads["to_the_hour"], HOUR_US, self.stamps.ticks_at(times))
+        ends = self.stamps.ends_us(stamps, ticks)
+        times = _spread(stamps, ends, lanes)
         order = np.argsort(times, kind="stable")
         traffic = Traffic(
             entries_us=times,
@@ -110,9 +183,11 @@ class Station:
             loads_kn=words[at].astype(np.float64),
             offsets_m=(along - along[firsts[vehicle]]) / 1e6,
         ).take(order)
-        held = replace(traffic, entries_us=hold_back(traffic, self.settings.min_gap_m))
+        # A vehicle with a coarse time holds up none that has an exact one.
+        queues = replace(traffic, lanes=2 * traffic.lanes + (ticks[order] > 0))
+        held = replace(traffic, entries_us=hold_back(queues, self.settings.min_gap_m))
         names = [(row.direction, row.lane) for row in rows]
-        return Window(names, traffic.entries_us, heads["to_the_hour"][order], held)
+        return Window(names, traffic.entries_us, ticks[order], stamps[order], ends[order], held)
 
     def _usual_where_suspect(self, speeds: Floats, times: Ints, lanes: Ints) -> Floats:
         """The median of the lane in that hour. The vehicles are in order of lane and time."""
@@ -127,18 +202,22 @@ class Station:
         return speeds
 
 
-def _spread_over_their_hours(times: Ints, lanes: Ints, to_the_hour: Flags) -> Ints:
-    """So that where a better source covers part of an hour, it takes a like share of its vehicles.
+def hours_of(stretches: Stretches) -> Ints:
+    """The start of every hour of these stretches, which last whole hours."""
+    lengths = -((stretches.starts - stretches.ends) // HOUR_US)
+    places = np.arange(lengths.sum()) - np.repeat(np.cumsum(lengths) - lengths, lengths)
+    return np.asarray(np.repeat(stretches.starts, lengths) + places * HOUR_US)
+
+
+def _spread(stamps: Ints, ends: Ints, lanes: Ints) -> Ints:
+    """So that where a better source covers part of a tick, it takes a like share of its vehicles.
 
     The vehicles are in order of lane, time and weight, and the golden ratio mixes that order.
     """
-    rows = np.flatnonzero(to_the_hour)
-    groups = lanes[rows] * 2**32 + times[rows] // (HOUR_US // 4)
+    rows = np.flatnonzero(ends > stamps)
+    groups = lanes[rows] * 2**32 + stamps[rows] // MINUTE_US
     places = np.arange(len(rows)) - np.searchsorted(groups, groups)
-    spread = times.copy()
-    spread[rows] += ((places + 0.5) * (5**0.5 - 1) / 2 % 1 * HOUR_US).astype(np.int64)
+    shares = (places + 0.5) * (5**0.5 - 1) / 2 % 1
+    spread = stamps.copy()
+    spread[rows] += (shares * (ends - stamps)[rows]).astype(np.int64)
     return spread
-
-
-def _whole_hours(start_us: int, end_us: int) -> tuple[int, int]:
-    return start_us // HOUR_US * HOUR_US, -(-end_us // HOUR_US) * HOUR_US

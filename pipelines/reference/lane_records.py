@@ -8,7 +8,7 @@ import numpy as np
 
 from pipelines.count.wim import outages
 from pipelines.records.notices import NO_TRAFFIC
-from pipelines.records.station import Station
+from pipelines.records.station import Station, with_marks
 from spanlife import coverage
 from spanlife._arrays import Floats, Ints
 from spanlife.coverage import Stretches
@@ -30,7 +30,7 @@ def lane_records(station: Station, days: list[date]) -> list[LaneRecord]:
     times: dict[_Key, list[Ints]] = defaultdict(list)
     trucks: dict[_Key, list[Traffic]] = defaultdict(list)
     faults: dict[_Key, list[Stretches]] = defaultdict(list)
-    untimed = set()
+    stamped: dict[_Key, list[Stretches]] = defaultdict(list)
     for start, end in (day_bounds(day, zone) for day in days):
         window = station.window(start, end)
         today = (window.times_us >= start) & (window.times_us < end)
@@ -39,8 +39,8 @@ def lane_records(station: Station, days: list[date]) -> list[LaneRecord]:
         for index, key in enumerate(window.lanes):
             own = today & (traffic.lanes == index)
             times[key].append(window.times_us[own])
+            stamped[key].append(window.stamped(own).within(start, end))
             trucks[key].append(traffic.take(own & heavy))
-            untimed |= {key} if window.to_the_hour[own].any() else set()
         for notice in station.notices:
             near = replace(notice, stretches=notice.stretches.within(start, end))
             found = outages(window, [near], (start, end))
@@ -48,16 +48,16 @@ def lane_records(station: Station, days: list[date]) -> list[LaneRecord]:
     hours = np.concatenate([np.arange(*day_bounds(day, zone), HOUR_US) for day in days])
     local = [from_us(hour).astimezone(zone) for hour in hours]
     of_week = np.array([moment.weekday() * 24 + moment.hour for moment in local])
-    every = np.sort(
-        np.concatenate([np.empty(0, np.int64), *(t for own in times.values() for t in own)])
-    )
+    coarse = {key: Stretches.union(parts) for key, parts in stamped.items()}
+    marks = {key: with_marks(np.concatenate(times[key]), coarse[key]) for key in times}
+    every = np.sort(np.concatenate([np.empty(0, np.int64), *marks.values()]))
     silence = round((settings.max_silence_minutes or SILENCE_MINUTES) * 60 * SECOND_US)
     records = []
     for key in sorted(times):
         own_times = np.concatenate(times[key])
         usual = np.ptp(every) if len(own_times) < 2 else np.median(np.diff(own_times))
         working = coverage.all_lanes_active(
-            every, [own_times], max(silence, int(usual) * _USUAL_WAITS)
+            every, [marks[key]], max(silence, int(usual) * _USUAL_WAITS)
         )
         empty = [
             n.stretches
@@ -76,9 +76,8 @@ def lane_records(station: Station, days: list[date]) -> list[LaneRecord]:
         in_hours = of_week[np.searchsorted(hours, vehicles.entries_us, "right") - 1]
         weekly = np.bincount(of_week, _shares(covered, hours), 168).astype(np.float64)
         if weekly.any():
-            records.append(
-                LaneRecord(key[1], key[0], vehicles, in_hours, weekly, key not in untimed)
-            )
+            is_timed = not len(coarse[key].starts)
+            records.append(LaneRecord(key[1], key[0], vehicles, in_hours, weekly, is_timed))
     return records
 
 

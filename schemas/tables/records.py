@@ -45,7 +45,7 @@ vehicles = sa.Table(
     column("fingerprint", sa.BigInteger, "Hash of its values; time alone is no key."),
     column("speed_kmh", sa.REAL, "The speed as recorded.", True),
     column("speed_suspect", sa.Boolean, "Missing or implausible: the lane's usual speed is used."),
-    column("to_the_hour", sa.Boolean, "Its time is only the start of its hour."),
+    column("to_the_hour", sa.Boolean, "Its format gives only the hour."),
     column("direction", sa.Text, "As recorded; empty if the file has none."),
     column("lane", sa.Text, "The lane or track as recorded; empty if the file has none."),
     column("number", sa.Text, "The station's own record number; empty if the file has none."),
@@ -67,8 +67,21 @@ vehicle_hours = sa.Table(
     column("hour", TIME, "The start of the hour, in UTC.", primary_key=True),
     column("vehicles", sa.Integer, "Vehicles in that hour."),
     column("suspect_speeds", sa.Integer, "Those without a plausible speed."),
-    column("to_the_hour", sa.Integer, "Those whose time is only the hour."),
+    column("to_the_hour", sa.Integer, "Those whose format gives only the hour."),
     column("digest", sa.BigInteger, "Hash of those vehicles, in any order."),
+    column(
+        "minutes",
+        sa.BigInteger,
+        "Bit m marks minute m as a stamp: all times are whole minutes, or a lane has three there.",
+        server_default=sa.text("0"),
+    ),
+    column("stamped", sa.Integer, "The vehicles at those stamps.", server_default=sa.text("0")),
+    column(
+        "sharing",
+        sa.Integer,
+        "Those of them that repeat a stamp in their lane.",
+        server_default=sa.text("0"),
+    ),
     comment="A summary of vehicles, to find the days that changed without reading them.",
 )
 

@@ -46,13 +46,18 @@ WHERE NOT EXISTS (
     WHERE (o.source_id, o.at, o.section, o.direction, o.lane, o.train)
           = (r.source_id, r.at, r.section, r.direction, r.lane, r.train)
       AND o.days IS NOT DISTINCT FROM r.days AND o.file_id < r.file_id
--- Another file has the vehicle, perhaps with the time rounded to the second.
+-- Another file has the vehicle, perhaps with the time rounded to the second. A coarse stamp
+-- that vehicles share proves nothing.
 ) AND NOT EXISTS (
     SELECT FROM spanlife.vehicles v
     WHERE v.source_id = r.source_id
       AND v.time > r.at - interval '1 second' AND v.time < r.at + interval '1 second'
       AND (v.time = r.at OR v.time = date_trunc('second', v.time) OR r.at = date_trunc('second', r.at))
       AND r.direction IN (v.direction, '') AND r.lane IN (v.lane, '') AND NOT v.to_the_hour
+      AND NOT EXISTS (
+          SELECT FROM spanlife.vehicle_hours h
+          WHERE (h.source_id, h.hour) = (v.source_id, date_bin('1 hour', v.time, timestamptz 'epoch'))
+            AND h.sharing > 0 AND v.time = date_trunc('minute', v.time))
       AND (SELECT path FROM spanlife.files WHERE id = v.file_id) <> r.path
 -- Another file has the count, and not merely that of one operator.
 ) AND NOT EXISTS (

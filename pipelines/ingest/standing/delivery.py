@@ -1,12 +1,14 @@
 """One content of one file, with what decides whether its records stand."""
 
 from dataclasses import dataclass
+from datetime import tzinfo
 from typing import Any, NamedTuple
 
 from pipelines.postgres.database import Connection
 from spanlife._arrays import Ints
 from spanlife.coverage import Stretches
 from spanlife.days import SECOND_US, from_us, to_us
+from spanlife.stamps import LONGEST_TICK_US, longest_tick
 
 # Records this close may be the same, since a time may have been rounded to the second.
 MARGIN_US = SECOND_US
@@ -55,7 +57,10 @@ class Interval(NamedTuple):
 
 @dataclass(frozen=True)
 class Delivery:
-    """It is `outdated` if it was read under earlier settings."""
+    """It is `outdated` if it was read under earlier settings.
+
+    A record may have passed up to `lag_us` after its time, where that may be a coarse stamp.
+    """
 
     id: int
     path: str
@@ -65,6 +70,11 @@ class Delivery:
     is_copy: bool
     withdrawn: bool
     outdated: bool
+    lag_us: int = 0
+
+    def reach(self, interval: Interval) -> Interval:
+        """The time in which its records of this interval may have passed."""
+        return Interval(interval.start, interval.end + max(self.lag_us - MARGIN_US - 1, 0))
 
     @property
     def order(self) -> tuple[bool, int, int]:
@@ -75,19 +85,33 @@ class Delivery:
         return not self.outdated, self.precedence, self.id
 
 
+def margin_us(*deliveries: Delivery) -> int:
+    """How far apart the times of one record may be in these deliveries."""
+    return max(MARGIN_US, *(own.lag_us for own in deliveries))
+
+
 @dataclass(frozen=True)
 class Deliveries:
-    """Those of one source that have a row with a time."""
+    """Those of one source that have a row with a time. Vehicles have the zone of their stamps."""
 
     db: Connection
     source_id: int
     reading: str
+    stamped_in: tzinfo | None = None
 
     def with_ids(self, file_ids: list[int]) -> list[Delivery]:
         return self._where("id = ANY(%(ids)s)", {"ids": file_ids})
 
     def during(self, interval: Interval) -> list[Delivery]:
         return self._where("last_at >= %(since)s AND first_at < %(until)s", interval.bounds)
+
+    def near(self, interval: Interval) -> list[Delivery]:
+        """Those that may have records of this time, under other times too."""
+        return self.during(interval.widened(LONGEST_TICK_US if self.stamped_in else MARGIN_US))
+
+    def _lag_us(self, row: Any) -> int:
+        zone = self.stamped_in
+        return longest_tick(to_us(row.first_at), to_us(row.last_at), zone) if zone else 0
 
     def _where(self, condition: str, values: dict[str, Any]) -> list[Delivery]:
         known = {"source": self.source_id, "reading": self.reading}
@@ -101,6 +125,7 @@ class Deliveries:
                 is_copy=row.copy_of is not None,
                 withdrawn=row.withdrawn,
                 outdated=row.outdated,
+                lag_us=self._lag_us(row),
             )
             for row in self.db.execute(f"{_FILES} {condition} ORDER BY id", known | values)
         ]

@@ -5,6 +5,7 @@ it. So a change to one is passed on to the later ones that share its time, and t
 """
 
 from collections.abc import Callable, Mapping, Sequence
+from datetime import UTC
 from functools import reduce
 
 import numpy as np
@@ -12,7 +13,7 @@ import numpy as np
 from pipelines.fleet.stored import StoredSource
 from pipelines.ingest.standing import copies, corrections, notices
 from pipelines.ingest.standing.counts import CountKeeper
-from pipelines.ingest.standing.delivery import MARGIN_US, Deliveries, Delivery, Interval
+from pipelines.ingest.standing.delivery import MARGIN_US, Deliveries, Delivery, Interval, margin_us
 from pipelines.ingest.standing.keeper import Keeper, Review
 from pipelines.ingest.standing.samples import SampleKeeper
 from pipelines.ingest.standing.vehicles import VehicleKeeper
@@ -22,7 +23,6 @@ from spanlife.coverage import Stretches
 
 _KEEPERS: dict[str, Callable[[Connection, int], Keeper]] = {
     "strain": SampleKeeper,
-    "wim": VehicleKeeper,
     "train_counts": CountKeeper,
 }
 _LATER_CONTENT = """
@@ -41,8 +41,13 @@ class Settling:
 
     def __init__(self, db: Connection, source: StoredSource, reading: str) -> None:
         self._db, self._source = db, source
-        self._deliveries = Deliveries(db, source.id, reading)
-        self._keeper = _KEEPERS[source.settings.kind](db, source.id)
+        zone = (source.settings.zone or UTC) if source.settings.kind == "wim" else None
+        self._deliveries = Deliveries(db, source.id, reading, zone)
+        self._keeper: Keeper = (
+            VehicleKeeper(db, source.id, zone)
+            if zone
+            else _KEEPERS[source.settings.kind](db, source.id)
+        )
         self._due: dict[int, tuple[Delivery, Interval]] = {}
         self._wakes_outdated = False
 
@@ -53,7 +58,7 @@ class Settling:
         arrived = self._deliveries.with_ids([*read])
         new = [(own, rows) for own in arrived if (rows := read[own.id])]
         hull = reduce(Interval.joined, (rows for _, rows in new)) if new else None
-        near = self._deliveries.during(hull.widened(MARGIN_US)) if hull else []
+        near = self._deliveries.near(hull) if hull else []
         for own, rows in new:
             sharing = [other for other in self._sharing(own, rows, near) if not other.withdrawn]
             # Counts correct each other within a file too.
@@ -61,7 +66,7 @@ class Settling:
                 self._add(own, rows)
             for other in sharing:
                 if other.order > own.order:
-                    self._add(other, rows.widened(MARGIN_US))
+                    self._add(other, rows.widened(margin_us(own, other)))
         self._review_all(corrected, turned)
 
     def after_reading_again(self, former_extents: list[Interval]) -> None:
@@ -124,11 +129,11 @@ class Settling:
             self._due[delivery.id] = delivery, interval.within(delivery.extent).joined(before)
 
     def _sharing(self, own: Delivery, interval: Interval, near: list[Delivery]) -> list[Delivery]:
-        wide = interval.widened(MARGIN_US)
+        wide = own.reach(interval).widened(MARGIN_US)
         return [
             other
             for other in near
-            if other.extent.meets(wide)
+            if other.reach(other.extent).meets(wide)
             and other.id != own.id
             and self._keeper.may_share(own, other)
         ]
@@ -149,7 +154,7 @@ class Settling:
         notices.review(self._db, [*reviewed])
 
     def _review(self, own: Delivery, interval: Interval) -> None:
-        near = self._deliveries.during(own.extent.widened(MARGIN_US))
+        near = self._deliveries.near(own.extent)
         sharing = [other for other in self._sharing(own, own.extent, near) if not other.withdrawn]
         earlier = [other for other in sharing if other.order < own.order]
         superseded = corrections.superseded(self._db, self._source.id, own)
@@ -158,4 +163,4 @@ class Settling:
             changes.note(self._db, self._source.id, changed.start)
             for other in sharing:
                 if other.order > own.order:
-                    self._add(other, changed.widened(MARGIN_US))
+                    self._add(other, changed.widened(margin_us(own, other)))

@@ -18,6 +18,7 @@ from pipelines.postgres.binary_arrays import POSTGRES_EPOCH_US
 from pipelines.postgres.database import Connection, scalar
 from spanlife._arrays import Floats, Ints
 from spanlife.days import HOUR_US, from_us
+from spanlife.stamps import PILE
 
 _TEXTS = ("direction", "lane", "number", "vehicle_class")
 # A missing speed is NaN. There is a spacing before each axle, and the first is zero.
@@ -65,7 +66,7 @@ _STORED_FINGERPRINTS = """
         WHERE source_id = %(source)s AND time >= h.hour AND time < h.hour + interval '1 hour'
     ) AS v
 """
-_SUMMARISE_HOURS = """
+_SUMMARISE_HOURS = f"""
     WITH lanes AS (
         SELECT h.hour, v.*
         FROM unnest(%(hours)s::timestamptz[]) AS h (hour)
@@ -73,16 +74,34 @@ _SUMMARISE_HOURS = """
             SELECT direction, lane, count(*) AS n, count(*) FILTER (WHERE speed_suspect) AS suspect,
                    count(*) FILTER (WHERE to_the_hour) AS untimed,
                    bit_xor(hashint8extended(fingerprint, speed_suspect::int)) AS digest,
+                   array_agg(time) FILTER (WHERE time = date_bin('1 minute', time, h.hour))
+                       AS whole,
                    count(steer) AS lorries, sum(steer) AS sum_kn, sum(steer ^ 2) AS squares
             FROM vehicles
             LEFT JOIN LATERAL (SELECT axles_kn[1]::float8 AS steer) s ON cardinality(axles_kn) = 5
             WHERE source_id = %(source)s AND time >= h.hour AND time < h.hour + interval '1 hour'
             GROUP BY direction, lane
         ) AS v
-    ), hours AS (
-        INSERT INTO vehicle_hours (source_id, hour, vehicles, suspect_speeds, to_the_hour, digest)
-        SELECT %(source)s, hour, sum(n), sum(suspect), sum(untimed), bit_xor(digest)
+    ), totals AS (
+        SELECT hour, sum(n) AS n, sum(suspect) AS suspect, sum(untimed) AS untimed,
+               bit_xor(digest) AS digest, sum(cardinality(whole)) = sum(n) AS is_whole
         FROM lanes GROUP BY hour
+    ), piles AS (
+        SELECT hour, time, count(*) AS n FROM lanes, unnest(whole) AS time
+        GROUP BY hour, time, direction, lane
+    ), stamps AS (
+        SELECT hour, 1::bigint << extract(minute FROM time - hour)::int AS bit,
+               sum(piles.n) AS n, sum(piles.n - 1) AS sharing
+        FROM piles JOIN totals USING (hour)
+        GROUP BY hour, time, is_whole HAVING is_whole OR max(piles.n) >= {PILE}
+    ), hours AS (
+        INSERT INTO vehicle_hours (source_id, hour, vehicles, suspect_speeds, to_the_hour, digest,
+                                   minutes, stamped, sharing)
+        SELECT %(source)s, hour, totals.n, suspect, untimed, digest,
+               coalesce(minutes, 0), coalesce(s.n, 0), coalesce(sharing, 0)
+        FROM totals LEFT JOIN (
+            SELECT hour, bit_or(bit) AS minutes, sum(n) AS n, sum(sharing) AS sharing
+            FROM stamps GROUP BY hour) AS s USING (hour)
     )
     INSERT INTO steer_hours (source_id, hour, direction, lane, vehicles, sum_kn, sum_of_squares)
     SELECT %(source)s, hour, direction, lane, lorries, sum_kn, squares FROM lanes WHERE lorries > 0

@@ -2,51 +2,34 @@
 
 import json
 from collections.abc import Iterator
+from datetime import tzinfo
 from itertools import product
-from typing import TypeAlias
 
 import numpy as np
 import pyarrow as pa
-import pyarrow.compute as pc
 
 from pipelines.ingest.fate import Fate, Fates
 from pipelines.ingest.standing import tallies, vehicle_rows
-from pipelines.ingest.standing.delivery import MARGIN_US, Delivery, Interval
+from pipelines.ingest.standing.delivery import Delivery, Interval, margin_us
 from pipelines.ingest.standing.keeper import Review, inner, instants, times_of_invalid_rows
 from pipelines.ingest.standing.shelf import Outcomes, Shelf, numbers
+from pipelines.ingest.standing.vehicle_matching import Matching, are_alike, pair
 from pipelines.postgres.database import Connection
 from spanlife import matching
-from spanlife._arrays import Flags, Ints
+from spanlife._arrays import Ints
 from spanlife.coverage import Stretches
 from spanlife.days import HOUR_US, from_us
-
-# A direction and a lane, as recorded.
-Lane: TypeAlias = tuple[str, str]
-
-
-def rows_by_lane(directions: pa.Array, lanes: pa.Array) -> dict[Lane, Ints]:
-    first, second = (pc.dictionary_encode(labels) for labels in (directions, lanes))
-    names = [*product(first.dictionary.to_pylist(), second.dictionary.to_pylist())]
-    codes = np.asarray(first.indices, np.int64) * len(second.dictionary) + np.asarray(
-        second.indices
-    )
-    return {names[code]: np.flatnonzero(codes == code) for code in np.unique(codes).tolist()}
-
-
-def _are_alike(one: Lane, other: Lane) -> bool:
-    """A label that one export lacks may be any."""
-    return all(a == b or not a or not b for a, b in zip(one, other, strict=True))
 
 
 class VehicleKeeper:
     slot_us = HOUR_US
 
-    def __init__(self, db: Connection, source_id: int) -> None:
-        self._db, self._id = db, source_id
+    def __init__(self, db: Connection, source_id: int, zone: tzinfo) -> None:
+        self._db, self._id, self._zone = db, source_id, zone
 
     def may_share(self, one: Delivery, other: Delivery) -> bool:
         lanes = product(map(json.loads, one.streams), map(json.loads, other.streams))
-        return any(_are_alike(*pair) for pair in lanes)
+        return any(are_alike(*both) for both in lanes)
 
     def times(self, delivery: Delivery) -> dict[str, Stretches]:
         records, _ = self._delivered(delivery.id, delivery.extent)
@@ -62,7 +45,7 @@ class VehicleKeeper:
         before, after = (self._delivered(own.id, common)[0] for own in (earlier, later))
         if not len(before) or not len(after):
             return False
-        pairs = matching.pair_vehicles(_weighed(before), _weighed(after))
+        pairs = pair(before, after, self._zone)
         return pairs.log_odds > matching.CONVINCING and not pairs.conflict.any()
 
     def differences(
@@ -85,10 +68,9 @@ class VehicleKeeper:
         outcomes.fates[repeated] = Fate.DUPLICATE
         if review.earlier and (outcomes.fates == Fate.NEW).any():
             earlier = [other.id for other in review.earlier]
-            kept, files = vehicle_rows.read(
-                self._db, self._id, earlier, interval.widened(MARGIN_US)
-            )
-            _match(kept, files, records, outcomes)
+            margin = margin_us(own, *review.earlier)
+            kept, files = vehicle_rows.read(self._db, self._id, earlier, interval.widened(margin))
+            Matching(kept, files, records, outcomes, self._zone, margin).decide()
         return self._apply(own.id, interval, records, before, outcomes)
 
     def _delivered(self, file_id: int, interval: Interval) -> tuple[pa.Table, Fates]:
@@ -145,83 +127,14 @@ class VehicleKeeper:
 
 def _with_common_time(review: Review) -> Interval:
     """Whole hours that cut no earlier delivery's common time, since all of that is matched."""
+    own = review.delivery
     common = [
-        other.extent.widened(MARGIN_US).within(review.delivery.extent) for other in review.earlier
+        other.extent.widened(margin_us(own, other)).within(own.extent) for other in review.earlier
     ]
-    starts, ends = np.array([own.in_whole(HOUR_US) for own in (review.interval, *common)]).T
+    starts, ends = np.array([part.in_whole(HOUR_US) for part in (review.interval, *common)]).T
     joined = Stretches.merged(starts, ends)
     place = np.searchsorted(joined.starts, review.interval.start, "right") - 1
     return Interval(int(joined.starts[place]), int(joined.ends[place]))
-
-
-def _match(kept: pa.Table, files: Ints, records: pa.Table, outcomes: Outcomes) -> None:
-    """Find the duplicates and conflicts among the records that would stand."""
-    live = outcomes.fates == Fate.NEW
-    prints, kept_prints = numbers(records, "fingerprint"), numbers(kept, "fingerprint")
-    outcomes.fates[live & np.isin(prints, kept_prints)] = Fate.DUPLICATE
-    identical = np.isin(kept_prints, prints[live])
-    by_file = np.argsort(files, kind="stable")
-    undecided = []
-    for rows in np.split(by_file, np.flatnonzero(np.diff(files[by_file])) + 1):
-        if not _match_group(kept, files, rows, identical, records, outcomes):
-            undecided.append(rows)
-    # Files that are each too short to tell may be clear together.
-    if len(undecided) > 1:
-        _match_group(kept, files, np.concatenate(undecided), identical, records, outcomes)
-
-
-def _match_group(
-    kept: pa.Table, files: Ints, rows: Ints, identical: Flags, records: pa.Table, outcomes: Outcomes
-) -> bool:
-    """Against these kept rows, lane by lane. Return whether the odds were clear, either way."""
-    free = rows[~identical[rows]]
-    if not len(free):
-        return False
-    near = Interval.of(numbers(kept, "time")[rows]).widened(HOUR_US)
-    own = np.arange(*np.searchsorted(numbers(records, "time"), near))
-    own = own[outcomes.fates[own] == Fate.NEW]
-    proven = _lanes(kept, rows[identical[rows]])
-    lanes = []
-    for (lane, old), (other, new) in product(
-        _lanes(kept, free).items(), _lanes(records, own).items()
-    ):
-        if _are_alike(lane, other):
-            pairs = matching.pair_vehicles(_weighed(kept.take(old)), _weighed(records.take(new)))
-            log_odds = pairs.log_odds + matching.log_odds_of_identical(len(proven.get(lane, ())))
-            lanes.append((log_odds, pairs, old[pairs.kept], new[pairs.later]))
-    total = sum(log_odds for log_odds, *_ in lanes)
-    taken = np.zeros(len(kept), bool)
-    for log_odds, pairs, old, new in sorted(lanes, key=lambda lane: -lane[0]):
-        if log_odds > (0 if total > matching.CONVINCING else matching.CONVINCING):
-            unpaired = (outcomes.fates[new] == Fate.NEW) & ~taken[old]
-            taken[old[unpaired]] = True
-            outcomes.fates[new[unpaired]] = Fate.DUPLICATE
-            conflict = unpaired & pairs.conflict
-            outcomes.fates[new[conflict]] = Fate.CONFLICT
-            outcomes.other_files[new[conflict]] = files[old[conflict]]
-            outcomes.ratios[new[conflict]] = pairs.ratio or np.nan
-    return bool(taken.any()) or total < -matching.CONVINCING
-
-
-def _lanes(records: pa.Table, rows: Ints) -> dict[Lane, Ints]:
-    labels = (records[name].take(rows).combine_chunks() for name in ("direction", "lane"))
-    return {lane: rows[own] for lane, own in rows_by_lane(*labels).items()}
-
-
-def _weighed(records: pa.Table) -> matching.Weighed:
-    times_us = numbers(records, "time")
-    loads_kn, counts = vehicle_rows.from_lists(records, "axles_kn")
-    spacings_m, _ = vehicle_rows.from_lists(records, "spacings_m")
-    return matching.Weighed(
-        times_us=times_us,
-        tick_us=HOUR_US if numbers(records, "to_the_hour").all() else matching.tick_us(times_us),
-        speeds_kmh=np.where(
-            numbers(records, "speed_suspect"), np.nan, numbers(records, "speed_kmh")
-        ),
-        wheelbases_m=np.add.reduceat(spacings_m, np.cumsum(counts) - counts),
-        axle_counts=counts,
-        loads_kn=loads_kn,
-    )
 
 
 def _in_words(conflicts: pa.Table) -> Iterator[tuple[int, str, str]]:
