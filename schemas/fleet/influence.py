@@ -15,6 +15,8 @@ from spanlife.road.lambdas import Region
 
 Spans = Annotated[tuple[Positive, ...], Field(min_length=2, max_length=50)]
 _SCALES = ("peak_mpa_per_kn", "section_modulus_m3", "shear_area_m2")
+# Among spans that differ by more than this ratio, one of them says little of the whole line.
+_ALIKE_SPANS = 2.0
 
 
 class _Beam(Line):
@@ -29,6 +31,8 @@ class _Beam(Line):
     def sketch(self) -> tuple[float, float]:
         """From the span that holds the section, since building a line takes far longer."""
         given, (spans, at) = vars(self), self._geometry()
+        if max(spans) > _ALIKE_SPANS * min(spans):
+            return super().sketch()
         index = 0
         while index < len(spans) - 1 and at > spans[index]:
             at, index = at - spans[index], index + 1
@@ -36,12 +40,14 @@ class _Beam(Line):
         peak = 1.0 if "shear_area_m2" in given else at * (length - at) / length
         beside = index + (1 if 2 * at > length else -1)
         if given["shape"] == "fixed_end_moment":
-            peak = 0.09 * length
+            peak = length * (0.05 + 0.09 * abs(abs(4 * at / length - 2) - 1.1))
         elif given["shape"] != "simple_span_moment" and 0 <= beside < len(spans):
-            # Near an inner support, the longer of the two spans decides.
-            if min(at, length - at) < 0.1 * length:
-                length = max(length, spans[beside])
-            peak = max(peak, 0.1 * length) if "section_modulus_m3" in given else peak
+            # Towards an inner support, the span beyond it comes to count.
+            nearness = max(at, length - at) / length
+            beyond = nearness * spans[beside]
+            if "section_modulus_m3" in given:
+                peak = max(0.8 * peak, 0.08 * length, 0.13 * beyond)
+            length = max(length, beyond)
         size = given.get("section_modulus_m3") or given.get("shear_area_m2")
         return peak * 1e-3 / size if size else abs(self.peak_mpa_per_kn or 0.0), length
 

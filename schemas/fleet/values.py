@@ -118,6 +118,7 @@ def unit_of(units: Iterable[str]) -> AfterValidator:
 
 def label(text: str) -> str:
     """A lane, direction or track as it is compared: `01`, `1.0` and `1` are the same lane."""
+    text = unicodedata.normalize("NFC", text)
     number = re.fullmatch(r"0*(\d+)(?:[.,]0+)?", text.strip())
     return number[1] if number else text.strip().casefold()
 

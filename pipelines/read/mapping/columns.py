@@ -57,7 +57,7 @@ def read_columns(
 
 
 def _read(path: Path, columns: Sequence[Column], decimal: str | None) -> list[Floats]:
-    table = open_table(RecordFile.at(path), [column.name for column in columns])
+    table = _opened(RecordFile.at(path), columns)
     places = [_place(table, column) for column in columns]
     numbers = [Numbers(table, decimal) for _ in columns]
     found: list[list[Floats]] = [[np.empty(0)] for _ in columns]
@@ -80,6 +80,15 @@ def _read(path: Path, columns: Sequence[Column], decimal: str | None) -> list[Fl
                 )
             parts.append(values)
     return [np.concatenate(parts) for parts in found]
+
+
+def _opened(file: RecordFile, columns: Sequence[Column]) -> Table:
+    """A heading such as `position in mm` shows its name only if it is wrongly cut at its spaces."""
+    named = open_table(file, [column.name for column in columns])
+    if named.delimiter.strip() or named.width == named.usual_width:
+        return named
+    plain = open_table(file, [])
+    return plain if plain.headings and plain.width == plain.usual_width > 1 else named
 
 
 def _place(table: Table, column: Column) -> tuple[int | None, float]:

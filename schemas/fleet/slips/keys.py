@@ -47,13 +47,16 @@ def models_in(annotation: Any) -> list[type[BaseModel]]:
 @cache
 def keys_of(models: tuple[type[BaseModel], ...], parent: str = "", exempt: bool = False) -> Keys:
     """The keys of all these models together, each in every unit that it may be written in."""
-    keys: Keys = {}
+    annotations: dict[str, list[Any]] = {}
     for name, stated in (item for model in models for item in model.model_fields.items()):
-        name, types = stated.alias or name, list(_types(stated.annotation))
+        annotations.setdefault(stated.alias or name, []).append(stated.annotation)
+    keys: Keys = {}
+    for name, alternatives in annotations.items():
+        types = [kind for annotation in alternatives for kind in _types(annotation)]
         is_exempt = exempt or name in WITHOUT_RANGE
-        if nested := models_in(stated.annotation):
+        if nested := tuple(dict.fromkeys(m for one in alternatives for m in models_in(one))):
             by_name = any(get_origin(kind) is dict for kind in types)
-            keys[name] = Nested(keys_of(tuple(nested), name, is_exempt), by_name)
+            keys[name] = Nested(keys_of(nested, name, is_exempt), by_name)
         elif any(kind is float or kind is int or kind is Any for kind in types):
             limits = None if is_exempt else range_of(parent, name)
             spellings = spellings_of(name) if limits else [Spelling(name, "", 1.0)]

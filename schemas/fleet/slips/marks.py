@@ -54,7 +54,7 @@ class Commas:
         if groups is None:
             return None
         if len(groups) == 1:
-            groups = _in_pairs(items)
+            groups = _in_pairs(items, all(is_usual(float(item)) for item in items))
         if any(group.count(",") > 1 for group in groups):
             return None
         joined = [_as_one(group, is_usual) for group in groups]
@@ -63,12 +63,16 @@ class Commas:
         return [one or group.replace(",", ".") for one, group in zip(joined, groups, strict=True)]
 
 
-def _in_pairs(items: Sequence[str]) -> list[str]:
-    """A list with no spaces at all is suspect only if every second item looks like decimals."""
+def _in_pairs(items: Sequence[str], all_usual: bool) -> list[str]:
+    """A list of usual numbers with no spaces is suspect if every second looks like decimals."""
     pairs = list(zip(items[::2], items[1::2], strict=False))
     has_leading_zero = any(len(tail) > 1 and tail.startswith("0") for _, tail in pairs)
     alternates = len(pairs) > 1 and all(len(tail) == 1 < len(head) for head, tail in pairs)
-    if len(items) % 2 or "." in "".join(items) or not (has_leading_zero or alternates):
+    if (
+        len(items) % 2
+        or "." in "".join(items)
+        or (all_usual and not has_leading_zero and not alternates)
+    ):
         return []
     return [f"{head},{tail}" for head, tail in pairs]
 

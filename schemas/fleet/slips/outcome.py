@@ -25,7 +25,7 @@ TABLE_LENGTH_M, DECK_LENGTH_M = Range((0.2, 2000), (0, 8000)), Range((0.1, 150),
 # Neighbouring spans are seldom this unlike.
 SPAN_RATIO = 4.0
 # An estimate is within this factor of the stress. Only nearer to a limit is the line built.
-ESTIMATE_ERROR = 2.5
+ESTIMATE_ERROR = 3.0
 _MOST_POINTS = 32
 _LENGTHS_M = np.geomspace(0.1, 10_000, 26)
 _SCALES = ("section_modulus_m3", "shear_area_m2", "peak_mpa_per_kn", "mpa_per_kn")
