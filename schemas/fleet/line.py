@@ -13,7 +13,7 @@ from spanlife.road.lambdas import Region
 
 Points: TypeAlias = tuple[Sequence[float], Sequence[float]]
 # From a file's name, a column and a decimal mark to its points; raises ValueError with the cause.
-TableReader: TypeAlias = Callable[..., Points]
+TableReader: TypeAlias = Callable[[str, str, str | None], Points]
 
 
 def points_in(settings: dict[str, Any], column: str, info: ValidationInfo) -> Points:
@@ -23,7 +23,7 @@ def points_in(settings: dict[str, Any], column: str, info: ValidationInfo) -> Po
     decimal = settings.get("decimal")
     if decimal not in (None, *get_args(DecimalMark)):
         raise ValueError(f"decimal is point or comma, not '{decimal}'")
-    return read(settings["file"], column, *filter(None, [decimal]))
+    return read(settings["file"], column, decimal)
 
 
 class Line(Section):
