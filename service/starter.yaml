@@ -30,7 +30,7 @@ sources:
     max_silence_minutes: 60  # a lane that is silent for longer counts as unrecorded
 
   - id: logger
-    kind: strain  # CSV, TOA5, TOB1, TDMS, catman, lvm, FBGS, xlsx or Parquet; also in gz or zip
+    kind: strain  # CSV, Excel, Campbell, TDMS, catman, Gantner, MAT and more; also in gz or zip
     files: [inbox/strain/*.csv, inbox/strain/*.dat]
     timezone: UTC
     time: {column: timestamp}

@@ -1,7 +1,6 @@
 """One small made-up record in every format. Each writer follows the format's published layout."""
 
 import gzip
-import io
 import struct
 import zipfile
 from datetime import UTC, datetime, timedelta
@@ -11,6 +10,8 @@ import numpy as np
 import openpyxl
 import pyarrow as pa
 import pyarrow.parquet
+
+from tests.support import native
 
 # Channel g, in microstrain, at 10 Hz from START in UTC.
 START = datetime.fromisoformat("2024-03-14 12:00:00")
@@ -30,7 +31,7 @@ def workbook(**sheets):
         sheet = book.create_sheet(name)
         for row in rows:
             sheet.append(row)
-    return _saved(book.save)
+    return native.saved(book.save)
 
 
 def zipped(**members):
@@ -39,7 +40,7 @@ def zipped(**members):
             for name, content in members.items():
                 archive.writestr(name, content)
 
-    return _saved(write)
+    return native.saved(write)
 
 
 def gzipped(content):
@@ -47,7 +48,7 @@ def gzipped(content):
 
 
 def parquet(**columns):
-    return _saved(lambda file: pyarrow.parquet.write_table(pa.table(columns), file))
+    return native.saved(lambda file: pyarrow.parquet.write_table(pa.table(columns), file))
 
 
 def tdms(*segments):
@@ -56,22 +57,18 @@ def tdms(*segments):
             for channels in segments:
                 writer.write_segment(channels)
 
-    return _saved(write)
+    return native.saved(write)
 
 
-def waveform(name, values, step_s=0.1, unit="ue", group="Bridge"):
-    properties = {
-        "wf_start_time": np.datetime64(START),
+def waveform(name, values, step_s=0.1, unit="ue", group="Bridge", start=START, **more):
+    """A property of None is left unstated."""
+    stated = {
+        "wf_start_time": start and np.datetime64(start),
         "wf_increment": step_s,
         "unit_string": unit,
     }
+    properties = {key: value for key, value in (stated | more).items() if value is not None}
     return nptdms.ChannelObject(group, name, np.array(values, float), properties)
-
-
-def _saved(write):
-    file = io.BytesIO()
-    write(file)
-    return file.getvalue()
 
 
 def _commas(text):
@@ -178,6 +175,16 @@ STRAIN = {
     ),
     "bdi": bdi(),
     "parquet": parquet(g_microstrain=VALUES, when=[time.replace(tzinfo=UTC) for time in TIMES]),
+    "tob3": native.tob3(TIMES, VALUES),
+    "udbf": native.udbf(TIMES, VALUES),
+    "catman_binary": native.catman(
+        START, native.channel("t", SECONDS, "s"), native.channel("g", VALUES)
+    ),
+    "xls": native.xls(
+        notes=[["Load test"]], data=[["Zeit", "g [µε]"], *zip(TIMES, VALUES, strict=True)]
+    ),
+    "mat": native.mat(t=SECONDS, g=VALUES, g_unit="µm/m", start=str(START)),
+    "hdf5": native.hdf5({"site/g": (VALUES, {"unit": "ue"})}, fs=10, start_time=f"{START}Z"),
 }
 
 # Two lorries in direction 1, lane 2, at 72 km/h: 5, 11 and 9 t at 3.6 and 1.3 m, and 4 and 8 t at

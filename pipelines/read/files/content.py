@@ -111,6 +111,19 @@ class Content:
             file.seek(0)
             yield file
 
+    @contextmanager
+    def on_disk(self) -> Iterator[Path]:
+        """For libraries that take a path. What is packed or in memory goes to a temporary file."""
+        with self.open() as stream:
+            if self.data is None and not stream.is_packed:
+                yield self.path
+                return
+            with tempfile.TemporaryDirectory() as folder:
+                path = Path(folder, "unpacked")
+                with path.open("wb") as file:
+                    file.writelines(stream.pieces(2 * limits.MOST_UNPACKED_BYTES))
+                yield path
+
     def size(self) -> int:
         """In bytes, unpacked. An archive is read through, which finds any damage in it."""
         if self.member:

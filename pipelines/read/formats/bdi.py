@@ -4,22 +4,23 @@ The values are calibrated and zeroed already, so the factors in the properties a
 """
 
 import re
+from collections.abc import Sequence
 from dataclasses import replace
 from datetime import datetime, timedelta
 
 from pipelines.read.cells.split import split_line
 from pipelines.read.cells.table import Table, Timebase
 from pipelines.read.files.errors import UnreadableError
-from pipelines.read.files.text import RecordFile, Text
-from pipelines.read.formats import delimited, xlsx
+from pipelines.read.files.text import Text
+from pipelines.read.formats import delimited
+from pipelines.read.formats.workbook import Sheet
 
 _MARK = re.compile(r'"?Root Name"?([\t;,])')
 _GROUP_START = re.compile(r"Started @ ([01]\d|2[0-3]):([0-5]\d):([0-5]\d(?:\.\d{1,6})?)")
 
 
-def read(file: RecordFile) -> Table | None:
-    sheets = xlsx.sheets(file) if xlsx.is_workbook(file) else []
-    if len(sheets) != 2 or file.sheet or not _holds_properties(sheets[0]):
+def read(sheets: Sequence[Sheet]) -> Table | None:
+    if len(sheets) != 2 or sheets[0].file.sheet or not _holds_properties(sheets[0]):
         return None
     units, start = _properties(sheets[0])
     table = delimited.read(sheets[1], list(units))

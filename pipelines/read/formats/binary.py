@@ -1,16 +1,28 @@
 """What the readers of binary formats have in common."""
 
-from collections.abc import Callable, Generator, Sequence
-from contextlib import closing
+import struct
+from collections.abc import Callable, Generator, Iterable, Iterator, Sequence
+from contextlib import closing, contextmanager
 from typing import Any
 
 import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+from numpy.typing import NDArray
 
-from pipelines.read.cells.rows import TypedRows
+from pipelines.read.cells.rows import TypedRows, rows_per_frame
 from pipelines.read.cells.table import Request, Table
-from pipelines.read.files import limits
+from pipelines.read.files import limits, text
+from pipelines.read.files.content import Stream
+from pipelines.read.files.errors import UnreadableError
+from pipelines.read.files.isolation import isolated
+from pipelines.read.files.text import RecordFile
+from pipelines.read.formats import libraries
+from spanlife._arrays import Flags, Floats
 
 SAMPLE_ROWS = 50
+# The days from 1899-12-30, from which Windows programs count, to 1970.
+WINDOWS_DAYS = 25_569
 
 
 def typed_table(
@@ -18,6 +30,7 @@ def typed_table(
     headings: Sequence[str],
     units: Sequence[str],
     rows: Callable[[int, Request], Generator[TypedRows, None, None]],
+    passed_over: Iterable[str] = (),
     **more: Any,
 ) -> Table:
     """`rows` takes the number of rows to a frame, or 0 for as many as suit the request."""
@@ -26,14 +39,23 @@ def typed_table(
         first = next(frames, None)
     return Table(
         format=name,
-        headings=[_plain(heading) for heading in headings],
-        units=[_plain(unit) for unit in units],
+        headings=[plain(heading) for heading in headings],
+        units=[plain(unit) for unit in units],
         delimiter=",",
         sample=first.as_text().cells.to_pylist() if first else [],
         rows=lambda request: rows(0, request),
         decimal="point",
+        passed_over=tuple(map(plain, passed_over)),
         **more,
     )
+
+
+@contextmanager
+def by_library(file: RecordFile, reader: str, what: str) -> Iterator[Callable[..., Any]]:
+    """A function that calls the methods of a `module:Class` in `libraries`, on this file."""
+    name = f"{libraries.__name__}.{reader}"
+    with file.content.on_disk() as path, isolated(name, path, what) as call:
+        yield call
 
 
 def numbered(first: int, count: int, columns: dict[int, Any]) -> TypedRows:
@@ -41,5 +63,100 @@ def numbered(first: int, count: int, columns: dict[int, Any]) -> TypedRows:
     return TypedRows(np.arange(first, first + count) + 1, columns)
 
 
-def _plain(text: str) -> str:
-    return text.encode("utf-8", "replace").decode().replace("\0", "").strip()
+def plain(name: str) -> str:
+    """Text from a file, as PostgreSQL can keep it."""
+    return name.encode("utf-8", "replace").decode().replace("\0", "").strip()
+
+
+def decoded(name: bytes, encoding: str | None = None) -> str:
+    try:
+        return name.decode()
+    except UnicodeDecodeError:
+        return name.decode(encoding or "windows-1252", "replace")
+
+
+def as_floats(values: NDArray[Any]) -> Floats:
+    with np.errstate(invalid="ignore", over="ignore"):
+        return values.astype(np.float64)
+
+
+def counted(number: int, thing: str) -> str:
+    return f"{number:,} {thing}" if number == 1 else f"{number:,} {thing}s"
+
+
+def spelt(us: int) -> str:
+    """Microseconds since 1970, as the start of a `Timebase`."""
+    return str(np.datetime64(us, "us"))
+
+
+def windows_start(days: float) -> str | None:
+    """The time of a count of days from 1899-12-30, if it lies between 1971 and 2200.
+
+    It is rounded to 0.1 ms, since 64 bits of days do not resolve a microsecond.
+    """
+    if not WINDOWS_DAYS + 365 < days < WINDOWS_DAYS + 84_000:
+        return None
+    return spelt(round((days - WINDOWS_DAYS) * 864_000_000) * 100)
+
+
+def whole_records(
+    file: RecordFile, offset: int, record: np.dtype, count: int, size: int, columns: int
+) -> Iterator[tuple[int, NDArray[Any]]]:
+    """The `count` records from `offset` on, in pieces, each with the index of its first."""
+    size = size or min(rows_per_frame(columns), max(text.CHUNK_BYTES // record.itemsize, 1))
+    first = 0
+    with file.content.open() as stream:
+        stream.skip_to(offset)
+        for piece in file.pieces(stream, size * record.itemsize):
+            if whole := min(len(piece) // record.itemsize, count - first):
+                yield first, np.frombuffer(piece, record, whole)
+                first += whole
+
+
+def unwritten(records: NDArray[Any]) -> Flags:
+    """Which records are nothing but zeros, as a power failure leaves them."""
+    return np.asarray(~records.view(np.uint8).reshape(len(records), -1).any(axis=1))
+
+
+def blanked(columns: dict[int, pa.Array], lost: Flags) -> dict[int, pa.Array]:
+    """Rows that are `lost` keep their place with no time or value, so a run quarantines them."""
+    if not lost.any():
+        return columns
+    return {index: pc.if_else(pa.array(lost), None, column) for index, column in columns.items()}
+
+
+def unfinished(spare_bytes: int, part: str) -> list[str]:
+    """What to say of the bytes after the last whole record or frame."""
+    return [f"{counted(spare_bytes, 'byte')} of an unfinished last {part}"] if spare_bytes else []
+
+
+class Header:
+    """Reads the fields of a binary header, one after the other."""
+
+    def __init__(self, file: RecordFile, stream: Stream, name: str, order: str = "<") -> None:
+        self._file, self._stream, self._name, self._order = file, stream, name, order
+
+    def fault(self, cause: str) -> UnreadableError:
+        return UnreadableError(
+            f"the {self._name} header is damaged or unfinished at byte "
+            f"{self._stream.position:,}: {cause}"
+        )
+
+    def block(self, size: int) -> bytes:
+        if size > limits.LONGEST_LINE_BYTES:
+            raise self.fault(f"it states a field of {size:,} bytes")
+        block = self._stream.read(min(size, self._file.size - self._stream.position))
+        if len(block) < size:
+            raise self.fault("the file ends there")
+        return block
+
+    def numbers(self, layout: str) -> tuple[Any, ...]:
+        fields = struct.Struct(self._order + layout)
+        return fields.unpack(self.block(fields.size))
+
+    def counted_block(self, length: str = "H") -> bytes:
+        """A length, and that many bytes."""
+        return self.block(self.numbers(length)[0])
+
+    def text(self) -> str:
+        return decoded(self.counted_block().partition(b"\0")[0], self._file.encoding)

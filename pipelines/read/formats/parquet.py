@@ -1,6 +1,6 @@
 """Apache Parquet. A column's unit is in its name, or under `unit` in its metadata."""
 
-from collections.abc import Generator, Iterator
+from collections.abc import Generator, Iterator, Sequence
 from contextlib import contextmanager
 from functools import partial
 from typing import Any
@@ -15,7 +15,7 @@ from pipelines.read.files.text import RecordFile
 from pipelines.read.formats.binary import numbered, typed_table
 
 
-def read(file: RecordFile) -> Table | None:
+def read(file: RecordFile, _wanted: Sequence[str]) -> Table | None:
     if not file.start.startswith(b"PAR1"):
         return None
     with _opened(file) as parquet:

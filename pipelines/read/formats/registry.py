@@ -5,10 +5,13 @@ from collections.abc import Callable, Sequence
 from pipelines.read.cells.table import Table
 from pipelines.read.files.text import RecordFile, Text
 from pipelines.read.formats import (
+    arrays,
     bdi,
     btls,
     catman,
+    catman_binary,
     delimited,
+    dewesoft,
     fbgs,
     fhwa,
     lvm,
@@ -18,16 +21,24 @@ from pipelines.read.formats import (
     tdms,
     toa5,
     tob1,
+    tob3,
+    udbf,
     unsupported,
+    workbook,
+    xls,
     xlsx,
 )
 
 # Each returns None for a file that is not its own.
-BINARY: tuple[Callable[[RecordFile], Table | None], ...] = (
+BINARY: tuple[Callable[[RecordFile, Sequence[str]], Table | None], ...] = (
     tob1.read,
+    tob3.read,
+    udbf.read,
     tdms.read,
     parquet.read,
-    bdi.read,
+    dewesoft.read,
+    arrays.read,
+    catman_binary.read,
 )
 TEXT: tuple[Callable[[Text], Table | None], ...] = (
     toa5.read,
@@ -45,10 +56,10 @@ TEXT: tuple[Callable[[Text], Table | None], ...] = (
 def open_table(file: RecordFile, wanted: Sequence[str]) -> Table:
     """Recognise a file by its content. The `wanted` column names help to find its header."""
     for read in BINARY:
-        if (table := read(file)) is not None:
+        if (table := read(file, wanted)) is not None:
             return table
-    if xlsx.is_workbook(file):
-        return xlsx.read(file, wanted, _open_text)
+    if sheets := xlsx.sheets(file) or xls.sheets(file):
+        return bdi.read(sheets) or workbook.read(sheets, wanted, _open_text)
     unsupported.refuse(file)
     return _open_text(file, wanted)
 

@@ -1,102 +1,227 @@
-"""National Instruments TDMS, through npTDMS. Its channels stand side by side as columns."""
+"""National Instruments TDMS. Its channels stand side by side as columns.
 
-import logging
-from collections import Counter
-from collections.abc import Generator, Iterator
+A channel whose start or rate changes gets a column of seconds, behind the file's own channels.
+"""
+
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
-from functools import partial
-from typing import Any
+from dataclasses import dataclass
+from functools import cache, partial
+from itertools import pairwise
+from typing import IO, Any
 
 import numpy as np
-import pyarrow as pa
+from numpy.typing import NDArray
 
 from pipelines.read.cells.column_names import TIME
-from pipelines.read.cells.rows import TypedRows, rows_per_frame
-from pipelines.read.cells.table import Request, Table, Timebase
+from pipelines.read.cells.table import Table, Timebase
 from pipelines.read.files.errors import UnreadableError, damage_in
 from pipelines.read.files.text import RecordFile
-from pipelines.read.formats.binary import numbered, typed_table
+from pipelines.read.formats.binary import as_floats, spelt
+from pipelines.read.formats.series import Omissions, Series, series_table
+from pipelines.read.formats.tdms_segments import MARK, Channel, channels_in
+from pipelines.read.formats.tdms_times import (
+    Bursts,
+    TimeChannel,
+    Timing,
+    span_of,
+    start_of,
+    timing_of,
+)
+from schemas import units
 from schemas.headings import stem_of
+from spanlife._arrays import Floats
+from spanlife.days import SECOND_US
 
-# A waveform with relative time states the start of LabVIEW's own count, 1904.
-_FIRST_REAL_START = np.datetime64("1971-01-01")
+# Units within one of these convert into each other. mV/V would take a gauge factor.
+_CONVERTIBLE = (
+    {unit: factor for unit, factor in units.MICROSTRAIN.items() if unit != "mV/V"},
+    {"mV/V": 1.0},
+    units.STRESS_MPA,
+    units.TIME_S,
+)
 
 
-def read(file: RecordFile) -> Table | None:
-    if not file.start.startswith(b"TDSm"):
+@dataclass(frozen=True)
+class _Column:
+    """One channel, or the channels of one name in groups that follow each other in time."""
+
+    channels: tuple[Channel, ...]
+    timings: tuple[Timing, ...]
+
+    @property
+    def length(self) -> int:
+        return sum(channel.length for channel in self.channels)
+
+    @property
+    def unit(self) -> str:
+        return self.channels[0].unit
+
+    @property
+    def names(self) -> tuple[str, str]:
+        first = self.channels[0]
+        return first.name, first.full_name if len(self.channels) == 1 else first.name
+
+    def values(self, stream: IO[bytes], size: int) -> Iterator[NDArray[Any]]:
+        """In the unit that it starts in."""
+        for channel in self.channels:
+            for values, unit in channel.pieces(stream, size):
+                if unit != self.unit:
+                    with np.errstate(all="ignore"):
+                        values = as_floats(values) * (_factor(unit, self.unit) or np.nan)
+                yield values
+
+    def seconds(self, origin_us: int, stream: IO[bytes], size: int) -> Iterator[Floats]:
+        for timing in self.timings:
+            for us in timing.times(stream, size):
+                yield (us - origin_us) / SECOND_US
+
+
+def read(file: RecordFile, wanted: Sequence[str]) -> Table | None:
+    if not file.start.startswith(MARK):
         return None
-    with _channels(file) as (channels, _):
-        names = Counter(channel.name for channel in channels)
-        headings = [c.name if names[c.name] == 1 else f"{c.group_name}/{c.name}" for c in channels]
-        units = [str(channel.properties.get("unit_string", "")) for channel in channels]
-        clocks = {c.group_name: i for i, c in enumerate(channels) if stem_of(c.name) in TIME}
-        timebases = {i: _timebase(c, clocks.get(c.group_name)) for i, c in enumerate(channels)}
-    return typed_table("tdms", headings, units, partial(_rows, file), timebases=timebases)
+    omissions = Omissions(wanted)
+    with _opened(file) as stream:
+        channels, unread = channels_in(stream, file.size)
+        if not any(channel.length for channel in channels):
+            raise UnreadableError("the TDMS file has no values yet")
+        columns = _columns(_timed(channels, stream, omissions), stream, omissions)
+        omissions.require([c for c in columns if not _is_clock(c.channels[0])], "TDMS")
+        series = _series(columns, stream, omissions)
+    return series_table("tdms", series, partial(_opened, file), [*omissions.told, *unread])
 
 
 @contextmanager
-def _channels(file: RecordFile) -> Iterator[tuple[list[Any], bool]]:
-    """The channels that hold values, and whether the last segment is still being written."""
-    from nptdms import TdmsFile
-    from nptdms.log import log_manager
-
-    log_manager.set_level(logging.CRITICAL)
-    with file.content.seekable() as stream, damage_in("TDMS file"), TdmsFile.open(stream) as tdms:
-        channels = [c for group in tdms.groups() for c in group.channels() if len(c)]
-        if not channels:
-            raise UnreadableError("the TDMS file has no values yet")
-        if max(map(len, channels)) > file.size:
-            raise UnreadableError("the TDMS file is damaged: it claims more values than it holds")
-        yield channels, tdms.file_status.incomplete_final_segment
+def _opened(file: RecordFile) -> Iterator[IO[bytes]]:
+    with file.content.seekable() as stream, damage_in("TDMS file"):
+        yield stream
 
 
-def _timebase(channel: Any, clock: int | None) -> Timebase:
-    """LabVIEW writes an increment of 1 for values that are no waveform, so a clock goes first."""
-    start, step = channel.properties.get("wf_start_time"), channel.properties.get("wf_increment")
-    if isinstance(start, np.datetime64) and start > _FIRST_REAL_START:
-        offset_us = round(float(channel.properties.get("wf_start_offset", 0.0)) * 1e6)
-        start = f"{start.astype('datetime64[us]') + np.timedelta64(offset_us, 'us')}Z"
-    else:
-        start = None
-    if clock is not None:
-        return Timebase(start, column=clock)
-    return Timebase(start, float(step) if step else None)
+def _is_clock(channel: Channel) -> bool:
+    return stem_of(channel.name) in TIME
 
 
-def _rows(file: RecordFile, size: int, request: Request) -> Generator[TypedRows, None, None]:
-    with _channels(file) as (channels, unfinished):
-        wanted = {index: channels[index] for index in request.columns_of(len(channels))}
-        size = size or rows_per_frame(len(wanted))
-        lengths = {len(channel) for channel in wanted.values()}
-        total = min(lengths) if unfinished else max(lengths)
-        pieces = {index: _pieces(channel, size) for index, channel in wanted.items()}
-        for first in range(0, total, size):
-            count = min(size, total - first)
-            columns = {index: _padded(next(of, None), count) for index, of in pieces.items()}
-            yield numbered(first, count, columns)
+def _timed(
+    channels: list[Channel], stream: IO[bytes], omissions: Omissions
+) -> dict[Channel, Timing]:
+    """The channels that can be read, each with its times."""
+    clocks = {c.group: c for c in channels if _is_clock(c) and c.length and not c.fault}
+    timings = {}
+    for channel in channels:
+        if not channel.length:
+            omissions.tell(f"{channel.full_name} (no values)")
+        elif cause := channel.fault or _change_of_unit([channel]):
+            omissions.refuse(channel.name, cause, channel.full_name)
+        else:
+            try:
+                timings[channel] = timing_of(channel, clocks.get(channel.group), stream)
+            except ValueError as error:
+                omissions.refuse(channel.name, str(error), channel.full_name)
+    return timings
 
 
-def _pieces(channel: Any, size: int) -> Iterator[Any]:
-    """Its scaled values, `size` at a time. Each chunk of the file is read once."""
-    held: list[Any] = []
-    count = 0
-    for chunk in channel.data_chunks():
-        with np.errstate(all="ignore"):
-            held.append(np.asarray(chunk[:]))
-        count += len(held[-1])
-        if count >= size:
-            values = held[0] if len(held) == 1 else np.concatenate(held)
-            whole = count - count % size
-            yield from np.split(values[:whole], whole // size)
-            held, count = [values[whole:]], count - whole
-    if count:
-        yield np.concatenate(held)
+def _factor(unit: str, to: str) -> float | None:
+    for factors in _CONVERTIBLE:
+        if (given := units.factor(unit, factors)) and (taken := units.factor(to, factors)):
+            return given / taken
+    return None
 
 
-def _padded(values: Any, count: int) -> pa.Array:
-    if values is None:
-        return pa.nulls(count, pa.float64())
-    column = pa.array(values[:count].astype(values.dtype.newbyteorder("=")))
-    if pa.types.is_timestamp(column.type):
-        column = column.cast(pa.timestamp("us", "UTC"), safe=False)
-    return pa.concat_arrays([column, pa.nulls(count - len(column), column.type)])
+def _change_of_unit(channels: Sequence[Channel]) -> str:
+    """Why these channels' values cannot be put into one unit, if they cannot."""
+    first = channels[0].unit
+    for calibration in (calibration for c in channels for calibration in c.calibrations):
+        if calibration.unit != first and not _factor(calibration.unit, first):
+            return (
+                f"its unit changes from '{first}' to '{calibration.unit}', which do not convert "
+                "into each other; split the file there"
+            )
+    return ""
+
+
+def _columns(
+    timings: dict[Channel, Timing], stream: IO[bytes], omissions: Omissions
+) -> list[_Column]:
+    namesakes = defaultdict(list)
+    for channel in timings:
+        namesakes[channel.name].append(channel)
+    span = cache(partial(span_of, stream=stream))
+    columns = []
+    for channels in namesakes.values():
+        if len(channels) > 1 and all(_can_be_joined(c, timings[c]) for c in channels):
+            events = sorted(channels, key=lambda channel: span(timings[channel]))
+            times = [timings[event] for event in events]
+            if not _change_of_unit(events) and all(
+                span(one)[1] < span(other)[0] and one.absolute == other.absolute
+                for one, other in pairwise(times)
+            ):
+                columns.append(_Column(tuple(events), tuple(times)))
+                channels = [c for c in channels if omissions.wants(c.full_name)]
+        columns += [_Column((channel,), (timings[channel],)) for channel in channels]
+    # A time channel that has gone into a column of seconds must not pass for the time of each row.
+    direct = {_clock_of(c.timings[0]) for c in columns if not _needs_seconds(c) and _is_gauge(c)}
+    absorbed = {_clock_of(t) for c in columns if _is_gauge(c) for t in c.timings}
+    absorbed |= {t.stamps for c in columns for t in c.timings if isinstance(t, Bursts)}
+    ranks = {channel: rank for rank, channel in enumerate(timings)}
+    kept = [
+        column
+        for column in columns
+        if column.channels[0] not in absorbed - direct
+        or omissions.wants(column.channels[0].full_name)
+    ]
+    return sorted(kept, key=lambda column: min(ranks[channel] for channel in column.channels))
+
+
+def _is_gauge(column: _Column) -> bool:
+    return not _is_clock(column.channels[0])
+
+
+def _can_be_joined(channel: Channel, timing: Timing) -> bool:
+    has_a_time_each = (_clock_of(timing) or channel).length == channel.length
+    is_gauge = channel.kind == "number" and not _is_clock(channel)
+    return is_gauge and has_a_time_each and timing.is_complete
+
+
+def _clock_of(timing: Timing) -> Channel | None:
+    return timing.channel if isinstance(timing, TimeChannel) else None
+
+
+def _needs_seconds(column: _Column) -> bool:
+    first = column.timings[0]
+    return len(column.timings) > 1 or (isinstance(first, Bursts) and len(first.bursts) > 1)
+
+
+def _series(columns: list[_Column], stream: IO[bytes], omissions: Omissions) -> list[Series]:
+    places = {column.channels: index for index, column in enumerate(columns)}
+    timebases: dict[tuple[Timing, ...], Timebase] = {}
+    series: list[Series] = []
+    clocks: list[Series] = []
+    for column, name in zip(columns, omissions.headings([c.names for c in columns]), strict=True):
+        timing = column.timings[0]
+        if column.timings in timebases:
+            timebase = timebases[column.timings]
+        elif _needs_seconds(column):
+            origin_us = _origin_us(timing, stream)
+            timebase = Timebase(_in_utc(origin_us), column=len(columns) + len(clocks))
+            seconds = partial(column.seconds, origin_us or 0)
+            clocks.append(Series(f"time of {name}", "s", column.length, seconds, timebase))
+        elif isinstance(timing, TimeChannel):
+            timebase = Timebase(_in_utc(timing.start_us), column=places.get((timing.channel,)))
+        else:
+            timebase = Timebase(_in_utc(start_of(timing.bursts[0])), timing.bursts[0].step_s)
+        timebases[column.timings] = timebase
+        series.append(Series(name, column.unit, column.length, column.values, timebase))
+    return series + clocks
+
+
+def _origin_us(timing: Timing, stream: IO[bytes]) -> int | None:
+    """The time of the first sample that has one."""
+    for us in timing.times(stream, 2**16) if timing.absolute else ():
+        if (valid := np.abs(us) < 1e17).any():
+            return int(us[np.argmax(valid)])
+    return None
+
+
+def _in_utc(us: int | None) -> str | None:
+    return None if us is None else f"{spelt(us)}Z"

@@ -6,39 +6,18 @@ from pipelines.read.files.errors import UnreadableError
 from pipelines.read.files.text import RecordFile
 
 _KNOWN = (
+    (rb'"TOB2"', "a Campbell TOB2 card file", "convert it to TOA5 or TOB1 with CardConvert"),
     (
-        rb'"TOB[23]"',
-        "a Campbell TOB2 or TOB3 card file",
-        "convert it to TOA5 or TOB1 with CardConvert",
-    ),
-    # The first two bytes are the format's version, from 5010 on.
-    (
-        rb"[\x92-\x9f]\x13.{3}\0",
-        "a catman binary file",
-        "export it from catman as ASCII with channel information",
+        rb"\|CF,\d+, *\d+, *\d+;",
+        "an imc FAMOS file",
+        "export it from imc FAMOS or STUDIO as CSV or MAT, with its time and units",
     ),
     (
-        rb"MULTI_STREAM_FILE",
-        "a Dewesoft file",
-        "export it from Dewesoft as text or CSV, with absolute time",
+        rb"(MDF     |UnFinMF )\d\.\d",
+        "an ASAM MDF file",
+        "export it as CSV, Parquet or HDF5, with its time and units",
     ),
-    (
-        rb".{5}UniversalDataBinFile",
-        "a Gantner UDBF file",
-        "export it as CSV with Gantner's software",
-    ),
-    (
-        rb"MATLAB \d",
-        "a MATLAB MAT file",
-        "export a table with a time column, by writetable or parquetwrite",
-    ),
-    (rb"\x89HDF", "an HDF5 file", "export a table with a time column as CSV or Parquet"),
     (rb"TDSh", "the index of a TDMS file", "read the .tdms file beside it"),
-    (
-        rb"\xd0\xcf\x11\xe0",
-        "an old or encrypted Office file",
-        "save it as xlsx or CSV, without a password",
-    ),
     (rb"PK\x03\x04|\x1f\x8b", "an archive inside an archive", "unpack the outer one"),
     (
         rb"7z\xbc\xaf|Rar!\x1a|BZh\d1AY|\xfd7zXZ|\x28\xb5\x2f\xfd|.{257}ustar",
@@ -50,7 +29,19 @@ _KNOWN = (
 )
 
 
+# An export of ENLIGHT's sensors has this header too, but not a count of peaks for each channel.
+_ENLIGHT = re.compile(rb"ENLIGHT Version")
+_PEAK_COUNTS = re.compile(
+    r"Timestamp\t# ?CH ?1\b|[^\t]*\d:\d\d[^\t]*(\t\d{1,3}){2,}\t1[3-6]\d\d[.,]\d"
+)
+
+
 def refuse(file: RecordFile) -> None:
+    if _ENLIGHT.search(file.start) and any(map(_PEAK_COUNTS.match, file.head)):
+        raise UnreadableError(
+            "this is an ENLIGHT peaks file, which Spanlife does not read: its columns are "
+            "wavelengths, and shift when a peak drops out; save ENLIGHT's sensors as strain instead"
+        )
     for start, what, advice in _KNOWN:
         if re.match(start, file.start, re.DOTALL):
             raise UnreadableError(f"this is {what}, which Spanlife does not read; {advice}")

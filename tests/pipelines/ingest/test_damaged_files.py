@@ -15,12 +15,26 @@ from pipelines.read.files.text import RecordFile
 from pipelines.read.mapping import strain, train_counts, wim
 from pipelines.read.preview.summary import survey
 from schemas.fleet.sources import CountSource, StrainSource, WimSource
-from tests.support import formats
+from tests.support import formats, native
 from tests.support.site import fleet
 
 FILES = {
     "strain": formats.STRAIN
     | {
+        "tdms in events": formats.tdms(
+            [formats.waveform("g", formats.VALUES, group="a")],
+            [
+                formats.waveform(
+                    "g", formats.VALUES, group="b", start=formats.START.replace(hour=13)
+                )
+            ],
+            [
+                formats.waveform(
+                    "g", formats.VALUES, 0.5, "m/m", "b", formats.START.replace(hour=14)
+                )
+            ],
+        ),
+        "mat 7.3": native.mat73(g=formats.VALUES, unit="ue", fs=10, start=str(formats.START)),
         "gzip": formats.gzipped(formats.CSV),
         "zip": formats.zipped(a=formats.CSV, b=formats.tob1()),
     },

@@ -184,6 +184,35 @@ def test_each_member_of_an_archive_is_a_file_of_its_own(site):
     assert not (site.folder / "readme.txt").exists()
 
 
+def test_a_container_that_is_cut_short_is_loaded_once_it_is_whole(site):
+    assert "damaged or unfinished" in load(site, STRAIN["hdf5"][:-50], failures=1)[0]
+    load(site, STRAIN["hdf5"])
+    assert_record(site)
+
+
+def test_a_card_file_that_is_filled_in_place_adds_its_new_records(site):
+    load(site, STRAIN["tob3"][:-92] + bytes(92))
+    load(site, STRAIN["tob3"])
+    assert_record(site)
+
+
+def test_the_records_of_an_invalid_frame_are_quarantined(site):
+    load(site, STRAIN["tob3"][:-92] + bytes(46) + STRAIN["tob3"][-46:])
+    assert_record(site, TIMES[:5] + TIMES[10:], VALUES[:5] + VALUES[10:])
+    assert site.tallies == {"a.dat": (7, 5, 0)}
+
+
+def test_tdms_bursts_are_stored_each_at_its_own_start(site):
+    later = START + timedelta(days=3)
+    first, second = (
+        formats.waveform("g", VALUES[:5]),
+        formats.waveform("g", VALUES[5:], start=later),
+    )
+    load(site, formats.tdms([first]))
+    load(site, formats.tdms([first], [second]))
+    assert_record(site, TIMES[:5] + [time + timedelta(days=3) for time in TIMES[:7]])
+
+
 @pytest.mark.parametrize("name", ["delimited", "toa5", "tob1", "tdms", "catman", "lvm", "fbgs"])
 def test_a_file_that_is_being_written_ends_as_the_whole_one(site, name):
     content = STRAIN[name]

@@ -42,6 +42,13 @@ campbell/beast_freeze_0828_again.dat|G2_L4_F_M_Avg|460|0|2360.217|2411.387|24|84
 campbell/TOA5_TOB1_full10.dat|temp(2)|200|0|-0.7057736|1.432585|51.5|9.97102583
 campbell/TOB1_full10.dat|temp(2)|200|0|-0.7057736|1.432585|51.5|9.97102583
 campbell/TOA5_TOB3_long19.dat|temp(1)|170|29|-0.9073472|1.143209|40.5|15.0912774
+campbell/TOB3_long19.dat|temp(1)|170|29|-0.9073472|1.143209|40.5|15.0912774
+catman/catman_8byte.bin|U10M 500kN|100|0|-1.78136146|-1.72043145|28.5|0.0016786646
+catman/catman_2byte.bin|U10M 500kN|100|0|-1.78677225|-1.73035336|28.5|0.00137824652
+dewesoft/data_01.dxd|Scale_1|12500|0|7.21690303e-05|0.000140807824|4107.5|1.17471899e-11
+dewesoft/data_01.dxd|Formule 1/Scale_1|12500|0|7.21690303e-05|0.000140807824|4107.5|1.17471899e-11
+udbf/example.udbf|dish links X|6000|0|11.7824183|11.9431076|2035|0.0454975785
+mat/lerelva_averagedFilteredStrainMatrix.mat|averagedMatrix(1)|1647|0|-1.25564539e-09|9.21551556e-09|8.5|9.68229991e-25
 tdms/ucl_25_u1.tdms|Extentionometer|1644|0|3.17551716|3.52631482|511.5|0.0215856317
 tdms/daqmx_raw1.tdms|First  Channel|2000|0|-0.297250282|0.414746544|660.5|35.5847947
 lvm/arts_ChargeCycle10.lvm|Untitled 4|3870|0|-4.843107e-05|0.000105|1285|1.83241105e-12
@@ -57,6 +64,13 @@ catman/openlab_MD_2025_05_06_12_05_10.txt|catman|10398|5|2025-05-06 11:30:30.000
 text/unibw_support_load_01_DMS_CN.csv.zip|delimited|72000|100|2022-11-04 09:20:05.375|2022-11-04 09:32:05.365
 campbell/beast_freeze_0821_cut.dat|toa5|1270|0.0055556|2019-08-21 13:30:00.000|2019-08-24 06:45:00.000
 campbell/TOB1_full10.dat|tob1|200|200|2026-02-19 09:46:00.005|2026-02-19 09:46:01.000
+campbell/TOB3_long19.dat|tob3|199|200|2026-02-19 09:46:09.005|2026-02-19 09:46:10.000
+catman/catman_8byte.bin|catman_binary|100|300|2022-04-12 13:31:23.000|2022-04-12 13:31:23.330
+catman/catman_2byte.bin|catman_binary|100|300|2022-04-12 13:32:09.000|2022-04-12 13:32:09.330
+dewesoft/data_01.dxd|dewesoft|12500|500|2017-09-21 07:45:26.445|2017-09-21 07:45:51.443
+udbf/example.udbf|udbf|6000|100|2018-07-20 19:38:52.330|2018-07-20 19:39:52.320
+tdms/good_tdms_2.tdms|tdms|15000|250|2022-06-04 00:02:00.001|2022-06-04 00:02:59.997
+tdms/faulty_tdms_01.tdms|tdms|569|1|2018-04-12 03:20:00.000|2018-04-12 03:29:28.000
 tdms/ucl_25_u1.tdms|tdms|1644|1|2023-10-25 15:58:15.519|2023-10-25 16:25:24.644
 tdms/daqmx_raw1.tdms|tdms|2000|50000|2016-12-15 22:35:21.000|2016-12-15 22:35:21.039
 lvm/arts_ChargeCycle10.lvm|lvm|3870|1|2024-05-21 14:44:15.092|2024-05-21 15:48:45.382
@@ -124,8 +138,9 @@ def test_strain_times(shared, case):
     assert (shown(found.extent.first_us), shown(found.extent.last_us)) == (first, last)
 
 
-def test_every_field_of_a_tob1_file_equals_its_conversion_by_the_maker(shared):
-    binary, text = (opened(shared, f"strain/campbell/{n}TOB1_full10.dat") for n in ("", "TOA5_"))
+@pytest.mark.parametrize("name", ["TOB1_full10", "TOB3_long19"])
+def test_every_field_of_a_campbell_file_equals_its_conversion_by_the_maker(shared, name):
+    binary, text = (opened(shared, f"strain/campbell/{n}{name}.dat") for n in ("", "TOA5_"))
     table, twin = open_table(binary, []), open_table(text, [])
     assert (table.headings, table.units[:2]) == (twin.headings, twin.units[:2])
     [own], [other] = table.rows(Request()), twin.rows(Request())
@@ -142,6 +157,24 @@ def test_catmans_invalid_channel_has_no_value(shared):
     assert np.isnan(values_of(file, dead)).sum() == 10398
 
 
+@pytest.mark.parametrize("name", ["catman_2byte.bin", "catman_8byte.bin"])
+def test_so_has_one_in_catmans_binary_file(shared, name):
+    values = values_of(opened(shared, f"strain/catman/{name}"), "Thermocouple Type K")
+    assert np.isnan(values).tolist() == [True] * 100
+
+
+@pytest.mark.parametrize(
+    ("name", "told"),
+    [
+        ("tdms/faulty_tdms_01.tdms", "the last 1,110 bytes, from byte 21,123 on"),
+        ("campbell/TOB3_long19.dat", "4 unused or invalid frames at the end"),
+        ("dewesoft/data_01.dxd", "Mass_wet (no values)"),
+    ],
+)
+def test_what_is_not_read_is_told(shared, name, told):
+    assert told in "; ".join(open_table(opened(shared, f"strain/{name}"), []).passed_over)
+
+
 def test_an_archive_of_ten_temperature_files(shared):
     members = contents(shared / "data/strain/text/unibw_temperature_2022-04-11.zip").values()
     extents = [survey(RecordFile(member, member.size())).extent for member in members]
@@ -153,12 +186,7 @@ def test_an_archive_of_ten_temperature_files(shared):
 @pytest.mark.parametrize(
     ("name", "advice"),
     [
-        ("strain/campbell/TOB3_long19.dat", "TOB3.*CardConvert"),
-        ("strain/catman/catman_2byte.bin", "catman binary.*ASCII"),
-        ("strain/catman/catman_8byte.bin", "catman binary.*ASCII"),
-        ("strain/dewesoft/data_01.dxd", "Dewesoft.*CSV"),
-        ("strain/udbf/example.udbf", "UDBF.*CSV"),
-        ("strain/mat/lerelva_averagedFilteredStrainMatrix.mat", "MAT file.*writetable"),
+        ("strain/imc/imc_datasetA_1.raw", "imc FAMOS.*CSV"),
         ("strain/bdi-sts/waterloo_R23_meta.csv", "BDI.*start: 2019-07-25 14:52:25.479"),
         ("strain/bdi-sts/waterloo_R10_meta.csv", "BDI.*start: 2019-07-25 14:32:13.229"),
         ("traffic/rail/sbb/zugzahlen_older_layout.csv", "no year.*Jahr"),

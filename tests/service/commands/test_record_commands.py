@@ -69,7 +69,7 @@ def test_inspect_finds_the_axles_of_a_file_with_no_header(embedded_site, shared)
 
 @pytest.mark.parametrize("command", [["inspect"], ["count", "--channel", "g"]])
 def test_a_refusal_names_the_file_and_the_way_out(embedded_site, command):
-    embedded_site.write("a.dat", b'"TOB3","site"\r\n')
+    embedded_site.write("a.dat", b'"TOB2","site"\r\n')
     errors = embedded_site.call(*command, "a.dat", code=1)[1]
     assert "a.dat" in errors
     assert "CardConvert" in errors
