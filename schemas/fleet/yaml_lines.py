@@ -20,8 +20,6 @@ _Pairs: TypeAlias = dict[str, tuple[Node, Node]]
 MOST_REPEATED, MOST_REPEATED_EACH = 10_000_000, 2000
 # A long text counts as one value for so many of its characters.
 CHARACTERS_PER_VALUE = 64
-# One fault in an anchor comes back wherever the anchor is used.
-MOST_SHOWN = 200
 # The compiled composer would overflow its stack long after this.
 DEEPEST = 100
 # Twenty times as fast as the one in Python, which a build without libyaml falls back on.
@@ -36,16 +34,14 @@ class Fault:
 
 
 class FleetError(Exception):
-    """A fleet file that cannot be used. Its text has one line for each of its first faults."""
+    """A fleet file that cannot be used. Its text has one line for each fault."""
 
     def __init__(self, name: str, faults: list[Fault]) -> None:
         self.faults = sorted(set(faults))
-        lines = [
+        lines = (
             ": ".join(filter(None, [f"{name}, line {f.line}" if f.line else name, f.key, f.cause]))
-            for f in self.faults[:MOST_SHOWN]
-        ]
-        if len(self.faults) > MOST_SHOWN:
-            lines.append(f"{name}: these are the first {MOST_SHOWN} of {len(self.faults):,} faults")
+            for f in self.faults
+        )
         super().__init__("\n".join(lines))
 
 

@@ -13,6 +13,9 @@ from service.console.escapes import guarded
 from service.console.options import Folder
 from service.errors import CommandError, UsageError
 
+# One fault in a YAML anchor comes back wherever the anchor is used.
+MOST_FAULTS = 200
+
 app = typer.Typer(
     no_args_is_help=True,
     add_completion=False,
@@ -72,5 +75,13 @@ def _report(error: Exception) -> int:
         raise error
     # Before the settings are read, there is no log.
     say = log.error if log.handlers else complain
-    say(str(error) if isinstance(error, FleetError) else f"Error: {error}")
+    say(_first_faults(str(error)) if isinstance(error, FleetError) else f"Error: {error}")
     return 2 if isinstance(error, (FleetError, UsageError)) else 1
+
+
+def _first_faults(text: str) -> str:
+    lines = text.splitlines()
+    if len(lines) <= MOST_FAULTS:
+        return text
+    count = f"These are the first {MOST_FAULTS} of {len(lines):,} faults."
+    return "\n".join([*lines[:MOST_FAULTS], count])

@@ -7,6 +7,7 @@ import yaml
 
 from schemas.fleet.load import read_fleet
 from schemas.fleet.yaml_lines import FleetError, parse
+from tests.support.site import Site
 
 
 def levels(count, first, following):
@@ -85,6 +86,5 @@ def test_a_fault_in_a_merged_value_names_the_line_that_states_it(tmp_path):
 def test_a_fault_that_aliases_repeat_does_not_flood_the_terminal(tmp_path):
     path = tmp_path / "fleet.yaml"
     path.write_text(shared_details(30, 10, "{shape: simple_span_moment, span_m: long}"))
-    with pytest.raises(FleetError, match=r"these are the first 200 of \d+ faults$") as refusal:
-        read_fleet(path, None)
-    assert len(str(refusal.value).splitlines()) == 201
+    *faults, count = Site(tmp_path, None).call("check", code=2)[1].splitlines()
+    assert (len(faults), count) == (200, "These are the first 200 of 300 faults.")
