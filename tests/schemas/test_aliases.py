@@ -85,6 +85,8 @@ def test_a_fault_in_a_merged_value_names_the_line_that_states_it(tmp_path):
 
 def test_a_fault_that_aliases_repeat_does_not_flood_the_terminal(tmp_path):
     path = tmp_path / "fleet.yaml"
-    path.write_text(shared_details(30, 10, "{shape: simple_span_moment, span_m: long}"))
+    path.write_text(
+        shared_details(30, 10, "{shape: simple_span_moment, span_m: long, peak_mpa_per_kn: 1}")
+    )
     *faults, count = Site(tmp_path, None).call("check", code=2)[1].splitlines()
     assert (len(faults), count) == (200, "These are the first 200 of 300 faults.")
