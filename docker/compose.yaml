@@ -20,6 +20,7 @@ services:
   database:
     image: postgres:18
     restart: unless-stopped
+    networks: [default, workers]
     shm_size: 1gb
     stop_grace_period: 2m
     command: [postgres, -c, shared_buffers=1GB, -c, max_wal_size=4GB, -c, max_locks_per_transaction=512]
@@ -95,7 +96,7 @@ services:
     depends_on:
       schema: {condition: service_completed_successfully}
 
-  # Dask runs whatever it is sent, so these two have a network of their own and no port.
+  # Dask runs whatever it is sent, so these two have no port, and reach only the service and the database.
   scheduler:
     <<: *program
     profiles: [workers]
@@ -109,9 +110,12 @@ services:
     <<: *program
     profiles: [workers]
     entrypoint: [dask]
-    command: [worker, "tcp://scheduler:8786", --no-dashboard]
+    command: [worker, "tcp://scheduler:8786", --no-dashboard, --nworkers=-1, --nthreads=1]
+    environment: *environment
     networks: [workers]
-    volumes: ["kernels:/home/spanlife"]
+    volumes:
+      - ${WORKSPACE:?set it in docker/.env}:/workspace:ro
+      - kernels:/home/spanlife
     # Dask's nanny restarts a worker that dies.
     healthcheck: {disable: true}
     depends_on:
