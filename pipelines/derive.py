@@ -11,7 +11,6 @@ from pipelines.dynamics import step as dynamics
 from pipelines.fleet.stored import StoredFleet
 from pipelines.outcome import DetailOutcome
 from pipelines.postgres.database import Connection
-from pipelines.records import changes
 from pipelines.reference.fit import Versions, fit_due
 from pipelines.reference.step import simulate
 from pipelines.runtime.progress import Progress
@@ -54,7 +53,6 @@ class Step:
 
 def _count(work: Work, outcome: DetailOutcome) -> None:
     count(work.db, work.fleet, work.progress, outcome, anew=work.recompute_at is not None)
-    changes.forget(work.db)
 
 
 def _dynamics(work: Work, outcome: DetailOutcome) -> None:

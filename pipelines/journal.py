@@ -4,7 +4,6 @@ from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from datetime import date
 from functools import cached_property
-from typing import TypeVar
 
 import psycopg
 
@@ -14,11 +13,11 @@ from pipelines.outcome import Outcome
 from pipelines.postgres.database import Connection, connect, run_lock, scalar
 from pipelines.postgres.locks import BusyError
 
-_Outcome = TypeVar("_Outcome", bound=Outcome)
 _BURY = """
     WITH dead AS (UPDATE runs SET status = 'interrupted' WHERE status = 'running' RETURNING id)
     UPDATE run_steps SET status = 'interrupted' WHERE run_id IN (TABLE dead) AND status = 'running'
 """
+_CUT_SHORT = "UPDATE run_steps SET status = 'interrupted' WHERE run_id = %s AND status = 'running'"
 
 
 def note_interruption(url: str) -> None:
@@ -52,21 +51,34 @@ class Journal:
         return bool(self._as_of and scalar(self._db, later, self._as_of))
 
     @contextmanager
-    def step(self, name: str, outcome: _Outcome) -> Iterator[_Outcome]:
-        """An error that escapes a step ends the run, since later steps would build on it."""
-        self._db.execute(
-            "INSERT INTO run_steps (run_id, step, status) VALUES (%s, %s, 'running')",
-            [self.run_id, name],
-        )
+    def step(self, name: str) -> Iterator[Outcome]:
+        with self.steps(name) as outcomes:
+            yield outcomes[name]
+
+    @contextmanager
+    def steps(self, *names: str) -> Iterator[dict[str, Outcome]]:
+        """Steps that go on side by side, and their outcomes.
+
+        An error that escapes a step ends the run, since later steps would build on it.
+        """
+        outcomes = {name: Outcome() for name in names}
+        for name in names:
+            self._db.execute(
+                "INSERT INTO run_steps (run_id, step, status) VALUES (%s, %s, 'running')",
+                [self.run_id, name],
+            )
         try:
-            yield outcome
+            yield outcomes
         except Exception as error:
-            outcome.failures.append(f"step {name}: {error}")
+            name = next((n for n in getattr(error, "__notes__", ()) if n in names), names[0])
+            outcomes[name].failures.append(f"step {name}: {error}")
             with suppress(psycopg.OperationalError):
-                self._end_step(name, outcome)
+                self._end_step(name, outcomes[name])
+                self._db.execute(_CUT_SHORT, [self.run_id])
                 self.finish()
             raise
-        self._end_step(name, outcome)
+        for name, outcome in outcomes.items():
+            self._end_step(name, outcome)
 
     def _end_step(self, name: str, outcome: Outcome) -> None:
         self.failures += outcome.failures

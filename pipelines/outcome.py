@@ -1,26 +1,46 @@
 """What a step of a run changed, and what it could not do."""
 
-from collections.abc import Iterable, Iterator
+import time
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 
 import psycopg
 
 from pipelines.fleet.stored import StoredDetail
+from pipelines.postgres import partitions
 from pipelines.postgres.database import Connection
 from pipelines.runtime.progress import log
+
+_CONTENTION = (psycopg.errors.DeadlockDetected, partitions.ContendedError)
 
 
 @dataclass
 class Outcome:
-    """How many things a step changed, and what it could not do."""
+    """How many things a step changed, what it could not do, and how long its units took."""
 
     items: int = 0
     failures: list[str] = field(default_factory=list)
+    seconds: float = 0.0
 
     def fail(self, message: str) -> None:
-        log.error("%s", message)
-        self.failures.append(message)
+        """Work that is done again may meet a failure again, which is then recorded once."""
+        if message not in self.failures:
+            log.error("%s", message)
+            self.failures.append(message)
+
+    def add(self, other: "Outcome") -> None:
+        self.items += other.items
+        self.failures += other.failures
+        self.seconds += other.seconds
+
+    @contextmanager
+    def timed(self) -> Iterator[None]:
+        start = time.monotonic()
+        try:
+            yield
+        finally:
+            self.seconds += time.monotonic() - start
 
 
 @dataclass
@@ -45,9 +65,33 @@ class DetailOutcome(Outcome):
 
 
 def cause_of(error: Exception, db: Connection) -> str:
-    """An error in words, so that the run can go on. Without the database it cannot."""
-    if db.closed:
+    """An error in words, so that the run can go on. Without the database it cannot.
+
+    Contention is no failure, and is left to `despite_contention`.
+    """
+    if db.closed or isinstance(error, _CONTENTION):
         raise error
     log.debug("The traceback of a failure", exc_info=error)
     kind = "the database refused" if isinstance(error, psycopg.Error) else type(error).__name__
     return f"{kind}: {' '.join(str(error).split())[:500]}"
+
+
+def despite_contention(db: Connection, work: Callable[[], None]) -> None:
+    """Do work again whenever it had to give way to another unit, which has then got further."""
+    while True:
+        try:
+            return work()
+        except _CONTENTION as error:
+            log.debug("A unit gave way to another, and goes on: %s", error)
+            if isinstance(error, partitions.ContendedError):
+                error.wait(db)
+
+
+@contextmanager
+def blaming(step: str) -> Iterator[None]:
+    """An error that escapes gets the step's name as a note, by which the journal files it."""
+    try:
+        yield
+    except Exception as error:
+        error.add_note(step)
+        raise

@@ -5,6 +5,7 @@
                        quarantine    traffic models → simulated reference spectra
 
 Each step asks the database what is due, so a run that was missed or cut short loses nothing.
+This process plans, keeps the journal and raises the alerts. The work itself is in `units.py`.
 """
 
 from collections.abc import Iterator
@@ -14,23 +15,25 @@ from datetime import UTC, date, datetime
 
 import psycopg
 
-from pipelines import derive, unchanged
+from pipelines import derive, unchanged, units
 from pipelines.alerts import step as alerts
-from pipelines.assess.life.moment import Moment
 from pipelines.fleet import step as fleet
-from pipelines.fleet.stored import stored_fleet
+from pipelines.fleet.stored import StoredFleet, stored_fleet
 from pipelines.fleet.workspace import Workspace
 from pipelines.ingest import source_summary
 from pipelines.ingest.file_register import ask_again, not_read_again
-from pipelines.ingest.step import ingest
+from pipelines.ingest.step import Arrival, arrivals, ingest
 from pipelines.journal import Journal
-from pipelines.outcome import Outcome
+from pipelines.outcome import Outcome, blaming
 from pipelines.postgres import database
 from pipelines.postgres.database import Connection
+from pipelines.records import changes
 from pipelines.records.read_settings import reading_hash
+from pipelines.reference import fit
 from pipelines.runtime.progress import Progress, log
 from pipelines.upkeep import retention
 from pipelines.upkeep.invalidate import invalidate
+from pipelines.workers.crew import Crew, assembled
 
 
 @dataclass(frozen=True)
@@ -59,34 +62,67 @@ def run(
     """With `rebuild`, no derived row is trusted. Days without their samples stay as they are."""
     progress = progress or Progress()
     with _journalled(url, started_by, as_of) as (db, journal):
-        with journal.step("fleet", Outcome()) as applied:
+        with journal.step("fleet") as applied:
             applied.items = fleet.apply(db, workspace.fleet, journal.run_id)
             stored = stored_fleet(db, workspace.fleet)
             retention.recall(db, workspace.fleet.retention, datetime.now(UTC))
-        with journal.step("ingest", Outcome()) as files:
-            ingest(db, workspace, stored, journal.run_id, progress, files)
-            source_summary.summarise(db)
-            now = datetime.now(UTC)
-            if rebuild:
-                invalidate(db, stored)
-            states = unchanged.changed_bridges(db, stored, as_of, now)
-        due = stored.only(states)
-        moments = {d.id: Moment.at(d, as_of, now) for d in due.details} if rebuild else None
-        work = derive.Work(db, due, journal.run_id, as_of, now, progress, moments)
-        done = {step.name: work.new_outcome() for step in derive.STEPS}
-        for step in derive.STEPS:
-            with journal.step(step.name, done[step.name]) as outcome:
-                step.do(work, outcome)
-        fleet.note_problems(db, work.problems)
+        with assembled(db, url, progress) as crew:
+            with journal.step("ingest") as files:
+                news = _ingest(db, crew, workspace, stored, journal.run_id, files)
+                occasion = units.Occasion(journal.run_id, as_of, datetime.now(UTC), rebuild)
+                if rebuild:
+                    invalidate(db, stored)
+                states = unchanged.changed_bridges(db, stored, as_of, occasion.now)
+            with journal.steps(*(step.name for step in derive.STEPS)) as done:
+                problems = _derive(db, crew, stored.only(states), news, occasion, done)
+        changes.forget(db)
+        fleet.note_problems(db, problems)
         if not any(done[step.name].failures for step in derive.STEPS if step.of_bridges):
             unchanged.record(db, states)
-        with journal.step("retention", Outcome()) as dropped:
-            retention.drop(db, workspace.fleet.retention, now, dropped)
-        with journal.step("alerts", Outcome()) as opened:
+        with journal.step("retention") as dropped:
+            retention.drop(db, workspace.fleet.retention, occasion.now, dropped)
+        with journal.step("alerts") as opened:
             if not journal.looks_back:
                 opened.items = alerts.of_fleet(db, workspace.fleet.alerts, as_of)
     spectra, assessments = done["count"].items, done["assess"].items
     return Summary(journal.run_id, files.items, spectra, assessments, journal.failures)
+
+
+def _ingest(
+    db: Connection,
+    crew: Crew,
+    workspace: Workspace,
+    stored: StoredFleet,
+    run_id: int,
+    outcome: Outcome,
+) -> list[Arrival]:
+    """Returns what has arrived. A source with nothing new is no work to hand out."""
+    news = []
+    for arrival in arrivals(db, workspace, stored, outcome):
+        if arrival.has_news:
+            news.append(arrival)
+        else:
+            ingest(db, workspace.fleet, arrival, run_id, Progress(), outcome)
+    units.Report({"ingest": outcome}).add(crew.do(units.sources(stored, news, run_id)))
+    source_summary.summarise(db)
+    return news
+
+
+def _derive(
+    db: Connection,
+    crew: Crew,
+    due: StoredFleet,
+    news: list[Arrival],
+    occasion: units.Occasion,
+    outcomes: dict[str, Outcome],
+) -> dict[int, str]:
+    """Returns the problem of each detail that failed."""
+    report = units.Report(outcomes)
+    with blaming("fit"):
+        report.add(crew.do(units.stations(due, occasion)))
+        fit.put_in_use(db, due.settings, report.fitted)
+    report.add(crew.do(units.bridges(due, news, report.fitted, occasion)))
+    return report.problems
 
 
 def retry(url: str, workspace: Workspace, source: str | None, progress: Progress) -> Summary:
@@ -138,9 +174,9 @@ def record_refusal(url: str, started_by: str, cause: str) -> None:
     """A run of the service could not start. Nobody is watching, so say it where they will look."""
     with (
         _journalled(url, started_by, None) as (_, journal),
-        journal.step("fleet", Outcome()) as own,
+        journal.step("fleet") as outcome,
     ):
-        own.fail(cause)
+        outcome.fail(cause)
 
 
 def migrate(url: str) -> None:

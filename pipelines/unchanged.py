@@ -11,7 +11,7 @@ from psycopg.types.json import Jsonb
 import spanlife
 from pipelines.count import series
 from pipelines.dynamics import response_spectra
-from pipelines.fleet.stored import StoredFleet
+from pipelines.fleet.stored import StoredFleet, sources_of
 from pipelines.postgres.database import Connection
 from pipelines.reference import fit
 from pipelines.runtime.hashing import as_stated, digest
@@ -68,8 +68,7 @@ def _states(db: Connection, fleet: StoredFleet, as_of: date | None, now_us: int)
     )
     states = {}
     for bridge in fleet.bridges:
-        names = {*bridge.traffic_source, *(own.station for own in bridge.reference if own.station)}
-        names |= {detail.gauge.source for detail in bridge.details if detail.gauge}
+        names = sources_of(bridge)
         day, used = as_of or day_of(now_us, bridge.zone), [sources[name] for name in sorted(names)]
         states[bridge.id] = digest(shared, as_stated(bridge), day, used)
     return states

@@ -1,7 +1,7 @@
-"""Reads each small file of a group as one unit of work, with its bytes bound to it.
+"""Reads each small file of a group as one piece of work, with its bytes bound to it.
 
 A large file is read here, where it lies: its frames depend on those before them, for their line
-numbers, their decimal mark and the state of their clock. Only the scans of its pieces are units.
+numbers, their decimal mark and the state of their clock. Only its scans go to other threads.
 """
 
 from collections.abc import Callable, Iterable, Iterator

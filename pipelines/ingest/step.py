@@ -1,47 +1,106 @@
-"""The ingestion step of a run."""
+"""The ingestion step of a run: a quick look at every source, and the load of those with news."""
+
+from collections.abc import Iterator
+from contextlib import suppress
+from dataclasses import dataclass
+from functools import partial
 
 from pipelines.fleet.stored import StoredFleet, StoredSource
 from pipelines.fleet.workspace import Workspace
 from pipelines.ingest import inbox, planning
-from pipelines.outcome import Outcome, cause_of
+from pipelines.outcome import Outcome, cause_of, despite_contention
 from pipelines.postgres.database import Connection
 from pipelines.records import changes
 from pipelines.records.read_settings import reading_hash
 from pipelines.runtime import slow_imports
 from pipelines.runtime.progress import Progress, log
+from pipelines.workers.sightings import Sighting
+from schemas.fleet.model import Fleet
+
+_SEEN = """
+    SELECT DISTINCT signature FROM files
+    WHERE source_id = %s AND replaced_at IS NULL AND reading_hash = %s AND signature = ANY(%s)
+"""
+_REJECTED_IN_THIS_RUN = """
+    SELECT path FROM files WHERE source_id = %s AND run_id = %s AND status = 'rejected'
+"""
 
 
-def ingest(
-    db: Connection,
-    workspace: Workspace,
-    fleet: StoredFleet,
-    run_id: int,
-    progress: Progress,
-    outcome: Outcome,
-) -> None:
+@dataclass(frozen=True)
+class Arrival:
+    """The files of a source that need a closer look: their paths by name, and as they were seen.
+
+    A zip file or a rejected one is always among them, but seldom new.
+    """
+
+    source: StoredSource
+    paths: dict[str, str]
+    files: list[Sighting]
+    has_news: bool
+    new_bytes: int
+
+
+def arrivals(
+    db: Connection, workspace: Workspace, fleet: StoredFleet, outcome: Outcome
+) -> Iterator[Arrival]:
+    """It opens no file."""
     for source in fleet.sources:
         if source.settings.kind == "strain" and not source.channels:
             log.warning("Source %s is not read: no gauge or channels name it", source.settings.id)
             continue
         try:
-            _ingest_source(db, workspace, source, run_id, progress, outcome)
+            reading = reading_hash(workspace.fleet, source)
+            present = inbox.present_files(db, workspace, source, outcome)
+            if paths := planning.unsettled(db, source.id, reading, present):
+                yield _arrival(db, source, reading, paths)
         except Exception as error:
             outcome.fail(f"source {source.settings.id}: {cause_of(error, db)}")
 
 
-def _ingest_source(
+def _arrival(db: Connection, source: StoredSource, reading: str, paths: dict[str, str]) -> Arrival:
+    files = {}
+    for path in paths.values():
+        # Planning deals with one that has gone or cannot be read.
+        with suppress(OSError):
+            files[Sighting.of(path)] = planning.signature_of(path)
+    known = {row.signature for row in db.execute(_SEEN, [source.id, reading, [*files.values()]])}
+    sizes = [file.size for file, signature in files.items() if signature not in known]
+    return Arrival(source, paths, [*files], bool(sizes), sum(sizes))
+
+
+def ingest(
     db: Connection,
-    workspace: Workspace,
-    source: StoredSource,
+    fleet: Fleet,
+    arrival: Arrival,
     run_id: int,
     progress: Progress,
     outcome: Outcome,
 ) -> None:
-    reading = reading_hash(workspace.fleet, source)
-    present = inbox.present_files(db, workspace, source, outcome)
-    plan = planning.plan(db, source.id, reading, present, source.settings.reads_names)
-    for name, reason in plan.still_rejected:
-        log.warning("%s is unchanged and still not loaded: %s", name, reason)
+    try:
+        despite_contention(db, partial(_load, db, fleet, arrival, run_id, progress, outcome))
+    except Exception as error:
+        outcome.fail(f"source {arrival.source.settings.id}: {cause_of(error, db)}")
+
+
+def _load(
+    db: Connection,
+    fleet: Fleet,
+    arrival: Arrival,
+    run_id: int,
+    progress: Progress,
+    outcome: Outcome,
+) -> None:
+    source, reading = arrival.source, reading_hash(fleet, arrival.source)
+    by_name, on_file = source.settings.reads_names, partial(progress.advance, 0)
+    plan = planning.plan(db, source.id, reading, arrival.paths, by_name, on_file)
+    if plan.still_rejected:
+        # By a worker that was then lost. The run must still fail for them.
+        just_now = {row.path for row in db.execute(_REJECTED_IN_THIS_RUN, [source.id, run_id])}
+        for name, reason in plan.still_rejected:
+            if name in just_now:
+                outcome.fail(f"{name} was rejected: {reason}")
+            else:
+                log.warning("%s is unchanged and still not loaded: %s", name, reason)
     for name in plan.still_withdrawn:
         log.warning(
             "%s has changed, but is withdrawn; `spanlife withdraw --restore` reads it", name
@@ -55,4 +114,4 @@ def _ingest_source(
         from pipelines.ingest.load import Loading
 
     progress.start(f"Reading {source.settings.id}", sum(j.size for j in plan.again + plan.new))
-    Loading(db, workspace.fleet, source, reading, run_id, progress, outcome).carry_out(plan)
+    Loading(db, fleet, source, reading, run_id, progress, outcome).carry_out(plan)

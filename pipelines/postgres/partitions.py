@@ -3,12 +3,14 @@
 A partition is made beside its table and then attached, because `CREATE TABLE ... PARTITION OF`
 would shut out every reader until the load commits. So would a default partition, and there is none.
 Nothing is remembered between calls, since a load that is rolled back takes its partitions with it.
+Of the loads that run side by side, one at a time makes partitions of a table.
 """
 
 from datetime import UTC, datetime
 from typing import Literal, TypeAlias
 
 import numpy as np
+import psycopg
 from psycopg import sql
 
 from pipelines.postgres.database import Connection, qualified, scalar
@@ -29,6 +31,20 @@ _CREATE = """
     CREATE TABLE {partition} (LIKE {table} INCLUDING CONSTRAINTS INCLUDING STORAGE);
     ALTER TABLE {table} ATTACH PARTITION {partition} FOR VALUES FROM ({start}) TO ({end})
 """
+_TURN = "LOCK TABLE ONLY {table} IN SHARE UPDATE EXCLUSIVE MODE"
+
+
+class ContendedError(Exception):
+    """Another load makes partitions of the table, and may be waiting for this one to end."""
+
+    def __init__(self, table: Table) -> None:
+        super().__init__(f"another load is making a partition of {table}")
+        self.table = table
+
+    def wait(self, db: Connection) -> None:
+        """For that load. Call it once the own transaction is rolled back."""
+        with db.transaction():
+            db.execute(sql.SQL(_TURN).format(table=qualified(self.table)))
 
 
 def name_of(table: Table, month: np.datetime64) -> str:
@@ -40,6 +56,9 @@ def provide(db: Connection, table: Table, times_us: Ints) -> None:
     """Make sure that the table takes rows of these times. Call it inside a transaction."""
     months = np.maximum(times_us.astype("datetime64[us]").astype("datetime64[M]"), FIRST_MONTH)
     wanted = {name_of(table, month): month for month in np.unique(months)}
+    if not scalar(db, _MISSING, [*wanted]):
+        return
+    _take_turn(db, table)
     for name in scalar(db, _MISSING, [*wanted]) or ():
         month = wanted[name]
         db.execute(
@@ -50,6 +69,16 @@ def provide(db: Connection, table: Table, times_us: Ints) -> None:
                 end=_start_of(month + np.timedelta64(1, "M")),
             )
         )
+
+
+def _take_turn(db: Connection, table: Table) -> None:
+    # The foreign key of a new partition of blocks waits for every load that has written to `files`,
+    # as this one has. To wait for that load in turn would be a deadlock.
+    statement = _TURN + " NOWAIT" if table == "strain_blocks" else _TURN
+    try:
+        db.execute(sql.SQL(statement).format(table=qualified(table)))
+    except psycopg.errors.LockNotAvailable:
+        raise ContendedError(table) from None
 
 
 def _start_of(month: np.datetime64) -> datetime:

@@ -1,0 +1,34 @@
+"""Whether a worker has the same files as the run, and not merely others at the same paths."""
+
+import os
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True)
+class Sighting:
+    """A file as one process saw it. A copy has another inode, or was made at another time."""
+
+    path: str
+    inode: int
+    size: int
+    changed_ns: int
+    is_readable: bool
+
+    @classmethod
+    def of(cls, path: str) -> "Sighting":
+        status = os.stat(path)  # noqa: PTH116
+        return cls(
+            path, status.st_ino, status.st_size, status.st_ctime_ns, os.access(path, os.R_OK)
+        )
+
+    def mismatch(self) -> str | None:
+        """Why this process cannot take the file at that path for the same. It may have grown."""
+        try:
+            here = Sighting.of(self.path)
+        except OSError as error:
+            return f"{self.path}: {error.strerror}"
+        if self.is_readable and not here.is_readable:
+            return f"{self.path} cannot be read"
+        is_untouched = (here.size, here.changed_ns) == (self.size, self.changed_ns)
+        has_grown = here.inode == self.inode and here.changed_ns > self.changed_ns
+        return None if is_untouched or has_grown else f"{self.path} is another file"
