@@ -16,10 +16,7 @@ from pipelines.postgres import database
 from service.database import embedded
 
 BRIDGES, REQUESTS = 1000, 100
-_STEPS = """
-    SELECT step, extract(epoch FROM finished_at - started_at)::float8 FROM results.run_steps
-    WHERE run_id = 1
-"""
+_STEPS = "SELECT step, work_seconds FROM results.run_steps WHERE run_id = 1"
 
 
 def at_two_sizes(bridges: int = BRIDGES) -> Iterator[tuple[str, str]]:

@@ -1,25 +1,15 @@
 """The database goes away. Each test kills only the embedded server of its own workspace."""
 
 import json
-from contextlib import suppress
 
 import httpx2
-import psutil
 import psycopg
 import pytest
 
 from service.database import embedded
 from tests.support import busy
+from tests.support.servers import kill
 from tests.support.site import WIM_HEADER, axles, fleet
-
-
-def kill(folder, children):
-    pid = (embedded.data_folder(folder) / "postmaster.pid").read_text().split()[0]
-    server = psutil.Process(int(pid))
-    for process in [server, *server.children() * children]:
-        with suppress(psutil.NoSuchProcess):
-            process.kill()
-    psutil.wait_procs([server], 1)
 
 
 def test_a_crash_of_the_server_in_the_middle_of_a_run(embedded_site, clean, before_writes):
