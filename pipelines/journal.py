@@ -83,10 +83,10 @@ class Journal:
     def _end_step(self, name: str, outcome: Outcome) -> None:
         self.failures += outcome.failures
         self._db.execute(
-            """UPDATE run_steps SET (finished_at, status, message, items)
-                   = (clock_timestamp(), %s, %s, %s)
+            """UPDATE run_steps SET (finished_at, status, message, items, work_seconds)
+                   = (clock_timestamp(), %s, %s, %s, %s)
                WHERE run_id = %s AND step = %s""",
-            [*_ending(outcome.failures), outcome.items, self.run_id, name],
+            [*_ending(outcome.failures), outcome.items, outcome.seconds or None, self.run_id, name],
         )
 
     def finish(self) -> None:

@@ -59,7 +59,7 @@ def sources(fleet: StoredFleet, arrivals: Iterable[Arrival], run_id: int) -> Pha
         return partial(_ingest, settings, [by_name[name] for name in names], run_id)
 
     costs_s = {name: _cost_s(arrival) for name, arrival in by_name.items()}
-    files = {name: arrival.files for name, arrival in by_name.items()}
+    files = {name: arrival.paths.values() for name, arrival in by_name.items()}
     modules = __name__, "pipelines.ingest.load"
     return Phase("Reading files", "source", costs_s, task, modules, files)
 

@@ -1,5 +1,6 @@
 """The ingestion step of a run: a quick look at every source, and the load of those with news."""
 
+import os
 from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import dataclass
@@ -14,7 +15,6 @@ from pipelines.records import changes
 from pipelines.records.read_settings import reading_hash
 from pipelines.runtime import slow_imports
 from pipelines.runtime.progress import Progress, log
-from pipelines.workers.sightings import Sighting
 from schemas.fleet.model import Fleet
 
 _SEEN = """
@@ -28,14 +28,13 @@ _REJECTED_IN_THIS_RUN = """
 
 @dataclass(frozen=True)
 class Arrival:
-    """The files of a source that need a closer look: their paths by name, and as they were seen.
+    """The files of a source that need a closer look: their paths, by name.
 
     A zip file or a rejected one is always among them, but seldom new.
     """
 
     source: StoredSource
     paths: dict[str, str]
-    files: list[Sighting]
     has_news: bool
     new_bytes: int
 
@@ -58,14 +57,14 @@ def arrivals(
 
 
 def _arrival(db: Connection, source: StoredSource, reading: str, paths: dict[str, str]) -> Arrival:
-    files = {}
+    sizes = {}
     for path in paths.values():
-        # Planning deals with one that has gone or cannot be read.
+        # Planning deals with one that has gone.
         with suppress(OSError):
-            files[Sighting.of(path)] = planning.signature_of(path)
-    known = {row.signature for row in db.execute(_SEEN, [source.id, reading, [*files.values()]])}
-    sizes = [file.size for file, signature in files.items() if signature not in known]
-    return Arrival(source, paths, [*files], bool(sizes), sum(sizes))
+            sizes[planning.signature_of(path)] = os.path.getsize(path)  # noqa: PTH202
+    for [signature] in db.execute(_SEEN, [source.id, reading, [*sizes]]):
+        del sizes[signature]
+    return Arrival(source, paths, bool(sizes), sum(sizes.values()))
 
 
 def ingest(

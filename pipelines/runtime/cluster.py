@@ -37,9 +37,9 @@ class Cluster:
                 try:
                     self._connect()
                 except ImportError:
-                    self.give_up("the extra dask is not installed")
+                    self._give_up("the extra dask is not installed")
                 except (OSError, ValueError) as error:
-                    self.give_up(str(error))
+                    self._give_up(str(error))
         try:
             return {} if self._given_up else dict(self._client.nthreads())
         except (OSError, AttributeError):
@@ -52,10 +52,11 @@ class Cluster:
         self, function: Callable[[], Result], name: str, preferring: Sequence[str] = ()
     ) -> Result:
         """Its result from a worker. Dask gives the call to another if that worker dies."""
-        import cloudpickle
-
         if self._given_up:
             raise ClusterError("the cluster cannot be used")
+        import cloudpickle
+        from distributed import KilledWorker
+
         try:
             # As bytes, which Dask neither searches for keys nor turns into something else.
             future = self._client.submit(
@@ -67,16 +68,18 @@ class Cluster:
                 allow_other_workers=bool(preferring),
             )
             result: Result = pickle.loads(self._wait(future))
+        except KilledWorker:
+            raise ClusterError("every worker that tried it died") from None
         except (Exception, CancelledError) as trouble:
-            raise ClusterError(f"{type(trouble).__name__}: {trouble}") from None
+            self._give_up(cause := f"{type(trouble).__name__}: {trouble}")
+            raise ClusterError(cause) from None
         return result
 
     def run(self, piece: Callable[[], Result]) -> Result:
         """The result of a pure function: from a worker, or else from this process."""
         try:
             outcome = self.call(partial(_result_or_error, piece), "piece")
-        except ClusterError as trouble:
-            self.give_up(str(trouble))
+        except ClusterError:
             return piece()
         if isinstance(outcome, Exception):
             raise outcome
@@ -86,7 +89,7 @@ class Cluster:
         """`hear` gets what workers log under this topic, on a thread of Dask's."""
         self._client.subscribe_topic(topic, lambda event: hear(event[1]))
 
-    def give_up(self, cause: str) -> None:
+    def _give_up(self, cause: str) -> None:
         if not self._given_up:
             log.warning("The Dask cluster cannot be used, so this run goes on here: %s", cause)
         self._given_up = True
@@ -111,8 +114,7 @@ class Cluster:
                 return bytes(future.result(timeout=POLL_S))
             except TimeoutError:
                 staffed = time.monotonic() if self.workers() else staffed
-        self.give_up("it has no worker left")
-        raise TimeoutError("the cluster has no worker left")
+        raise TimeoutError("it has no worker left")
 
 
 class OwnCluster(Cluster):

@@ -7,7 +7,7 @@ worker leaves undone is done in the run's own process, where an error ends as it
 
 import threading
 import time
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 from functools import partial
@@ -21,7 +21,7 @@ from pipelines.workers.backlog import Backlog, Batch
 from pipelines.workers.dask_workers import DaskWorkers
 from pipelines.workers.orders import Need, Order, Reply, Task, perform
 from pipelines.workers.processes import Process
-from pipelines.workers.sightings import Sighting
+from pipelines.workers.sightings import sightings_of
 
 Result = TypeVar("Result")
 
@@ -45,8 +45,8 @@ class Phase(Generic[Result]):
     """Units that can be done in any order, and side by side.
 
     `costs_s` has a guess at the time of each, by its name, and `task` makes the task for some of
-    these names. A local worker imports `modules` before it takes any. `files` has those that each
-    unit reads.
+    these names. A local worker imports `modules` before it takes any. `files` has the paths that
+    each unit reads.
     """
 
     label: str
@@ -54,7 +54,7 @@ class Phase(Generic[Result]):
     costs_s: Mapping[str, float]
     task: Callable[[list[str]], Task[Result]]
     modules: Sequence[str]
-    files: Mapping[str, Sequence[Sighting]] = field(default_factory=dict)
+    files: Mapping[str, Iterable[str]] = field(default_factory=dict)
 
     @property
     def needs(self) -> Sequence[Need]:
@@ -139,7 +139,7 @@ class Crew:
                         break
 
         # Before any other can, since a lone unit needs no other process.
-        batch = self._take_here(backlog, takers)
+        batch = backlog.take(takers, failed_too=True)
         for number, process in enumerate(self._processes * backlog.has_work_for_workers, 1):
             _started(partial(feed, process, number))
         while batch or not backlog.is_done(LOOK_EVERY_S):
@@ -148,10 +148,7 @@ class Crew:
                 backlog.finish(batch, perform(self._db, phase.locks_of(batch), task, progress))
             else:
                 self._check_session()
-            batch = self._take_here(backlog, takers)
-
-    def _take_here(self, backlog: Backlog, takers: int) -> Batch | None:
-        return backlog.take(takers, failed_too=True)
+            batch = backlog.take(takers, failed_too=True)
 
     def _send(
         self,
@@ -162,7 +159,7 @@ class Crew:
     ) -> Reply:
         try:
             task, level = phase.task(batch.units), log.getEffectiveLevel()
-            files = [file for name in batch.units for file in phase.files.get(name, ())]
+            files = sightings_of(path for name in batch.units for path in phase.files.get(name, ()))
             order = Order(phase.locks_of(batch), task, files, self._warrant, level)
             reply = carry_out(order, partial(backlog.note, batch))
         except Exception as error:

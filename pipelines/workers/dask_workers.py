@@ -47,8 +47,8 @@ class DaskWorkers:
             return Reply(trouble=str(error))
         finally:
             del self._reports[ticket]
-        if reply.lacks:
-            self._lacking[worker] = reply.lacks
+        if lacks := order.judged(reply).lacks:
+            self._lacking[worker] = lacks
         return reply
 
     def _fit(self, needs: Sequence[Need]) -> dict[str, int]:

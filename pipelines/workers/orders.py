@@ -47,6 +47,12 @@ class Order:
     warrant: fence.Warrant
     log_level: int
 
+    def judged(self, reply: "Reply") -> "Reply":
+        """In the run's process. A worker is not to blame for a file that was replaced meanwhile."""
+        if reply.lacks == "inbox" and any(file.mismatch() for file in self.files):
+            reply.lacks = None
+        return reply
+
 
 @dataclass
 class Reply:

@@ -44,7 +44,7 @@ class Process:
         return not self._ask([*modules], lambda _: None).trouble
 
     def carry_out(self, order: Order, report: Callable[[float], None]) -> Reply:
-        return self._ask(order, report)
+        return order.judged(self._ask(order, report))
 
     def close(self) -> None:
         self._is_closed = True

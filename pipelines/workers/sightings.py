@@ -1,6 +1,8 @@
 """Whether a worker has the same files as the run, and not merely others at the same paths."""
 
 import os
+from collections.abc import Iterable
+from contextlib import suppress
 from dataclasses import dataclass
 
 
@@ -32,3 +34,12 @@ class Sighting:
         is_untouched = (here.size, here.changed_ns) == (self.size, self.changed_ns)
         has_grown = here.inode == self.inode and here.changed_ns > self.changed_ns
         return None if is_untouched or has_grown else f"{self.path} is another file"
+
+
+def sightings_of(paths: Iterable[str]) -> list[Sighting]:
+    """Of those that are still there."""
+    sightings = []
+    for path in paths:
+        with suppress(OSError):
+            sightings.append(Sighting.of(path))
+    return sightings
