@@ -35,6 +35,14 @@ def _dynamic_factor(value: Any) -> float | str:
     raise ValueError(f"expected a number from 1 to 5, or {', '.join(names)}")
 
 
+class Doubt(Section):
+    """A warning of `check`. With `counted_trains`, it holds only if counts name one of those."""
+
+    code: Code
+    message: str
+    counted_trains: tuple[str, ...] = ()
+
+
 def _no_key(_: Any) -> None:
     raise ValueError("unknown key; accept_warnings accepts a warning")
 
@@ -70,7 +78,7 @@ class Detail(Section):
     code_check: CodeCheck = CodeCheck()
     # The warnings of `check` that bear on it. They are a field, and yet no key of the file, so
     # that every hash of the detail changes when one comes or goes.
-    slips: SkipJsonSchema[Annotated[dict[Code, str] | None, BeforeValidator(_no_key)]] = None
+    slips: SkipJsonSchema[Annotated[tuple[Doubt, ...] | None, BeforeValidator(_no_key)]] = None
 
     @property
     def partial_factor(self) -> float:

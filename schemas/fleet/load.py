@@ -52,17 +52,18 @@ def _read(path: Path, read_table: TableReader) -> Fleet:
         raise FleetError(str(path), [Fault(0, "", str(error.strerror))]) from None
     numbers = Numbers(document.data, document.text)
     faults, slips = list(names.faults(numbers.data)), numbers.slips
+    refused: list[tuple[Place, str]] = []
     try:
         fleet = Fleet.model_validate(_without_empty_keys(numbers.data), context=read_table)
     except ValidationError as error:
-        faults += filter(None, map(_fault_of, error.errors()))
+        refused += filter(None, map(_fault_of, error.errors()))
     else:
         if not faults and not document.faults:
             faults += consistency.faults(fleet)
             if not any(slip.is_impossible for slip in slips):
                 named = {slip.place for slip in slips}
                 slips += (slip for slip in outcome.slips(fleet) if slip.place not in named)
-    for place, cause in _explained(faults, slips):
+    for place, cause in (*faults, *_explained(refused, slips)):
         document.add_fault(numbers.as_written(place), cause)
     if document.faults:
         raise FleetError(path.name, document.faults)
@@ -70,7 +71,7 @@ def _read(path: Path, read_table: TableReader) -> Fleet:
 
 
 def _explained(faults: Sequence[tuple[Place, str]], slips: Sequence[Slip]) -> Faults:
-    """The faults with the advice on their values, and the slips that are faults or explain one."""
+    """The model's faults with advice on their values, and slips that are faults or explain one."""
     at_key, explained = {slip.place: slip for slip in slips}, set()
     for place, cause in faults:
         if slip := at_key.get(place) or at_key.get(place[:-1]):

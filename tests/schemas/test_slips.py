@@ -15,6 +15,7 @@ from pipelines.runtime.hashing import as_stated, digest
 from schemas.fleet.influence import Influence
 from schemas.fleet.model import Fleet
 from schemas.fleet.slips import outcome
+from schemas.fleet.slips.key_units import spellings_of
 from schemas.fleet.slips.keys import Nested, keys_of
 from schemas.fleet.slips.numbers import Numbers
 from schemas.fleet.slips.ranges import RANGES
@@ -133,7 +134,7 @@ def test_the_docs_state_every_range():
         ("moment, span_m: 8.5", "moment, span_m: 8,5", "span_m", "write 8.5"),
         ("moment, span_m: 8.5", "moment, span_m: 8500 mm", "span_m", "write span_mm: 8500"),
         ("moment, span_m: 8.5", "moment, span_mm: long", "span_mm", "not 'long'"),
-        ("moment, span_m: 8.5", "moment, span_m: 8.5, span_mm: 8500", "influence", "only one"),
+        ("moment, span_m: 8.5", "moment, span_m: 8.5, span_mm: 8500", "span_mm", "only one"),
         ("m3: 0.02", "m3: 0,02", "section_modulus_m3", "write 0.02"),
         ("m3: 0.02", "m3: 20 000 cm³", "section_modulus_m3", "write section_modulus_cm3: 20000"),
         ("gamma_mf: 1.1", "gamma_mf: 1,15", "gamma_mf", "write 1.15"),
@@ -210,7 +211,7 @@ def test_what_is_unlikely_is_a_warning_on_the_details_that_rest_on_it(
 def test_a_slip_in_rolling_stock_reaches_the_bridges_that_its_trains_cross(read):
     fleet = read("[215, 215]", "[21.5, 21.5]", SOUND.replace("wagon: 60", "stone: 60"))
     assert doubted(fleet) == {"girder"}
-    assert "axles_kn of 'hopper'" in fleet.bridges[0].details[0].slips["unlikely_setting"]
+    assert "axles_kn of 'hopper'" in fleet.bridges[0].details[0].slips[0].message
 
 
 @pytest.mark.parametrize(
@@ -361,3 +362,12 @@ def test_the_estimate_of_a_stress_is_as_close_as_it_is_taken_to_be(
     assert outcome.range_mpa(line.build(), vehicle) == pytest.approx(exact, rel=0.02)
     error = outcome.estimated_mpa(line, carries) / exact
     assert 1 / outcome.ESTIMATE_ERROR < error < outcome.ESTIMATE_ERROR
+
+
+def test_the_endings_that_the_docs_promise_are_those_that_keys_take():
+    """The released surface does not record them, since they are no keys of the model."""
+    page = (DOCS / "slips.md").read_text().partition("| Ending |")[2].partition("\n\n")[0]
+    rows = [re.findall(r"`_?(\w+)`", row) for row in page.splitlines()[2:]]
+    assert len(rows) == 10
+    for endings in rows:
+        assert [s.key for s in spellings_of(f"a_{endings[0]}")] == [f"a_{e}" for e in endings]

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 
 from pipelines.assess.life.case import Case
+from schemas.fleet.sources import CountSource
 from spanlife.confidence import Caution, Code
 from spanlife.curves import highest_range_mpa
 from spanlife.ledger import Source
@@ -39,8 +40,19 @@ def implausible(case: Case) -> Iterator[Caution]:
 
 def slips(case: Case) -> Iterator[Caution]:
     """What `check` finds unlikely in the settings that the detail rests on."""
-    for code, message in (case.detail.settings.slips or {}).items():
-        yield Caution(code, message, True)
+    listed = case.detail.settings.slips or ()
+    counted = _counted_trains(case) if any(slip.counted_trains for slip in listed) else set()
+    for slip in listed:
+        if not slip.counted_trains or counted.intersection(slip.counted_trains):
+            yield Caution(slip.code, slip.message, True)
+
+
+def _counted_trains(case: Case) -> set[str]:
+    counts = case.coverage.earned.get(Source.TRAIN_COUNTS)
+    source = case.detail.sources["train_counts"].settings
+    assert isinstance(source, CountSource)
+    mixes, labels = case.fleet.trains_counted_by(source), counts.records.streams if counts else ()
+    return {train.name for label in labels for train, _ in mixes.get(label.train, ())}
 
 
 def near_cutoff(case: Case) -> Iterator[Caution]:

@@ -46,7 +46,7 @@ class Numbers:
                 mapping[name] = value
             elif key.name in mapping:
                 both = f"{self.as_written((*place, key.name))[-1]} and {name} are the same setting"
-                self.slips.append(Slip(place, both, "give only one of them", True))
+                self.slips.append(Slip((*place, name), both, "give only one of them", True))
             else:
                 mapping[key.name] = self._number(value, key, (*place, key.name))
         return mapping

@@ -1,40 +1,43 @@
 """Hands each warning to the details whose results rest on its setting."""
 
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
-from typing import Any
+from collections.abc import Sequence
+from typing import Any, TypeAlias
 
-from schemas.fleet.detail import Detail
+from schemas.fleet.detail import Doubt
 from schemas.fleet.model import Bridge, Fleet
 from schemas.fleet.slips.slip import Slip
 from schemas.fleet.train import counted
 from schemas.fleet.yaml_lines import Place
-from spanlife.confidence import Code
 
-MOST_NAMED = 3
+# By the place of a detail: the trains that its counts must name for it to be reached, or none.
+Reach: TypeAlias = dict[Place, tuple[str, ...]]
 
 
-def details_under(fleet: Fleet, data: Any, slips: Sequence[Slip]) -> dict[Slip, list[Place]]:
-    """The places of the details that each slip bears on. `data` is the file, with its consists."""
+def details_under(fleet: Fleet, data: Any, slips: Sequence[Slip]) -> dict[Slip, Reach]:
+    """The details that each slip bears on. `data` is the file, which still has its consists."""
     by_subject = defaultdict(list)
     for slip in slips:
         by_subject[_subject(slip.place)].append(slip)
-    reached: dict[Slip, list[Place]] = {slip: [] for slip in slips}
+    trains = {key: names for key, names in _trains_of(data).items() if key in by_subject}
+    sources = {source.id: ("sources", index) for index, source in enumerate(fleet.sources)}
+    reached: dict[Slip, Reach] = {slip: {} for slip in slips}
     for index, bridge in enumerate(fleet.bridges):
-        of_traffic = {("bridges", index, "reference"), *_of_traffic(fleet, data, bridge)}
+        stations = (period.station for period in bridge.reference if period.station)
+        traffic: Reach = {sources[name]: () for name in (*bridge.traffic_source, *stations)}
+        traffic |= {("bridges", index, "reference"): (), **_of_trains(fleet, bridge, trains)}
         numbers = {detail.id: number for number, detail in enumerate(bridge.details)}
         for number, detail in enumerate(bridge.details):
             place: Place = ("bridges", index, "details", number)
-            subjects = {place, ("bridges", index), ("forecast",), ("uncertainty",)}
-            if detail.is_modelled:
-                subjects |= of_traffic
+            subjects: list[Place] = [place, ("bridges", index), ("forecast",), ("uncertainty",)]
             if detail.calibrate_from:
-                subjects.add(("bridges", index, "details", numbers[detail.calibrate_from]))
+                subjects.append(("bridges", index, "details", numbers[detail.calibrate_from]))
             if detail.gauge:
-                subjects |= _of_sources(fleet, {detail.gauge.source})
-            for subject in subjects & by_subject.keys():
-                for slip in by_subject[subject]:
-                    reached[slip].append(place)
+                subjects.append(sources[detail.gauge.source])
+            bearing = dict.fromkeys(subjects, ()) | (traffic if detail.is_modelled else {})
+            for subject, counted_trains in bearing.items():
+                for slip in by_subject.get(subject, ()):
+                    reached[slip][place] = counted_trains
     return reached
 
 
@@ -45,39 +48,43 @@ def _subject(place: Place) -> Place:
     return place[:2] if place[0] in ("trains", "rolling_stock", "sources") else place[:1]
 
 
-def _of_sources(fleet: Fleet, names: set[str | None]) -> set[Place]:
-    return {("sources", index) for index, source in enumerate(fleet.sources) if source.id in names}
+def _trains_of(data: Any) -> dict[Place, list[str]]:
+    """The trains that each entry under trains and rolling_stock is part of."""
+    trains: dict[Place, list[str]] = defaultdict(list)
+    for name, train in (data.get("trains") or {}).items():
+        named = (entry for entry in train.get("consist", ()) if isinstance(entry, str))
+        for subject in {("trains", name), *(("rolling_stock", counted(e)[1]) for e in named)}:
+            trains[subject].append(name.strip())
+    return trains
 
 
-def _of_traffic(fleet: Fleet, data: Any, bridge: Bridge) -> Iterator[Place]:
-    stations = (period.station for period in bridge.reference)
-    yield from _of_sources(fleet, {*bridge.traffic_source, *stations})
+def _of_trains(fleet: Fleet, bridge: Bridge, trains: dict[Place, list[str]]) -> Reach:
     used = {name for period in bridge.reference for name in period.trains_per_day or ()}
     if bridge.dynamics:
         used |= {*bridge.dynamics.trains, *(bridge.dynamics.designed_for or ())}
-    # Counts may name any train.
     is_counted = any(fleet.sources_by_id[n].kind == "train_counts" for n in bridge.traffic_source)
-    for name, train in (data.get("trains") or {}).items():
-        if is_counted or name.strip() in used:
-            yield "trains", name
-            named = (entry for entry in train.get("consist", ()) if isinstance(entry, str))
-            yield from (("rolling_stock", counted(entry)[1]) for entry in named)
+    return {
+        subject: () if used.intersection(names) else tuple(names)
+        for subject, names in trains.items()
+        if is_counted or used.intersection(names)
+    }
 
 
-def with_slips(fleet: Fleet, reached: dict[Slip, list[Place]], keys: dict[Slip, str]) -> Fleet:
+def with_slips(fleet: Fleet, reached: dict[Slip, Reach], keys: dict[Slip, str]) -> Fleet:
     """The fleet with `slips` on its details. `keys` has the key of each slip as it is written."""
-    sentences: dict[Place, dict[Code, list[str]]] = defaultdict(lambda: defaultdict(list))
+    doubts: dict[Place, list[Doubt]] = defaultdict(list)
     for slip, places in reached.items():
-        for place in places:
+        for place, trains in places.items():
             where = f"{keys[slip]}{_of_entry(fleet, slip.place, place)}"
-            sentences[place][slip.code].append(f"In the fleet file, under {where}, {slip.cause}.")
+            message = f"In the fleet file, under {where}, {slip.cause}."
+            doubts[place].append(Doubt(code=slip.code, message=message, counted_trains=trains))
     bridges = list(fleet.bridges)
-    for index in {int(place[1]) for place in sentences}:
-        details = tuple(
-            _told(detail, sentences.get(("bridges", index, "details", number)))
-            for number, detail in enumerate(bridges[index].details)
-        )
-        bridges[index] = bridges[index].model_copy(update={"details": details})
+    for index in {int(place[1]) for place in doubts}:
+        details = list(bridges[index].details)
+        for number, detail in enumerate(details):
+            if listed := doubts.get(("bridges", index, "details", number)):
+                details[number] = detail.model_copy(update={"slips": tuple(listed)})
+        bridges[index] = bridges[index].model_copy(update={"details": tuple(details)})
     return fleet.model_copy(update={"bridges": tuple(bridges)})
 
 
@@ -91,13 +98,3 @@ def _of_entry(fleet: Fleet, place: Place, detail: Place) -> str:
         case ("bridges", int(index), "details", int(number)) if place[:4] != detail:
             return f" of detail '{fleet.bridges[index].details[number].id}'"
     return ""
-
-
-def _told(detail: Detail, sentences: dict[Code, list[str]] | None) -> Detail:
-    if not sentences:
-        return detail
-    messages = {}
-    for code, listed in sorted(sentences.items()):
-        more = f" spanlife check lists all {len(listed)}." if len(listed) > MOST_NAMED else ""
-        messages[code] = " ".join(listed[:MOST_NAMED]) + more
-    return detail.model_copy(update={"slips": messages})

@@ -79,6 +79,18 @@ def test_a_warning_comes_and_goes_with_the_text_and_another_unit_changes_nothing
     assert run("2.000", accept_warnings={"unlikely_setting": "A farm."})[0] == sound[0] == "fair"
 
 
+def test_a_slip_in_a_train_casts_doubt_only_where_that_train_is_counted(site):
+    settings = fleet("train_counts", train_counts={"categories": {"goods": "light"}})
+    settings["trains"]["light"] = {"axles_kn": [22.5], "speed_kmh": 80}
+    [bridge] = settings["bridges"]
+    site.set_fleet(settings | {"bridges": [bridge | {"id": name} for name in ("north", "south")]})
+    rows = ["2024-03-30,north,unit,10", "2024-03-30,south,unit,10", "2024-03-30,south,goods,10"]
+    site.write("counts/a.csv", ["date,section,train,count", *rows])
+    site.run()
+    assert [name for name, code in doubts(site) if code == "unlikely_setting"] == ["south"]
+    assert "axles_kn of 'light'" in site.call("explain", "south/d")[0]
+
+
 def trucks(start, count, loads_kg, factor=1.0):
     spacings = (3.7, 5.8, 1.3, 1.3)
     axles = ",".join(
