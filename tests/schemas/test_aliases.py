@@ -55,7 +55,8 @@ def test_merges_give_what_pyyaml_gives():
 
 
 def shared_details(bridges, details, influence):
-    first = f"{{id: d, resistance: {{category: 71}}, gamma_mf: 1.35, influence: {influence}}}"
+    resistance = "{curve: single_slope, category: 71, slope: 3}"
+    first = f"{{id: d, resistance: {resistance}, gamma_mf: 1.35, influence: {influence}}}"
     return "\n".join(
         [
             "bridges:",
