@@ -11,12 +11,22 @@ import numpy as np
 import pyarrow as pa
 from numpy.typing import NDArray
 
+from pipelines.read.cells import column_names
 from pipelines.read.cells.rows import TypedRows, rows_per_frame
 from pipelines.read.cells.table import Request, Table, Timebase
 from pipelines.read.files.errors import UnreadableError
 from pipelines.read.formats.binary import numbered, plain, typed_table
 from schemas.headings import channel_key
 
+# A preview wants these only to find the header of a text. They name no gauge.
+_OF_HEADERS = {
+    *column_names.DATE,
+    *column_names.YEAR,
+    *column_names.LANE,
+    *column_names.SPEED,
+    *column_names.TRAIN,
+    *column_names.COUNT,
+}
 # From the opened file and a size to a channel's values in order, in pieces of about that size.
 Pieces = Callable[[Any, int], Iterator[NDArray[Any]]]
 
@@ -37,7 +47,7 @@ class Omissions:
     """What a file holds and its table does not. That is told, and refused if it is asked for."""
 
     def __init__(self, wanted: Sequence[str]) -> None:
-        self._wanted = {channel_key(name) for name in wanted}
+        self._wanted = {channel_key(name) for name in wanted} - _OF_HEADERS
         self._refusals: list[str] = []
         self.told: list[str] = []
 
@@ -62,15 +72,19 @@ class Omissions:
             lacking = f"the {file_format} file holds no series of numbers{rest}"
             raise UnreadableError(self._refusals[0] if self._refusals else plain(lacking))
 
-    def headings(self, names: Sequence[tuple[str, str]]) -> list[str]:
+    def headings(self, pairs: Sequence[tuple[str, str]]) -> list[str]:
         """Of each short and full name the short one, unless it repeats or the other is wanted."""
-        uses = Counter(channel_key(short) for short, _ in names)
+        uses = Counter(channel_key(short) for short, _ in pairs)
         return [
             full
-            if uses[channel_key(short)] > 1 or (self.wants(full) and not self.wants(short))
+            if uses[channel_key(short)] > 1 or self._wants_in_full(short, full)
             else short
-            for short, full in names
+            for short, full in pairs
         ]
+
+    def _wants_in_full(self, short: str, full: str) -> bool:
+        """The usual names of time are always wanted, so they do not count."""
+        return self.wants(full) and (not self.wants(short) or channel_key(short) in column_names.TIME)
 
 
 def in_slices(read: Callable[[Any, int, int], NDArray[Any]], length: int) -> Pieces:

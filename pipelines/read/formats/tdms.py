@@ -199,7 +199,7 @@ def _series(columns: list[_Column], stream: IO[bytes], omissions: Omissions) -> 
     clocks: list[Series] = []
     for column, name in zip(columns, omissions.headings([c.names for c in columns]), strict=True):
         timing = column.timings[0]
-        if column.timings in timebases:
+        if column.timings in timebases and _needs_seconds(column):
             timebase = timebases[column.timings]
         elif _needs_seconds(column):
             origin_us = _origin_us(timing, stream)
@@ -208,6 +208,10 @@ def _series(columns: list[_Column], stream: IO[bytes], omissions: Omissions) -> 
             clocks.append(Series(f"time of {name}", "s", column.length, seconds, timebase))
         elif isinstance(timing, TimeChannel):
             timebase = Timebase(_in_utc(timing.start_us), column=places.get((timing.channel,)))
+        elif timing.lacks_rate:
+            # As its own clock, it makes a run ask for the rate.
+            timebase = Timebase(_in_utc(start_of(timing.bursts[0])), column=len(series))
+            omissions.tell(f"any times of {name} but the first, since it states no rate")
         else:
             timebase = Timebase(_in_utc(start_of(timing.bursts[0])), timing.bursts[0].step_s)
         timebases[column.timings] = timebase

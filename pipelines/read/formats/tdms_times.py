@@ -30,6 +30,8 @@ class Bursts:
     bursts: tuple[Burst, ...]
     length: int
     stamps: Channel | None = None
+    # It has no rate, and the times that the file does have are not those of its samples.
+    lacks_rate: bool = False
 
     @property
     def absolute(self) -> bool:
@@ -115,13 +117,21 @@ def timing_of(channel: Channel, clock: Channel | None, stream: IO[bytes]) -> Tim
             # One of the two is a block ahead, as in a file that is being written.
             return by_clock
         if not (bursts.stamps or is_waveform or (first.step_s and bursts.absolute)):
-            raise ValueError(
-                f"it has {channel.length:,} values and no rate, and its time channel "
-                f"'{clock.name}' has {clock.length:,}"
-            )
+            return Bursts((first._replace(step_s=None),), channel.length, lacks_rate=True)
     if len(bursts.bursts) > 1 and not bursts.is_complete:
-        raise ValueError("it has a start for each block of values, but no wf_increment")
+        if not _are_evenly_spaced(bursts.bursts):
+            raise ValueError("its blocks start after pauses, but it has no wf_increment")
+        return Bursts(bursts.bursts[:1], channel.length, bursts.stamps, lacks_rate=True)
     return bursts
+
+
+def _are_evenly_spaced(bursts: tuple[Burst, ...]) -> bool:
+    """Whether one rate could put each burst within half a burst of its start."""
+    firsts, starts_us, offsets_s, _ = np.array(bursts, np.float64).T
+    seconds = np.nan_to_num(starts_us) / SECOND_US + offsets_s
+    with np.errstate(all="ignore"):
+        indices = (seconds - seconds[0]) / (seconds[-1] - seconds[0]) * firsts[-1]
+    return bool((np.abs(indices - firsts) < np.diff(firsts).min() / 2).all())
 
 
 def start_of(burst: Burst) -> int | None:

@@ -106,6 +106,15 @@ def test_variables_that_are_no_series_are_told():
     assert [told.split()[0] for told in passed_over(content)] == ["cube", "spectrum", "remark", "k"]
 
 
+def test_an_unreadable_variable_that_nobody_asks_for_stops_no_command():
+    assert_read_alike(mat(time=UNIX_S, g_ue=VALUES, v=np.ones((2, 2, 2))), TIMES, VALUES)
+
+
+def test_a_source_may_name_its_time_variable_in_full():
+    content = hdf5({"log/time": (UNIX_S, {}), "log/g": (VALUES, UE)})
+    assert samples_of(as_a_run(content, ["log/g"], time={"column": "log/time"})) == (TIMES, VALUES)
+
+
 def test_a_fill_value_is_missing():
     content = hdf5({"g": ([1.0, -999, 3], {"_FillValue": -999.0})})
     assert np.isnan(counted(content)).tolist() == [False, True, False]

@@ -245,15 +245,28 @@ def test_one_event_can_still_be_asked_for_by_its_group():
             "'Map' is not known",
         ),
         ([[waveform("g", FIRST, **{"NI_Scale[0]_Scale_Type": "Linear"})]], "scale is incomplete"),
-        (
-            [[waveform("g", FIRST, None)], [waveform("g", REST, None, start=LATER)]],
-            "no wf_increment",
-        ),
-        ([[clock(TIMES), bare(FIRST)]], "5 values and no rate, and its time channel 'Time' has 12"),
+        ([[waveform("g", FIRST, None, start=t)] for t in (START, TIMES[5], LATER)], "after pauses"),
     ],
 )
 def test_what_cannot_be_read_as_it_is_meant_is_refused(segments, cause):
     assert_refused_alike(tdms(*segments), cause)
+
+
+@pytest.mark.parametrize(
+    "segments",
+    [
+        [[waveform("g", VALUES[n : n + 4], None, start=TIMES[n])] for n in (0, 4, 8)],
+        [[clock([TIMES[n]]), bare(VALUES[n : n + 4], unit_string="ue")] for n in (0, 4, 8)],
+        [[clock(TIMES * 3), waveform("g", VALUES, None)]],
+    ],
+    ids=["starts of blocks", "stamps of blocks", "the time of faster channels"],
+)
+def test_a_rate_that_is_not_stated_is_asked_for(segments):
+    content = tdms(*segments)
+    with pytest.raises(UnreadableError, match="rate_hz"):
+        as_a_run(content)
+    assert samples_of(as_a_run(content, time={"rate_hz": 10})) == (TIMES, VALUES)
+    assert "states no rate" in passed_over(content)[0]
 
 
 def test_an_unknown_scale_costs_only_its_own_channel():
