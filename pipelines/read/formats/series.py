@@ -76,15 +76,15 @@ class Omissions:
         """Of each short and full name the short one, unless it repeats or the other is wanted."""
         uses = Counter(channel_key(short) for short, _ in pairs)
         return [
-            full
-            if uses[channel_key(short)] > 1 or self._wants_in_full(short, full)
-            else short
+            full if uses[channel_key(short)] > 1 or self._wants_in_full(short, full) else short
             for short, full in pairs
         ]
 
     def _wants_in_full(self, short: str, full: str) -> bool:
         """The usual names of time are always wanted, so they do not count."""
-        return self.wants(full) and (not self.wants(short) or channel_key(short) in column_names.TIME)
+        return self.wants(full) and (
+            not self.wants(short) or channel_key(short) in column_names.TIME
+        )
 
 
 def in_slices(read: Callable[[Any, int, int], NDArray[Any]], length: int) -> Pieces:

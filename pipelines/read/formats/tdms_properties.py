@@ -22,12 +22,13 @@ LABVIEW_S = 24_107 * DAY_S  # from 1904 to 1970
 _FIRST_REAL_START_US = 365 * DAY_US
 _SCALE_TYPE = re.compile(r"NI_Scale\[(\d+)\]_Scale_Type")
 _MOST_SCALES = 100
+_US_PER_FRACTION = 1e6 / 2**64
 
 
 def microseconds(seconds: Any, fractions: Any) -> Ints:
     """Since 1970, from LabVIEW's seconds since 1904 and its fractions of 2⁻⁶⁴ s."""
     whole = np.clip(seconds, -(10**11), 10**11) - LABVIEW_S
-    return np.asarray(whole * SECOND_US + np.round(fractions * (1e6 / 2**64)).astype(np.int64))
+    return np.asarray(whole * SECOND_US + np.round(fractions * _US_PER_FRACTION).astype(np.int64))
 
 
 def is_of_scale(key: str) -> bool:
@@ -40,8 +41,9 @@ def bearing_on_values(stated: Iterable[tuple[str, Any]]) -> Properties:
     for key, value in stated:
         if hasattr(value, "second_fractions"):
             if (name := letters_of(key)) in _STARTS:
-                us = int(microseconds(np.int64(value.seconds), np.uint64(value.second_fractions)))
-                kept |= {name: us} if us > _FIRST_REAL_START_US else {}
+                us = (value.seconds - LABVIEW_S) * SECOND_US
+                us += round(value.second_fractions * _US_PER_FRACTION)
+                kept |= {name: us} if _FIRST_REAL_START_US < us < 10**17 else {}
         elif key in (INCREMENT, _OFFSET):
             kept |= {key: number} if math.isfinite(number := _number(value)) else {}
         elif is_of_scale(key) or (key == UNIT and value):
