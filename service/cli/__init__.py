@@ -1,5 +1,6 @@
 """The command line. Each command imports what it needs, so that the quick ones start quickly."""
 
+import os
 import sys
 from typing import Annotated
 
@@ -52,6 +53,8 @@ def _before(
 
 
 def main() -> None:
+    # The cores are busy with units of work, and a sum must not depend on how many threads share it.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     # Where the terminal lacks a letter such as σ, show an escape rather than fail.
     sys.stdout.reconfigure(errors="backslashreplace")  # type: ignore[union-attr]
     # Here, so that it holds for every command, and for usage errors and tracebacks too.
