@@ -5,6 +5,7 @@ import queue
 import signal
 import subprocess
 import sys
+import threading
 import time
 from contextlib import contextmanager, suppress
 
@@ -17,11 +18,12 @@ from service.scheduler import overdue_report, watchdog
 from service.scheduler.loop import Runs
 from service.scheduler.watchdog import Watchdog
 from service.settings import RunLimit, Settings
-from tests.support.site import fleet
+from tests.support.proxy import free_port
+from tests.support.site import COMMAND, WIM_HEADER, axles, fleet
 
 WAITING = """SELECT pid FROM pg_stat_activity
              WHERE wait_event = 'relation' AND datname = current_database()"""
-HELD = """SELECT FROM pg_locks WHERE (locktype = 'advisory' OR NOT granted)
+HELD = """SELECT pid FROM pg_locks WHERE (locktype = 'advisory' OR NOT granted)
           AND database = (SELECT oid FROM pg_database WHERE datname = current_database())"""
 
 
@@ -36,18 +38,27 @@ def heard(webhook, kind="overdue_run"):
     return [alert for body in webhook.bodies for alert in body["alerts"] if alert["kind"] == kind]
 
 
-def test_a_command_that_waits_on_a_table_is_ended_and_the_next_run_mends_it(
-    site, webhook, web, monkeypatch
-):
+@contextmanager
+def overdue_command(site, imports="pipelines.run", **variables):
+    """`spanlife run`, which must end at its limit. It imports first, so that it then only waits."""
+    command = [sys.executable, "-c", f"import {imports}, service.cli as c; c.main()", "run"]
+    variables |= {"SPANLIFE_DATABASE_URL": site.url, "SPANLIFE_MAX_RUN_MINUTES": "0.1"}
+    options = {"cwd": site.folder, "env": os.environ | variables, "stderr": subprocess.PIPE}
+    with subprocess.Popen(command, **options, text=True) as run:
+        try:
+            yield
+            errors = run.communicate(timeout=200)[1]
+        finally:
+            run.kill()
+    assert run.returncode == 1
+    assert "at its limit of 0.1 minutes" in errors
+
+
+def test_a_command_that_waits_on_a_table_is_ended_and_the_next_run_mends_it(site, webhook, web):
     site.set_fleet(fleet("wim"))
-    # The imports first, so that the limit is spent on waiting.
-    command = [sys.executable, "-c", "import pipelines.run, service.cli as c; c.main()", "run"]
-    variables = {"SPANLIFE_DATABASE_URL": site.url, "SPANLIFE_MAX_RUN_MINUTES": "0.1"}
     with locked(site, "files"):
-        done = subprocess.run(
-            command, cwd=site.folder, env=os.environ | variables, capture_output=True, timeout=200
-        )
-        assert (done.returncode, b"at its limit of 0.1 minutes" in done.stderr) == (1, True)
+        with overdue_command(site):
+            pass
         assert site.eventually(f"SELECT 1 WHERE NOT EXISTS ({HELD})")
     assert site.value("SELECT status FROM runs") == "interrupted"
     assert [alert["event"] for alert in heard(webhook)] == ["opened"]
@@ -58,6 +69,28 @@ def test_a_command_that_waits_on_a_table_is_ended_and_the_next_run_mends_it(
     site.call("run")
     assert [alert["event"] for alert in heard(webhook)] == ["opened", "closed"]
     assert (client.get("/readyz").status_code, webhook.beats) == (200, ["/beat"])
+
+
+def test_a_command_whose_dask_scheduler_freezes_is_ended(site, webhook):
+    site.set_fleet(fleet("wim"))
+    site.write("wim/a.csv", [WIM_HEADER, *axles("2024-03-01", 3)])
+    address = f"tcp://127.0.0.1:{free_port()}"
+    command = [COMMAND.with_name("dask"), "scheduler", "--host", address, "--no-dashboard"]
+    command += ["--dashboard-address", "127.0.0.1:0"]
+    with subprocess.Popen(command, stderr=subprocess.PIPE, text=True, cwd=site.folder) as scheduler:
+        # So that the test ends even if no line comes.
+        (patience := threading.Timer(200, scheduler.kill)).start()
+        try:
+            assert any("Scheduler at" in line for line in scheduler.stderr)
+            with overdue_command(
+                site, "pipelines.run, distributed", SPANLIFE_DASK_SCHEDULER=address
+            ):
+                assert any("Receive client connection" in line for line in scheduler.stderr)
+                scheduler.send_signal(signal.SIGSTOP)
+        finally:
+            patience.cancel()
+            scheduler.kill()
+    assert (len(heard(webhook)), site.rows(HELD)) == (1, [])
 
 
 def test_the_service_ends_a_frozen_run_and_shows_it_until_one_finishes(
