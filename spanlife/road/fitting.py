@@ -34,7 +34,7 @@ class LaneRecord:
     """The vehicles of the covered time, in order.
 
     `hours` is each one's local hour of the week, from 0, and `covered_hours` how much of each of
-    those 168 the record covers. Without `timed`, it has no times finer than the hour.
+    those 168 the record covers. Without `timed`, its times are too coarse to show gaps.
     """
 
     name: str
@@ -83,7 +83,7 @@ def fit(
         assumed.append("that records of less than a week stand for all of it")
     if not all(record.timed for record in kept):
         assumed.append(
-            "the usual gap of 55 m and no overtaking, as the records have only their hour"
+            "the usual gap of 55 m and no overtaking, as the times are too coarse to show them"
         )
     speed = np.median(np.concatenate([record.vehicles.speeds_ms for record in kept])) * 3.6
     return Model(tuple(tied), DAYS_PER_YEAR, round(float(speed), 1), assumed=tuple(assumed)), list(
