@@ -16,6 +16,21 @@ from spanlife.ledger import Terms
 from spanlife.trains import LONG_SPAN_M
 
 STALE_AFTER_US = 7 * DAY_US
+_MENDED = {
+    "hum": "Mains hum was subtracted from {time} of the strain records. That time stays covered.",
+    "noise": (
+        "For {time} in all, the strain records hold a burst of noise. That time is uncovered, and "
+        "only passages that stand out of the noise are counted."
+    ),
+    "dropout": (
+        "For {time} in all, the strain records hold a drop-out to zero or to another fixed value. "
+        "Those samples are left out, and their time is uncovered."
+    ),
+    "first_value": (
+        "The strain records have a false first value at their start or after a gap, for {time} in "
+        "all. Those samples are left out, and their time is uncovered."
+    ),
+}
 
 
 def of_settings(detail: StoredDetail, lanes: list[LoadedLane]) -> Iterator[str]:
@@ -96,6 +111,8 @@ def _decision(found: Decision) -> str:
     if found.rule == "reference_spike":
         return f"{found.stretches:,} false value(s) of the reference channel are left out."
     time = f"{found.seconds / 3600:,.1f} h" if found.seconds >= 3600 else f"{found.seconds:.4g} s"
+    if found.rule in _MENDED:
+        return f"{_MENDED[found.rule].format(time=time)} See results.quality_findings."
     cause = f"excluded: {found.reason}" if found.reason else f"uncovered by the check {found.rule}"
     higher = " The true peaks, and so the damage, were higher." * (found.rule == "clipping")
     return (
