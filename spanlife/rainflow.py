@@ -18,6 +18,8 @@ from spanlife._arrays import Floats, compiled, unsigned
 __all__ = ["Block", "Cycles", "count", "count_block", "count_repeating", "half_cycles", "join"]
 
 _RUN = 64
+# The turning points of so many samples are counted while they are still in the processor's cache.
+_PIECE = 8192
 
 
 @dataclass(frozen=True, eq=False)
@@ -58,8 +60,13 @@ def count(values: ArrayLike, gate: float = 0.0) -> Cycles:
     >>> cycles.ranges.tolist(), cycles.counts.tolist()
     ([10.0, 40.0, 40.0], [1.0, 0.5, 0.5])
     """
-    block = count_block(values, gate)
-    return Cycles.concatenate([block.closed, half_cycles(block.residue, gate)])
+    ranges, means, closed, residue = _count(values, gate)
+    halves = half_cycles(residue, gate)
+    end = closed + len(halves.ranges)
+    ranges[closed:end], means[closed:end] = halves.ranges, halves.means
+    cycles = _full_cycles(ranges, means, end)
+    cycles.counts[closed:] = 0.5
+    return cycles
 
 
 def count_repeating(values: ArrayLike, gate: float = 0.0) -> Cycles:
@@ -75,6 +82,19 @@ def count_repeating(values: ArrayLike, gate: float = 0.0) -> Cycles:
 
 def count_block(values: ArrayLike, gate: float = 0.0) -> Block:
     """Count one piece of a record and keep its residue. A NaN or infinite value is refused."""
+    ranges, means, closed, residue = _count(values, gate)
+    return Block(_full_cycles(ranges, means, closed), residue)
+
+
+def _full_cycles(ranges: Floats, means: Floats, number: int) -> Cycles:
+    """The first so many. The arrays are cut in place, since a copy takes as long as a count."""
+    for values in (ranges, means):
+        values.resize(number, refcheck=False)
+    return Cycles(ranges, means, np.ones(number))
+
+
+def _count(values: ArrayLike, gate: float) -> tuple[Floats, Floats, int, Floats]:
+    """Ranges and means with room for the halves, the number of closed cycles, and the residue."""
     signal = np.asarray(values, dtype=np.float64)
     if signal.ndim != 1:
         raise ValueError(f"expected one series of values, got an array of shape {signal.shape}")
@@ -87,11 +107,9 @@ def count_block(values: ArrayLike, gate: float = 0.0) -> Block:
         position = int(np.argmin(np.isfinite(signal)))
         raise ValueError(f"cannot count {signal[position]} at position {position}")
     # Made here, since NumPy gets large arrays from the system far sooner than a kernel does.
-    points = np.empty(len(signal))
-    points = points[: _turning_points(signal, points)]
-    ranges, means = np.empty((2, len(points) // 2 + 1))
-    closed, depth = _close_cycles(points, float(gate), ranges, means)
-    return Block(Cycles(ranges[:closed], means[:closed], np.ones(closed)), points[:depth].copy())
+    points, ranges, means = (np.empty(len(signal)) for _ in range(3))
+    closed, depth = _close_cycles(signal, float(gate), points, ranges, means)
+    return ranges, means, closed, points[:depth].copy()
 
 
 def join(blocks: Iterable[Block], gate: float = 0.0) -> Block:
@@ -159,16 +177,14 @@ def _skip_noise(signal: Floats, gate: float) -> Floats:
 
 
 @compiled
-def _turning_points(signal: Floats, points: Floats) -> int:
-    """Fill in peaks, valleys and both end samples, and give their number.
+def _add_turning_points(signal: Floats, points: Floats, length: int) -> int:
+    """Continue the first `length` points with peaks, valleys and the end, and give their number.
 
     It does not branch, since noise defeats prediction.
     """
-    if len(signal) == 0:
-        return 0
-    before = points[0] = signal[0]
-    last = direction = 0
-    for value in signal[1:]:
+    last, before = length - 1, points[length - 1]
+    direction = 0 if last == 0 else 1 if before > points[last - 1] else -1
+    for value in signal:
         step = int(value > before) - int(value < before)
         last += (step != 0) & (step != direction)
         before = points[unsigned(last)] = value
@@ -177,29 +193,37 @@ def _turning_points(signal: Floats, points: Floats) -> int:
 
 
 @compiled
-def _close_cycles(points: Floats, gate: float, ranges: Floats, means: Floats) -> tuple[int, int]:
-    """Take out each inner pair that its two neighbours enclose. `points` becomes the stack.
+def _close_cycles(
+    signal: Floats, gate: float, points: Floats, ranges: Floats, means: Floats
+) -> tuple[int, int]:
+    """Take out each inner pair of turning points that its two neighbours enclose.
 
-    It gives the number of cycles, and that of the points left.
+    `points` is the stack. It gives the number of cycles, and that of the points left.
     """
-    closed = depth = 0
-    # Valleys and peaks take turns. Times this sign, the point in hand is a peak.
-    sign = -1.0 if len(points) > 1 and points[0] < points[1] else 1.0
-    for d in points:
-        while depth >= 3:
-            a, b, c = (
-                points[unsigned(depth - 3)],
-                points[unsigned(depth - 2)],
-                points[unsigned(depth - 1)],
-            )
-            # Comparing the values, not their differences, keeps ties exact.
-            if (sign * d < sign * b) | (sign * c < sign * a):
-                break
-            ranges[unsigned(closed)], means[unsigned(closed)] = abs(b - c), (b + c) / 2
-            closed += abs(b - c) >= gate
-            depth -= 2
-        points[unsigned(depth)] = d
-        depth, sign = depth + 1, -sign
+    closed, depth = 0, min(len(signal), 1)
+    if depth:
+        points[0] = signal[0]
+    for first in range(1, len(signal), _PIECE):
+        end = _add_turning_points(signal[first : first + _PIECE], points, depth)
+        # The last point may have moved on, so it is taken in hand again.
+        place = depth = depth - 1
+        # Valleys and peaks take turns. Times this sign, the point in hand is a peak.
+        sign = 1.0 if end > 1 and (points[0] < points[1]) == (place % 2 == 1) else -1.0
+        for d in points[place:end]:
+            while depth >= 3:
+                a, b, c = (
+                    points[unsigned(depth - 3)],
+                    points[unsigned(depth - 2)],
+                    points[unsigned(depth - 1)],
+                )
+                # Comparing the values, not their differences, keeps ties exact.
+                if (sign * d < sign * b) | (sign * c < sign * a):
+                    break
+                ranges[unsigned(closed)], means[unsigned(closed)] = abs(b - c), (b + c) / 2
+                closed += abs(b - c) >= gate
+                depth -= 2
+            points[unsigned(depth)] = d
+            depth, sign = depth + 1, -sign
     return closed, depth
 
 

@@ -159,3 +159,11 @@ def test_closed_cycles_equal_pylife_on_a_long_signal():
     FourPointDetector(recorder=recorder).process(values)
     expected = np.sort(np.abs(recorder.values_from - recorder.values_to))
     assert np.sort(rainflow.count_block(values).closed.ranges).tolist() == expected.tolist()
+
+
+@given(tied, st.integers(0, 60), st.sampled_from([1, 1024, 8192]))
+def test_a_long_signal_counts_as_its_turning_points_do(values, early, held):
+    """The kernel takes a signal in pieces, whose ends may fall anywhere in a slope or plateau."""
+    values = [5, *values[: 60 if held < 8192 else 12], -5]
+    long = np.append(np.full(8192 - early, 5), np.repeat(values, held))
+    assert totals(rainflow.count(long)) == dict(oracle.count_cycles([5, *values, -5]))
