@@ -10,7 +10,7 @@ from typing import Literal
 
 import numpy as np
 
-from spanlife._arrays import Flags, Floats, Ints, compiled
+from spanlife._arrays import Flags, Floats, Ints, compiled, unsigned
 from spanlife._kinks import SAME_MOMENT_S, extend, kinks_of, push, replace_first
 from spanlife._passages import turning_points, unit_passage
 from spanlife.influence import InfluenceLine
@@ -85,13 +85,14 @@ class Response:
         )
         spread = max((float(np.ptp(np.append(n.ordinates, 0))) for n in drawn), default=0.0)
         self.largest = spread * self._heaviest_kn
+        self._most_turns = max(map(len, turns))
         self._tables = (
             np.array(rows, dtype=np.float64),
             np.cumsum([len(part) for part in parts]),
             np.concatenate(parts),
             np.cumsum([len(turn) for turn in turns]),
             np.concatenate(turns),
-            np.concatenate([np.empty((0, 3)), *self._kinks]),
+            np.concatenate([np.empty((0, 4)), *self._kinks]),
         )
 
     def _add(
@@ -122,14 +123,17 @@ class Response:
         return np.array(parts, float), np.empty((0, 2)), max(ends)
 
     def _keep(self, kinks: Floats) -> tuple[int, int]:
-        self._kinks.append(kinks)
+        """Add to each kink the place of the next jump or of the end, and give their rows."""
+        stops = np.where(kinks[:, 1] != 0, kinks[:, 0], kinks[-1, 0])
+        self._kinks.append(np.column_stack([kinks, np.minimum.accumulate(stops[::-1])[::-1]]))
         self._size += len(kinks)
         return self._size - len(kinks), self._size - 1
 
     def history(self, tape: Tape, days: int, normals: Floats) -> History:
         """`normals` has a standard normal for each vehicle, if the dynamic factor is random."""
         vehicles = tape.places_m, tape.kinds, tape.weights_kn, tape.jammed
-        room, slots = 6 * len(tape.kinds) + 64, 256
+        # A sweep that runs out of room starts again, and room that is not used costs nothing.
+        room, slots = (6 + self._most_turns) * len(tape.kinds) + 64, 256
         while True:
             points, places = np.empty(room), np.empty(room)
             drawn = normals if self._random else np.empty(0)
@@ -186,6 +190,30 @@ def _sweep(
                 if length + 3 > len(points):
                     return _NO_ROOM
                 entry = places[waiting] - origin if waiting < count else np.inf
+                if 0 < size <= 2 and not (stepped or jam_slope or jam):
+                    pair, state = (heap[0], heap[size - 1]), (now, flow, flow_slope)
+                    length, now, flow, flow_slope = _glide(
+                        pair,
+                        slots,
+                        cursors,
+                        kinks,
+                        entry,
+                        state,
+                        factor,
+                        origin,
+                        points,
+                        points_at,
+                        length,
+                    )
+                    for place in range(size):
+                        slot = pair[place]
+                        push(
+                            dues,
+                            heap,
+                            place,
+                            slots[slot, _START] + kinks[cursors[slot, 0], 0],
+                            slot,
+                        )
                 enters = not size or entry <= dues[0]
                 due = entry if enters else dues[0]
                 if due > now + SAME_MOMENT_S:
@@ -238,6 +266,56 @@ def _sweep(
             length = extend(points, length, 0.0)
             points_at[length - 1] = origin + now
     return length
+
+
+@compiled
+def _glide(
+    pair: tuple[int, int],
+    slots: Floats,
+    cursors: Ints,
+    kinks: Floats,
+    entry: float,
+    state: tuple[float, float, float],
+    factor: float,
+    origin: float,
+    points: Floats,
+    points_at: Floats,
+    length: int,
+) -> tuple[int, float, float, float]:
+    """Take one or two flowing parts over their kinks, up to the next entry, jump or exit.
+
+    A curved line has many kinks, and most of them pass this way, with no heap and with a point only
+    where the slope changes its sign. It gives the number of points, and the place, effect and slope
+    that `state` has become.
+    """
+    (one, other), (now, flow, slope) = pair, state
+    a, b = unsigned(cursors[one, 0]), unsigned(cursors[other, 0])
+    most_points = cursors[one, 1] - cursors[one, 0] + cursors[other, 1] - cursors[other, 0] + 4
+    if slots[one, _IS_JAMMED] or slots[other, _IS_JAMMED] or length + most_points > len(points):
+        return length, now, flow, slope
+    start_a, start_b = slots[one, _START], slots[other, _START] if other != one else np.inf
+    load_a, load_b = slots[one, _LOAD], slots[other, _LOAD]
+    end = min(entry, start_a + kinks[a, 3], start_b + kinks[b, 3])
+    due_a, due_b = start_a + kinks[a, 0], start_b + kinks[b, 0]
+    due = min(due_a, due_b)
+    while due < end:
+        rises = slope > 0
+        while due < end:
+            flow, now = flow + slope * (due - now), due
+            if due_b < due_a:
+                slope, b = slope + load_b * kinks[b, 2], b + unsigned(1)
+                due_b = start_b + kinks[b, 0]
+            else:
+                slope, a = slope + load_a * kinks[a, 2], a + unsigned(1)
+                due_a = start_a + kinks[a, 0]
+            due = min(due_a, due_b)
+            if (slope > 0) != rises:
+                break
+        length = extend(points, length, factor * flow * (abs(factor * flow) > _ROUNDING))
+        points_at[length - 1] = origin + now
+    cursors[other, 0] = b
+    cursors[one, 0] = a
+    return length, now, flow, slope
 
 
 @compiled

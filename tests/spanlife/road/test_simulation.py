@@ -6,13 +6,13 @@ import rainflow as independent
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from spanlife import curves, damage, influence
+from spanlife import crossing, curves, damage, influence, rainflow
 from spanlife.road import decks, dynamics, presets, response
 from spanlife.road.flow import Jams
 from spanlife.road.model import Lane, Model
 from spanlife.road.response import Effect, Response
 from spanlife.road.simulation import simulate
-from spanlife.road.stream import Tape, Tapes
+from spanlife.road.stream import HOUR_M, Tape, Tapes
 from spanlife.road.trucks import TruckType, Weight
 from tests.support.road import lines, with_jams
 from tests.support.site import approx
@@ -79,6 +79,20 @@ def test_the_history_equals_one_in_fine_steps(monkeypatch, merged, seed, shape, 
         np.abs(np.diff(plain)).sum(), rel=0.01, abs=near
     )
     assert np.sum(own**5) ** 0.2 == approx(np.sum(expected**5) ** 0.2, abs=3 * near)
+
+
+@pytest.mark.parametrize("shape", [influence.moment, influence.shear])
+@pytest.mark.parametrize(("spans", "at"), [([30, 30], 30), ([20, 30, 20], 35)])
+def test_meetings_on_a_continuous_beam_equal_those_of_single_axles(shape, spans, at):
+    tapes, line = Tapes(presets.traffic("long_distance", "1+1")), shape(spans, at)
+    day, both = tapes.draw(1, np.random.default_rng(0)), [line, line.mirrored()]
+    tape = Tape(*(column[day.places_m < HOUR_M] for column in vars(day).values()))
+    swept = Response(tapes, Effect(both)).history(tape, 1, np.empty(0)).turning_points
+    by_axle = crossing.history(tapes.as_traffic(tape), both)
+    largest = [
+        np.sort(rainflow.count_repeating(points).ranges)[-500:] for points in (swept, by_axle)
+    ]
+    assert largest[0] == approx(largest[1], abs=2 * influence.CHORD_TOLERANCE * np.ptp(by_axle))
 
 
 def lone_axles(weight, per_hour=20):
