@@ -8,9 +8,12 @@ from benchmarks.measure import MILLION, best_of, bridge_signal
 from spanlife import rainflow
 
 
-def against_pylife() -> Iterator[tuple[str, str]]:
-    signal = bridge_signal(10 * MILLION)
+def against_pylife(millions: int = 10) -> Iterator[tuple[str, str]]:
+    signal = bridge_signal(millions * MILLION)
     peer = best_of(5, lambda: FourPointDetector(recorder=LoopValueRecorder()).process(signal))
     for gate in (0, 2):
         own = best_of(5, lambda gate=gate: rainflow.count(signal, gate))
-        yield f"Rainflow, 10 M samples, gate {gate} MPa", f"{peer / own:.1f}× the speed of pyLife"
+        yield (
+            f"Rainflow, {millions} M samples, gate {gate} MPa",
+            f"{peer / own:.1f}× the speed of pyLife",
+        )

@@ -3,30 +3,40 @@
 import tempfile
 import time
 from collections.abc import Iterator
+from functools import partial
 from pathlib import Path
 
 import pybtls
 
 from benchmarks.measure import SPANLIFE, best_of, cost_of
 from spanlife import influence
+from spanlife.influence import InfluenceLine
 from spanlife.road import presets
 from spanlife.road.response import Effect
 from spanlife.road.simulation import simulate
 
-PER_HOUR, SPAN_M = 150, 30.0
+PER_HOUR = 150
+LINES = {
+    "midspan of 30 m": influence.moment([30], 15),
+    "the support between two spans of 30 m": influence.moment([30, 30], 30),
+    "the middle of spans of 30, 40 and 30 m": influence.moment([30, 40, 30], 50),
+}
 TRUCKS_PER_DAY = 2 * 24 * PER_HOUR
 CENTURY = "calc simulate --layout 2 --span 50 --lane-factors kraus --days 25000"
 
 
-def against_pybtls() -> Iterator[tuple[str, str]]:
+def against_pybtls(days: int = 400) -> Iterator[tuple[str, str]]:
+    """PyBTLS simulates a twentieth of the days. It has its own formula for the simple span."""
     model = presets.traffic("long_distance", "1+1", 24 * PER_HOUR, 24 * PER_HOUR)
-    effects = [Effect([influence.moment([SPAN_M], SPAN_M / 2)] * 2)]
-    own = 1000 * TRUCKS_PER_DAY / best_of(3, lambda: simulate(model, effects, 1000, workers=1))
-    peer = 40 * TRUCKS_PER_DAY / min(_pybtls_seconds(40) for _ in range(3))
-    yield (
-        "Road simulation with rainflow, one core",
-        f"{own / peer:.0f}× the speed of PyBTLS: {own:,.0f} trucks a second against {peer:,.0f}",
-    )
+    for name, line in LINES.items():
+        effects = [Effect([line, line.mirrored()])]
+        own = days * TRUCKS_PER_DAY / best_of(3, partial(simulate, model, effects, days, workers=1))
+        peer = max(_pybtls_trucks_a_second(line, max(days // 20, 1)) for _ in range(2))
+        yield (
+            f"Road simulation with rainflow, one core, {name}",
+            f"{own / peer:.0f}× the speed of PyBTLS: {own:,.0f} trucks a second against "
+            f"{peer:,.0f}",
+        )
 
 
 def a_century() -> Iterator[tuple[str, str]]:
@@ -37,11 +47,15 @@ def a_century() -> Iterator[tuple[str, str]]:
     )
 
 
-def _pybtls_seconds(days: int) -> float:
-    line = pybtls.InfluenceLine("built-in")
-    line.set_IL(id=1, length=SPAN_M)
-    bridge, traffic = pybtls.Bridge(SPAN_M, 2), pybtls.TrafficGenerator(2)
-    bridge.add_load_effect(line)
+def _pybtls_trucks_a_second(line: InfluenceLine, days: int) -> float:
+    if len(line.ordinates) == 3:
+        same = pybtls.InfluenceLine("built-in")
+        same.set_IL(id=1, length=line.length_m)
+    else:
+        same = pybtls.InfluenceLine("discrete")
+        same.set_IL(position=line.positions_m, ordinate=line.ordinates)
+    bridge, traffic = pybtls.Bridge(line.length_m, 2), pybtls.TrafficGenerator(2)
+    bridge.add_load_effect(same)
     for lane in (1, 2):
         flow = pybtls.LaneFlowComposition(lane, lane)
         flow.assign_lane_data(
@@ -60,4 +74,4 @@ def _pybtls_seconds(days: int) -> float:
         simulation.add_sim(bridge, traffic, days, output, time_step=0.1, min_gvw=35)
         start = time.perf_counter()
         simulation.run(1)
-        return time.perf_counter() - start
+        return days * TRUCKS_PER_DAY / (time.perf_counter() - start)
