@@ -68,10 +68,14 @@ class Curve:
         ranges = np.asarray(ranges_mpa, dtype=np.float64)
         if not (ranges >= 0).all():
             raise ValueError("a stress range must be a number, zero or more")
-        damage = np.zeros(ranges.shape)
-        for branch in reversed(self.branches):
-            on_branch = (ranges / branch.range_mpa) ** branch.slope / branch.cycles
-            damage = np.where(ranges >= branch.lowest_mpa, on_branch, damage)
+        damage, unrated = np.zeros(ranges.shape), np.ones(ranges.shape, bool)
+        for branch in self.branches:
+            # Most ranges lie below the cut-off, and need no power.
+            on_branch = unrated & (ranges >= branch.lowest_mpa)
+            damage[on_branch] = (
+                ranges[on_branch] / branch.range_mpa
+            ) ** branch.slope / branch.cycles
+            unrated ^= on_branch
         return damage
 
     def damage_at_factors(self, ranges_mpa: Floats, counts: Floats, factors: Floats) -> Floats:

@@ -29,8 +29,9 @@ class Spectrum(Cycles):
     @classmethod
     def exact(cls, cycles: Cycles) -> "Spectrum":
         """One bin for each distinct cycle."""
-        pairs = np.round(np.column_stack([cycles.ranges, cycles.means]), 9)
-        return cls._gather(cycles, np.unique(pairs, axis=0, return_inverse=True)[1].ravel())
+        # Complex numbers sort as pairs do, and far sooner than rows.
+        pairs = cycles.ranges.round(9) + 1j * cycles.means.round(9)
+        return cls._gather(cycles, np.unique(pairs, return_inverse=True)[1])
 
     @classmethod
     def binned(cls, cycles: Cycles) -> "Spectrum":

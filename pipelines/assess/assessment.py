@@ -18,7 +18,6 @@ from pipelines.assess.basis import basis_of
 from pipelines.assess.life.case import Case
 from pipelines.assess.life.forecast import Forecast
 from pipelines.assess.warnings.verdict import confidence_in, warnings_of
-from pipelines.fleet.lanes import loaded_lanes
 from schemas.assessment import Basis, PastStretch, Workings
 from schemas.fleet.uncertainty import CrackGrowth
 from spanlife.confidence import Caution, Confidence
@@ -51,7 +50,7 @@ def assess_detail(
 ) -> Assessment:
     detail, terms, moment, history = case.detail, case.terms, case.moment, case.history
     inputs, ledger, era = case.inputs, case.ledger, history.eras[-1]
-    lanes, forecast = loaded_lanes(detail.bridge, detail.settings), case.forecast
+    lanes, forecast = case.lanes, case.forecast
     compared, bands = compare(inputs, era)
     odds = chances(case)
     cracks, visits = detail.settings.crack_growth, None

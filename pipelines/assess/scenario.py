@@ -10,7 +10,7 @@ from pipelines.assess.life.eras import Era, history_of
 from pipelines.count.series import Better, Series
 from pipelines.count.train_counts import CountSeries
 from pipelines.count.wim import WimSeries
-from pipelines.fleet.lanes import NO_CAPS, Caps, loaded_lanes
+from pipelines.fleet.lanes import NO_CAPS, Caps
 from pipelines.records.station import Station
 from pipelines.reference import fit, passages
 from pipelines.reference.roads import Road
@@ -74,7 +74,7 @@ def _answer(case: Case, change: Change) -> Answer:
     notes: list[str] = []
     eras, restarts = _eras_ahead(case, change, traffic, notes)
     if change.caps.speed_kmh < NO_CAPS.speed_kmh:
-        lanes = loaded_lanes(case.detail.bridge, case.detail.settings)
+        lanes = case.lanes
         notes += ["the dynamic factor does not depend on speed"] * all(
             lane.dynamics not in ("en1991-2", "modal") for lane in lanes
         )

@@ -4,6 +4,7 @@ from collections import defaultdict
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from datetime import date, datetime
+from itertools import groupby
 
 import spanlife
 from pipelines.assess.analyses.weight_bands import Weights
@@ -12,7 +13,8 @@ from pipelines.assess.assumptions.sources import Notes
 from pipelines.assess.life import daily_damage
 from pipelines.assess.life.case import Case
 from pipelines.assess.life.moment import Moment
-from pipelines.assess.storage import keep, latest_hash
+from pipelines.assess.life.shared import Shared
+from pipelines.assess.storage import keep
 from pipelines.fleet.stored import StoredDetail, StoredFleet
 from pipelines.outcome import DetailOutcome
 from pipelines.postgres.database import Connection
@@ -20,20 +22,32 @@ from pipelines.runtime.hashing import digest
 from pipelines.runtime.progress import Progress
 from schemas.fleet.model import Fleet
 
-_STATES = "SELECT id, counted_from, assessed_from, uncounted FROM details WHERE id = ANY(%s)"
+_STATES = """
+    SELECT id, counted_from, assessed_from, uncounted,
+           (SELECT inputs_hash FROM assessments WHERE detail_id = d.id ORDER BY id DESC LIMIT 1)
+               AS latest_hash
+    FROM details d WHERE id = ANY(%s)
+"""
 _REFERENCES = """
     SELECT detail_id, inputs_hash FROM reference_spectra WHERE detail_id = ANY(%s) ORDER BY since
 """
-_MARK = "UPDATE details SET assessed_from = %s WHERE id = %s"
+# Waiting for the disk would only save assessing a detail again after a power cut.
+_MARK = """
+    UPDATE details SET assessed_from = %s WHERE id = %s
+    RETURNING set_config('synchronous_commit', 'off', true)
+"""
 
 
 @dataclass(frozen=True)
 class _Due:
+    """`latest_hash` is that of its latest assessment, unless a new one is made regardless."""
+
     detail: StoredDetail
     moment: Moment
     notes: list[str]
     settings_hash: str
     state: str
+    latest_hash: str | None
 
 
 def assess(
@@ -51,24 +65,27 @@ def assess(
     if due:
         progress.start("Assessing", len(due))
     weights = Weights(db)
-    for own in due:
-        progress.advance(1)
-        with outcome.guard(own.detail):
-            detail, lender = own.detail, fleet.lender_of(own.detail)
-            if lender and not outcome.sound([lender]):
-                raise ValueError(f"it borrows the calibration of {lender.name}, which failed")
-            case = Case(db, fleet.settings, detail, lender, own.moment)
-            with db.transaction():
-                daily_damage.update(db, detail, case.whole_history)
-                inputs_hash = digest(own.settings_hash, case.inputs_hash)
-                changed = bool(again_at) or inputs_hash != latest_hash(db, detail.id)
-                db.execute(_MARK, [None if changed else own.state, detail.id])
-            if changed:
-                with db.transaction():
-                    made = assess_detail(case, inputs_hash, own.notes, weights)
-                    keep(db, run_id, inputs_hash, made)
-                    db.execute(_MARK, [own.state, detail.id])
-                outcome.items += 1
+    for _, of_bridge in groupby(due, lambda own: own.detail.bridge.id):
+        shared = Shared(db)
+        for own in of_bridge:
+            progress.advance(1)
+            with outcome.guard(own.detail):
+                lender = fleet.lender_of(own.detail)
+                if lender and not outcome.sound([lender]):
+                    raise ValueError(f"it borrows the calibration of {lender.name}, which failed")
+                case = Case(db, fleet.settings, own.detail, lender, own.moment, shared)
+                outcome.items += _bring_up_to_date(case, own, run_id, weights)
+
+
+def _bring_up_to_date(case: Case, due: _Due, run_id: int, weights: Weights) -> bool:
+    """Update the damage of a detail's days, and say whether that took a new assessment."""
+    with case.db.transaction():
+        daily_damage.update(case.db, case.detail, case.whole_history)
+        inputs_hash = digest(due.settings_hash, case.inputs_hash)
+        if is_new := inputs_hash != due.latest_hash:
+            keep(case.db, run_id, inputs_hash, assess_detail(case, inputs_hash, due.notes, weights))
+        case.db.execute(_MARK, [due.state, case.detail.id])
+    return is_new
 
 
 def _due(
@@ -91,7 +108,9 @@ def _due(
         borrowed = lender and (lender.settings, states[lender.id].counted_from)
         state = digest(settings, known.counted_from, references[detail.id], borrowed)
         if again_at or state != known.assessed_from:
-            yield _Due(detail, moment, own, settings, state)
+            yield _Due(
+                detail, moment, own, settings, state, None if again_at else known.latest_hash
+            )
 
 
 def _settings_hash(fleet: Fleet, detail: StoredDetail, moment: Moment, notes: list[str]) -> str:

@@ -1,8 +1,10 @@
 """Keeps an assessment, and brings the daily ledger in line with it."""
 
-from dataclasses import asdict, astuple
+from dataclasses import asdict, replace
+from typing import Any
 
 from psycopg.types.json import Jsonb
+from pydantic_core import to_json
 
 import spanlife
 from pipelines.assess import unearned
@@ -12,29 +14,50 @@ from pipelines.postgres.database import Connection, scalar
 from pipelines.runtime.hashing import digest
 from spanlife.days import from_us
 
-# Only the days that differ are written: a new day must not rewrite decades.
-_LEDGER_DAYS = """
-    WITH wanted AS (
-        SELECT * FROM unnest(%(days)s::date[], %(sources)s::text[], %(seconds)s::float8[],
-                             %(damage)s::float8[]) AS w (day, source, seconds, damage)
-    ), gone AS (
-        DELETE FROM ledger_days
-        WHERE detail_id = %(detail)s AND (day, source) NOT IN (SELECT day, source FROM wanted)
-    )
-    INSERT INTO ledger_days (detail_id, day, source, seconds, damage)
-    SELECT %(detail)s, * FROM (
-        TABLE wanted
-        EXCEPT SELECT day, source, seconds, damage FROM ledger_days WHERE detail_id = %(detail)s
-    ) AS changed
-    ON CONFLICT (detail_id, day, source) DO UPDATE
-    SET (seconds, damage) = (excluded.seconds, excluded.damage)
+
+def _rows(table: str, columns: str) -> str:
+    """A query of the rows that the parameter of the table's name holds as JSON."""
+    return f"SELECT {columns} FROM json_populate_recordset(NULL::{table}, %({table})s::json)"
+
+
+def _added(table: str, columns: str) -> str:
+    """The part of a WITH that gives the new assessment its rows in a table."""
+    return f"""new_{table} AS (
+        INSERT INTO {table} (assessment_id, {columns})
+        {_rows(table, f"%(assessment)s, {columns}")})"""
+
+
+def _replaced(table: str, key: str, values: str) -> str:
+    """The parts of a WITH that replace a detail's rows in a table.
+
+    Only those that differ are written: a new day must not rewrite decades.
+    """
+    stored = f"FROM {table} WHERE detail_id = %(detail)s"
+    updates = ", ".join(f"{name} = excluded.{name}" for name in values.split(", "))
+    return f"""wanted_{table} AS ({_rows(table, f"{key}, {values}")}),
+    gone_{table} AS (DELETE {stored} AND ({key}) NOT IN (SELECT {key} FROM wanted_{table})),
+    changed_{table} AS (
+        INSERT INTO {table} (detail_id, {key}, {values})
+        SELECT %(detail)s, * FROM (TABLE wanted_{table} EXCEPT SELECT {key}, {values} {stored}) AS c
+        ON CONFLICT (detail_id, {key}) DO UPDATE SET {updates})"""
+
+
+_BASIS = "INSERT INTO bases (hash, basis) VALUES (%s, %s) ON CONFLICT DO NOTHING"
+_OF_ASSESSMENT = f"""
+    WITH {_added("assessed_sources", "source, seconds, damage")},
+    {_added("observations", "source, damage, cycles, max_range_mpa, covered_s")},
+    {_added("warnings", "code, message, casts_doubt, accepted_reason")},
+    gone_outlooks AS (DELETE FROM outlooks WHERE detail_id = %(detail)s)
+    SELECT
 """
-
-
-def latest_hash(db: Connection, detail_id: int) -> str | None:
-    statement = "SELECT inputs_hash FROM assessments WHERE detail_id = %s ORDER BY id DESC LIMIT 1"
-    found: str | None = scalar(db, statement, detail_id)
-    return found
+_OF_DETAIL = f"""
+    WITH {_replaced("ledger_days", "day, source", "seconds, damage")},
+    {_replaced("unearned_coverage", "source, day, rule", "note, stretches")},
+    {_replaced("damage_shares", "source, vehicle", "per_day, damage_per_year")},
+    {_replaced("compared_spectra", "source", "from_mpa, cycles, damage")}
+    INSERT INTO outlooks (detail_id, years, probabilities, indices, used_5, used_50, used_95)
+    {_rows("outlooks", "%(detail)s, years, probabilities, indices, used_5, used_50, used_95")}
+"""
 
 
 def keep(db: Connection, run_id: int, inputs_hash: str, made: Assessment) -> None:
@@ -81,70 +104,39 @@ def keep(db: Connection, run_id: int, inputs_hash: str, made: Assessment) -> Non
         "confidence": made.confidence.value,
         "movement": made.movement,
     }
-    db.execute(
-        "INSERT INTO bases (hash, basis) VALUES (%s, %s) ON CONFLICT DO NOTHING",
-        [row["basis_hash"], Jsonb(made.basis.model_dump(mode="json"))],
-    )
     places = ", ".join(["%s"] * len(row))
-    statement = f"INSERT INTO assessments ({', '.join(row)}) VALUES ({places}) RETURNING id"
-    made_id = scalar(db, statement, *row.values())
-    cursor = db.cursor()
-    cursor.executemany(
-        """INSERT INTO assessed_sources (assessment_id, source, seconds, damage)
-           VALUES (%s, %s, %s, %s)""",
-        [(made_id, source.value, *totals) for source, totals in ledger.by_source().items()],
+    statement = f"""WITH basis AS ({_BASIS})
+        INSERT INTO assessments ({", ".join(row)}) VALUES ({places}) RETURNING id"""
+    made_id = scalar(
+        db, statement, row["basis_hash"], Jsonb(made.basis.model_dump(mode="json")), *row.values()
     )
-    cursor.executemany(
-        """INSERT INTO observations
-               (assessment_id, source, damage, cycles, max_range_mpa, covered_s)
-           VALUES (%s, %s, %s, %s, %s, %s)""",
-        [(made_id, *astuple(seen)) for seen in case.inputs.observations],
-    )
-    cursor.executemany(
-        """INSERT INTO warnings (assessment_id, code, message, casts_doubt, accepted_reason)
-           VALUES (%s, %s, %s, %s, %s)""",
-        [
-            (made_id, w.code.value, w.message, bool(w.casts_doubt), w.accepted_reason)
-            for w in made.warnings
-        ],
-    )
-    _keep_curves(db, made)
-    unearned.keep(case)
-    days = ledger.days
-    cursor.execute(
-        _LEDGER_DAYS,
-        {
-            "detail": detail_id,
-            "days": [entry.day for entry in days],
-            "sources": [entry.source.value for entry in days],
-            "seconds": [float(entry.seconds) for entry in days],
-            "damage": [float(entry.damage) for entry in days],
-        },
-    )
+    tables = {table: _as_json(rows) for table, rows in _tables(made).items()}
+    for statement in (_OF_ASSESSMENT, _OF_DETAIL):
+        db.execute(statement, {"assessment": made_id, "detail": detail_id, **tables})
 
 
-def _keep_curves(db: Connection, made: Assessment) -> None:
-    """Of the latest assessment alone."""
-    detail_id = made.case.detail.id
-    for table in ("outlooks", "compared_spectra", "damage_shares"):
-        db.execute(f"DELETE FROM {table} WHERE detail_id = %s", [detail_id])
-    db.cursor().executemany(
-        """INSERT INTO damage_shares (detail_id, source, vehicle, per_day, damage_per_year)
-           VALUES (%s, %s, %s, %s, %s)""",
-        [(detail_id, *astuple(share)) for share in made.shares],
-    )
+def _tables(made: Assessment) -> dict[str, Any]:
+    """The rows of each further table. A row's keys or fields have the names of the columns."""
+    case, outlooks = made.case, []
     if odds := made.chances:
-        db.execute(
-            """INSERT INTO outlooks
-                   (detail_id, years, probabilities, indices, used_5, used_50, used_95)
-               VALUES (%s, %s, %s, %s, %s, %s, %s)""",
-            [detail_id, list(YEARS_AHEAD), odds.probabilities, odds.indices, *odds.used],
-        )
-    db.cursor().executemany(
-        """INSERT INTO compared_spectra (detail_id, source, from_mpa, cycles, damage)
-           VALUES (%s, %s, %s, %s, %s)""",
-        [
-            (detail_id, b.source, *(v.tolist() for v in (b.from_mpa, b.cycles, b.damage)))
-            for b in made.bands
+        used = dict(zip(("used_5", "used_50", "used_95"), odds.used, strict=True))
+        risks = {"probabilities": odds.probabilities, "indices": odds.indices}
+        outlooks.append({"years": YEARS_AHEAD, **risks, **used})
+    return {
+        "assessed_sources": [
+            {"source": source, "seconds": seconds, "damage": damage}
+            for source, (seconds, damage) in case.ledger.by_source().items()
         ],
-    )
+        "observations": case.inputs.observations,
+        "warnings": [replace(w, casts_doubt=bool(w.casts_doubt)) for w in made.warnings],
+        "ledger_days": case.ledger.days,
+        "unearned_coverage": [*unearned.rows(case)],
+        "damage_shares": made.shares,
+        "compared_spectra": made.bands,
+        "outlooks": outlooks,
+    }
+
+
+def _as_json(value: Any) -> str:
+    """Every float reads back as the same one, and NumPy's values count as Python's."""
+    return to_json(value, inf_nan_mode="strings", fallback=lambda array: array.tolist()).decode()

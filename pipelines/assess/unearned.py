@@ -1,16 +1,17 @@
-"""Stores the recorded time that an assessment does not take as covered, day by day."""
+"""The recorded time that an assessment does not take as covered, day by day."""
 
 from collections import defaultdict
 from collections.abc import Iterator
-from datetime import date
+from itertools import groupby
+from operator import itemgetter
 
 import numpy as np
 
 from pipelines.assess.life.case import Case
 from pipelines.assess.warnings import phrases
-from pipelines.count.storage import multirange
 from spanlife.coverage import Stretches
 from spanlife.trust.earning import Rule
+from spanlife.trust.week import Calendar
 
 _NOTES = {
     Rule.SILENCE: "a silence is improbable for {}",
@@ -20,43 +21,32 @@ _NOTES = {
     Rule.FADED: "the gauge reads less than it used to against the traffic records",
     Rule.SLOW: "the logger has too few samples in a passage",
 }
-# Only the days that differ are written.
-_KEEP = """
-    WITH wanted AS (
-        SELECT * FROM unnest(%(sources)s::text[], %(days)s::date[], %(rules)s::text[],
-                             %(notes)s::text[], %(stretches)s::tstzmultirange[])
-            AS w (source, day, rule, note, stretches)
-    ), gone AS (
-        DELETE FROM unearned_coverage WHERE detail_id = %(detail)s
-          AND (source, day, rule) NOT IN (SELECT source, day, rule FROM wanted)
-    )
-    INSERT INTO unearned_coverage AS u (detail_id, source, day, rule, note, stretches)
-    SELECT %(detail)s, * FROM (
-        TABLE wanted EXCEPT
-        SELECT source, day, rule, note, stretches FROM unearned_coverage
-        WHERE detail_id = %(detail)s
-    ) AS changed
-    ON CONFLICT (detail_id, source, day, rule) DO UPDATE
-    SET (note, stretches) = (excluded.note, excluded.stretches)
-"""
 
 
-def keep(case: Case) -> None:
-    rows, names = [*_rows(case)], ("sources", "days", "rules", "notes", "stretches")
-    columns = {name: [row[place] for row in rows] for place, name in enumerate(names)}
-    case.db.execute(_KEEP, {"detail": case.detail.id, **columns})
-
-
-def _rows(case: Case) -> Iterator[tuple[str, date, str, str, object]]:
+def rows(case: Case) -> Iterator[dict[str, object]]:
+    """Those of `unearned_coverage`."""
     calendar = case.coverage.calendar
     for source, earned in case.coverage.earned.items():
-        parts: dict[tuple[int, Rule], dict[str, Stretches]] = defaultdict(dict)
-        for lapse in (lapse for lapse in earned.lapses if lapse.uncovers):
-            name = phrases.stream(source, lapse.stream, case.detail.bridge)
-            for day in np.flatnonzero(calendar.seconds(lapse.time).any(axis=1)).tolist():
-                parts[day, lapse.rule][name] = lapse.time.within(
-                    *calendar.midnights_us[day : day + 2]
-                )
-        for (day, rule), times in parts.items():
-            note, time = _NOTES[rule].format("; ".join(times)), Stretches.union(times.values())
-            yield source.value, calendar.day(day), rule.value, note, multirange(time)
+        lapses = [lapse for lapse in earned.lapses if lapse.uncovers]
+        for rule in dict.fromkeys(lapse.rule for lapse in lapses):
+            names: dict[int, dict[str, None]] = defaultdict(dict)
+            for lapse in (lapse for lapse in lapses if lapse.rule is rule):
+                name = phrases.stream(source, lapse.stream, case.detail.bridge)
+                for day in calendar.cut(lapse.time)[0].tolist():
+                    names[day][name] = None
+            for day, stretches in _by_day(calendar, earned.failed(rule)):
+                yield {
+                    "source": source,
+                    "day": calendar.day(day),
+                    "rule": rule,
+                    "note": _NOTES[rule].format("; ".join(names[day])),
+                    "stretches": stretches,
+                }
+
+
+def _by_day(calendar: Calendar, time: Stretches) -> Iterator[tuple[int, str]]:
+    """Each day's part of a time, as the text of a multirange."""
+    days, *edges = calendar.cut(time)
+    starts, ends = (np.datetime_as_string(us.astype("M8[us]")).tolist() for us in edges)
+    for day, parts in groupby(zip(days.tolist(), starts, ends, strict=True), itemgetter(0)):
+        yield day, "{" + ",".join(f"[{start}Z,{end}Z)" for _, start, end in parts) + "}"

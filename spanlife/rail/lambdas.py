@@ -59,8 +59,9 @@ def lambda_1(mix: Mix, line: InfluenceLine, length_m: float, single_slope: bool 
     century = Spectrum.concatenate(parts)
     category = damage.equivalent_range(century, 5)
     if not single_slope:
+        unit = curves.en1993_1_9(1.0)
         category = brentq(
-            lambda own: damage.miner_sum(century, curves.en1993_1_9(own)) - 1,
+            lambda own: damage.miner_sum(century, unit, gamma_mf=1 / own) - 1,
             category / 100,
             category * 10,
             rtol=1e-9,

@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from enum import StrEnum
 from functools import cached_property
-from itertools import pairwise
+from itertools import chain, pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -116,19 +116,22 @@ class Records:
 
     def _history(self, days: dict[int, Stream]) -> History:
         events, severity = self.calendar.zeros(), self.calendar.zeros()
-        trials, edges_us = np.zeros(len(self.calendar)), []
-        counts: dict[int, float] = {}
-        for day, stream in days.items():
-            events[day], severity[day] = stream.events, stream.severity
-            if len(stream.events) == 1:
-                spread = over(self.seconds[day], self.seconds[day].sum(), 1 / HOURS)
-                events[day] *= spread
-                severity[day] *= spread
-                counts[day] = stream.events[0]
-            trials[day] = 1 if len(stream.events) == 1 else sum(stream.events)
-            midnight_us = int(self.calendar.midnights_us[day])
-            edges_us += [midnight_us + second * SECOND_US for second in stream.busy_s]
-        starts, ends = np.array(edges_us, np.int64).reshape(-1, 2).T
+        timed = {day: stream for day, stream in days.items() if len(stream.events) > 1}
+        untimed = {day: stream for day, stream in days.items() if day not in timed}
+        spread = over(self.seconds, self.seconds.sum(axis=1, keepdims=True), 1 / HOURS)
+        for streams, shares in ((timed, np.ones((len(spread), 1))), (untimed, spread)):
+            if chosen := [*streams]:
+                events[chosen] = shares[chosen] * [stream.events for stream in streams.values()]
+                severity[chosen] = shares[chosen] * [stream.severity for stream in streams.values()]
+        trials = events.sum(axis=1)
+        trials[[*untimed]] = 1
+        counts = {day: stream.events[0] for day, stream in untimed.items()}
+        busy_s = [stream.busy_s for stream in days.values()]
+        midnights_us = np.repeat(self.calendar.midnights_us[[*days]], [*map(len, busy_s)])
+        edges_us = midnights_us + SECOND_US * np.fromiter(
+            chain(*busy_s), np.int64, len(midnights_us)
+        )
+        starts, ends = edges_us.reshape(-1, 2).T
         bunching = [stream.bunching for stream in days.values() if stream.bunching]
         dispersion = (
             max(float(np.median(bunching)), 1.0) if bunching else _dispersion(counts, self.untimed)

@@ -66,16 +66,27 @@ class Calendar:
         if not len(time.starts):
             return self.zeros()
         lengths = time.ends - time.starts
-        latest = np.maximum(np.searchsorted(time.starts, self.edges_us, "right") - 1, 0)
-        into_latest = np.clip(self.edges_us - time.starts[latest], 0, lengths[latest])
-        so_far = (np.cumsum(lengths) - lengths)[latest] + into_latest
-        return np.asarray(np.diff(so_far).reshape(-1, HOURS) / SECOND_US)
+        latest = np.maximum(time.starts.searchsorted(self.edges_us, "right") - 1, 0)
+        into_latest = np.minimum(
+            np.maximum(self.edges_us - time.starts[latest], 0), lengths[latest]
+        )
+        so_far = (lengths.cumsum() - lengths)[latest] + into_latest
+        return np.asarray((so_far[1:] - so_far[:-1]).reshape(-1, HOURS) / SECOND_US)
 
     def integral(self, hourly: Floats, starts_us: Ints, ends_us: Ints) -> Floats:
         """Over each interval, of a quantity that is spread evenly within its hours."""
         sums = np.append(0, np.cumsum(hourly))
         first, last = (np.interp(at, self.edges_us, sums) for at in (starts_us, ends_us))
         return np.asarray(last - first)
+
+    def cut(self, time: Stretches) -> tuple[Ints, Ints, Ints]:
+        """The day, start and end of each part of a time, when it is cut at every midnight."""
+        time = time.within(*self.midnights_us[[0, -1]])
+        inner = self.midnights_us[
+            time.contains(self.midnights_us) & time.contains(self.midnights_us - 1)
+        ]
+        starts, ends = (np.sort(np.append(edges, inner)) for edges in (time.starts, time.ends))
+        return self.index_at(starts), starts, ends
 
     def whole_days(self, chosen: Flags) -> Stretches:
         return Stretches.merged(self.midnights_us[:-1][chosen], self.midnights_us[1:][chosen])

@@ -4,7 +4,6 @@ from collections.abc import Iterator
 from dataclasses import asdict, dataclass, replace
 
 from pipelines.assess.life.case import Case
-from pipelines.count.train_counts import CountSeries
 from pipelines.fleet.lanes import LoadedLane
 from schemas.assessment import CodeCheck
 from spanlife._tables import unchecked
@@ -116,8 +115,7 @@ def _traffic(case: Case, lanes: list[LoadedLane]) -> tuple[Mix | None, str]:
     """A year on the track that does most: from the counts, or else from the reference in force."""
     main, seen = _by_effect(lanes)[0], case.inputs.seen.get("train_counts")
     if seen and seen.seconds >= case.terms.min_days * 86_400:
-        series = CountSeries(case.db, case.fleet, case.detail)
-        mix = series.mix_of(main.name, [day.day for day in seen.days])
+        mix = case.counted_mix(main.name, [day.day for day in seen.days])
         if lambdas.million_tonnes(mix):
             return mix, "the counted trains"
     since = case.inputs.reference_in_force.since if case.inputs.begun else None

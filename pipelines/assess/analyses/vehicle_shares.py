@@ -7,7 +7,6 @@ from datetime import date
 
 from pipelines.assess.analyses.weight_bands import Weights
 from pipelines.assess.life.case import Case
-from pipelines.count.train_counts import CountSeries
 from pipelines.fleet.lanes import LoadedLane
 from schemas.assessment import Basis
 from spanlife.life import DAYS_PER_YEAR
@@ -43,9 +42,8 @@ def _of_reference(basis: Basis, today: date) -> Iterator[Share]:
 
 
 def _of_trains(case: Case, lanes: list[LoadedLane], days: list[date]) -> Iterator[Share]:
-    series = CountSeries(case.db, case.fleet, case.detail)
     for lane in lanes:
-        for train, per_year in series.mix_of(lane.name, days).passages_per_year:
+        for train, per_year in case.counted_mix(lane.name, days).passages_per_year:
             damage = _rated(case, lane.passage_spectrum(train, case.detail.settings.gate_mpa))
             yield Share("train_counts", train.name, per_year / DAYS_PER_YEAR, per_year * damage)
 

@@ -17,7 +17,10 @@ from pipelines.assess.life.moment import Moment
 from pipelines.assess.life.overloads import first_overload
 from pipelines.assess.life.recorded_cycles import Recorded
 from pipelines.assess.life.references import Reference, references_of
+from pipelines.assess.life.shared import Shared
 from pipelines.assess.life.stored_days import StoredDays
+from pipelines.count.train_counts import CountSeries
+from pipelines.fleet.lanes import LoadedLane, loaded_lanes, most_loaded
 from pipelines.fleet.stored import StoredDetail
 from pipelines.postgres.database import Connection
 from pipelines.records import deliveries
@@ -30,6 +33,7 @@ from schemas.fleet.sources import StrainSource
 from spanlife.days import SECOND_US, day_of, to_us
 from spanlife.ledger import YEAR_S, Ledger, Period, Prior, Source, Terms
 from spanlife.trust.account import Account, account
+from spanlife.vehicles import Mix
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,6 +45,15 @@ class Case:
     detail: StoredDetail
     lender: StoredDetail | None
     moment: Moment
+    of_bridge: Shared | None = None
+
+    @cached_property
+    def shared(self) -> Shared:
+        return self.of_bridge or Shared(self.db)
+
+    @cached_property
+    def lanes(self) -> list[LoadedLane]:
+        return loaded_lanes(self.detail.bridge, self.detail.settings)
 
     @cached_property
     def references(self) -> list[Reference]:
@@ -48,12 +61,17 @@ class Case:
 
     @cached_property
     def coverage(self) -> Coverage:
-        return coverage_of(self.db, self.detail, self.moment, self.references)
+        return coverage_of(
+            self.db, self.shared, self.detail, self.lanes, self.moment, self.references
+        )
 
     @cached_property
     def _gauged(self) -> "Case":
         """That of the detail whose gauge gives the calibration."""
-        return Case(self.db, self.fleet, self.lender, None, self.moment) if self.lender else self
+        if self.lender is None:
+            return self
+        lent = partial(Case, self.db, self.fleet, self.lender, None, self.moment)
+        return self.shared.once(("lender", self.lender.id, self.moment), lent)
 
     @cached_property
     def _calibrations(self) -> list[Calibration]:
@@ -114,14 +132,29 @@ class Case:
     def conflicts(self) -> list[Conflict]:
         """Between the files of its sources, about times before the moment."""
         found = (
-            c for s in self.detail.sources.values() for c in deliveries.conflicts(self.db, s.id)
+            c
+            for s in self.detail.sources.values()
+            for c in self.shared.read(deliveries.conflicts, s.id)
         )
         return [own for own in found if own.since is None or to_us(own.since) < self.moment.us]
 
     @cached_property
     def overruled_counts(self) -> list[Overruled]:
         source, section = self.detail.sources.get("train_counts"), section_of(self.detail.bridge)
-        return deliveries.overruled(self.db, source.id, section, self.moment.day) if source else []
+        if source is None:
+            return []
+        return self.shared.read(deliveries.overruled, source.id, section, self.moment.day)
+
+    def counted_mix(self, track: str, days: list[date]) -> Mix:
+        """A year of one track's trains, as they were counted on these days."""
+        tracks = most_loaded(self.lanes).name, *(lane.name for lane in self.lanes)
+        return self.shared.once(
+            ("mix", track, tracks, *days), lambda: self._counts.mix_of(track, days)
+        )
+
+    @cached_property
+    def _counts(self) -> CountSeries:
+        return CountSeries(self.db, self.fleet, self.detail)
 
     @cached_property
     def inputs_hash(self) -> str:

@@ -10,9 +10,10 @@ import numpy as np
 from pipelines.assess.life.moment import Moment
 from pipelines.assess.life.references import Reference
 from pipelines.assess.life.refusals import days_with_refused_counts, refused_vehicles
+from pipelines.assess.life.shared import Shared
 from pipelines.count.stale import RANKS
 from pipelines.count.storage import ACTIVITY
-from pipelines.fleet.lanes import loaded_lanes
+from pipelines.fleet.lanes import LoadedLane
 from pipelines.fleet.stored import StoredDetail
 from pipelines.postgres.binary_arrays import POSTGRES_EPOCH_US
 from pipelines.postgres.database import Connection
@@ -67,7 +68,12 @@ def works_on(detail: StoredDetail, until: date) -> list[date]:
 
 
 def coverage_of(
-    db: Connection, detail: StoredDetail, moment: Moment, references: list[Reference]
+    db: Connection,
+    shared: Shared,
+    detail: StoredDetail,
+    lanes: list[LoadedLane],
+    moment: Moment,
+    references: list[Reference],
 ) -> Coverage:
     zone = detail.bridge.zone
     last_day = day_of(moment.us - 1, zone)
@@ -95,12 +101,12 @@ def coverage_of(
     }
     refused = 0
     if wim := earned.get(Source.WIM):
-        vehicles = refused_vehicles(db, detail, calendar, moment.us)
-        wim = _with_absent_lanes(detail, wim)
+        vehicles = refused_vehicles(shared, detail, lanes, calendar, moment.us)
+        wim = _with_absent_lanes(lanes, wim)
         earned[Source.WIM] = with_refused_vehicles(wim, vehicles.times_us, vehicles.severities)
         refused = len(vehicles.times_us)
     if counts := earned.get(Source.TRAIN_COUNTS):
-        days = days_with_refused_counts(db, detail, calendar)
+        days = days_with_refused_counts(shared, detail, lanes, calendar)
         earned[Source.TRAIN_COUNTS] = counts.less_days(Rule.REFUSED_COUNT, days)
     steps_s, works = np.zeros(len(calendar)), works_on(detail, moment.day)
     for row in (row for row in rows if row.step_s):
@@ -151,7 +157,7 @@ def _records(detail: StoredDetail, calendar: Calendar, kind: str, rows: list[Any
     return Records(calendar, covered, days, round(allowed_s * SECOND_US) if is_judged else None)
 
 
-def _with_absent_lanes(detail: StoredDetail, wim: Earned) -> Earned:
+def _with_absent_lanes(lanes: list[LoadedLane], wim: Earned) -> Earned:
     """A lane that loads the detail and has never had a record is unknown, and not empty."""
     absent = [
         Lapse(
@@ -159,7 +165,7 @@ def _with_absent_lanes(detail: StoredDetail, wim: Earned) -> Earned:
             wim.records.covered,
             Label(lane.takes.direction or "", lane.takes.lane or ""),
         )
-        for lane in loaded_lanes(detail.bridge, detail.settings)
+        for lane in lanes
         if not any(lane.carries(label.direction, label.lane) for label in wim.records.streams)
     ]
     if wim.records.allowed_silence_us or not len(wim.records.covered.starts):

@@ -7,6 +7,7 @@ open residue is again what it was.
 """
 
 from collections.abc import Iterator
+from itertools import compress
 from typing import Any
 
 import numpy as np
@@ -56,18 +57,18 @@ _STORED = f"""
     SELECT day, inputs_hash, open_residue_mpa FROM day_damage
     WHERE {_SERIES} AND scope = %(scope)s AND day >= %(first)s
 """
-_PRESENT = """
-    SELECT array_agg(own) FROM unnest(%(sources)s::text[]) AS own
-    WHERE EXISTS (SELECT FROM spectra WHERE (detail_id, source) = (%(detail)s, own))
-       OR EXISTS (SELECT FROM day_damage WHERE (detail_id, source) = (%(detail)s, own))
+_HAS_DAYS = """
+    EXISTS (SELECT FROM spectra WHERE detail_id = %(detail)s AND source = '{0}')
+    OR EXISTS (SELECT FROM day_damage WHERE detail_id = %(detail)s AND source = '{0}')
 """
+_PRESENT = f"SELECT {', '.join(f'{_HAS_DAYS.format(source)} AS {source}' for source in RANKS)}"
 DAYS_PER_FETCH = 64
 
 
 def update(db: Connection, detail: StoredDetail, history: History) -> None:
     """A calibration corrects what the ledger counts, and not what a source is shown to see."""
-    [[present]] = db.execute(_PRESENT, {"detail": detail.id, "sources": [*RANKS]})
-    for source in present or ():
+    [present] = db.execute(_PRESENT, {"detail": detail.id})
+    for source in compress(RANKS, present):
         # Nothing outranks a gauge, so all that it sees is counted.
         for scope in ("observed",) if source == "strain" else ("observed", "counted"):
             key = {"detail": detail.id, "source": source, "scope": scope}

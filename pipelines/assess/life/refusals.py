@@ -5,9 +5,9 @@ from datetime import timedelta
 
 import numpy as np
 
-from pipelines.fleet.lanes import loaded_lanes, most_loaded
+from pipelines.assess.life.shared import Shared
+from pipelines.fleet.lanes import LoadedLane, most_loaded
 from pipelines.fleet.stored import StoredDetail
-from pipelines.postgres.database import Connection
 from pipelines.records.timetable import section_of
 from spanlife._arrays import Flags, Floats, Ints
 from spanlife.activity import SEVERITY_POWER
@@ -35,13 +35,12 @@ class RefusedVehicles:
 
 
 def refused_vehicles(
-    db: Connection, detail: StoredDetail, calendar: Calendar, until_us: int
+    shared: Shared, detail: StoredDetail, lanes: list[LoadedLane], calendar: Calendar, until_us: int
 ) -> RefusedVehicles:
-    lanes = loaded_lanes(detail.bridge, detail.settings)
     times: list[int] = []
     severities: list[float] = []
     span = {"start": from_us(calendar.midnights_us[0]), "end": from_us(until_us)}
-    for row in db.execute(_VEHICLES, {"source": detail.sources["wim"].id, **span}, binary=True):
+    for row in shared.rows(_VEHICLES, source=detail.sources["wim"].id, **span):
         if loaded := [lane for lane in lanes if lane.may_carry(row.direction, row.lane)]:
             scale = abs(most_loaded(loaded).line.peak) ** SEVERITY_POWER
             times += map(to_us, row.times)
@@ -49,14 +48,16 @@ def refused_vehicles(
     return RefusedVehicles(np.array(times, np.int64), np.array(severities, np.float64))
 
 
-def days_with_refused_counts(db: Connection, detail: StoredDetail, calendar: Calendar) -> Flags:
-    lanes, days = loaded_lanes(detail.bridge, detail.settings), np.zeros(len(calendar), bool)
+def days_with_refused_counts(
+    shared: Shared, detail: StoredDetail, lanes: list[LoadedLane], calendar: Calendar
+) -> Flags:
+    days = np.zeros(len(calendar), bool)
     asked = {
         "source": detail.sources["train_counts"].id,
         "section": section_of(detail.bridge),
         "end": from_us(calendar.midnights_us[-1]) + timedelta(days=1),
     }
-    for row in db.execute(_COUNTS, asked):
+    for row in shared.rows(_COUNTS, **asked):
         if any(lane.may_carry("", row.lane) for lane in lanes):
             local = row.at if row.days else row.at.astimezone(detail.bridge.zone)
             first = calendar.index(local.date())

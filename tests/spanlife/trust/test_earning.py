@@ -1,8 +1,11 @@
 """Outages in simulated streams, and silences that are none."""
 
+from datetime import UTC, date
+
 import numpy as np
 import pytest
 
+from spanlife.coverage import Stretches
 from spanlife.days import DAY_US, HOUR_US
 from spanlife.trust import week
 from spanlife.trust.earning import Rule, earn, with_refused_vehicles
@@ -108,3 +111,14 @@ def test_the_weights_of_hours_give_the_same_year_as_their_habit(random):
     weights = week.repeats(seconds, np.ones(21, bool), 168.0)
     assert np.sum(weights * amounts) == pytest.approx(week.usual(amounts, seconds)[:7].sum())
     assert np.sum(weights * seconds) == pytest.approx(168)
+
+
+def test_a_time_is_cut_at_each_midnight_within_it():
+    calendar = week.Calendar.spanning(date(1970, 1, 5), date(1970, 1, 11), UTC)
+    hours = np.array([[-5, 3], [24, 48], [50, 100], [160, 200]])
+    days, *edges = calendar.cut(Stretches.merged(*(4 * DAY_US + HOUR_US * hours).T))
+    assert days.tolist() == [0, 1, 2, 3, 4, 6]
+    assert ((np.array(edges) - 4 * DAY_US) / HOUR_US).tolist() == [
+        [0, 24, 50, 72, 96, 160],
+        [3, 48, 72, 96, 100, 168],
+    ]
