@@ -1,7 +1,7 @@
 """Records in memory, between a file and the database: some rows of one file, in our units."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from enum import IntEnum
 from typing import TypeAlias
 
@@ -22,12 +22,27 @@ class ClockFault(IntEnum):
     JUMP = 3
 
 
+@dataclass(frozen=True)
+class ColumnUse:
+    """The names of a file's columns that are read, and of all else that it holds."""
+
+    used: tuple[str, ...] = ()
+    unused: tuple[str, ...] = ()
+
+    def joined(self, other: "ColumnUse") -> "ColumnUse":
+        """Return the use of both parts of a file. A column is used if either part uses it."""
+        used = dict.fromkeys((*self.used, *other.used))
+        unused = dict.fromkeys((*self.unused, *other.unused))
+        return ColumnUse((*used,), tuple(name for name in unused if name not in used))
+
+
 @dataclass(frozen=True, eq=False)
 class Frame:
     """What every row has. The values of a row that is not `whole` or readable mean nothing.
 
     `raw` gives the text of some rows. With `open_end` the last one has no line end, and with
-    `cut_short` it also stops short of how the others end.
+    `cut_short` it also stops short of how the others end. With `joins_rows`, a record is made of
+    several rows of the file, and has the line of the first.
     """
 
     lines: Ints
@@ -39,6 +54,8 @@ class Frame:
     time_readable: Flags
     time_settled: Flags
     clock_faults: ClockFaults
+    columns: ColumnUse = field(default=ColumnUse(), kw_only=True)
+    joins_rows: bool = field(default=False, kw_only=True)
 
     def __len__(self) -> int:
         return len(self.lines)
@@ -131,6 +148,7 @@ class CountFrame(Frame):
 
     `times_us` means something only for single passages. A value that the file lacks is NaN.
     `unread` is a hash of a row's other cells, and `labels` a JSON object of those that are names.
+    Where a line has a count for each train type, `places` are their columns from 1, and else 0.
     """
 
     per_passage: bool
@@ -147,6 +165,7 @@ class CountFrame(Frame):
     tonnes: Floats
     unread: pa.Array
     labels: pa.Array
+    places: Ints
 
     def _times_us(self) -> list[Ints]:
         return [self.times_us if self.per_passage else self.first_days * DAY_US]

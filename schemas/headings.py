@@ -16,6 +16,8 @@ _ALSO_WORDS = {
 }
 # Words that name a unit in brackets, and at the end of a heading say what is measured or counted.
 _NO_ENDINGS = {"strain", "second", "minutes", "minuten", "hours", "stunden", "days", "tage", "foot"}
+# Units that are none of ours. They are seen as units, so that no declared one overrides them.
+_OTHER_UNITS = {"nm", "mv", "volt", "volts", "ohm", "ton", "tons"}
 _BRACKETS = str.maketrans("（）［］【】", "()[][]")
 _UNIT_SUFFIX = re.compile(r"(.+?)\s*[(\[]([^()\[\]]+)[)\]]")
 
@@ -34,6 +36,8 @@ def suffix_unit(heading: str, short: bool = False) -> tuple[str, str]:
     for length in (3, 1):
         ending = "".join(words[-length:]).replace("_", "/")
         unit = unit_named(ending) if len(words) > length else None
+        if len(words) > length and ending.lower() in _OTHER_UNITS:
+            return "".join(words[: -length - 1]), ending
         if unit and ending.lower() not in _NO_ENDINGS and (short or unit not in _ALSO_WORDS):
             return "".join(words[: -length - 1]), ending
     return heading.strip(), ""

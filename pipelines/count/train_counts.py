@@ -25,7 +25,7 @@ from pipelines.records.timetable import Day, Entry, Timetable, reach, section_of
 from pipelines.runtime.hashing import digest
 from schemas.fleet.model import Fleet
 from schemas.fleet.sources import CountSource
-from schemas.units import STANDARD_GRAVITY
+from schemas.fleet.sources.counts import mean_tonnes
 from spanlife.coverage import Stretches
 from spanlife.days import day_bounds, day_of
 from spanlife.life import DAYS_PER_YEAR
@@ -136,7 +136,7 @@ class CountSeries:
 
     def _trains(self, entry: Entry) -> Iterator[tuple[LoadedLane, Vehicle, float]]:
         lane, mix = self._lane_of(entry.track), self._mixes[entry.train]
-        usual_t = sum(train.weight_kn * part for train, part in mix) / STANDARD_GRAVITY
+        usual_t = mean_tonnes(mix)
         scale = entry.tonnes_per_train / usual_t if entry.tonnes_per_train else 1.0
         on_loads = self._settings.tonnes_scale == "axle_loads"
         assert lane is not None

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from pipelines.ingest.planning import Job
 from pipelines.ingest.standing.delivery import Interval
 from pipelines.postgres.database import Connection, scalar
+from schemas.frames import ColumnUse
 from spanlife.days import from_us
 
 
@@ -83,6 +84,16 @@ def extend_row(db: Connection, file_id: int, rows: Interval, streams: set[str]) 
            WHERE id = %s""",
         [from_us(rows.start), from_us(rows.end - 1), [*streams], file_id],
     )
+
+
+def note_columns(db: Connection, file_id: int, columns: ColumnUse, joins_rows: bool) -> None:
+    """Record which columns were read. A reading that gave no row leaves them as they were."""
+    if columns.used:
+        db.execute(
+            "UPDATE files SET (used_columns, unused_columns, joins_rows) = (%s, %s, %s) WHERE id "
+            "= %s",
+            [[*columns.used], [*columns.unused], joins_rows, file_id],
+        )
 
 
 def close_row(db: Connection, file_id: int, status: str, reason: str) -> None:

@@ -33,7 +33,7 @@ from pipelines.read.files.text import RecordFile
 from pipelines.records import changes
 from pipelines.runtime.progress import Progress
 from schemas.fleet.model import Fleet
-from schemas.frames import Frame
+from schemas.frames import ColumnUse, Frame
 
 LOADERS: dict[str, Callable[[Fleet, StoredSource], Loader[Any]]] = {
     "strain": StrainLoader,
@@ -81,6 +81,8 @@ class _Reading:
     first_row: str | None = None
     new_rows: Interval | None = None
     streams: set[str] = field(default_factory=set)
+    columns: ColumnUse = field(default_factory=ColumnUse)
+    joins_rows: bool = False
 
 
 class Loading:
@@ -173,6 +175,9 @@ class Loading:
         validator.confirm()
         for reading in readings:
             _check_finished(reading)
+            file_register.note_columns(
+                self._db, reading.file_id, reading.columns, reading.joins_rows
+            )
             if reading.new_rows:
                 file_register.extend_row(
                     self._db, reading.file_id, reading.new_rows, reading.streams
@@ -200,7 +205,11 @@ class Loading:
         for (reading, frame), verdict in zip(waiting, verdicts, strict=True):
             due, unfinished = frame.lines > reading.job.after_line, None
             if _is_unfinished(frame, verdict):
-                due[-1], [unfinished] = False, frame.raw(np.array([len(frame) - 1]))
+                # A line may hold several counts.
+                due &= frame.lines < frame.lines[-1]
+                [unfinished] = frame.raw(np.array([len(frame) - 1]))
+            reading.columns = reading.columns.joined(frame.columns)
+            reading.joins_rows |= frame.joins_rows
             if extent := frame.extent_us(due):
                 reading.new_rows = Interval(extent[0], extent[1] + 1).joined(reading.new_rows)
                 reading.streams.update(self._loader.streams(frame))
@@ -225,6 +234,8 @@ class Loading:
     def _quarantine(self, file_id: int, frame: Frame, verdict: Verdict, rows: list[int]) -> None:
         if not rows:
             return
+        # A line with several counts is kept once, under the first rule that it broke.
+        rows = [rows[n] for n in np.unique(frame.lines[rows], return_index=True)[1]]
         statement = "COPY quarantine (file_id, line, rule, reason, raw) FROM STDIN"
         with self._db.cursor().copy(statement) as copy:
             for row, raw in zip(rows, frame.raw(np.array(rows)), strict=True):

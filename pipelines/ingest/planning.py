@@ -181,7 +181,12 @@ def _job(db: Connection, job: Job, row: Any, reading: str) -> Job | None:
         return replace(job, replaces_id=row.id)
     if row.withdrawn_at:
         return None
-    resumes = same_reading and _holds_records(row) and _rows_stand(job.content, row)
+    resumes = (
+        same_reading
+        and _holds_records(row)
+        and not row.joins_rows
+        and _rows_stand(job.content, row)
+    )
     return replace(_known(job, row), after_line=row.last_line if resumes else 0)
 
 

@@ -15,6 +15,7 @@ from pipelines.read.mapping import train_counts as mapping
 from schemas import expectations
 from schemas.fleet.model import Fleet
 from schemas.fleet.sources import CountSource
+from schemas.fleet.sources.counts import mean_tonnes
 from schemas.frames import CountFrame
 from spanlife._arrays import Flags, Floats
 from spanlife.days import DAY_US, from_us
@@ -25,7 +26,8 @@ _OWN_SPEEDS = f"""
     WHERE source_id = %s AND file_id = %s AND day = ANY(%s)
 """
 _COPY = f"""
-    COPY train_counts (source_id, file_id, line, {_KEY}, unread, labels, count, speed_kmh, tonnes)
+    COPY train_counts (source_id, file_id, line, {_KEY}, unread, labels, count, speed_kmh, tonnes,
+                       place)
     FROM STDIN
 """
 
@@ -34,7 +36,8 @@ class CountLoader:
     def __init__(self, fleet: Fleet, source: StoredSource) -> None:
         assert isinstance(source.settings, CountSource)
         self._id, self._settings = source.id, source.settings
-        trains = [*fleet.trains_counted_by(source.settings)]
+        mixes = fleet.trains_counted_by(source.settings)
+        trains = {name: mean_tonnes(mix) for name, mix in mixes.items()}
         self._suite = expectations.train_counts(self._settings, trains)
         self.read: Read[CountFrame] = partial(mapping.read, self._settings, trains)
 
@@ -61,7 +64,13 @@ class CountLoader:
                     reason = "an earlier row has this period, track and train at another speed"
                     verdict.refuse(row, "one_speed_per_count", f"{reason}; give each its own train")
                     continue
-                values = own_labels, float(frame.counts[row]), speeds[row], tonnes[row]
+                values = (
+                    own_labels,
+                    float(frame.counts[row]),
+                    speeds[row],
+                    tonnes[row],
+                    int(frame.places[row]),
+                )
                 copy.write_row((self._id, file_id, int(frame.lines[row]), *key, *values))
         return np.ones(len(frame), bool)
 

@@ -15,14 +15,22 @@ from schemas.fleet.sources import CountSource
 from schemas.fleet.values import label
 from spanlife.days import day_of, days_from, to_us
 
+# Of single days from a date on, and of the longer periods that reach it.
 _COUNTS = """
-    SELECT * FROM standing_counts WHERE source_id = %s AND section IN ('', %s) AND day >= %s
+    SELECT * FROM (
+        SELECT * FROM standing_counts
+        WHERE source_id = %(source)s AND section IN ('', %(section)s) AND day >= %(since)s
+        UNION ALL SELECT * FROM standing_counts
+        WHERE source_id = %(source)s AND section IN ('', %(section)s) AND days > 1
+          AND day < %(since)s AND day + days > %(since)s
+    ) AS counts
     ORDER BY passed_at IS NULL, days, day, passed_at, track, direction, train, section,
              speed_kmh, tonnes
 """
-_HAS_PERIODS = """
-    SELECT EXISTS (SELECT FROM standing_counts WHERE source_id = %s AND section IN ('', %s)
-                   AND day >= %s AND days > 1)
+# Those that no longer stand too, since their days have changed by that.
+_EARLIEST_PERIOD = """
+    SELECT min(day) FROM train_counts
+    WHERE source_id = %s AND section IN ('', %s) AND days > 1 AND day + days > %s
 """
 
 
@@ -60,8 +68,8 @@ def reach(db: Connection, source: StoredSource, bridge: Bridge, day: date) -> da
         return date.min
     # A passage is stored under its day in UTC.
     first = day - timedelta(days=2 * source.settings.max_silence_days + 3)
-    year = first.replace(month=1, day=1)
-    return year if scalar(db, _HAS_PERIODS, source.id, section_of(bridge), year) else first
+    earliest: date | None = scalar(db, _EARLIEST_PERIOD, source.id, section_of(bridge), first)
+    return min(first, earliest or first)
 
 
 class Timetable:
@@ -80,9 +88,9 @@ class Timetable:
         self.days: dict[date, Day] = defaultdict(Day)
         # By day, the length of period, track and train of what is entered. A passage has length 0.
         entered: dict[date, set[tuple[int, str, str]]] = defaultdict(set)
-        for row in db.execute(
-            _COUNTS, [source.id, section_of(bridge), reach(db, source, bridge, since)]
-        ):
+        first_day = reach(db, source, bridge, since)
+        wanted = {"source": source.id, "section": section_of(bridge), "since": first_day}
+        for row in db.execute(_COUNTS, wanted):
             passed_us = row.passed_at and to_us(row.passed_at)
             first = row.day if passed_us is None else day_of(passed_us, bridge.zone)
             period = days_from(first, first + timedelta(days=row.days - 1))

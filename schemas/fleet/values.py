@@ -2,7 +2,6 @@
 
 import re
 import unicodedata
-from collections.abc import Iterable
 from datetime import date, datetime, timedelta, timezone, tzinfo
 from functools import cache
 from typing import Annotated, Any, Literal
@@ -11,7 +10,6 @@ from zoneinfo import ZoneInfo, available_timezones
 from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field
 
 from schemas.suggestions import suggest
-from schemas.units import unit_named
 from spanlife.days import to_us
 
 # Unicode's control characters and lone surrogates.
@@ -102,18 +100,6 @@ def one_or_more() -> BeforeValidator:
 def number_or_table() -> BeforeValidator:
     """Let a single number stand for a table with one point."""
     return BeforeValidator(lambda value: value if isinstance(value, dict) else {0: value})
-
-
-def unit_of(units: Iterable[str]) -> AfterValidator:
-    """Accept these units in any of their spellings."""
-
-    def known(text: str) -> str:
-        unit = unit_named(text)
-        if unit is None or unit not in units:
-            raise ValueError(f"unknown unit '{text}'; expected one of: {', '.join(units)}")
-        return unit
-
-    return AfterValidator(known)
 
 
 def label(text: str) -> str:

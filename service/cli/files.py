@@ -18,11 +18,23 @@ class Decimal(StrEnum):
     COMMA = "comma"
 
 
+class Kind(StrEnum):
+    STRAIN = "strain"
+    WIM = "wim"
+    TRAIN_COUNTS = "train_counts"
+
+
 @app.command()
 def count(
     file: File,
     channel: Annotated[str, typer.Option(help="Its name, or its position from 1.")],
     decimal: Annotated[Decimal | None, typer.Option(help="Where the file leaves it open.")] = None,
+    sensor_column: Annotated[
+        list[str] | None, typer.Option(help="A column that names the sensor of each row.")
+    ] = None,
+    ignore_column: Annotated[
+        list[str] | None, typer.Option(help="A column that tells no series apart.")
+    ] = None,
     member: Member = None,
     sheet: Sheet = None,
     as_json: Json = False,
@@ -32,12 +44,21 @@ def count(
     from service.console import input_files
 
     files = input_files.files_in(file, member, sheet)
-    show(files, channel, decimal and decimal.value, as_json)
+    settings = {"sensor_columns": sensor_column or [], "ignore_columns": ignore_column or []}
+    show(files, channel, decimal and decimal.value, as_json, settings)
 
 
 @app.command()
-def inspect(file: File, member: Member = None, sheet: Sheet = None, as_json: Json = False) -> None:
+def inspect(
+    file: File,
+    kind: Annotated[
+        Kind | None, typer.Option(help="Of its source, where the file does not show it.")
+    ] = None,
+    member: Member = None,
+    sheet: Sheet = None,
+    as_json: Json = False,
+) -> None:
     """Show what a file holds, and a source block that reads it."""
     from service.commands.inspect import show
 
-    show(file, member, sheet, as_json)
+    show(file, member, sheet, as_json, kind and kind.value)

@@ -18,11 +18,18 @@ from spanlife.rainflow import Cycles
 BANDS = 10
 
 
-def show(files: dict[str, RecordFile], channel: str, decimal: str | None, as_json: bool) -> None:
+def show(
+    files: dict[str, RecordFile],
+    channel: str,
+    decimal: str | None,
+    as_json: bool,
+    settings: dict[str, list[str]],
+) -> None:
     blocks, samples, missing, flagged = [], 0, 0, 0
     for name in _in_time_order(files):
+        left_out: list[int] = []
         try:
-            for piece in read_channel(files[name], channel, decimal):
+            for piece in read_channel(files[name], channel, decimal, **settings):
                 present = piece.values[~np.isnan(piece.values)]
                 blocks.append(rainflow.count_block(present))
                 samples, missing = (
@@ -30,10 +37,19 @@ def show(files: dict[str, RecordFile], channel: str, decimal: str | None, as_jso
                     missing + len(piece.values) - len(present),
                 )
                 flagged += piece.flagged
+                left_out += piece.left_out.tolist()
                 if piece.unfinished_line:
                     complain(f"{name}: line {piece.unfinished_line} is unfinished, and left out.")
         except UnreadableError as error:
-            raise CommandError(f"{name}: {error}") from None
+            about_series = error.setting in ("channels", "sensor_columns")
+            advice = ". This command takes them as --sensor-column and --ignore-column"
+            raise CommandError(f"{name}: {error}{advice if about_series else ''}") from None
+        if left_out:
+            lines = ", ".join(map(str, left_out[:5])) + (" and more" if len(left_out) > 5 else "")
+            complain(
+                f"{name}: what is no whole row with a time is left out, as in a run: "
+                f"{len(left_out):,} in all, on line {lines}."
+            )
     if flagged:
         complain(f"The logger marks {flagged:,} row(s) as faulty; runs drop them.")
     whole = rainflow.join(blocks)

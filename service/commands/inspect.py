@@ -9,9 +9,10 @@ from itertools import groupby
 from pathlib import Path
 from typing import Any
 
+from pipelines.read.cells.questions import Setting
 from pipelines.read.files.errors import UnreadableError
-from pipelines.read.preview.proposal import Setting, gauges
 from pipelines.read.preview.summary import Survey, survey
+from schemas.fleet.sources.files import BLANK
 from service.console.input_files import files_in
 from service.console.terminal import complain, say, show_table
 from service.errors import CommandError
@@ -21,18 +22,21 @@ LONGEST_LIST = 12
 _PLAIN = re.compile(r"[A-Za-z][\w./+-]*")
 
 
-def show(path: Path, member: str | None, sheet: str | None, as_json: bool) -> None:
+def show(
+    path: Path, member: str | None, sheet: str | None, as_json: bool, kind: str | None = None
+) -> None:
     files, surveys = files_in(path, member, sheet), {}
     for name, file in files.items():
         try:
-            surveys[name] = survey(file)
+            surveys[name] = survey(file, kind)
         except UnreadableError as error:
             if len(files) == 1:
                 raise CommandError(f"{name}: {error}") from None
             complain(f"{name}: {error}")
     if not surveys:
         raise CommandError(f"{path}: none of its files can be read")
-    block = "\n".join(_block(path, next(iter(surveys.values()))))
+    first = next(iter(surveys.values()))
+    block = "\n".join(_block(path, first)) if first.kind else None
     facts = [_facts(name, found) for name, found in surveys.items()]
     if as_json:
         members = {"members": facts} if len(files) > 1 else {}
@@ -40,16 +44,23 @@ def show(path: Path, member: str | None, sheet: str | None, as_json: bool) -> No
     else:
         for found in facts:
             _describe(found)
-        say("For fleet.yaml. A key that is commented out is one that the file leaves open.\n")
-        say(block)
+        if block:
+            has_blanks = any(setting.open for setting in first.settings)
+            advice = f" Put a value in place of each {BLANK}, which the file leaves open."
+            say(f"For fleet.yaml.{advice if has_blanks else ''}\n")
+            say(block)
     if problems := [f"{name}: {found.problem}" for name, found in surveys.items() if found.problem]:
         raise CommandError(problems[0])
 
 
 def _facts(name: str, found: Survey) -> dict[str, Any]:
     table, extent = found.table, found.extent
-    columns = gauges(table) if found.kind == "strain" else dict(enumerate(table.headings))
     widest = max(map(len, table.sample), default=0) if table.kind == "wim" else table.width
+    channels = [(c.column, c.name, c.unit) for c in extent.channels]
+    if found.kind != "strain":
+        channels = [
+            (c, name, table.stated_unit(c)) for c, name in enumerate(table.headings[:widest])
+        ]
     dated = not found.lacks("start") and not found.lacks("date_order")
     zoned = not found.lacks("timezone") and found.kind != "train_counts"
     first, last = (
@@ -72,17 +83,22 @@ def _facts(name: str, found: Survey) -> dict[str, Any]:
         "last": last,
         "span_s": ((extent.last_us or 0) - (extent.first_us or 0)) / SECOND_US if timed else None,
         "channels": [
-            {"column": index + 1, "name": heading, "unit": table.stated_unit(index) or None}
-            for index, heading in columns.items()
-            if index < widest
+            {"column": column + 1, "name": heading, "unit": unit or None}
+            for column, heading, unit in channels
         ],
+        "used_columns": extent.columns.used,
+        "unused_columns": extent.columns.unused,
+        "doubt": found.doubt or None,
         **{key: sorted(names) for key, names in extent.names.items() if names},
     }
 
 
 def _describe(facts: dict[str, Any]) -> None:
     say(facts["file"], "bold")
-    say(f"Format:   {facts['format']}, for a source of kind {facts['kind']}")
+    source = f"a source of kind {facts['kind']}" if facts["kind"] else "no kind of source"
+    say(f"Format:   {facts['format']}, for {source}")
+    if facts["doubt"]:
+        say(f"Kind:     {facts['doubt']}; --kind says otherwise")
     untimed = facts["records_without_sound_time"]
     say(f"Records:  {facts['records']:,}" + f", {untimed:,} with no sound time" * bool(untimed))
     if facts["rate_hz"]:
@@ -100,6 +116,8 @@ def _describe(facts: dict[str, Any]) -> None:
         if names := facts.get(key):
             more = f" and {len(names) - LONGEST_LIST:,} more" * (len(names) > LONGEST_LIST)
             say(f"{key.capitalize()}: ".ljust(10) + ", ".join(names[:LONGEST_LIST]) + more)
+    say(f"Used:     {', '.join(facts['used_columns']) or 'no column'}")
+    say(f"Not used: {', '.join(facts['unused_columns']) or 'nothing'}")
     say()
     if facts["channels"]:
         rows = ([str(c["column"]), c["name"], c["unit"] or "–"] for c in facts["channels"])
@@ -117,14 +135,16 @@ def _block(path: Path, found: Survey) -> Iterator[str]:
     for section, group in groupby(in_order, lambda setting: setting.key[:-1]):
         settings = list(group)
         if section:
-            yield f"    {'# ' * all(setting.open for setting in settings)}{section[0]}:"
+            yield f"    {section[0]}:"
         yield from (_line(setting) for setting in settings)
 
 
 def _line(setting: Setting) -> str:
     indent, key = "  " * (len(setting.key) - 1), _value(setting.key[-1])
-    text = f"# {indent}{key}: ..." if setting.open else f"{indent}{key}: {_value(setting.value)}"
-    return f"    {text}  # {setting.remark}" if setting.remark else f"    {text}"
+    text = f"    {indent}{key}: {BLANK if setting.open else _value(setting.value)}"
+    # A remark may quote the file, and must stay a comment.
+    remark = "".join(letter if letter.isprintable() else " " for letter in setting.remark)
+    return f"{text}  # {remark}" if remark else text
 
 
 def _value(value: Any) -> str:

@@ -37,13 +37,15 @@ _CONTESTED = f"""
     ) AS counted
     WHERE rivals > 1 OR fate <> 'standing' OR withdrawn OR is_copy OR replaced_at IS NOT NULL
        OR passed_at IS NOT NULL AND of_several_files
-    ORDER BY file_id, line
+    ORDER BY file_id, line, place
 """
 _REFUSED = "SELECT section, at, days, CASE WHEN days IS NULL THEN at END AS passed_at FROM refusals"
 _SET_FATES = """
     UPDATE train_counts c SET fate = new.fate
-    FROM unnest(%b::bigint[], %b::bigint[], %b::text[]) AS new (file_id, line, fate)
-    WHERE (c.source_id, c.file_id, c.line) = (%s, new.file_id, new.line)
+    FROM unnest(%b::bigint[], %b::bigint[], %b::int[], %b::text[])
+        AS new (file_id, line, place, fate)
+    WHERE (c.source_id, c.file_id, c.line, c.place)
+        = (%s, new.file_id, new.line, new.place)
 """
 
 
@@ -102,14 +104,13 @@ class CountKeeper:
             if not (row.fate == "duplicate" and row.file_id in review.dormant)
         ]
         dropping = corrections.of_files(self._db, [*{row.file_id for row in rows}])
-        fates: dict[tuple[int, int], str] = {}
+        fates: dict[tuple[int, int, int], str] = {}
         for same in _same_trains(rows):
             fates |= _History(dropping).fates(same)
         changed = [
             (row, fate)
             for row in rows
-            if (fate := fates[row.file_id, row.line]) != row.fate
-            and days.start <= to_us(row.at) < days.end
+            if (fate := fates[_origin(row)]) != row.fate and days.start <= to_us(row.at) < days.end
         ]
         return self._store(changed) if changed else None
 
@@ -118,7 +119,7 @@ class CountKeeper:
         return [row for row in self._db.execute(_OF_FILE, key) if series in (None, _series(row))]
 
     def _store(self, changed: list[tuple[Any, str]]) -> Interval:
-        columns = zip(*((row.file_id, row.line, fate) for row, fate in changed), strict=True)
+        columns = zip(*((*_origin(row), fate) for row, fate in changed), strict=True)
         self._db.execute(_SET_FATES, [*map(list, columns), self._id])
         duplicates: Counter[int] = Counter()
         for row, fate in changed:
@@ -133,11 +134,11 @@ class _History:
     """The rows for one period, place and train, taken in the order of their files."""
 
     dropping: dict[int, list[corrections.Correction]]
-    _fates: dict[tuple[int, int], str] = field(default_factory=dict)
+    _fates: dict[tuple[int, int, int], str] = field(default_factory=dict)
     _standing: list[Any] = field(default_factory=list)
     _stated: list[list[Any]] = field(default_factory=list)
 
-    def fates(self, rows: list[Any]) -> dict[tuple[int, int], str]:
+    def fates(self, rows: list[Any]) -> dict[tuple[int, int, int], str]:
         for file_id, of_file in groupby(rows, lambda row: row.file_id):
             own = list(of_file)
             if own[0].withdrawn or own[0].is_copy:
@@ -217,7 +218,11 @@ class _History:
         self._standing = [row for row in self._standing if row not in rows]
 
     def _mark(self, rows: list[Any], fate: str) -> None:
-        self._fates |= {(row.file_id, row.line): fate for row in rows}
+        self._fates |= {_origin(row): fate for row in rows}
+
+
+def _origin(row: Any) -> tuple[int, int, int]:
+    return row.file_id, row.line, row.place
 
 
 def _place(row: Any) -> tuple[Any, ...]:
@@ -229,7 +234,8 @@ def series_name(section: str, days: int | None) -> str:
 
     A passage has no `days`.
     """
-    period = "passage" if days is None else "day" if days == 1 else "month" if days < 32 else "year"
+    longest = {"day": 1, "week": 27, "month": 31, "season": 364}
+    period = "passage" if days is None else next((n for n in longest if days <= longest[n]), "year")
     return f"{section}/{period}"
 
 
@@ -266,4 +272,4 @@ def _same_trains(rows: list[Any]) -> Iterator[list[Any]]:
                 partners += groups.pop((at, *place))
                 break
     for same in groups.values():
-        yield sorted(same, key=lambda row: (row.file_id, row.line))
+        yield sorted(same, key=_origin)

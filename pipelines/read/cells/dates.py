@@ -21,6 +21,12 @@ _STAMP = (
     r"(?P<zone>Z|UTC|(?P<sign>[-+])(?P<zone_hours>[01]\d):?(?P<zone_minutes>[0-5]\d)?)?)?$"
 )
 _COMPACT = r"^((?:19|20)\d{6}|\d{4}-\d\d-\d\d)[T_ -]?(\d\d)-?(\d\d)-?(\d\d)"
+# Other spellings of the time of day, each with what makes it the usual one.
+_RESPELLINGS = (
+    (_COMPACT, r"\1 \2:\3:\4"),
+    (r"(\d:\d\d:\d\d):((?:\d{3}){1,3})\b", r"\1.\2"),
+    (r"^(.{6,}\d[ T]\d\d?)\.(\d\d)\.(\d\d)\b", r"\1:\2:\3"),
+)
 _SLASHED = re.compile(r"([0-9]{1,2})[-/]([0-9]{1,2})[-/]([0-9]{4})")
 MONTHS = {
     name: number
@@ -161,14 +167,16 @@ class Dates:
                 )
             day, month, year = parts if order == "day_first" else (second, first, third)
         try:
-            return date(_full_year(year), MONTHS.get(month[:3]) or int(month), int(day))
+            return date(full_year(year), MONTHS.get(month[:3]) or int(month), int(day))
         except (ValueError, OverflowError):
             return None
 
 
 def _parts(cells: pa.Array) -> pa.Array:
     cells = pc.replace_substring_regex(cells, r"\p{Zs}", " ")
-    return pc.extract_regex(pc.replace_substring_regex(cells, _COMPACT, r"\1 \2:\3:\4"), _STAMP)
+    for spelling, usual in _RESPELLINGS:
+        cells = pc.replace_substring_regex(cells, spelling, usual)
+    return pc.extract_regex(cells, _STAMP)
 
 
 def _pairs(texts: Iterable[str]) -> list[tuple[int, int, int]]:
@@ -200,7 +208,7 @@ def _order_in_sequence(texts: Iterable[str], dense: bool) -> str | None:
     return None
 
 
-def _full_year(digits: str) -> int:
+def full_year(digits: str) -> int:
     """Two digits stand for the latest such year that does not lie ahead."""
     if len(digits) == 4:
         return int(digits)

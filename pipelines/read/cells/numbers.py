@@ -39,10 +39,13 @@ class Parsed:
 
 
 class Numbers:
-    """Reads one column, or a group of like columns, and remembers its decimal mark."""
+    """Reads one column, or a group of like columns, and remembers its decimal mark.
 
-    def __init__(self, table: Table, decimal: str | None) -> None:
-        self._table = table
+    In `totals`, such as counts, 14.600 is as likely to be thousands with any delimiter.
+    """
+
+    def __init__(self, table: Table, decimal: str | None, totals: bool = False) -> None:
+        self._table, self._totals = table, totals
         self._mark = table.decimal or decimal
 
     def parse(self, cells: pa.Array | Cells) -> Parsed:
@@ -98,7 +101,7 @@ class Numbers:
         others = pa.array([cell for row in self._table.sample for cell in row], pa.string())
         self._mark = _shown_mark(others)
         commas = pc.any(pc.match_substring(doubtful, ",")).as_py()
-        if not self._mark and (commas or self._table.delimiter == ";"):
+        if not self._mark and (commas or self._totals or self._table.delimiter == ";"):
             raise UnreadableError(
                 f"'{doubtful[0]}' may hold a decimal mark or a thousands separator; "
                 "set decimal to point or comma",

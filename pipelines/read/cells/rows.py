@@ -2,7 +2,7 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Self
 
@@ -50,6 +50,9 @@ class Rows(ABC):
         """These rows as a person would see them in the file."""
 
     @abstractmethod
+    def take(self, kept: Flags) -> Self: ...
+
+    @abstractmethod
     def as_text(self) -> "CellRows": ...
 
 
@@ -65,8 +68,17 @@ class CellRows(Rows):
     def at(self, rows: Ints, columns: Ints) -> pa.Array:
         """One cell for each pair of indices, without its padding."""
 
-    @abstractmethod
-    def take(self, kept: Flags) -> Self: ...
+    def unpacked(self) -> "TextRows":
+        """The same rows with cells of their own, so that they can be joined and reordered."""
+        offsets = np.append(0, np.cumsum(self.widths))
+        rows = np.repeat(np.arange(len(self)), self.widths)
+        cells = self.at(rows, np.arange(len(rows)) - offsets[rows])
+        return TextRows(
+            self.lines,
+            pa.array(self.raw(np.arange(len(self))), pa.string()),
+            pa.ListArray.from_arrays(offsets.astype(np.int32), cells),
+            open_end=self.open_end,
+        )
 
     def column(self, index: int) -> pa.Array:
         return self.at(np.arange(len(self)), np.full(len(self), index))
@@ -112,13 +124,26 @@ class TextRows(CellRows):
     def raw(self, rows: Ints) -> list[str]:
         return list(self.text.take(rows).to_pylist())
 
-    def take(self, kept: Flags) -> "TextRows":
+    def take(self, kept: Flags) -> Self:
+        return self.picked(np.flatnonzero(kept))
+
+    def picked(self, rows: Ints) -> Self:
+        """These rows in this order. One may be named more than once."""
+        return replace(
+            self,
+            lines=self.lines[rows],
+            text=self.text.take(rows),
+            cells=self.cells.take(rows),
+            computed={index: column.take(rows) for index, column in self.computed.items()},
+            open_end=self.open_end and rows[-1:].tolist() == [len(self) - 1],
+        )
+
+    def followed_by(self, later: "TextRows") -> "TextRows":
         return TextRows(
-            self.lines[kept],
-            self.text.filter(kept),
-            self.cells.filter(kept),
-            {index: column.filter(kept) for index, column in self.computed.items()},
-            open_end=self.open_end and bool(kept[-1]),
+            np.append(self.lines, later.lines),
+            pa.concat_arrays([self.text, later.text]),
+            pa.concat_arrays([self.cells, later.cells]),
+            open_end=later.open_end,
         )
 
 
@@ -137,6 +162,10 @@ class TypedRows(Rows):
     def raw(self, rows: Ints) -> list[str]:
         cells = [as_cells(self.columns[index].take(rows)) for index in sorted(self.columns)]
         return list(pc.binary_join_element_wise(*cells, ",").to_pylist())
+
+    def take(self, kept: Flags) -> Self:
+        columns = {index: column.filter(kept) for index, column in self.columns.items()}
+        return replace(self, lines=self.lines[kept], columns=columns)
 
     def as_text(self) -> TextRows:
         columns = [as_cells(self.column(index)) for index in range(max(self.columns) + 1)]

@@ -58,13 +58,18 @@ def read_lines(
         wanted = are_wanted(lines, first_line, request)
         content = pc.utf8_ltrim(text, PADDING + delimiter)
         wanted &= np.asarray(pc.binary_length(content)) > 0
-        # Empty lines and comments are no rows.
-        # "#N/A" and the like are a spreadsheet's broken cells, not comments.
-        comments = np.flatnonzero(np.asarray(pc.starts_with(text, "#")))
-        broken = pc.match_substring_regex(text.take(comments), r"^#(#|N/A|NV|[A-Z/0]+[!?])")
-        wanted[comments] &= np.asarray(broken)
+        if not request.comments:
+            wanted &= ~are_comments(text)
         if wanted.any():
             yield lines[wanted], text.filter(wanted), chunk.open_end and bool(wanted[-1])
+
+
+def are_comments(lines: pa.Array) -> Flags:
+    """`#N/A` and the like are a spreadsheet's broken cells, and no comments."""
+    comments = np.array(pc.starts_with(lines, "#"))
+    broken = pc.match_substring_regex(lines.filter(comments), r"^#(#|N/A|NV|[A-Z/0]+[!?])")
+    comments[comments.copy()] = ~np.asarray(broken)
+    return comments
 
 
 def looks_cut(rows: CellRows, delimiter: str) -> bool:

@@ -2,15 +2,15 @@
 
 import re
 from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Literal, Self
 
 from pipelines.read.cells.rows import Rows
 from pipelines.read.files.errors import UnreadableError
-from schemas.headings import matches, split_unit, stem_of, suffix_unit
+from pipelines.read.files.text import Text
+from schemas.headings import comparable, matches, split_unit, stem_of, suffix_unit
 from schemas.suggestions import suggest
-from schemas.units import unit_named
 
 _POSITION = re.compile(r"(?:column )?([1-9][0-9]{0,4})", re.IGNORECASE)
 
@@ -24,6 +24,8 @@ class Request:
 
     after_line: int = 0
     columns: tuple[int, ...] | None = None
+    # Lines that start with # are rows too.
+    comments: bool = False
 
     def columns_of(self, width: int) -> list[int]:
         return sorted(set(range(width) if self.columns is None else self.columns))
@@ -49,6 +51,14 @@ class Status:
     sound: str
 
 
+@dataclass(frozen=True)
+class Header:
+    """The lines above the first row of a text file, and how to read such lines further down."""
+
+    lines: Sequence[str]
+    read: Callable[[Text], "Table"]
+
+
 @dataclass(frozen=True, eq=False)
 class Table:
     """`sample` holds the first rows as text. The fields with defaults are what a format fixes."""
@@ -65,6 +75,10 @@ class Table:
     decimal: str | None = None
     status: Status | None = None
     to_the_hour: bool = False
+    date_order: str | None = None
+    header: Header | None = None
+    # Columns of numbers that are no samples in time, each with what it is.
+    no_series: Mapping[int, str] = field(default_factory=dict)
     # Variables, channels or sheets that the file holds and this table does not offer.
     passed_over: tuple[str, ...] = ()
 
@@ -72,6 +86,15 @@ class Table:
         if self.kind not in (None, kind):
             raise UnreadableError(f"this is a {self.format} file, for a source of kind {self.kind}")
         return self
+
+    def hiding(self, columns: Collection[int | None]) -> Self:
+        """The same table, in which these columns are found by no name."""
+        headings = ["" if index in columns else name for index, name in enumerate(self.headings)]
+        return replace(self, headings=headings)
+
+    def name_of(self, column: int) -> str:
+        """Its heading, or else its position from 1."""
+        return "".join(self.headings[column : column + 1]) or str(column + 1)
 
     def cells(self, column: int) -> list[str]:
         """Those of the sample that are not empty."""
@@ -91,6 +114,7 @@ class Table:
         """The column with the first of these names that the header has."""
         for name in names:
             exact = [i for i, heading in enumerate(self.headings) if heading == name]
+            exact = exact or [i for i, h in enumerate(self.headings) if comparable(h) == name]
             found = exact or [i for i, h in enumerate(self.headings) if matches(name, h)]
             if len(found) > 1:
                 listed = " and ".join(str(index + 1) for index in found)
@@ -138,18 +162,3 @@ class Table:
             return self.units[index]
         heading = self.headings[index] if index < len(self.headings) else ""
         return split_unit(heading)[1] or suffix_unit(heading)[1]
-
-    def unit(self, index: int, declared: str | None, likely: Collection[str] = ()) -> str | None:
-        """The declared unit, or else the file's own. They must not contradict each other.
-
-        An ending such as `_t` or `_N` is a unit only if it is among the `likely` ones.
-        """
-        own = unit_named(self.stated_unit(index))
-        if own is None and index < len(self.headings):
-            ending = unit_named(suffix_unit(self.headings[index], short=True)[1])
-            own = ending if ending in likely else None
-        if declared and own and own != declared:
-            raise UnreadableError(
-                f"column '{self.headings[index]}' is in {own}, but the fleet file says {declared}"
-            )
-        return declared or own

@@ -1,21 +1,14 @@
 """From the times in a file to instants in UTC, through the changes of daylight-saving time."""
 
-import re
 from dataclasses import dataclass
-from datetime import UTC, tzinfo
+from datetime import tzinfo
 from functools import lru_cache
 
 import numpy as np
 import pandas as pd
-import pyarrow as pa
-import pyarrow.compute as pc
 
-from pipelines.read.cells import column_names
-from pipelines.read.cells.dates import Dates, WallTimes
-from pipelines.read.cells.rows import Rows, as_cells
-from pipelines.read.cells.table import Request, Table
+from pipelines.read.cells.dates import WallTimes
 from pipelines.read.files.errors import UnreadableError
-from schemas.fleet.sources import FileSource
 from spanlife._arrays import Flags, Ints
 from spanlife.days import DAY_US, HOUR_US
 
@@ -33,32 +26,6 @@ class Instants:
     us: Ints
     readable: Flags
     settled: Flags
-
-
-class Clock:
-    """Reads the timestamps of one file, in file order."""
-
-    def __init__(self, table: Table, source: FileSource, time: int, date: str | None) -> None:
-        self._time = time
-        bare = any(re.match(r"\d\d?:", cell) for cell in table.cells(time))
-        self._date = table.choose(date, *(column_names.DATE if bare else ()))
-        self.columns = (time,) if self._date is None else (time, self._date)
-        whole = Request(columns=self.columns)
-        self._dates = Dates(source.date_order, lambda: map(self._cells, table.rows(whole)))
-        says_utc = any(re.search(r"(?i)(\b|_)utc\W*$", h) for h in table.headings[time : time + 1])
-        self._zoning = Zoning(UTC if says_utc else source.zone)
-
-    def instants(self, rows: Rows) -> Instants:
-        cells = rows.values(self._time) if self._date is None else self._cells(rows)
-        return self._zoning.instants(self._dates.parse(cells))
-
-    def _cells(self, rows: Rows) -> pa.Array:
-        if self._date is None:
-            return rows.column(self._time)
-        days, times = as_cells(rows.column(self._date)), as_cells(rows.column(self._time))
-        # A spreadsheet gives every date a midnight. A missing time of day must not pass for one.
-        days = pc.replace_substring_regex(days, r"[ T]00:00(:00(\.0+)?)?$", "")
-        return pc.binary_join_element_wise(days, pc.if_else(pc.equal(times, ""), None, times), " ")
 
 
 class Zoning:

@@ -1,6 +1,7 @@
 """The one place where bytes become lines of text, a bounded piece at a time."""
 
 import codecs
+import re
 from abc import ABC, abstractmethod
 from collections.abc import Generator, Iterator
 from contextlib import closing
@@ -33,6 +34,8 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+# A row that starts with its whole date has lost nothing to the hole.
+_HOLE_BEFORE_A_ROW = re.compile(rb'(?m)^\0++(?="?\d{4}-\d\d-\d\d)')
 _CONTROL = bytes(set(range(32)) - set(b"\t\n\r\f\x1a"))
 
 
@@ -166,6 +169,8 @@ class RecordFile(Text):
         if not data.isascii():
             data = self._as_utf8(data)
         # PostgreSQL cannot keep a NUL, which a logger leaves when its power fails.
+        if b"\0" in data:
+            data = _HOLE_BEFORE_A_ROW.sub(b"", data)
         data = data.replace(b"\0", "\N{REPLACEMENT CHARACTER}".encode())
         return pc.split_pattern(pa.array([data], pa.string()), "\n").flatten()
 
@@ -196,5 +201,8 @@ def _wide_encoding(start: bytes) -> str | None:
 
 def _is_binary(start: bytes) -> bool:
     start = start.rstrip(b"\0") or start
+    if b"\n" in start.partition(b"\0")[0]:
+        # After a line of text, a long run of NULs is a hole in a text file.
+        start = re.sub(rb"\0{16,}", b"", start)
     control = len(start) - len(start.translate(None, _CONTROL))
     return control > 0.05 * len(start)

@@ -8,17 +8,17 @@ from itertools import islice
 from pipelines.read.cells import column_names
 from pipelines.read.cells.scan_rows import read_rows
 from pipelines.read.cells.split import split_line
-from pipelines.read.cells.table import Table
+from pipelines.read.cells.table import Header, Table
 from pipelines.read.files.errors import UnreadableError
 from pipelines.read.files.text import Text
 from schemas.headings import letters_of, stem_of
-from schemas.units import unit_named
+from schemas.units import parse as parse_unit
 
 SAMPLE_ROWS = 50
 
 _NUMBER = r"[-+−]?(\d+([.,]\d+)*[.,]?|[.,]\d+)(e[-+]?\d+)?"
 _DATE = r"\d{1,4}[-./ ] ?(\d{1,2}|[a-zä]{3,9})[-./ ] ?\d{1,4}"
-_TIME = r"\d{1,2}:\d\d(:\d\d([.,]\d+)?)?( ?[ap]m)?(z|[-+]\d\d:?\d\d)?"
+_TIME = r"\d{1,2}(:\d\d(:\d\d([.,:]\d+)?)?|\.\d\d\.\d\d(\.\d+)?)( ?[ap]m)?(z|[-+]\d\d:?\d\d)?"
 _VALUE = re.compile(rf"{_NUMBER}|{_DATE}([t ]+{_TIME})?|{_TIME}|nan", re.IGNORECASE)
 
 
@@ -39,14 +39,14 @@ def read(file: Text, wanted: Sequence[str]) -> Table:
         # A comment is a header only if it has a name for each column.
         widths = {len(cells) for number, cells in rows if number > header}
         headings = headings if len(headings) in widths and all(map(letters_of, headings)) else []
-    above = [n for n, c in rows if n < header and len(c) == len(headings) and value_share(c) > 0.5]
+    above = [n for n, cells in rows if n < header and _is_data(cells, len(headings))]
     if len(above) > 1:
         raise UnreadableError(f"line {above[0]} holds data, but the header is on line {header}")
     below = [(n, c) for n, c in rows if n > header and not file.head[n - 1].startswith("#")]
     units: list[str] = []
     if headings and below and not value_share(below[0][1]):
         candidates = [cell.strip("()[]") for cell in below[0][1]]
-        if any(map(unit_named, candidates)) or set(candidates) <= {"", "-"}:
+        if any(map(parse_unit, candidates)) or set(candidates) <= {"", "-"}:
             units, header = candidates, below.pop(0)[0]
     return Table(
         format="delimited",
@@ -55,6 +55,13 @@ def read(file: Text, wanted: Sequence[str]) -> Table:
         delimiter=delimiter,
         sample=[cells for _, cells in below[:SAMPLE_ROWS]],
         rows=partial(read_rows, file, delimiter, header + 1),
+        header=Header(file.head[:header], partial(read, wanted=[*headings, *column_names.TIME])),
+    )
+
+
+def _is_data(cells: Sequence[str], width: int) -> bool:
+    return value_share(cells) > (0.5 if len(cells) == width else 0.99) and len(cells) >= min(
+        width, 2
     )
 
 
@@ -68,19 +75,39 @@ def _named_header(file: Text, wanted: Sequence[str]) -> tuple[str, int] | None:
     names = {stem_of(name) for name in wanted if not name.isdecimal()}
     # A usual name of one letter is too common in titles and units to mark a header.
     names -= {"", *(name for name in names if len(name) == 1 and name in column_names.LETTERS)}
-    last = next(line for line in reversed(file.head) if line.strip())
+    *others, last = [line for line in file.head if line.strip()][-5:]
+    # The blanks within a name part no cells, if the rows have none.
+    in_rows = [
+        d
+        for d in file.delimiters
+        if any(len(split_line(line, d)) > 1 for line in (*others[1:], last))
+    ]
     best, found = (0, False, False), None
     any_name = re.compile("|".join(map(re.escape, sorted(names))))
     for number, line in enumerate(file.head if names else (), 1):
+        if (
+            found
+            and number == found[1] + 4
+            and _has_rows(file.head[found[1] - 1 : number], found[0])
+        ):
+            # A header further down is that of another part of the file.
+            break
         if not any_name.search(letters_of(line)):
             continue
-        for delimiter in file.delimiters:
+        for delimiter in in_rows or file.delimiters:
             cells = split_line(line.lstrip("#"), delimiter)
             shown = len(names & {stem_of(cell) for cell in cells if not _VALUE.fullmatch(cell)})
             score = (shown, len(cells) == len(split_line(last, delimiter)), not value_share(cells))
             if shown and score > best:
                 best, found = score, (delimiter, number)
     return found
+
+
+def _has_rows(lines: Sequence[str], delimiter: str) -> bool:
+    """Whether the first of these lines is a header, with rows of data right below it."""
+    header, *below = (split_line(line.lstrip("#"), delimiter) for line in lines)
+    rows = [cells for cells in below if len(cells) == len(header) and value_share(cells) > 0.5]
+    return not value_share(header) and len(rows) > 1
 
 
 def _likeliest_delimiter(file: Text) -> str:

@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from datetime import datetime
+from itertools import pairwise
 
 import numpy as np
 import pyarrow as pa
@@ -22,6 +23,8 @@ _TAG = (
     r"(?i)^\W*(\*\*\*|LabVIEW|Channels|Samples|Date|Time|Notes|X0|Delta_X|[XY]_|UUT_|Test_"
     r"|Writer_|Reader_|Separator|Decimal_|Multi_|Operator|Description|Project)"
 )
+# A row of names that starts empty.
+_NAMES = r"^[\t,;] *\"?([^\d\s,;.+\-nNiI]|[nN][^aA]|[iI][^nN])"
 _DATE = re.compile(r"(\d{4})[-/](\d\d?)[-/](\d\d?)")
 
 Tags = dict[str, list[str]]
@@ -32,12 +35,12 @@ def read(file: Text) -> Table | None:
         return None
     found = [re.match(r'\W*X_Value"? *([\t,;])', line, re.IGNORECASE) for line in file.head]
     line = next((number for number, match in enumerate(found, 1) if match), None)
-    if line is None:
-        raise UnreadableError("the LabVIEW header has no row of names that starts with X_Value")
-    delimiter = next(filter(None, found))[1]
+    delimiter = next(filter(None, found))[1] if line else _separator(file.head)
     rows = [split_line(text, delimiter) for text in file.head]
+    line = line or _line_of_names(rows)
     tags = {cells[0].lower(): cells for cells in rows[:line] if cells}
-    headings = rows[line - 1]
+    headings = [rows[line - 1][0] or "X_Value", *rows[line - 1][1:]]
+    tags["x_value"] = headings
     # Only some rows have a comment.
     numeric = len(headings) - (headings[-1].lower() == "comment")
     table = Table(
@@ -55,6 +58,19 @@ def read(file: Text) -> Table | None:
         },
     )
     return table
+
+
+def _separator(head: Sequence[str]) -> str:
+    stated = (re.match(r'\W*Separator"? *([\t,;])', line, re.IGNORECASE) for line in head)
+    return next((match[1] for match in stated if match), "\t")
+
+
+def _line_of_names(rows: Sequence[list[str]]) -> int:
+    """Without an X column, the row of names below the segment's header may start empty."""
+    for number, (above, cells) in enumerate(pairwise(rows), 2):
+        if above[:1] == ["***End_of_Header***"] and len(cells) > 1 and not cells[0]:
+            return number
+    raise UnreadableError("the LabVIEW header has no row of names that starts with X_Value")
 
 
 def _x_columns(headings: Sequence[str]) -> list[int]:
@@ -93,7 +109,7 @@ class _Segments:
 
     def rows(self, frames: Iterator[TextRows]) -> Iterator[TextRows]:
         for rows in frames:
-            is_tag = np.asarray(pc.match_substring_regex(rows.text, _TAG))
+            is_tag = np.asarray(pc.match_substring_regex(rows.text, f"{_TAG}|{_NAMES}"))
             cells = {x: rows.column(x) for x in self._axes}
             seconds = {x: np.zeros(len(rows)) for x in self._axes}
             for run in np.split(np.arange(len(rows)), np.flatnonzero(np.diff(is_tag)) + 1):
@@ -108,6 +124,7 @@ class _Segments:
                 yield replace(rows, computed=computed).take(~is_tag)
 
     def _note(self, line: int, cells: list[str]) -> None:
+        cells = [cells[0] or "X_Value", *cells[1:]]
         key = cells[0].lower()
         if key in ("x_value", "y_unit_label") and cells != self._first.get(key, cells):
             raise UnreadableError(

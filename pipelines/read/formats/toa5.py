@@ -1,18 +1,21 @@
 """Campbell Scientific TOA5: lines of station, names, units and processing, then CSV."""
 
 import re
+from collections.abc import Sequence
 from functools import partial
 
 from pipelines.read.cells.scan_rows import read_rows
 from pipelines.read.cells.split import split_line
-from pipelines.read.cells.table import Table
+from pipelines.read.cells.table import Header, Table
 from pipelines.read.files.errors import UnreadableError
 from pipelines.read.files.text import Text
+from pipelines.read.formats import delimited
 
 # What a logger stores for NAN in a two-byte float, and in an integer.
 CAMPBELL_MISSING = (-7999.0, -2147483648.0)
 
 _MARK = re.compile(r'\s*"?TOA5"? *([,;\t])', re.IGNORECASE)
+_HISTOGRAM = re.compile(r"rflow|rainflow|hst|hist|lcr|levelcrossing|fft", re.IGNORECASE)
 _STAMP = re.compile(r"\d+[-./]\d+[-./]\d+ ")
 
 
@@ -39,4 +42,17 @@ def read(file: Text) -> Table | None:
         sample=[cells for _, cells in lines[3:20] if cells],
         rows=partial(read_rows, file, delimiter, lines[2][0] + 1),
         missing_values=CAMPBELL_MISSING,
+        no_series=histograms(lines[2][1]),
+        header=Header(
+            file.head[: lines[2][0]], lambda text: read(text) or delimited.read(text, lines[0][1])
+        ),
     )
+
+
+def histograms(processing: Sequence[str]) -> dict[int, str]:
+    """Return the fields that a logger has sorted into bins, each with what it is."""
+    return {
+        field: f"a bin of a histogram or spectrum that the logger made ({cell.partition(',')[0]})"
+        for field, cell in enumerate(processing)
+        if _HISTOGRAM.match(cell)
+    }

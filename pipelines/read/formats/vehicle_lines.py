@@ -21,7 +21,7 @@ Split = Callable[[str], list[str]]
 def vehicle_table(
     file: Text, name: str, split: Split, names: Sequence[str], load_unit: str, spacing_unit: str
 ) -> Table | None:
-    """None unless most of the first lines are of this format."""
+    """None unless most of the first lines are of this format. A unit that it lacks is empty."""
     first = next((number for number, line in enumerate(file.head[:20], 1) if split(line)), None)
     if first is None:
         return None
@@ -37,6 +37,7 @@ def vehicle_table(
         for axle in range(1, MOST_AXLES + 1)
         for heading in (f"load{axle} [{load_unit}]", f"spacing{axle} [{spacing_unit}]")
     ]
+    axles = [heading.removesuffix(" []") for heading in axles]
     return Table(
         format=name,
         headings=[*names, *axles[:-1]],

@@ -1,50 +1,103 @@
-"""One channel of a file as it stands, with no source, unit or time."""
+"""One channel of a file in its own unit, read as a run reads it but with no source."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from itertools import chain
+from typing import Any
 
 import numpy as np
 
-from pipelines.read.cells import column_names
-from pipelines.read.cells.numbers import Numbers
-from pipelines.read.cells.table import Request
+from pipelines.read.cells.questions import QuestionError
+from pipelines.read.cells.table import Table
 from pipelines.read.files.errors import UnreadableError
 from pipelines.read.files.text import RecordFile
-from pipelines.read.formats.registry import open_table
-from pipelines.read.mapping.framing import is_cut_short
-from pipelines.read.mapping.strain import status_ok
-from spanlife._arrays import Floats
+from pipelines.read.mapping import strain
+from schemas.fleet.sources import StrainSource
+from schemas.frames import StrainFrame
+from spanlife._arrays import Floats, Ints
+
+_START = "2001-01-01 00:00:00"
+# Only which rows have a time matters, and not what it is. So the first of these that reads the file
+# will do. With the last, every row has one.
+_CLOCKS: tuple[dict[str, Any], ...] = (
+    {},
+    {"date_order": "day_first"},
+    {"date_order": "month_first"},
+    {"time": {"start": _START}},
+    {"date_order": "day_first", "time": {"start": _START, "rate_hz": 1}},
+)
 
 
 @dataclass(frozen=True, eq=False)
 class Piece:
-    """A missing value is NaN. `flagged` values are those that the logger marks as faulty."""
+    """A missing value is NaN. `flagged` values are those that the logger marks as faulty.
+
+    `left_out` are the lines that are no whole row with a time, and that a run quarantines.
+    """
 
     values: Floats
     flagged: int
     unfinished_line: int | None
+    left_out: Ints
 
 
-def read_channel(file: RecordFile, channel: str, decimal: str | None = None) -> Iterator[Piece]:
-    """Its values in file order, less a last row that is still being written."""
-    table = open_table(file, [channel, *column_names.TIME])
-    index, numbers = table.require(channel), Numbers(table, decimal)
-    columns = (index, table.status.column) if table.status else (index,)
-    for rows in table.rows(Request(columns=columns)):
-        parsed = numbers.parse(rows.values(index))
-        short = not parsed.readable[-1] or not rows.fit(table.usual_width, table.width)[-1]
-        cut = is_cut_short(table, rows) or (rows.open_end and short)
-        kept = slice(len(rows) - cut)
-        if table.headings and not (fits := rows.fit(0, table.width)[kept]).all():
-            line = rows.lines[np.argmin(fits)]
-            raise UnreadableError(f"line {line} has more cells than the header")
-        if not parsed.readable[kept].all():
-            row = int(np.argmin(parsed.readable))
-            cell = rows.column(index)[row]
-            raise UnreadableError(f"line {rows.lines[row]}: '{cell}' is not a number")
-        present = np.isfinite(parsed.values) & ~np.isin(parsed.values, table.missing_values)
-        yield Piece(
-            np.where(present, parsed.values, np.nan)[kept],
-            int((~status_ok(rows, table.status))[kept].sum()),
-            int(rows.lines[-1]) if cut else None,
+def read_channel(
+    file: RecordFile, channel: str, decimal: str | None = None, **settings: Any
+) -> Iterator[Piece]:
+    """Yield its values in file order, less a last row that is still being written.
+
+    The `settings` are further keys of a source.
+    """
+    given: dict[str, Any] = {
+        "id": "count",
+        "kind": "strain",
+        "files": "*",
+        "timezone": "UTC",
+        "decimal": decimal,
+    }
+    given |= {"missing_values": (), **settings}
+    sources = [StrainSource.model_validate(given | clock) for clock in _CLOCKS]
+    table = strain.open_file(file, sources[0], [channel])
+    for frame in _frames(table, sources, file.content.name, channel):
+        yield _piece(frame)
+
+
+def _frames(
+    table: Table, sources: list[StrainSource], file_name: str, channel: str
+) -> Iterator[StrainFrame]:
+    for source in sources[:-1]:
+        frames = strain.frames(table, source, file_name, [channel], [channel])
+        try:
+            first = next(frames, None)
+        except UnreadableError as error:
+            if isinstance(error, QuestionError) and error.setting in ("channels", "sensor_columns"):
+                raise
+            continue
+        if first is None or 2 * np.count_nonzero(first.time_readable) >= len(first):
+            return chain([first] if first else [], frames)
+    return strain.frames(table, sources[-1], file_name, [channel], [channel])
+
+
+def _piece(frame: StrainFrame) -> Piece:
+    [channel] = frame.channels
+    is_row = frame.whole & frame.time_readable
+    is_cut = frame.cut_short or (frame.open_end and not (is_row[-1] and channel.readable[-1]))
+    finished = np.arange(len(frame)) < len(frame) - is_cut
+    if (unreadable := is_row & finished & ~channel.readable).any():
+        rows = np.flatnonzero(unreadable)[:1]
+        raise UnreadableError(
+            f"line {frame.lines[rows[0]]}: the value of '{channel.name}' in "
+            f"'{frame.raw(rows)[0][:80]}' is not a number"
         )
+    if 2 * np.count_nonzero(~frame.whole & finished) > len(frame) > 1:
+        line = frame.lines[~frame.whole][0]
+        raise UnreadableError(f"line {line}, like most, has more or fewer cells than the header")
+    # Where channels have different rates, the slower ones end early.
+    is_empty = np.isnan(channel.values) & channel.readable & frame.whole
+    kept = is_row & finished
+    return Piece(
+        np.where(np.isfinite(channel.values), channel.values, np.nan)[kept],
+        int((~frame.status_ok)[kept].sum()),
+        int(frame.lines[-1]) if is_cut else None,
+        frame.lines[finished & ~is_row & ~is_empty],
+    )

@@ -6,13 +6,13 @@ from pathlib import Path
 
 import numpy as np
 
+from pipelines.read.cells.labels import labels
 from pipelines.read.cells.numbers import Numbers
 from pipelines.read.cells.rows import Rows
 from pipelines.read.cells.table import Request, Table
 from pipelines.read.files.errors import UnreadableError
 from pipelines.read.files.text import RecordFile
 from pipelines.read.formats.registry import open_table
-from pipelines.read.mapping.labels import labels
 from schemas import quantities
 from schemas.fleet.slips.key_units import converted
 from schemas.headings import stem_of

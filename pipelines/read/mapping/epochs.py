@@ -1,5 +1,6 @@
 """The moments that programs count time from."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import UTC, datetime
 
@@ -36,4 +37,20 @@ def evident(value: float, unit: str | None) -> tuple[str, str] | None:
         seconds = value * TIME_S[tick] + EPOCHS[name].days * DAY_S
         if unit in (None, tick) and _UNMISTAKABLE_FROM_S < seconds < latest:
             return name, tick
+    return None
+
+
+def of_days(values: Sequence[float], unit: str | None) -> str | None:
+    """Return the epoch from which these numbers are days since 1990, if there is one.
+
+    With no unit, a spreadsheet's days could be seconds of the day, which have fewer digits.
+    """
+    latest = datetime.now(UTC).timestamp() / DAY_S + 366
+    for name in ("matlab", "excel") if unit in (None, "d") else ():
+        middle = sorted(values)[len(values) // 2] + EPOCHS[name].days
+        like_seconds = all(round(value, 4) == value for value in values)
+        if EPOCHS["campbell"].days < middle < latest and (
+            unit or name == "matlab" or not like_seconds
+        ):
+            return name
     return None

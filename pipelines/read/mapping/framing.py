@@ -1,5 +1,6 @@
 """The part of a frame that is the same for every kind of record."""
 
+from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
@@ -8,7 +9,8 @@ from pipelines.read.cells.rows import CellRows, Rows
 from pipelines.read.cells.split import looks_cut
 from pipelines.read.cells.table import Table
 from pipelines.read.cells.timezones import Instants
-from schemas.frames import ClockFaults
+from schemas.fleet.sources import FileSource
+from schemas.frames import ClockFaults, ColumnUse
 from spanlife._arrays import Flags
 
 
@@ -30,3 +32,23 @@ def frame_fields(
 
 def is_cut_short(table: Table, rows: Rows) -> bool:
     return rows.open_end and isinstance(rows, CellRows) and looks_cut(rows, table.delimiter)
+
+
+def ignored_columns(table: Table, source: FileSource) -> set[int | None]:
+    """Return those of the source's `ignore_columns` that this file has."""
+    return {table.locate(name) for name in source.ignore_columns} - {None}
+
+
+def column_use(table: Table, used: Iterable[int | None]) -> ColumnUse:
+    """Return the names, or else the positions, of the `used` columns and of all others."""
+    read, widest = set(used), max(map(len, table.sample), default=0)
+    # A format of vehicles has headings for far more axles than its rows.
+    width = (
+        min(table.width, widest)
+        if table.kind == "wim"
+        else max(table.width, widest * (not table.headings))
+    )
+    return ColumnUse(
+        tuple(table.name_of(column) for column in range(width) if column in read),
+        (*(table.name_of(c) for c in range(width) if c not in read), *table.passed_over),
+    )

@@ -1,14 +1,13 @@
 """An optional column of numbers with a unit, such as a speed."""
 
-from collections.abc import Mapping
-
 import numpy as np
 
 from pipelines.read.cells.numbers import Numbers
 from pipelines.read.cells.rows import Rows
+from pipelines.read.cells.stated_units import Quantity, column_unit, no_unit
 from pipelines.read.cells.table import Table
-from pipelines.read.files.errors import UnreadableError
 from schemas.fleet.sources import FileSource
+from schemas.units import Unit
 from spanlife._arrays import Floats
 
 
@@ -20,21 +19,25 @@ class Measure:
         table: Table,
         source: FileSource,
         column: int | None,
-        factors: Mapping[str, float],
+        quantity: Quantity,
         declared: str | None,
-        otherwise: str | None = None,
+        otherwise: Unit | None = None,
+        totals: bool = False,
     ) -> None:
-        self._column, self._numbers = column, Numbers(table, source.decimal)
-        unit = None if column is None else table.unit(column, declared, factors) or otherwise
-        self._factor = factors.get(unit or "", np.nan)
+        self._numbers, self._quantity = Numbers(table, source.decimal, totals), quantity
+        self._is_there, unit = column is not None, None
+        if column is not None:
+            unit = column_unit(table, column, quantity, declared, source.unit_names) or otherwise
+        self.column = column if unit else None
+        self._factor = quantity.factor(unit) if unit else np.nan
 
-    def require_unit(self, what: str, setting: str) -> None:
-        if self._column is not None and np.isnan(self._factor):
-            raise UnreadableError(f"the {what} have no unit; set the source's {setting}", setting)
+    def require_unit(self, subject: str) -> None:
+        if self._is_there and self.column is None:
+            raise no_unit(subject, self._quantity)
 
     def of(self, rows: Rows, unreadable: float = np.nan) -> Floats:
-        if self._column is None or np.isnan(self._factor):
+        if self.column is None:
             return np.full(len(rows), np.nan)
-        parsed = self._numbers.parse(rows.values(self._column))
+        parsed = self._numbers.parse(rows.values(self.column))
         with np.errstate(over="ignore"):
             return np.where(parsed.readable, parsed.values * self._factor, unreadable)

@@ -1,7 +1,7 @@
 """When each sample was taken: by what the source says, and else by what its file does."""
 
 import re
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from typing import Protocol
 
 import numpy as np
@@ -9,18 +9,22 @@ import pyarrow as pa
 
 from pipelines.read.cells import column_names
 from pipelines.read.cells.dates import Dates, WallTimes, in_range
+from pipelines.read.cells.file_names import likely_pattern, start_in
 from pipelines.read.cells.numbers import Numbers
+from pipelines.read.cells.questions import QuestionError, Setting, ask
 from pipelines.read.cells.rows import Rows
+from pipelines.read.cells.stated_units import Quantity, column_unit
 from pipelines.read.cells.table import Table, Timebase
-from pipelines.read.cells.timezones import Clock, Instants, Zoning
+from pipelines.read.cells.timezones import Instants, Zoning
 from pipelines.read.files.errors import UnreadableError
-from pipelines.read.mapping import epochs
-from pipelines.read.mapping.file_names import likely_pattern, start_in
+from pipelines.read.mapping import epochs, gauge_columns
+from pipelines.read.reshape.times import Clock, TimeLayout, refuse_bare_numbers, time_layout
 from schemas.fleet.sources import FileSource, StrainSource
-from schemas.units import TIME_S
+from schemas.units import TIME_S, Unit
 from spanlife._arrays import Floats
 from spanlife.days import DAY_US
 
+_TIME = Quantity("time", TIME_S, "time.unit")
 # Not 20240314150900, which is a date and a time.
 _NUMBER = re.compile(r"(?!(19|20)\d{12}$)[-+]?(\d+[.,]?\d*|[.,]\d+)(e[-+]?\d+)?", re.IGNORECASE)
 
@@ -33,8 +37,24 @@ class SampleClock(Protocol):
     def instants(self, rows: Rows) -> Instants: ...
 
 
-def timebase_of(table: Table, source: StrainSource, name: str, channel: int) -> Timebase:
-    """For one channel of the file with this name."""
+@dataclass(frozen=True)
+class Timing:
+    """How one channel is timed: by dates and times in a `layout`, or else by a `base`."""
+
+    base: Timebase
+    layout: TimeLayout | None = None
+
+    @property
+    def columns(self) -> tuple[int, ...]:
+        return self.layout.columns if self.layout else _given(self.base.column)
+
+
+def _given(column: int | None) -> tuple[int, ...]:
+    return () if column is None else (column,)
+
+
+def timing_of(table: Table, source: StrainSource, name: str, channel: int) -> Timing:
+    """Return the timing of one channel of the file with this name."""
     time, base = source.time, table.timebases.get(channel, Timebase())
     if time.start:
         base = replace(base, start=time.start.isoformat())
@@ -44,69 +64,108 @@ def timebase_of(table: Table, source: StrainSource, name: str, channel: int) -> 
             raise UnreadableError(f"its name has no time of the form {time.start_in_name}")
         base = replace(base, start=start.isoformat())
     if time.rate_hz:
-        return Timebase(base.start, 1 / time.rate_hz)
-    if time.column:
-        return Timebase(base.start, column=table.require(time.column))
-    if base.column is None and base.step_s is None:
-        return Timebase(
-            base.start, column=table.find_usual(*column_names.TIME, *column_names.DATE) or 0
+        return Timing(Timebase(base.start, 1 / time.rate_hz))
+    if not time.column and base.column is None and base.step_s is not None:
+        return Timing(base)
+    column = table.require(time.column) if time.column else base.column
+    if column is None:
+        column = gauge_columns.own_clock(table, channel)
+    counts_on = bool(time.start or time.start_in_name or time.epoch)
+    if column is None:
+        column = table.find_usual(*column_names.TIME)
+        layout = (
+            None if counts_on else time_layout(table, source, name, time, None, time.date_column)
         )
-    return base
+        if layout and not _holds_numbers(table, layout.time) and _is_calendar(table, layout):
+            return Timing(Timebase(), layout)
+    if column is None:
+        column = table.find_usual(*column_names.DATE)
+    if column is None:
+        column = gauge_columns.clock_column(table, channel)
+    if column is None or column == channel:
+        cause = "there is no time column; under time, name its column, or give a start and rate_hz"
+        raise ask(cause, "time.rate_hz", 1.0, "samples per second")
+    if counts_on or _holds_numbers(table, column) or (base.start and not table.cells(column)):
+        return Timing(Timebase(base.start, column=column))
+    by_position = f"column {column + 1}"
+    layout = time_layout(table, source, name, time, by_position, time.date_column)
+    return Timing(Timebase(), layout or TimeLayout(column))
 
 
-def clock_for(table: Table, source: StrainSource, name: str, base: Timebase) -> SampleClock:
-    time, column = source.time, base.column
+def _is_calendar(table: Table, layout: TimeLayout) -> bool:
+    """A date column that stands alone may as well hold a count of days."""
+    return layout.columns != (layout.date,) or not _holds_numbers(table, layout.date)
+
+
+def clock_for(table: Table, source: StrainSource, name: str, timing: Timing) -> SampleClock:
+    time, base, column = source.time, timing.base, timing.base.column
+    if timing.layout:
+        return Clock(table, source, timing.layout)
     if column is None:
         return _Counter(_start_us(source, name, base, "rows"), base.step_s or 0.0)
-    cells, numbers = table.cells(column), _numbers(table, column)
-    has_start = bool(time.start or time.start_in_name)
-    if not (has_start or time.epoch or 2 * len(numbers) > len(cells) or (base.start and not cells)):
-        return Clock(table, source, column, time.date_column)
     epoch: str | None = time.epoch
-    unit = table.unit(column, time.unit, TIME_S)
+    unit = column_unit(table, column, _TIME, time.unit, source.unit_names)
+    numbers, has_start = _numbers(table, column), bool(time.start or time.start_in_name)
     if not epoch and not has_start and numbers:
-        epoch, unit = epochs.evident(float(np.median(numbers)), unit) or (None, unit)
-    stated = table.stated_unit(column)
-    if unit not in TIME_S and stated.strip("-"):
-        raise UnreadableError(
-            f"the time column is in '{stated}'; set the unit under time to {', '.join(TIME_S)}",
-            "time.unit",
-        )
+        if evident := epochs.evident(float(np.median(numbers)), unit and str(unit)):
+            epoch, unit = evident[0], Unit(evident[1])
+        elif not base.start and (likely := epochs.of_days(numbers, unit and str(unit))):
+            raise QuestionError(
+                f"column '{table.name_of(column)}' seems to count days as {likely} does; "
+                f"under time, give epoch: {likely}, or a start if it holds seconds",
+                Setting(("time", "epoch"), likely, "the times look like a count of days"),
+            )
     if epoch:
-        since = epochs.EPOCHS[epoch]
-        zoning = None if since.in_utc else Zoning(source.zone)
-        origin = (since.days * DAY_US, TIME_S[unit or since.unit], since.grain_us, zoning)
-    else:
-        origin = (
-            _start_us(source, name, base, "time column's numbers"),
-            TIME_S[unit or "s"],
-            1,
-            None,
-        )
-    return _Ticks(column, Numbers(table, source.decimal), *origin)
+        return _since_epoch(table, source, column, epoch, unit)
+    start_us = _start_us(source, name, base, "time column's numbers")
+    tick_s = _TIME.factor(unit) if unit else 1.0
+    return _Ticks(column, Numbers(table, source.decimal), start_us, tick_s, 1, None)
 
 
-def timestamps(table: Table, source: FileSource, column: int, date: str | None) -> SampleClock:
+def timestamps(table: Table, source: FileSource, layout: TimeLayout) -> SampleClock:
     """For records that each have their own time: a date and time, or a count from a plain epoch."""
-    numbers = _numbers(table, column)
-    found = numbers and epochs.evident(float(np.median(numbers)), table.unit(column, None, TIME_S))
-    if not found or 2 * len(numbers) <= len(table.cells(column)):
-        return Clock(table, source, column, date)
-    origin_us = epochs.EPOCHS[found[0]].days * DAY_US
-    return _Ticks(column, Numbers(table, source.decimal), origin_us, TIME_S[found[1]], 1, None)
+    column = layout.columns[0] if len(layout.columns) == 1 and not layout.date_in_name else None
+    if column is not None and _holds_numbers(table, column):
+        numbers = _numbers(table, column)
+        unit = column_unit(table, column, _TIME, None, source.unit_names)
+        if evident := epochs.evident(float(np.median(numbers)), unit and str(unit)):
+            return _since_epoch(table, source, column, evident[0], Unit(evident[1]))
+        # Such records have no start, so that their numbers cannot be seconds since one.
+        if epoch := epochs.of_days(numbers, "d" if unit is None else str(unit)):
+            return _since_epoch(table, source, column, epoch, None)
+    if layout.has_date_apart:
+        refuse_bare_numbers(table, layout)
+    return Clock(table, source, layout)
+
+
+def _since_epoch(
+    table: Table, source: FileSource, column: int, name: str, unit: Unit | None
+) -> SampleClock:
+    epoch = epochs.EPOCHS[name]
+    tick_s = _TIME.factor(unit or Unit(epoch.unit))
+    zoning = None if epoch.in_utc else Zoning(source.zone)
+    numbers = Numbers(table, source.decimal)
+    return _Ticks(column, numbers, epoch.days * DAY_US, tick_s, epoch.grain_us, zoning)
 
 
 def _numbers(table: Table, column: int) -> list[float]:
     return [float(c.replace(",", ".")) for c in table.cells(column) if _NUMBER.fullmatch(c)]
 
 
+def _holds_numbers(table: Table, column: int | None) -> bool:
+    return column is not None and 2 * len(_numbers(table, column)) > len(table.cells(column))
+
+
 def _start_us(source: StrainSource, name: str, base: Timebase, what: str) -> int:
     if base.start is None:
         pattern = likely_pattern(name)
-        raise UnreadableError(
-            f"nothing says when its {what} start; under time, give a start, an epoch or "
-            + (f"start_in_name: '{pattern}'" if pattern else "start_in_name"),
-            "time.start",
+        cause = f"nothing says when its {what} start; under time, give a start, an epoch or "
+        if pattern is None:
+            hint = "when the record starts; or give an epoch"
+            raise ask(cause + "start_in_name", "time.start", "2001-01-01 00:00:00", hint)
+        raise QuestionError(
+            f"{cause}start_in_name: '{pattern}'",
+            Setting(("time", "start_in_name"), pattern, "if the name is the start of the record"),
         )
     wall = Dates(source.date_order).parse(pa.array([base.start]))
     start = Zoning(source.zone).instants(wall)

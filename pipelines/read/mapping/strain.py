@@ -1,27 +1,21 @@
 """Strain samples from a table."""
 
-import re
 from collections.abc import Iterator, Sequence
-
-import numpy as np
-import pyarrow.compute as pc
+from dataclasses import replace
 
 from pipelines.read.cells import column_names
-from pipelines.read.cells.numbers import Numbers
-from pipelines.read.cells.rows import Rows
-from pipelines.read.cells.table import Request, Status, Table
+from pipelines.read.cells.table import Request, Table
 from pipelines.read.files.errors import UnreadableError
 from pipelines.read.files.text import RecordFile
 from pipelines.read.formats.registry import open_table
-from pipelines.read.mapping.clock_faults import ClockCheck
-from pipelines.read.mapping.framing import frame_fields
-from pipelines.read.mapping.labels import labels
-from pipelines.read.mapping.sample_times import clock_for, timebase_of
-from schemas import units
+from pipelines.read.mapping.framing import column_use
+from pipelines.read.mapping.sample_columns import SampleColumns
+from pipelines.read.mapping.sample_series import Series, Wanted
+from pipelines.read.reshape.parts import parts
+from pipelines.read.reshape.sensors import ChannelFinder, Sensor, by_sensor
 from schemas.fleet.sources import StrainSource
-from schemas.fleet.values import label
-from schemas.frames import Channel, StrainFrame
-from spanlife._arrays import Flags
+from schemas.frames import ColumnUse, StrainFrame
+from schemas.suggestions import suggest
 
 
 def read(
@@ -38,7 +32,7 @@ def read(
 
 def open_file(file: RecordFile, source: StrainSource, channels: Sequence[str]) -> Table:
     time = [source.time.column] if source.time.column else column_names.TIME
-    return open_table(file, [*channels, *time]).holding("strain")
+    return open_table(file, [*channels, *source.sensor_columns, *time]).holding("strain")
 
 
 def frames(
@@ -46,86 +40,87 @@ def frames(
     source: StrainSource,
     file_name: str,
     channels: Sequence[str],
-    temperatures: Sequence[str] = (),
+    unscaled: Sequence[str] = (),
     after_line: int = 0,
 ) -> Iterator[StrainFrame]:
-    """The wanted channels that this file has. A logger may spread its channels over files."""
-    columns = {name: index for name in channels if (index := table.locate(name)) is not None}
-    if not columns:
+    """Yield the wanted channels that this file has. A logger may spread its channels over files.
+
+    The `unscaled` ones, such as temperatures, keep the file's own unit.
+    """
+    wanted = Wanted(source, file_name, channels, unscaled)
+    read_parts: list[_Part] = []
+    waiting: StrainFrame | None = None
+    for part in parts(table):
+        read_parts.append(_Part(part, wanted))
+        for frame in read_parts[-1].frames(after_line, must_be_read=table.header is not None):
+            if waiting:
+                yield waiting
+            waiting = frame
+    if not any(part.has_channels for part in read_parts):
+        offered = [name for part in read_parts for name in part.sensor_channels]
+        if offered:
+            raise UnreadableError(
+                f"there is no sensor '{channels[0]}'; {suggest(channels[0], offered)}"
+            )
         raise table.no_such_column(channels[0])
-    scales = {
-        name: (units.DEGREES, 1.0) if name in temperatures else _unit(table, source, name, index)
-        for name, index in columns.items()
-    }
-    numbers = {name: Numbers(table, source.decimal) for name in columns}
-    bases = {name: timebase_of(table, source, file_name, i) for name, i in columns.items()}
-    if any(base.column in columns.values() for base in bases.values()):
-        raise UnreadableError(
-            "there is no time column; under time, name its column, or give a start and rate_hz"
-        )
-    clocks = {
-        base: (clock_for(table, source, file_name, base), ClockCheck(source))
-        for base in sorted(
-            set(bases.values()), key=lambda b: (b.step_s or 0, b.column, b.start or "")
-        )
-    }
-    status, missing = _status(table, source), (*source.missing_values, *table.missing_values)
-    needed = [*columns.values(), *(c for clock, _ in clocks.values() for c in clock.columns)]
-    may_thin = all(clock.columns for clock, _ in clocks.values())
-    request = Request(after_line * may_thin, (*needed, *([status.column] if status else [])))
-    for rows in table.rows(request):
-        times = {b: check.corrected(clock.instants(rows)) for b, (clock, check) in clocks.items()}
-        # The rules about time apply to the fullest of the clocks, and the fastest of equals.
-        main = max(times, key=lambda base: np.count_nonzero(times[base][0].readable))
-        found = []
-        for name, index in columns.items():
-            parsed, (unit, factor) = numbers[name].parse(rows.values(index)), scales[name]
-            lacking, own_us = np.isin(parsed.values, missing), None
-            if bases[name] != main:
-                own, faults = times[bases[name]]
-                lacking, own_us = lacking | ~own.readable | ~own.settled | (faults > 0), own.us
-            values = np.where(lacking, np.nan, parsed.values) if lacking.any() else parsed.values
-            with np.errstate(over="ignore", invalid="ignore"):
-                values = values if factor == 1 else values * factor
-            found.append(Channel(name, unit, values, parsed.readable, own_us))
-        # In a file of several rates, the rows end where their slower channels do.
-        fewest = (
-            1 if len(set(table.timebases.values())) > 1 else min(table.width, table.usual_width)
-        )
-        yield StrainFrame(
-            **frame_fields(table, rows, rows.fit(fewest, table.width), *times[main]),
-            channels=tuple(found),
-            status_ok=status_ok(rows, status),
-        )
+    if waiting:
+        # Only at the end is it known which sensors and parts the file has.
+        use = waiting.columns
+        for read_part in read_parts:
+            use = use.joined(read_part.use)
+        yield replace(waiting, columns=use)
 
 
-def _unit(table: Table, source: StrainSource, name: str, index: int) -> tuple[str, float]:
-    unit = table.unit(index, source.unit)
-    if unit is None or unit not in units.GAUGE:
-        stated = table.stated_unit(index)
-        found = f"is in '{stated}', which is no unit of strain" if stated else "has no unit"
-        raise UnreadableError(
-            f"channel '{name}' {found}; set the source's unit to {', '.join(units.GAUGE)}"
+class _Part:
+    """The rows under one header."""
+
+    def __init__(self, table: Table, wanted: Wanted) -> None:
+        self._table, self._wanted = table, wanted
+        self._columns = SampleColumns(table, wanted.source, wanted.file_name, wanted.channels)
+        self._finder = ChannelFinder(
+            table, wanted.channels, self._columns.sensors, self._columns.gauges
         )
-    stored, factor = "MPa" if unit in units.STRESS_MPA else "microstrain", units.GAUGE[unit]
-    if unit != "mV/V":
-        return stored, factor
-    if source.gauge_factor is None:
-        raise UnreadableError(
-            f"channel '{name}' is in mV/V, which is no unit of strain without a gauge_factor"
-        )
-    return stored, factor / (source.gauge_factor * source.bridge_factor)
+        self._series: dict[Sensor, Series | None] = {}
+        self._unused_sensors: list[str] = []
+        if not self._columns.sensors:
+            self._series_of(())
 
+    @property
+    def has_channels(self) -> bool:
+        return any(self._series.values()) or (bool(self._columns.sensors) and not self._series)
 
-def _status(table: Table, source: StrainSource) -> Status | None:
-    if source.status is None:
-        return table.status
-    sound = "|".join(re.escape(label(value)) for value in source.status.ok)
-    return Status(table.require(source.status.column), sound)
+    @property
+    def sensor_channels(self) -> list[str]:
+        return self._finder.offered if len(self._series) > 1 else []
 
+    @property
+    def use(self) -> ColumnUse:
+        used = {c for series in self._series.values() if series for c in series.columns}
+        use = column_use(self._table, (*used, *self._columns.sensors) if used else ())
+        return replace(use, unused=(*use.unused, *self._unused_sensors))
 
-def status_ok(rows: Rows, status: Status | None) -> Flags:
-    if status is None:
-        return np.ones(len(rows), bool)
-    cells = labels(rows, status.column)
-    return np.asarray(pc.match_substring_regex(cells, f"^(?:{status.sound})$"))
+    def _series_of(self, sensor: Sensor) -> Series | None:
+        if sensor not in self._series:
+            found = self._finder.channels_of(sensor) if all(sensor) else {}
+            self._series[sensor] = (
+                Series(self._table, self._wanted, self._columns, sensor, found) if found else None
+            )
+            if sensor and not found:
+                self._unused_sensors.append(f"the rows of '{'/'.join(sensor)}'")
+        return self._series[sensor]
+
+    def frames(self, after_line: int, must_be_read: bool) -> Iterator[StrainFrame]:
+        """A part with no wanted channel `must_be_read` if another may follow it."""
+        request = Request()
+        if whole := self._series.get(()):
+            request = Request(after_line * whole.may_thin, whole.requested)
+        elif not self._columns.sensors and not must_be_read:
+            return
+        for rows in self._table.rows(request):
+            for sensor, of_sensor in by_sensor(rows, self._columns.sensors):
+                # The name in a row that is still being written may be only a part of one.
+                is_unfinished = (
+                    of_sensor.open_end and len(of_sensor) == 1 and sensor not in self._series
+                )
+                if not (is_unfinished and self._series) and (series := self._series_of(sensor)):
+                    yield series.frame(of_sensor)

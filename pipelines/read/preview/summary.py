@@ -1,31 +1,38 @@
 """Reads a file through, as a run would, to say what it holds."""
 
+import math
 from collections.abc import Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
 import pyarrow as pa
-from pydantic import TypeAdapter
+from pydantic import TypeAdapter, ValidationError
 
 from pipelines.read.cells import column_names
-from pipelines.read.cells.table import Request, Table
+from pipelines.read.cells.questions import Setting
+from pipelines.read.cells.table import Table
 from pipelines.read.files.errors import UnreadableError
 from pipelines.read.files.text import RecordFile
 from pipelines.read.formats.registry import open_table
-from pipelines.read.mapping import train_counts, wim
-from pipelines.read.mapping.clock_faults import ClockCheck
-from pipelines.read.mapping.sample_times import clock_for, timebase_of
+from pipelines.read.mapping import strain, train_counts, wim
+from pipelines.read.mapping.framing import column_use
 from pipelines.read.preview import proposal
-from pipelines.read.preview.proposal import Setting
+from pipelines.read.preview.gauges import Offered, channels_in, likely_gauges
+from pipelines.read.preview.kinds import Kind, kind_of
+from pipelines.read.reshape.train_columns import category_of
+from schemas import units
 from schemas.fleet.sources import Source, StrainSource
-from spanlife._arrays import Flags, Ints
+from schemas.fleet.sources.counts import mean_tonnes
+from schemas.frames import ColumnUse, Frame
+from spanlife._arrays import Ints
 from spanlife.days import DAY_US, SECOND_US
 from spanlife.trains import standard_trains
 
 _WANTED = (
     *column_names.TIME,
     *column_names.DATE,
+    *column_names.YEAR,
     *column_names.LANE,
     *column_names.SPEED,
     *column_names.TRAIN,
@@ -44,8 +51,12 @@ class Extent:
     last_us: int | None = None
     steps_s: list[float] = field(default_factory=list)
     names: dict[str, set[str]] = field(default_factory=dict)
+    columns: ColumnUse = field(default_factory=ColumnUse)
+    channels: list[Offered] = field(default_factory=list)
+    gauges: list[str] = field(default_factory=list)
 
-    def add(self, times_us: Ints, timed: Flags, ends_us: Ints | None = None) -> None:
+    def add(self, frame: Frame, times_us: Ints, ends_us: Ints | None = None) -> None:
+        timed, self.columns = frame.timed, self.columns.joined(frame.columns)
         self.records, self.untimed = self.records + len(timed), self.untimed + int((~timed).sum())
         if timed.any():
             first, last = (
@@ -68,13 +79,17 @@ class Extent:
 
 @dataclass(frozen=True, eq=False)
 class Survey:
-    """`problem` says why the rows could not be read, even with a value for each open setting."""
+    """`problem` says why the rows could not be read, even with a value for each open setting.
+
+    `doubt` says that the kind is only the likeliest. With no `kind`, no source reads the file.
+    """
 
     table: Table
-    kind: str
+    kind: str | None
     extent: Extent
     settings: list[Setting]
     problem: str | None
+    doubt: str = ""
 
     @property
     def rate_hz(self) -> float | None:
@@ -85,67 +100,101 @@ class Survey:
         return any(s.key[-1] == key and (s.open or key == "timezone") for s in self.settings)
 
 
-def survey(file: RecordFile) -> Survey:
+def survey(file: RecordFile, kind: str | None = None) -> Survey:
+    """Return what a source of this kind, or of the kind that the file shows, would read of it."""
     table = open_table(file, _WANTED)
-    kind = proposal.kind_of(table)
+    shown = Kind(table.holding(kind).kind or kind) if kind else kind_of(table)
+    if shown.source is None:
+        return Survey(table, None, Extent(columns=column_use(table, ())), [], shown.reason)
     settings = [Setting(("sheet",), file.sheet)] if file.sheet else []
-    if kind != "train_counts":
-        settings += proposal.of_vehicles(table) if kind == "wim" else proposal.of_gauges(table)
+    settings += proposal.of_vehicles(table) if shown.source == "wim" else ()
     while True:
         extent = Extent()
         try:
-            _read(table, _source(kind, settings), file.content.name, extent)
+            _read(table, _source(shown.source, settings), file.content.name, extent)
         except UnreadableError as error:
-            asked = proposal.for_refusal(error.setting, file.content.name)
-            if asked is None or asked in settings:
-                return Survey(table, kind, Extent(), settings, str(error))
-            settings.append(asked)
+            asked = proposal.for_refusal(error)
+            is_new = asked is not None and all(s.key != asked.key for s in settings)
+            settings += [asked] if asked and is_new else []
+            if not (asked and is_new and asked.value is not None):
+                extent = Extent(channels=extent.channels, columns=column_use(table, ()))
+                return Survey(table, shown.source, extent, settings, str(error), shown.reason)
         else:
+            if extent.untimed and _tries_other_date_order(settings):
+                continue
             untimed = extent.records and extent.untimed == extent.records
             problem = "no row has a sound date and time" if untimed else None
-            return Survey(table, kind, extent, [*settings, *_categories(extent)], problem)
+            settings += _of_names(extent, settings)
+            return Survey(table, shown.source, extent, settings, problem, shown.reason)
+
+
+def _tries_other_date_order(settings: list[Setting]) -> bool:
+    for index, setting in enumerate(settings):
+        if setting.key == ("date_order",) and setting.value == "day_first":
+            settings[index] = replace(setting, value="month_first")
+            return True
+    return False
 
 
 def _source(kind: str, settings: list[Setting]) -> Source:
-    given: dict[str, Any] = {"id": "survey", "kind": kind, "files": "*"}
+    given: dict[str, Any] = {"id": "preview", "kind": kind, "files": "*"}
     for setting in settings:
-        if setting.value is not None and setting.key != ("channels",):
+        if setting.value is not None:
             *sections, key = setting.key
-            value = str(setting.value) if isinstance(setting.value, int) else setting.value
+            is_position = isinstance(setting.value, int) and sections
+            value = str(setting.value) if is_position else setting.value
             (given.setdefault(sections[0], {}) if sections else given)[key] = value
-    return TypeAdapter(Source).validate_python(given)
+    try:
+        return TypeAdapter(Source).validate_python(given)
+    except ValidationError as error:
+        raise UnreadableError(
+            f"no source can name its columns: {error.errors()[0]['msg']}"
+        ) from None
 
 
 def _read(table: Table, source: Source, name: str, extent: Extent) -> None:
     if source.kind == "strain":
-        _read_times(table, source, name, extent)
+        _read_samples(table, source, name, extent)
     elif source.kind == "wim":
-        for frame in wim.frames(table, source):
-            extent.add(frame.times_us, frame.timed)
+        for frame in wim.frames(table, source, name):
+            extent.add(frame, frame.times_us)
             extent.name(directions=frame.directions, lanes=frame.lanes)
     else:
-        for rows in train_counts.frames(table, source, standard_trains()):
+        weights_t = {kind: mean_tonnes([(train, 1.0)]) for kind, train in standard_trains().items()}
+        weights_t |= dict.fromkeys(source.categories, math.nan)
+        for rows in train_counts.frames(table, source, weights_t, name):
             ends = (rows.first_days + rows.days) * DAY_US
-            bounds = (rows.times_us, None) if rows.per_passage else (rows.first_days * DAY_US, ends)
-            extent.add(bounds[0], rows.timed, bounds[1])
+            extent.add(
+                rows, *((rows.times_us,) if rows.per_passage else (rows.first_days * DAY_US, ends))
+            )
             extent.name(sections=rows.sections, tracks=rows.tracks, trains=rows.trains)
 
 
-def _read_times(table: Table, source: StrainSource, name: str, extent: Extent) -> None:
-    gauges = list(proposal.gauges(table))
-    if table.sample and not gauges:
-        raise UnreadableError("no column holds numbers, axles or trains under a usual name")
-    channel = gauges[0] if gauges else 0
-    base = timebase_of(table, source, name, channel)
-    if base.column in gauges:
-        raise UnreadableError("there is no time column", "time.rate_hz")
-    clock, check = clock_for(table, source, name, base), ClockCheck(source)
-    for rows in table.rows(Request(columns=(channel, *clock.columns))):
-        times, faults = check.corrected(clock.instants(rows))
-        extent.add(times.us, times.readable & times.settled & (faults == 0))
+def _read_samples(table: Table, source: StrainSource, name: str, extent: Extent) -> None:
+    extent.channels = channels_in(table, source, name)
+    if not extent.channels:
+        if table.no_series:
+            raise UnreadableError(
+                f"each of its columns is {min(table.no_series.values())}, and no series of samples"
+            )
+        if table.sample:
+            raise UnreadableError("no column holds numbers, axles or trains under a usual name")
+        return
+    extent.gauges = [channel.name for channel in likely_gauges(extent.channels, source)]
+    # A file in other units, such as accelerations, can still be described.
+    foreign = [
+        c.name
+        for c in extent.channels
+        if (unit := units.parse(c.unit)) and unit.name not in units.GAUGE
+    ]
+    for frame in strain.frames(table, source, name, extent.gauges, foreign):
+        extent.add(frame, frame.times_us)
 
 
-def _categories(extent: Extent) -> Iterator[Setting]:
+def _of_names(extent: Extent, settings: list[Setting]) -> Iterator[Setting]:
+    if extent.gauges:
+        yield Setting(("channels",), extent.gauges, "stored even if no detail's gauge names them")
+    asked = {setting.key for setting in settings}
     for name in sorted(extent.names.get("trains", set()) - standard_trains().keys())[:50]:
-        remark = "a train type, or {type: share, ...}; or define it under trains"
-        yield Setting(("categories", name), None, remark, open=True)
+        if ("categories", name) not in asked:
+            yield category_of(name)

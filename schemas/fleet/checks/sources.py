@@ -14,6 +14,11 @@ from schemas.suggestions import suggest
 def faults(fleet: Fleet) -> Faults:
     for index, source in enumerate(fleet.sources):
         yield from _source(source, ("sources", index))
+        if source.kind == "train_counts" and source.train:
+            trains = [*fleet.known_trains, *source.categories]
+            if source.train not in trains:
+                cause = f"there is no train or category '{source.train}'"
+                yield ("sources", index, "train"), f"{cause}; {suggest(source.train, trains)}"
     yield from _channels(fleet)
 
 
@@ -45,7 +50,7 @@ def may_agree(pairs: Iterable[tuple[str | None, str | None]]) -> bool:
 def _strain(source: StrainSource, place: Place) -> Faults:
     if source.time.start and not source.time.start.tzinfo and not source.timezone:
         yield (*place, "time", "start"), "this time needs the source's timezone"
-    if source.unit == "mV/V" and not source.gauge_factor:
+    if source.unit and source.unit.endswith("mV/V") and not source.gauge_factor:
         yield (*place, "unit"), "mV/V is no strain without the source's gauge_factor"
     compensated = [channel_key(entry.channel) for entry in source.compensation]
     for index, entry in enumerate(source.compensation):

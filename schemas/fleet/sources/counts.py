@@ -1,12 +1,14 @@
 """Sources of train counts."""
 
+from collections.abc import Iterable
 from typing import Annotated, Literal
 
 from pydantic import AfterValidator, BeforeValidator, Field
 
 from schemas import units
-from schemas.fleet.sources.files import Exclusion, FileSource
-from schemas.fleet.values import Label, Limits, Name, Positive, PositiveLimits, Section, unit_of
+from schemas.fleet.sources.files import Exclusion, FileSource, TimeParts, unit_in
+from schemas.fleet.values import Label, Limits, Name, Positive, PositiveLimits, Section
+from spanlife.vehicles import Vehicle
 
 
 def _whole(shares: dict[str, float]) -> dict[str, float]:
@@ -23,11 +25,13 @@ Shares = Annotated[
 ]
 
 
-class CountColumns(Section):
+class CountColumns(TimeParts):
     date: Name | None = None
     time: Name | None = None
-    year: Name | None = None
-    month: Name | None = None
+    week: Name | None = None
+    quarter: Name | None = None
+    start: Name | None = Field(None, alias="from")
+    to: Name | None = None
     section: Name | None = None
     track: Name | None = None
     direction: Name | None = None
@@ -57,10 +61,20 @@ class CountSource(FileSource):
 
     kind: Literal["train_counts"]
     columns: CountColumns = CountColumns()
-    per: Literal["passage", "day", "month", "year"] | None = None
-    speed_unit: Annotated[str, unit_of(units.SPEED_KMH)] | None = None
+    per: Literal["passage", "day", "week", "month", "quarter", "year"] | None = None
+    year_starts: Annotated[int, Field(ge=1, le=12)] | None = None
+    counts_per: Literal["row", "hour", "day", "week", "month", "year"] | None = None
+    tonnes_per: Literal["row", "train", "day", "week", "month", "year"] | None = None
+    tonnes_unit: Annotated[str, unit_in(units.LOAD_KN)] | None = None
+    train: Name | None = None
+    speed_unit: Annotated[str, unit_in(units.SPEED_KMH)] | None = None
     categories: dict[Name, Shares] = Field(default_factory=dict)
     tonnes_scale: Literal["passages", "axle_loads"] = "passages"
     max_silence_days: Annotated[int, Field(ge=0, le=366)] = 2
     limits: CountLimits = CountLimits()
     exclude: tuple[TrackExclusion, ...] = ()
+
+
+def mean_tonnes(mix: Iterable[tuple[Vehicle, float]]) -> float:
+    """Return the gross tonnes of the mean train, from trains and their shares of the passages."""
+    return sum(train.weight_kn * share for train, share in mix) / units.STANDARD_GRAVITY

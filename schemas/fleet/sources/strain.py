@@ -1,13 +1,20 @@
 """Sources of strain samples."""
 
-from datetime import datetime, tzinfo
+from datetime import tzinfo
 from typing import Annotated, Literal, Self
 
-from pydantic import AfterValidator, Field, model_validator
+from pydantic import Field, model_validator
 
 from schemas import units
 from schemas.fleet.sources.clock import ClockSettings
-from schemas.fleet.sources.files import Exclusion, FileSource
+from schemas.fleet.sources.files import (
+    Exclusion,
+    FileSource,
+    NamePattern,
+    StatusColumn,
+    TimeParts,
+    unit_in,
+)
 from schemas.fleet.sources.quality import Quality
 from schemas.fleet.values import (
     Limits,
@@ -17,37 +24,22 @@ from schemas.fleet.values import (
     Section,
     instant_us,
     one_or_more,
-    unit_of,
 )
-
-
-def _pattern(text: str) -> str:
-    example = datetime(2001, 2, 3)  # noqa: DTZ001
-    codes = {part[:1] for part in text.split("%")[1:]}
-    try:
-        # A pattern that holds the whole date gives it back.
-        sound = codes <= set("YymdjHMSf") and example.strptime(f"{example:{text}}", text) == example
-    except Exception:
-        sound = False
-    if not sound:
-        raise ValueError("expected a pattern with the whole date, such as %Y%m%d-%H%M%S")
-    return text
-
 
 # A triggered logger that says nothing for longer is taken to be dead, or its clock to be wrong.
 TRIGGERED_SILENCE_S = 31 * 86_400
 
 
-class SampleTime(Section):
+class SampleTime(TimeParts):
     """Timestamps; numbers since an `epoch`; or a start with a column of offsets or a rate."""
 
     column: Name | None = None
     date_column: Name | None = None
     epoch: Literal["unix", "labview", "campbell", "excel", "matlab"] | None = None
     start: Moment | None = None
-    start_in_name: Annotated[Name, AfterValidator(_pattern)] | None = None
+    start_in_name: NamePattern | None = None
     rate_hz: Annotated[float, Field(ge=1e-5, le=1e6)] | None = None
-    unit: Annotated[str, unit_of(units.TIME_S)] | None = None
+    unit: Annotated[str, unit_in(units.TIME_S)] | None = None
 
     @model_validator(mode="after")
     def _one_clock(self) -> Self:
@@ -61,11 +53,6 @@ class SampleTime(Section):
 class StrainLimits(Section):
     microstrain: Limits = (-7000.0, 7000.0)
     mpa: Limits = (-1500.0, 1500.0)
-
-
-class StatusColumn(Section):
-    column: Name
-    ok: Annotated[tuple[Name, ...], one_or_more(), Field(min_length=1)] = ("0",)
 
 
 class Calibration(Section):
@@ -125,10 +112,11 @@ class StrainSource(FileSource):
     kind: Literal["strain"]
     time: SampleTime = SampleTime()
     clock: ClockSettings = ClockSettings()
-    unit: Annotated[str, unit_of(units.GAUGE)] | None = None
+    unit: Annotated[str, unit_in(units.GAUGE)] | None = None
     gauge_factor: Annotated[float, Field(ge=0.1, le=1000)] | None = None
     bridge_factor: Annotated[float, Field(ge=0.1, le=4)] = 1.0
     channels: tuple[Name, ...] = ()
+    sensor_columns: Annotated[tuple[Name, ...], one_or_more()] = ()
     missing_values: tuple[float, ...] = (-7999.0, -1000000.0)
     status: StatusColumn | None = None
     limits: StrainLimits = StrainLimits()
@@ -142,4 +130,4 @@ class StrainSource(FileSource):
 
     @property
     def reads_names(self) -> bool:
-        return self.time.start_in_name is not None
+        return super().reads_names or self.time.start_in_name is not None

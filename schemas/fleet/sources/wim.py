@@ -6,7 +6,7 @@ from pydantic import Field, model_validator
 
 from schemas import units
 from schemas.fleet.sources.clock import ClockSettings
-from schemas.fleet.sources.files import Exclusion, FileSource
+from schemas.fleet.sources.files import Exclusion, FileSource, StatusColumn, TimeParts, unit_in
 from schemas.fleet.values import (
     Label,
     Limits,
@@ -15,11 +15,10 @@ from schemas.fleet.values import (
     Positive,
     PositiveLimits,
     Section,
-    unit_of,
 )
 
 
-class WimColumns(Section):
+class WimColumns(TimeParts):
     time: Name | None = None
     date: Name | None = None
     station: Name | None = None
@@ -31,45 +30,67 @@ class WimColumns(Section):
     axle_count: Name | None = None
     gross: Name | None = None
     length: Name | None = None
+    axle: Name | None = None
+    side: Name | None = None
+    wagon: Name | None = None
+    wagon_gap: Name | None = None
+
+
+AxleField = Literal["load", "wheel", "spacing_before", "spacing_after", "skip"]
 
 
 class Axles(Section):
-    """A group of fields that repeats to the end of the row, named columns, or two lists."""
+    """A group of fields that repeats to the end of the row, named columns, or two lists.
+
+    With `load` and `spacing`, each axle has a row of its own.
+    """
 
     from_column: Name | None = None
-    fields: tuple[Literal["load", "spacing_before", "spacing_after", "skip"], ...] = ()
+    fields: tuple[AxleField, ...] = ()
     loads: tuple[Name, ...] = ()
+    left_wheels: tuple[Name, ...] = ()
+    right_wheels: tuple[Name, ...] = ()
     spacings: tuple[Name, ...] = ()
     load_list: Name | None = None
     spacing_list: Name | None = None
+    load: Name | None = None
+    spacing: Name | None = None
 
     @model_validator(mode="after")
     def _one_layout(self) -> Self:
-        listed, named = self.load_list or self.spacing_list, self.loads or self.spacings
-        if sum(map(bool, (self.from_column or self.fields, named, listed))) != 1:
+        repeated, listed = self.from_column or self.fields, self.load_list or self.spacing_list
+        wheels, by_rows = self.left_wheels or self.right_wheels, self.load or self.spacing
+        named = self.loads or wheels or self.spacings
+        if sum(map(bool, (repeated, named, listed, by_rows))) != 1 or (self.loads and wheels):
             raise ValueError(
-                "give either from_column and fields, or loads and spacings, "
-                "or load_list and spacing_list"
+                "give either from_column and fields, or loads and spacings, or left_wheels, "
+                "right_wheels and spacings, or load_list and spacing_list, or load and spacing"
             )
-        if listed:
-            if not (self.load_list and self.spacing_list):
-                raise ValueError("give both load_list and spacing_list")
-        elif named:
-            if len(self.spacings) != len(self.loads) - 1:
-                raise ValueError("spacings lie between the axles: list one fewer than loads")
-        elif not self.from_column:
+        if listed and not (self.load_list and self.spacing_list):
+            raise ValueError("give both load_list and spacing_list")
+        if by_rows and not (self.load and self.spacing):
+            raise ValueError("give both load and spacing")
+        if len(self.left_wheels) != len(self.right_wheels):
+            raise ValueError("list as many right_wheels as left_wheels")
+        if named and len(self.spacings) != len(self.loads or wheels) - 1:
+            raise ValueError("spacings lie between the axles: list one fewer than loads")
+        if repeated and not self.from_column:
             raise ValueError("fields needs from_column, the column of the first axle")
-        elif sorted(field[:7] for field in self.fields if field != "skip") != ["load", "spacing"]:
-            raise ValueError("fields must hold load once, and spacing_before or spacing_after once")
+        kinds = sorted(field.partition("_")[0] for field in self.fields if field != "skip")
+        if repeated and kinds not in (["load", "spacing"], ["spacing", "wheel", "wheel"]):
+            raise ValueError(
+                "fields must hold load once or wheel twice, "
+                "and spacing_before or spacing_after once"
+            )
         return self
 
 
 class WimUnits(Section):
-    load: Annotated[str, unit_of(units.LOAD_KN)] | None = None
-    spacing: Annotated[str, unit_of(units.LENGTH_M)] | None = None
-    speed: Annotated[str, unit_of(units.SPEED_KMH)] | None = None
-    gross: Annotated[str, unit_of(units.LOAD_KN)] | None = None
-    length: Annotated[str, unit_of(units.LENGTH_M)] | None = None
+    load: Annotated[str, unit_in(units.LOAD_KN)] | None = None
+    spacing: Annotated[str, unit_in(units.LENGTH_M)] | None = None
+    speed: Annotated[str, unit_in(units.SPEED_KMH)] | None = None
+    gross: Annotated[str, unit_in(units.LOAD_KN)] | None = None
+    length: Annotated[str, unit_in(units.LENGTH_M)] | None = None
 
 
 class WimLimits(Section):
@@ -120,6 +141,9 @@ class WimSource(FileSource):
     station: Label | None = None
     columns: WimColumns = WimColumns()
     axles: Axles | None = None
+    spacing_is: Literal["to_previous_axle", "to_next_axle", "from_first_axle"] | None = None
+    wagon_gap_m: Annotated[float, Field(ge=0.3, le=40)] | None = None
+    status: StatusColumn | None = None
     units: WimUnits = WimUnits()
     clock: ClockSettings = ClockSettings()
     limits: WimLimits = WimLimits()

@@ -76,8 +76,8 @@ def test_a_doubtful_mark_is_refused_until_it_is_stated(read):
 @pytest.mark.parametrize(
     ("content", "cause"),
     [
-        ("time,g\n1,2\n2,1.2.3\n", "line 3: '1.2.3' is not a number"),
-        ("time,g\r\n\r\n1,2\r\n2,1,5\r\n", "line 4 has more cells"),
+        ("time,g\n1,2\n2,1.2.3\n", "line 3: .* '2,1.2.3' is not a number"),
+        ("time,g\r\n\r\n1,2\r\n2,1,5\r\n3,2,5\r\n", "line 4, like most, has more"),
         ("time,g,G \n1,2,3\n".replace(",g", ",G"), "columns 2 and 3"),
         ("1,2\n2,3\ntime,g\n3,4\n", "line 1 holds data"),
         ("time,g\n1,2\n2,4\0\0\n" + "3,4\n" * 30, "line 3"),

@@ -6,11 +6,12 @@ import pytest
 
 from pipelines.read.cells.dates import WallTimes
 from pipelines.read.cells.table import Request
-from pipelines.read.cells.timezones import Clock, Zoning
+from pipelines.read.cells.timezones import Zoning
 from pipelines.read.files import text
 from pipelines.read.files.errors import UnreadableError
 from pipelines.read.files.text import RecordFile
 from pipelines.read.formats.registry import open_table
+from pipelines.read.reshape.times import Clock, TimeLayout
 from schemas.fleet.sources import FileSource
 from spanlife.days import from_us, to_us
 
@@ -22,7 +23,7 @@ def read(tmp_path):
         path.write_text("time;g\n" + "".join(f"{cell};1\n" for cell in cells))
         table = open_table(RecordFile.at(path), ["time"])
         source = FileSource(id="s", files="*", **{"timezone": "UTC"} | settings)
-        clock = Clock(table, source, 0, None)
+        clock = Clock(table, source, TimeLayout(0))
         return [
             from_us(us) if sound else None
             for found in map(clock.instants, table.rows(Request()))

@@ -8,7 +8,7 @@ import pyarrow.compute as pc
 
 from pipelines.read.cells.rows import Rows, as_cells
 from schemas.fleet.values import label
-from spanlife._arrays import Flags
+from spanlife._arrays import Flags, Ints
 
 
 def texts(rows: Rows, column: int | None) -> pa.Array:
@@ -21,6 +21,12 @@ def labels(rows: Rows, column: int | None, spell: Callable[[str], str] = label) 
     encoded = texts(rows, column).dictionary_encode()
     spelled = pa.array([spell(text) for text in encoded.dictionary.to_pylist()], pa.string())
     return spelled.take(encoded.indices)
+
+
+def codes(*columns: pa.Array) -> Ints:
+    """Return a number for each row, the same for rows that agree in all these columns of text."""
+    joined = pc.binary_join_element_wise(*columns, "\n") if len(columns) > 1 else columns[0]
+    return np.asarray(joined.dictionary_encode().indices, np.int64)
 
 
 def given(names: pa.Array, column: int | None) -> Flags:

@@ -1,4 +1,4 @@
-"""The start of a record, where the name of its file holds it."""
+"""The start or the date of a record, where the name of its file holds it."""
 
 import re
 from datetime import datetime
@@ -25,3 +25,8 @@ def likely_pattern(name: str) -> str | None:
     """To offer, not to use: a name may as well hold the time at which the file was saved."""
     patterns = (day + mark + time for day in _DATES for time in _TIMES for mark in (*"_-T ", ""))
     return next((pattern for pattern in patterns if start_in(name, pattern)), None)
+
+
+def likely_date_pattern(name: str) -> str | None:
+    """The same for a date alone."""
+    return next((pattern for pattern in _DATES if start_in(name, pattern)), None)

@@ -1,0 +1,42 @@
+"""What the columns of a table of samples are for."""
+
+from collections.abc import Sequence
+from contextlib import suppress
+
+from pipelines.read.cells import column_names
+from pipelines.read.cells.table import Table
+from pipelines.read.files.errors import UnreadableError
+from pipelines.read.mapping.framing import ignored_columns
+from pipelines.read.mapping.gauge_columns import gauge_columns
+from pipelines.read.mapping.sample_times import timing_of
+from pipelines.read.mapping.status import column_of, stated_status
+from pipelines.read.reshape.sensors import sensor_columns
+from pipelines.read.reshape.series import holds_names
+from schemas.fleet.sources import StrainSource
+
+
+class SampleColumns:
+    """What the columns of a table of samples are, apart from the channels that are asked for."""
+
+    def __init__(
+        self, table: Table, source: StrainSource, file_name: str, channels: Sequence[str] = ()
+    ) -> None:
+        ignored = ignored_columns(table, source)
+        self.status = stated_status(table, source.status)
+        others = {*ignored, column_of(self.status)}
+        # A column of whole numbers that is asked for by its name is a gauge.
+        asked = {
+            c
+            for name in channels
+            if (c := table.find(name)) is not None and not holds_names(table, c)
+        }
+        self.sensors = sensor_columns(table, source.sensor_columns, others | asked)
+        unit = table.hiding(others).find_usual(*column_names.UNIT)
+        self.unit = unit if unit is not None and holds_names(table, unit) else None
+        self.settled = {*others, *self.sensors, self.unit} - {None}
+        self.gauges = gauge_columns(table, self.settled)
+        for channel in self.gauges[::-1][:1]:
+            # Without a clock, the question about it is asked when a channel is read.
+            with suppress(UnreadableError):
+                clock = timing_of(table, source, file_name, channel).columns
+                self.gauges = [column for column in self.gauges if column not in clock]
