@@ -36,7 +36,7 @@ def suffix_unit(heading: str, short: bool = False) -> tuple[str, str]:
     for length in (3, 1):
         ending = "".join(words[-length:]).replace("_", "/")
         unit = unit_named(ending) if len(words) > length else None
-        if len(words) > length and ending.lower() in _OTHER_UNITS:
+        if len(words) > length and ending.lower() in _OTHER_UNITS and "per" not in words:
             return "".join(words[: -length - 1]), ending
         if unit and ending.lower() not in _NO_ENDINGS and (short or unit not in _ALSO_WORDS):
             return "".join(words[: -length - 1]), ending

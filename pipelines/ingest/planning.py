@@ -12,6 +12,7 @@ from typing import Any
 from pipelines.postgres.database import Connection
 from pipelines.read.files.content import Content, contents
 from pipelines.read.files.errors import UnreadableError
+from pipelines.read.formats.growth import APPENDED, REWRITTEN
 from pipelines.runtime import slow_imports
 
 # After each such piece, hashing waits its turn for the GIL.
@@ -215,8 +216,8 @@ def _rows_stand(content: Content, row: Any) -> bool:
 
     A last line that looked whole may not have been, and a TDMS channel may catch up on the others.
     """
-    if row.unfinished is not None or row.format in ("tob1", "tdms"):
-        return bool(row.format != "tdms")
+    if row.unfinished is not None or row.format in APPENDED | REWRITTEN:
+        return row.format not in REWRITTEN
     with content.open() as stream:
         stream.skip_to(max(row.size_bytes - 2, 0))
         before, after = stream.read(min(row.size_bytes, 2)), stream.read(1)

@@ -28,6 +28,7 @@ def show(
     blocks, samples, missing, flagged = [], 0, 0, 0
     for name in _in_time_order(files):
         left_out: list[int] = []
+        passed_over: tuple[str, ...] = ()
         try:
             for piece in read_channel(files[name], channel, decimal, **settings):
                 present = piece.values[~np.isnan(piece.values)]
@@ -36,7 +37,7 @@ def show(
                     samples + len(present),
                     missing + len(piece.values) - len(present),
                 )
-                flagged += piece.flagged
+                flagged, passed_over = flagged + piece.flagged, piece.passed_over
                 left_out += piece.left_out.tolist()
                 if piece.unfinished_line:
                     complain(f"{name}: line {piece.unfinished_line} is unfinished, and left out.")
@@ -44,6 +45,8 @@ def show(
             about_series = error.setting in ("channels", "sensor_columns")
             advice = ". This command takes them as --sensor-column and --ignore-column"
             raise CommandError(f"{name}: {error}{advice if about_series else ''}") from None
+        if passed_over:
+            complain(f"{name}: not read: {'; '.join(passed_over)}.")
         if left_out:
             lines = ", ".join(map(str, left_out[:5])) + (" and more" if len(left_out) > 5 else "")
             complain(

@@ -116,8 +116,8 @@ def _describe(facts: dict[str, Any]) -> None:
         if names := facts.get(key):
             more = f" and {len(names) - LONGEST_LIST:,} more" * (len(names) > LONGEST_LIST)
             say(f"{key.capitalize()}: ".ljust(10) + ", ".join(names[:LONGEST_LIST]) + more)
-    say(f"Used:     {', '.join(facts['used_columns']) or 'no column'}")
-    say(f"Not used: {', '.join(facts['unused_columns']) or 'nothing'}")
+    say(f"Used:     {'; '.join(facts['used_columns']) or 'no column'}")
+    say(f"Not used: {'; '.join(facts['unused_columns']) or 'nothing'}")
     say()
     if facts["channels"]:
         rows = ([str(c["column"]), c["name"], c["unit"] or "–"] for c in facts["channels"])

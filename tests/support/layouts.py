@@ -6,6 +6,8 @@ A layout is a function from the records to the file's lines, with the settings t
 from datetime import date, datetime, timedelta
 from itertools import accumulate, zip_longest
 
+from tests.support.mapped import TRAINS_T
+
 NAME = "site_20240314.csv"
 DAY = datetime.fromisoformat("2024-03-14")
 MOST_AXLES = 6
@@ -188,7 +190,6 @@ SAMPLES = {
 FIRST_DAY, DAYS = date(2024, 1, 1), 91
 _DATES = [FIRST_DAY + timedelta(n) for n in range(DAYS)]
 _MONTHS = {"Jan": 31, "Feb": 29, "Mar": 31}
-_TONNES = {"en-type-1": 663, "en-type-5": 2160}
 
 
 def _long(heading, periods, count_heading="count"):
@@ -236,6 +237,9 @@ COUNTS = {
     ],
     "tonnes alone": lambda daily: [
         "quarter,train,gross tonnes",
-        *(_line("2024-Q1", train, count * DAYS * _TONNES[train]) for train, count in daily.items()),
+        *(
+            _line("2024-Q1", train, count * DAYS * TRAINS_T[train])
+            for train, count in daily.items()
+        ),
     ],
 }

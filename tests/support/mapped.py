@@ -13,8 +13,8 @@ from schemas.fleet.sources import Source
 from schemas.headings import channel_key
 from spanlife.days import from_us
 
-# EN 1991-2, annex D: the gross tonnes of the fatigue trains 1 and 5.
-TRAINS_T = {"en-type-1": 663.0, "en-type-5": 2160.0}
+# EN 1991-2, annex D: the fatigue trains 1 and 5 weigh 6,630 and 21,600 kN.
+TRAINS_T = {"en-type-1": 6630 / 9.80665, "en-type-5": 21_600 / 9.80665}
 
 
 def source_of(kind, **settings):

@@ -18,7 +18,7 @@ _INPUT = re.compile(r"(ch|channel|kanal|ai|input|no|nr|pos)[ .=_-]*\d+")
 
 
 @dataclass(frozen=True, eq=False)
-class Quantity:
+class Dimension:
     """What a column measures, the units that this can be in, and the key that declares one."""
 
     name: str
@@ -30,15 +30,15 @@ class Quantity:
 
 
 def column_unit(
-    table: Table, column: int, quantity: Quantity, declared: str | None, names: Mapping[str, str]
+    table: Table, column: int, dimension: Dimension, declared: str | None, names: Mapping[str, str]
 ) -> Unit | None:
     """Return the unit, if there is one. `names` are the source's meanings of other spellings."""
     stated = unit_text(table, column)
     if not stated and column < len(table.headings):
-        # An ending such as _t or _N is a unit only where it is one of this quantity.
+        # An ending such as _t or _N is a unit only where it is one of this dimension.
         ending = suffix_unit(table.headings[column], short=True)[1]
-        stated = ending if units.unit_named(ending) in quantity.factors else ""
-    return unit_meant(stated, f"column '{table.name_of(column)}'", quantity, declared, names)
+        stated = ending if units.unit_named(ending) in dimension.factors else ""
+    return unit_meant(stated, f"column '{table.name_of(column)}'", dimension, declared, names)
 
 
 def unit_text(table: Table, column: int) -> str:
@@ -72,7 +72,7 @@ def meaning_of(stated: str, names: Mapping[str, str]) -> str:
 
 
 def unit_meant(
-    stated: str, place: str, quantity: Quantity, declared: str | None, names: Mapping[str, str]
+    stated: str, place: str, dimension: Dimension, declared: str | None, names: Mapping[str, str]
 ) -> Unit | None:
     """Return the unit that is `stated` at this place, or with none the declared one."""
     declared_unit = units.parse(declared) if declared else None
@@ -82,33 +82,35 @@ def unit_meant(
     if unit is None and declared_unit and (times := units.multiple(meaning_of(stated, names))):
         return Unit(declared_unit.name, declared_unit.times * times)
     if unit is None:
-        example = next(iter(quantity.factors))
+        example = next(iter(dimension.factors))
         raise QuestionError(
-            f"{place} is in '{stated}', which is no unit of {quantity.name} that Spanlife knows; "
+            f"{place} is in '{stated}', which is no unit of {dimension.name} that Spanlife knows; "
             f"under the source's unit_names, say what it stands for, in {example} or the like",
-            Setting(("unit_names", stated), example, choices(quantity), open=True),
+            Setting(("unit_names", stated), example, choices(dimension), open=True),
         )
-    if unit.name not in quantity.factors:
-        raise UnreadableError(f"{place} is in '{stated}', which is no unit of {quantity.name}")
-    if declared_unit and not _are_equal(quantity, unit, declared_unit):
+    if unit.name not in dimension.factors:
+        raise UnreadableError(f"{place} is in '{stated}', which is no unit of {dimension.name}")
+    if declared_unit and not _are_equal(dimension, unit, declared_unit):
         raise UnreadableError(f"{place} is in {unit}, but the fleet file says {declared}")
     return unit
 
 
-def _are_equal(quantity: Quantity, one: Unit, other: Unit) -> bool:
+def _are_equal(dimension: Dimension, one: Unit, other: Unit) -> bool:
     """A stress is never a strain, whatever their factors."""
     kinds = {(unit.name in units.STRESS_MPA, unit.name == "mV/V") for unit in (one, other)}
-    factors = quantity.factor(one), quantity.factor(other)
+    factors = dimension.factor(one), dimension.factor(other)
     return len(kinds) == 1 and math.isclose(*factors, rel_tol=1e-4)
 
 
-def choices(quantity: Quantity) -> str:
-    return f"{', '.join(quantity.factors)}, or a number times one of them"
+def choices(dimension: Dimension) -> str:
+    return f"{', '.join(dimension.factors)}, or a number times one of them"
 
 
-def no_unit(subject: str, quantity: Quantity) -> QuestionError:
+def no_unit(subject: str, dimension: Dimension) -> QuestionError:
     """Return the error for columns with no unit. The `subject` ends in its verb."""
     return QuestionError(
-        f"{subject} no unit; set the source's {quantity.key} to {choices(quantity)}",
-        Setting((*quantity.key.split("."),), next(iter(quantity.factors)), choices(quantity), True),
+        f"{subject} no unit; set the source's {dimension.key} to {choices(dimension)}",
+        Setting(
+            (*dimension.key.split("."),), next(iter(dimension.factors)), choices(dimension), True
+        ),
     )

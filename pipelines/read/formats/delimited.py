@@ -98,9 +98,22 @@ def _named_header(file: Text, wanted: Sequence[str]) -> tuple[str, int] | None:
             cells = split_line(line.lstrip("#"), delimiter)
             shown = len(names & {stem_of(cell) for cell in cells if not _VALUE.fullmatch(cell)})
             score = (shown, len(cells) == len(split_line(last, delimiter)), not value_share(cells))
-            if shown and score > best:
+            if shown and score > best and not _is_a_row(file.head, number, delimiter):
                 best, found = score, (delimiter, number)
     return found
+
+
+def _is_a_row(head: Sequence[str], number: int, delimiter: str) -> bool:
+    """Whether a line has values just where a line beside it has. A row may name its sensor."""
+    values, *beside = (
+        [bool(_VALUE.fullmatch(cell)) for cell in split_line(line, delimiter)]
+        for line in (
+            head[number - 1],
+            *head[number : number + 1],
+            *head[max(number - 2, 0) : number - 1],
+        )
+    )
+    return any(values) and values in beside
 
 
 def _has_rows(lines: Sequence[str], delimiter: str) -> bool:

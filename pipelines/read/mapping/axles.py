@@ -9,7 +9,7 @@ import pyarrow.compute as pc
 
 from pipelines.read.cells.numbers import Numbers, Parsed
 from pipelines.read.cells.rows import CellRows
-from pipelines.read.cells.stated_units import Quantity, column_unit, no_unit
+from pipelines.read.cells.stated_units import Dimension, column_unit, no_unit
 from pipelines.read.cells.table import Table
 from pipelines.read.files.errors import UnreadableError
 from pipelines.read.mapping import spacings
@@ -20,8 +20,8 @@ from schemas.frames import AxleRows
 from schemas.units import Unit
 from spanlife._arrays import Floats, Ints
 
-LOAD = Quantity("load", units.LOAD_KN, "units.load")
-SPACING = Quantity("length", units.LENGTH_M, "units.spacing")
+LOAD = Dimension("load", units.LOAD_KN, "units.load")
+SPACING = Dimension("length", units.LENGTH_M, "units.spacing")
 # What stations write for an axle that is not there, besides zero and nothing.
 _PADDING = (-1.0, -9.0, -99.0, -999.0, -9999.0)
 
@@ -188,16 +188,16 @@ def _unit(
     table: Table,
     source: WimSource,
     columns: Sequence[int],
-    quantity: Quantity,
+    dimension: Dimension,
     declared: str | None,
     what: str,
 ) -> Unit:
     named = [column for column in columns if column < len(table.headings)] or columns[:1]
-    found = {column_unit(table, c, quantity, declared, source.unit_names) for c in named} - {None}
+    found = {column_unit(table, c, dimension, declared, source.unit_names) for c in named} - {None}
     if len(found) > 1:
         raise UnreadableError(
             f"the axle {what} differ in their units: {' and '.join(sorted(map(str, found)))}"
         )
     if not found or (unit := found.pop()) is None:
-        raise no_unit(f"the axle {what} have", quantity)
+        raise no_unit(f"the axle {what} have", dimension)
     return unit

@@ -39,6 +39,7 @@ class Piece:
     flagged: int
     unfinished_line: int | None
     left_out: Ints
+    passed_over: tuple[str, ...]
 
 
 def read_channel(
@@ -59,7 +60,7 @@ def read_channel(
     sources = [StrainSource.model_validate(given | clock) for clock in _CLOCKS]
     table = strain.open_file(file, sources[0], [channel])
     for frame in _frames(table, sources, file.content.name, channel):
-        yield _piece(frame)
+        yield _piece(frame, table.passed_over)
 
 
 def _frames(
@@ -78,7 +79,7 @@ def _frames(
     return strain.frames(table, sources[-1], file_name, [channel], [channel])
 
 
-def _piece(frame: StrainFrame) -> Piece:
+def _piece(frame: StrainFrame, passed_over: tuple[str, ...]) -> Piece:
     [channel] = frame.channels
     is_row = frame.whole & frame.time_readable
     is_cut = frame.cut_short or (frame.open_end and not (is_row[-1] and channel.readable[-1]))
@@ -94,10 +95,11 @@ def _piece(frame: StrainFrame) -> Piece:
         raise UnreadableError(f"line {line}, like most, has more or fewer cells than the header")
     # Where channels have different rates, the slower ones end early.
     is_empty = np.isnan(channel.values) & channel.readable & frame.whole
-    kept = is_row & finished
+    kept = (is_row | is_empty) & finished
     return Piece(
         np.where(np.isfinite(channel.values), channel.values, np.nan)[kept],
         int((~frame.status_ok)[kept].sum()),
         int(frame.lines[-1]) if is_cut else None,
         frame.lines[finished & ~is_row & ~is_empty],
+        passed_over,
     )

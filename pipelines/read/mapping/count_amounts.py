@@ -9,7 +9,7 @@ from pipelines.read.cells import column_names
 from pipelines.read.cells.numbers import Numbers
 from pipelines.read.cells.questions import QuestionError, Setting, ask
 from pipelines.read.cells.rows import Rows
-from pipelines.read.cells.stated_units import Quantity, meaning_of, unit_text
+from pipelines.read.cells.stated_units import Dimension, meaning_of, unit_text
 from pipelines.read.cells.table import Table
 from pipelines.read.mapping.measures import Measure
 from pipelines.read.reshape.rates import stated_rate, times_in, without_rates
@@ -23,7 +23,7 @@ _COUNTS_PER, _TONNES_PER = (
     "row, hour, day, week, month or year",
     "row, train, day, week, month or year",
 )
-_TONNES = Quantity(
+_TONNES = Dimension(
     "mass", {unit: kn / units.STANDARD_GRAVITY for unit, kn in units.LOAD_KN.items()}, "tonnes_unit"
 )
 _NO_MULTIPLE = {"", "1", "no", "nr", "number", "stk", "pcs", *column_names.COUNT}

@@ -75,9 +75,14 @@ def own_clock(table: Table, channel: int) -> int | None:
     return next((clock for clock in reversed(clocks) if clock < channel), None)
 
 
+def clocks_of_others(table: Table) -> set[int | None]:
+    """Return the columns by which the format times other columns."""
+    return {base.column for column, base in table.timebases.items() if base.column != column}
+
+
 def gauge_columns(table: Table, taken: Collection[int | None]) -> list[int]:
     """Return the columns that hold numbers, are no time, and are not `taken` for anything else."""
-    others = {*taken, *time_columns(table), *(base.column for base in table.timebases.values())}
+    others = {*taken, *time_columns(table), *clocks_of_others(table)}
     others |= {column_of(table.status), *table.no_series}
     return [
         column

@@ -6,7 +6,7 @@ from pipelines.read.cells.labels import texts
 from pipelines.read.cells.questions import ask
 from pipelines.read.cells.rows import Rows
 from pipelines.read.cells.stated_units import (
-    Quantity,
+    Dimension,
     column_unit,
     no_unit,
     unit_meant,
@@ -20,7 +20,7 @@ from schemas.fleet.sources import StrainSource
 from schemas.units import Unit
 from spanlife._arrays import Floats
 
-GAUGE = Quantity("strain", units.GAUGE, "unit")
+GAUGE = Dimension("strain", units.GAUGE, "unit")
 
 
 class GaugeUnit:

@@ -4,7 +4,7 @@ import numpy as np
 
 from pipelines.read.cells.numbers import Numbers
 from pipelines.read.cells.rows import Rows
-from pipelines.read.cells.stated_units import Quantity, column_unit, no_unit
+from pipelines.read.cells.stated_units import Dimension, column_unit, no_unit
 from pipelines.read.cells.table import Table
 from schemas.fleet.sources import FileSource
 from schemas.units import Unit
@@ -19,21 +19,21 @@ class Measure:
         table: Table,
         source: FileSource,
         column: int | None,
-        quantity: Quantity,
+        dimension: Dimension,
         declared: str | None,
         otherwise: Unit | None = None,
         totals: bool = False,
     ) -> None:
-        self._numbers, self._quantity = Numbers(table, source.decimal, totals), quantity
+        self._numbers, self._dimension = Numbers(table, source.decimal, totals), dimension
         self._is_there, unit = column is not None, None
         if column is not None:
-            unit = column_unit(table, column, quantity, declared, source.unit_names) or otherwise
+            unit = column_unit(table, column, dimension, declared, source.unit_names) or otherwise
         self.column = column if unit else None
-        self._factor = quantity.factor(unit) if unit else np.nan
+        self._factor = dimension.factor(unit) if unit else np.nan
 
     def require_unit(self, subject: str) -> None:
         if self._is_there and self.column is None:
-            raise no_unit(subject, self._quantity)
+            raise no_unit(subject, self._dimension)
 
     def of(self, rows: Rows, unreadable: float = np.nan) -> Floats:
         if self.column is None:

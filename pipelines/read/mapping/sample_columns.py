@@ -7,7 +7,7 @@ from pipelines.read.cells import column_names
 from pipelines.read.cells.table import Table
 from pipelines.read.files.errors import UnreadableError
 from pipelines.read.mapping.framing import ignored_columns
-from pipelines.read.mapping.gauge_columns import gauge_columns
+from pipelines.read.mapping.gauge_columns import clocks_of_others, gauge_columns
 from pipelines.read.mapping.sample_times import timing_of
 from pipelines.read.mapping.status import column_of, stated_status
 from pipelines.read.reshape.sensors import sensor_columns
@@ -23,7 +23,7 @@ class SampleColumns:
     ) -> None:
         ignored = ignored_columns(table, source)
         self.status = stated_status(table, source.status)
-        others = {*ignored, column_of(self.status)}
+        others = {*ignored, *clocks_of_others(table), column_of(self.status)}
         # A column of whole numbers that is asked for by its name is a gauge.
         asked = {
             c

@@ -13,7 +13,7 @@ from pipelines.read.cells.file_names import likely_pattern, start_in
 from pipelines.read.cells.numbers import Numbers
 from pipelines.read.cells.questions import QuestionError, Setting, ask
 from pipelines.read.cells.rows import Rows
-from pipelines.read.cells.stated_units import Quantity, column_unit
+from pipelines.read.cells.stated_units import Dimension, column_unit
 from pipelines.read.cells.table import Table, Timebase
 from pipelines.read.cells.timezones import Instants, Zoning
 from pipelines.read.files.errors import UnreadableError
@@ -24,7 +24,7 @@ from schemas.units import TIME_S, Unit
 from spanlife._arrays import Floats
 from spanlife.days import DAY_US
 
-_TIME = Quantity("time", TIME_S, "time.unit")
+_TIME = Dimension("time", TIME_S, "time.unit")
 # Not 20240314150900, which is a date and a time.
 _NUMBER = re.compile(r"(?!(19|20)\d{12}$)[-+]?(\d+[.,]?\d*|[.,]\d+)(e[-+]?\d+)?", re.IGNORECASE)
 

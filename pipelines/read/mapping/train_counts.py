@@ -9,7 +9,7 @@ from pipelines.read.cells import column_names
 from pipelines.read.cells.labels import given, labels, texts
 from pipelines.read.cells.questions import ask
 from pipelines.read.cells.rows import CellRows
-from pipelines.read.cells.stated_units import Quantity
+from pipelines.read.cells.stated_units import Dimension
 from pipelines.read.cells.table import Request, Table
 from pipelines.read.files.text import RecordFile
 from pipelines.read.formats.registry import open_table
@@ -35,7 +35,7 @@ USUAL = {
     "train": column_names.TRAIN,
     "speed": column_names.SPEED,
 }
-_SPEED = Quantity("speed", units.SPEED_KMH, "speed_unit")
+_SPEED = Dimension("speed", units.SPEED_KMH, "speed_unit")
 
 
 def read(

@@ -11,7 +11,7 @@ from pipelines.read.cells.labels import codes, given, labels, texts
 from pipelines.read.cells.numbers import Numbers
 from pipelines.read.cells.questions import QuestionError, Setting, ask
 from pipelines.read.cells.rows import CellRows
-from pipelines.read.cells.stated_units import Quantity
+from pipelines.read.cells.stated_units import Dimension
 from pipelines.read.cells.table import Table
 from pipelines.read.files.text import RecordFile
 from pipelines.read.formats.registry import open_table
@@ -46,7 +46,7 @@ USUAL: Mapping[str, Sequence[str]] = {
     "gross": column_names.GROSS,
     "length": column_names.LENGTH,
 }
-_SPEED = Quantity("speed", units.SPEED_KMH, "units.speed")
+_SPEED = Dimension("speed", units.SPEED_KMH, "units.speed")
 
 
 def open_file(file: RecordFile, source: WimSource) -> Table:

@@ -7,6 +7,7 @@ is repeated is no row, and one that differs applies from there on.
 from collections.abc import Generator, Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
+from itertools import takewhile
 
 import numpy as np
 import pyarrow as pa
@@ -41,7 +42,7 @@ def parts(table: Table) -> Iterator[Table]:
         return
     part: _Part | None = _Part(table, table, 0)
     while part:
-        yield replace(part.table, rows=part.rows, header=None)
+        yield replace(part.table, sample=part.sample, rows=part.rows, header=None)
         part = part.following
 
 
@@ -63,6 +64,12 @@ class _Part:
     @cached_property
     def _known_lines(self) -> set[tuple[str, ...]]:
         return {(*self._cells(line),) for line in self._header.lines}
+
+    @property
+    def sample(self) -> list[Sequence[str]]:
+        """The first rows, up to any header among them."""
+        rows = self.table.sample
+        return [*takewhile(lambda cells: not self._is_heading(cells), rows)] or [*rows]
 
     def _cells(self, line: str) -> list[str]:
         return split_line(line.lstrip("#"), self.table.delimiter)
@@ -133,12 +140,13 @@ class _Part:
             # No header is longer, and a file of nothing but text must not take long.
             run = run[-HEAD_LINES + SAMPLE_ROWS :]
             lines = rows.raw(np.array(run))
-            known = [(*self._cells(line),) in self._known_lines for line in lines]
-            if all(known) or not any(map(self._is_heading, lines)):
+            split = [*map(self._cells, lines)]
+            known = [(*cells,) in self._known_lines for cells in split]
+            if all(known) or not any(map(self._is_heading, split)):
                 kept[run.start : run.stop] = np.logical_not(known)
                 continue
             # Rows that only lack their time stand above the header, and are no part of it.
-            start = next(n for n, line in enumerate(lines) if value_share(self._cells(line)) <= 0.5)
+            start = next(n for n, cells in enumerate(split) if value_share(cells) <= 0.5)
             kept[run[start] : run.stop] = False
             below = rows.raw(np.arange(run.stop, min(run.stop + SAMPLE_ROWS, len(rows))))
             if below and (table := self._table_under(lines[start:], below, rows.lines[run[start]])):
@@ -148,9 +156,9 @@ class _Part:
         if kept.any():
             yield rows if kept.all() else rows.take(kept)
 
-    def _is_heading(self, line: str) -> bool:
+    def _is_heading(self, line: Sequence[str]) -> bool:
         """Whether a line has the names of columns, or their units."""
-        cells = [cell for cell in self._cells(line) if cell]
+        cells = [cell for cell in line if cell]
         if not cells or value_share(cells):
             return False
         stems, present = {*map(stem_of, cells)}, {*map(stem_of, self.table.headings)}
@@ -158,14 +166,15 @@ class _Part:
         is_named = len(stems & present) >= min(2, len(present)) or bool(stems & of_time)
         return (is_named and len(cells) >= min(2, len(present))) or self._is_units(line)
 
-    def _is_units(self, line: str) -> bool:
-        cells = [cell.strip("()[]") for cell in self._cells(line) if cell.strip("-")]
+    @staticmethod
+    def _is_units(line: Sequence[str]) -> bool:
+        cells = [cell.strip("()[]") for cell in line if cell.strip("-")]
         return bool(cells) and all(map(unit_named, cells))
 
     def _table_under(self, header: list[str], below: list[str], line: int) -> Table | None:
         """The table of the next part, or None if this header changes nothing."""
         old = self.table
-        if all(map(self._is_units, header)):
+        if all(self._is_units(self._cells(line)) for line in header):
             header = [old.delimiter.join(f'"{name}"' for name in old.headings), *header]
         try:
             new = self._header.read(_Lines([*header, *below]))

@@ -29,6 +29,7 @@ _WORDS = {
 }
 _MEAN = "mean average avg mittel durchschnitt mittelwert"
 _DIVIDED = re.compile(r"(?:(?<![^\s(\[])1 ?)?(?:/|(?<![^\W_])(?:per|pro|je)[ _])\s*([^\W_]+)")
+_POWER_OF_TEN = re.compile(r"(?<=[(\[])(10{2,}|1([,. ]000)+)(?=[)\]])")
 _DAYS_IN = {"hour": 1 / 24, "day": 1, "week": 7, "month": DAYS_PER_YEAR / 12, "year": DAYS_PER_YEAR}
 # So many days from a whole number of months or years, a period is taken to be that number.
 _CALENDAR_SLACK_DAYS = 3
@@ -68,6 +69,9 @@ def without_rates(table: Table, columns: list[int]) -> Table:
         for texts in (headings, units):
             if column < len(texts) and (rate := rate_in(texts[column])).per:
                 texts[column] = rate.rest
+        if column < len(headings):
+            # Elsewhere a number in brackets is an index, and no unit.
+            headings[column] = _POWER_OF_TEN.sub(r"x\g<0>", headings[column])
     return replace(table, headings=headings, units=units)
 
 

@@ -99,7 +99,9 @@ def test_a_column_of_any_name_that_tells_series_apart_is_asked_about(file, rows,
 
 
 def test_columns_that_tell_no_series_apart_are_only_named(file):
-    rows = (f"{at(n // 4)},7,{'wet' if 20 < n < 50 else 'dry'},{n % 3},{n}.5" for n in range(80))
+    rows = (
+        f"{at(n // 4)},7,{'wet' if 20 < n < 50 else 'dry'},{n // 7 % 3},{n}.5" for n in range(80)
+    )
     path = file("time,logger,road,battery,g (ue)", *rows)
     assert len(values(path)) == 80
     assert survey(RecordFile.at(path)).extent.columns.unused == ("road", "battery")
@@ -135,9 +137,9 @@ def test_a_header_in_comments_may_change_too(file):
 
 def test_a_message_among_the_rows_is_no_header(file):
     path = file("time,g (ue)", f"{at(0)},1", "ERROR,no signal", f"{at(2)},3")
-    [piece] = read_channel(RecordFile.at(path), "g")
-    assert values(path) == piece.values.tolist() == [1, 3]
-    assert piece.left_out.tolist() == [3]
+    pieces = [*read_channel(RecordFile.at(path), "g")]
+    assert values(path) == [value for piece in pieces for value in piece.values] == [1, 3]
+    assert [line for piece in pieces for line in piece.left_out] == [3]
 
 
 AXLE_ROWS = "time,lane,axle,load (kN),spacing (m)"
@@ -151,9 +153,7 @@ def test_axles_of_two_lanes_may_take_turns_and_have_their_own_times(file):
 
 def test_a_vehicle_that_lacks_a_row_is_not_stored_short(file):
     rows = [(0, 1, 0), (0, 2, 4), (9, 1, 0), (9, 3, 1.3), (20, 2, 4), (30, 1, 0), (30, 2, 4)]
-    [frame] = mapped.vehicle_frames(
-        file(AXLE_ROWS, *(f"{at(s)},1,{n},60,{m}" for s, n, m in rows))
-    )
+    [frame] = mapped.vehicle_frames(file(AXLE_ROWS, *(f"{at(s)},1,{n},60,{m}" for s, n, m in rows)))
     assert frame.axles.readable.tolist() == [True, False, False, True]
 
 
@@ -210,9 +210,7 @@ def test_what_counts_leave_open_is_asked(file, lines, setting):
     ],
 )
 def test_periods(file, heading, cells, settings, first, days):
-    found = mapped.trains_by_day(
-        file(f"{heading},train,count", f"{cells},en-type-5,7"), **settings
-    )
+    found = mapped.trains_by_day(file(f"{heading},train,count", f"{cells},en-type-5,7"), **settings)
     assert (min(found)[2], len(found)) == (first, days)
 
 
