@@ -14,10 +14,12 @@ from pipelines.read.formats import (
     dewesoft,
     fbgs,
     fhwa,
+    logger_exports,
     lvm,
     nswd,
     parquet,
     sbb,
+    stations,
     tdms,
     toa5,
     tob1,
@@ -50,6 +52,8 @@ TEXT: tuple[Callable[[Text], Table | None], ...] = (
     nswd.read,
     fhwa.read,
     btls.read,
+    logger_exports.read,
+    stations.read,
 )
 
 

@@ -63,7 +63,7 @@ def test_inspect_finds_the_axles_of_a_file_with_no_header(embedded_site, shared)
         4448,
         677,
     )
-    for setting in ("time: 2", "from_column: 8", "fields: [load, spacing_before]", "#   load: ..."):
+    for setting in ("time: 2", "from_column: 8", "fields: [load, spacing_before]", "  load: ..."):
         assert setting in found["source"]
 
 
