@@ -6,6 +6,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from spanlife import baseline, coverage, screening
+from spanlife.screening import held
 from tests.support.site import approx
 
 
@@ -25,6 +26,10 @@ def verdicts(times, stress):
         "wild": screening.wild_values(times, stress, 235),
         "flat": screening.flat_lines(times, stress, sampled, 600, whole_bursts=False)[0],
         "clipping": screening.clipping(times, stress, 10),
+        "dropout": screening.dropouts(times, stress, 5),
+        "edge": np.logical_or(*screening.edge_values(times, stress, sampled, 5, 0.2)),
+        "hum": screening.hum(times, stress, sampled, 4)[0],
+        "noise": screening.noise_bursts(times, stress, 5)[0],
     }
     listed = {name: np.flatnonzero(flags).tolist() for name, flags in found.items()}
     listed["step"] = [index for index, _ in screening.zero_steps(times, stress, 10, 235)]
@@ -55,7 +60,7 @@ def test_axles_on_a_deck_plate_are_no_spikes_since_each_has_another_near_it():
 def test_a_wild_stretch_is_found_to_its_ends(wrong):
     times, stress = record()
     stress[wrong] -= 700
-    assert verdicts(times, stress) == {"wild": list(range(6000))[wrong]}
+    assert verdicts(times, stress)["wild"] == list(range(6000))[wrong]
 
 
 def test_a_broken_wire_is_left_out_whole():
@@ -152,5 +157,5 @@ def test_a_reference_is_straight_between_its_samples_and_unknown_in_its_gaps():
 @given(st.lists(st.integers(0, 1), max_size=40), st.integers(2, 10))
 def test_runs_of_equal_values_are_those_that_itertools_groups(values, fewest):
     bounds = np.cumsum([0, *(len(list(run)) for _, run in groupby(values))])
-    found = screening._equal_runs(np.array(values, float), fewest)
+    found = held.equal_runs(np.array(values, float), fewest)
     assert [*zip(*found, strict=True)] == [(a, b) for a, b in pairwise(bounds) if b - a >= fewest]

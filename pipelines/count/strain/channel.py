@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from pipelines.count.strain.conditioning import Signal
+from pipelines.count.strain.conditioning import LONGEST_SIGHT_US, Signal
 from pipelines.postgres.database import Connection
 from pipelines.records import strain_blocks
 from pipelines.records.strain_blocks import SLOT_US
@@ -15,6 +15,8 @@ from spanlife._arrays import Ints
 from spanlife.days import SECOND_US, day_bounds, day_of, days_from, from_us, to_us
 
 SAMPLES_PER_MARGIN = 700_000
+# A slow logger's margin is widened to so many samples, up to `LONGEST_SIGHT_US`.
+SAMPLES_IN_SIGHT = 24_000
 EARLIEST = datetime.min.replace(tzinfo=UTC)
 
 _OF_CHANNEL = "WHERE source_id = %(source)s AND channel = %(channel)s"
@@ -123,6 +125,12 @@ class StoredChannel:
                 span_us = to_us(slot.last_at) - to_us(slot.first_at)
             margin_us = min(margin_us, span_us * SAMPLES_PER_MARGIN // slot.samples)
         return max(margin_us, 2 * SECOND_US)
+
+    def sight(self, start_us: int, end_us: int) -> int:
+        """The margin that holds `SAMPLES_IN_SIGHT` where the logger is fastest."""
+        slots = self.slots(start_us - LONGEST_SIGHT_US, end_us + LONGEST_SIGHT_US)
+        fullest = max((slot.samples for slot in slots), default=1)
+        return int(min(LONGEST_SIGHT_US, SLOT_US * SAMPLES_IN_SIGHT // fullest))
 
     def read(self, start_us: int, end_us: int, margin_us: int) -> Signal:
         start_us, end_us = start_us - margin_us, end_us + margin_us

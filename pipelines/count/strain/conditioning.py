@@ -16,6 +16,12 @@ from spanlife.screening import REACH_US
 
 # A temperature is slow, but says nothing of a time further from it than this.
 REFERENCE_GAP_US = HOUR_US
+# How long a train may stand, or a coarse gauge rest on one value. A fast logger is seen less far.
+LONGEST_SIGHT_US = 6 * HOUR_US
+
+_SPIKE = "a lone peak, too quick for traffic"
+_DROPOUT = "the signal drops out to zero or to another fixed value"
+_FIRST_VALUE = "a false value at the start of a record or after a gap"
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,6 +46,7 @@ class Handling:
     calibrations: tuple[tuple[int, int, float], ...]
     calibrated_from_us: int | None
     exclusions: tuple[tuple[int, int, str], ...]
+    sight_us: int = 2 * REACH_US
 
     @property
     def margin_us(self) -> int:
@@ -48,9 +55,10 @@ class Handling:
         return round(screened + (self.drift_window_minutes or 0) / 2 * MINUTE_US)
 
     def seeing(self, margin_us: int) -> "Handling":
-        """With a shorter margin, a line that is flat through all of it counts as flat."""
+        """For the margin that is read. A line that is flat through all of it counts as flat."""
         minutes = min(self.quality.flat_minutes, (margin_us - SECOND_US) / MINUTE_US)
-        return replace(self, quality=self.quality.model_copy(update={"flat_minutes": minutes}))
+        quality = self.quality.model_copy(update={"flat_minutes": minutes})
+        return replace(self, quality=quality, sight_us=margin_us - SECOND_US)
 
     def least(self, check: str, threshold: float) -> float:
         return inf if check in self.quality.skip else threshold
@@ -78,6 +86,7 @@ class _Work:
         self._signal, self._handling, self._bounds = signal, handling, bounds
         self._all_us, self._quality = signal.times_us, handling.quality
         self._findings: list[Finding] = []
+        self._sampled_of: tuple[Ints, Stretches] | None = None
 
     def exclude(self) -> None:
         for start, end, reason in self._handling.exclusions:
@@ -96,30 +105,84 @@ class _Work:
         self._drop("no_calibration", "the channel's calibration has expired", np.isnan(factors))
 
     def screen(self) -> None:
-        least, quality = self._handling.least, self._quality
+        """The order matters: each fault is taken out before a check that would misname it."""
+        # The gaps of the record itself, and not those that the checks make.
+        recorded = self._sampled()
+        self._drop_held_values()
+        self._mend_oscillations()
+        self._drop_jumps(recorded)
+        # A clipped peak stays in the count: the true one was at least as high.
+        least_mpa = self._handling.least("clipping", self._quality.clip_mpa)
+        clipped = screening.clipping(*self._samples, least_mpa)
+        self._uncover("clipping", "a peak is cut off level", clipped)
+
+    def _drop_held_values(self) -> None:
+        handling, quality = self._handling, self._quality
         if "flat" not in quality.skip:
             flat, false = screening.flat_lines(
                 *self._samples,
-                coverage.sampled(self._signal.times_us),
+                self._sampled(),
                 quality.flat_minutes * 60,
-                whole_bursts=self._handling.triggered,
+                handling.triggered,
+                handling.sight_us,
             )
-            self._drop("flat", "the signal does not change", flat, false)
+            self._uncover("flat", "the signal does not change", flat)
+            self._signal = self._signal.without(false)
+        held = screening.dropouts(*self._samples, handling.least("dropout", quality.dropout_mpa))
+        if held.any():
+            # A brief one that is not to zero is a spike, whether or not its top is level.
+            spikes = held & (self._signal.stress != 0) & self._spikes()
+            self._uncover("spike", _SPIKE, spikes)
+            self._uncover("dropout", _DROPOUT, held & ~spikes)
+            self._signal = self._signal.without(held)
+
+    def _mend_oscillations(self) -> None:
+        quality, times = self._quality, self._signal.times_us
+        if "hum" not in quality.skip:
+            humming, stress = screening.hum(*self._samples, self._sampled(), quality.hum_mpa)
+            self._signal = Signal(times, stress)
+            if humming.any():
+                self._note("hum", "mains hum is subtracted", self._time_of(humming), uncovers=False)
+        if "noise" not in quality.skip:
+            noisy, stress = screening.noise_bursts(*self._samples, quality.noise_mpa)
+            self._signal = Signal(times, stress)
+            self._uncover("noise", "a burst of noise, to both sides and at all frequencies", noisy)
+
+    def _drop_jumps(self, recorded: Stretches) -> None:
+        least, quality = self._handling.least, self._quality
+        first, last = screening.edge_values(
+            *self._samples,
+            recorded,
+            least("first_value", least("spike", quality.spike_mpa)),
+            quality.spike_s,
+            self._handling.triggered,
+        )
+        self._uncover("first_value", _FIRST_VALUE, first)
+        self._uncover("spike", _SPIKE, last)
+        self._signal = self._signal.without(first | last)
         jump_mpa = least("spike", quality.jump_mpa)
         wild = screening.wild_values(*self._samples, jump_mpa)
         self._drop("spike", f"the signal jumps by {jump_mpa:g} MPa or more, and back", wild)
-        spikes = screening.spikes(
-            *self._samples, least("spike", quality.spike_mpa), quality.spike_s
-        )
-        self._drop("spike", "a lone peak, too quick for traffic", spikes)
-        # A clipped peak stays in the count: the true one was at least as high.
-        clipped = screening.clipping(*self._samples, least("clipping", quality.clip_mpa))
-        self._drop("clipping", "a peak is cut off level", clipped, np.zeros(len(clipped), bool))
+        spikes = self._spikes()
+        if spikes.any() and "dropout" not in quality.skip:
+            is_zero = spikes & (self._signal.stress == 0)
+            self._drop("dropout", _DROPOUT, is_zero)
+            spikes = spikes[~is_zero]
+        self._drop("spike", _SPIKE, spikes)
+
+    def _spikes(self) -> Flags:
+        least_mpa = self._handling.least("spike", self._quality.spike_mpa)
+        return screening.spikes(*self._samples, least_mpa, self._quality.spike_s)
 
     def compensate(self, reference: Signal) -> None:
-        false = baseline.outliers(
-            reference.stress, self._handling.least("spike", self._quality.step_mpa)
+        least_mpa = self._handling.least("spike", self._quality.step_mpa)
+        samples, sampled = (
+            (reference.times_us, reference.stress),
+            coverage.sampled(reference.times_us),
         )
+        false = baseline.outliers(reference.stress, least_mpa)
+        false |= screening.dropouts(*samples, self._handling.least("dropout", least_mpa))
+        false |= screening.edge_values(*samples, sampled, least_mpa, self._quality.spike_s)[0]
         self._note_instants(
             "reference_spike", "left out of the reference channel", reference.times_us[false]
         )
@@ -137,18 +200,29 @@ class _Work:
     def _samples(self) -> tuple[Ints, Floats]:
         return self._signal.times_us, self._signal.stress
 
-    def _drop(self, rule: str, note: str, suspect: Flags, false: Flags | None = None) -> None:
-        """The time of the `suspect` samples is uncovered, and the `false` ones are not counted."""
+    def _sampled(self) -> Stretches:
+        if self._sampled_of is None or self._sampled_of[0] is not self._signal.times_us:
+            self._sampled_of = self._signal.times_us, coverage.sampled(self._signal.times_us)
+        return self._sampled_of[1]
+
+    def _drop(self, rule: str, note: str, false: Flags) -> None:
+        self._uncover(rule, note, false)
+        self._signal = self._signal.without(false)
+
+    def _uncover(self, rule: str, note: str, suspect: Flags) -> None:
         if not suspect.any():
             return
-        times = self._signal.times_us
-        edges = np.flatnonzero(np.diff(suspect, prepend=False, append=False))
-        starts, lasts = times[edges[::2]], times[edges[1::2] - 1]
-        stretches = Stretches.merged(starts, coverage.end_of_tick(self._all_us, lasts))
+        stretches = self._time_of(suspect)
         if self._handling.triggered:
-            stretches = coverage.with_silences(stretches, times[~suspect], *self._bounds)
+            sound_us = self._signal.times_us[~suspect]
+            stretches = coverage.with_silences(stretches, sound_us, *self._bounds)
         self._note(rule, note, stretches)
-        self._signal = self._signal.without(suspect if false is None else false)
+
+    def _time_of(self, flags: Flags) -> Stretches:
+        times = self._signal.times_us
+        edges = np.flatnonzero(np.diff(flags, prepend=False, append=False))
+        starts, lasts = times[edges[::2]], times[edges[1::2] - 1]
+        return Stretches.merged(starts, coverage.end_of_tick(self._all_us, lasts))
 
     def _note_instants(self, rule: str, note: str, times_us: Ints) -> None:
         self._note(rule, note, Stretches.merged(times_us, times_us + 1), uncovers=False)

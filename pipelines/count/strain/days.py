@@ -11,7 +11,7 @@ import numpy as np
 from pipelines.count.series import Better, Unit
 from pipelines.count.strain.channel import StoredChannel, Summary
 from pipelines.count.strain.channel_settings import handling_of, reference_of
-from pipelines.count.strain.conditioning import REFERENCE_GAP_US
+from pipelines.count.strain.conditioning import LONGEST_SIGHT_US, REFERENCE_GAP_US
 from pipelines.count.strain.piece import ChannelPiece, count_piece
 from pipelines.fleet.stored import StoredDetail
 from pipelines.postgres.database import Connection
@@ -111,7 +111,7 @@ class _Input:
         if not days:
             return {}
         margin = self._handling(0, 0).margin_us
-        own = self.channel.summary(days, self._zone, margin)
+        own = self.channel.summary(days, self._zone, LONGEST_SIGHT_US)
         other = (
             reference.summary(days, self._zone, margin + REFERENCE_GAP_US) if reference else None
         )
@@ -135,6 +135,7 @@ class _Input:
         margin = self.channel.margin_within_memory(start, end, handling.margin_us)
         reach, reference = handling.margin_us + REFERENCE_GAP_US, self._reference
         reach = max(reference.margin_within_memory(start, end, reach), margin) if reference else 0
+        margin = max(margin, self.channel.sight(start, end))
 
         def read(bounds: tuple[int, int]) -> ChannelPiece:
             around = self._around(marks, *bounds)

@@ -115,7 +115,8 @@ def _without_steps(
 def _zero_steps(signal: Signal, handling: Handling, first: int) -> list[tuple[int, float]]:
     times, stress, quality = signal.times_us, signal.stress, handling.quality
     thresholds = handling.least("step", quality.step_mpa), handling.least("step", quality.jump_mpa)
-    steps, limit = list(screening.zero_steps(times, stress, *thresholds)), handling.gap_step_mpa
+    steps = list(screening.zero_steps(times, stress, *thresholds, handling.sight_us))
+    limit = handling.gap_step_mpa
     cuts = [0, *(np.flatnonzero(np.diff(times) > REACH_US) + 1).tolist(), len(times)]
     if len(cuts) > 2:
         parts = [Ends.of(times[a:b], stress[a:b], limit) for a, b in pairwise(cuts)]

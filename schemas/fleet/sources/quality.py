@@ -10,6 +10,10 @@ from schemas.fleet.values import (
     one_or_more,
 )
 
+Check = Literal[
+    "spike", "first_value", "dropout", "noise", "hum", "flat", "clipping", "step", "slow", "weak"
+]
+
 
 class Quality(Section):
     """The thresholds of `spanlife.screening`, and the checks to `skip`."""
@@ -21,6 +25,7 @@ class Quality(Section):
     gap_step_mpa: Positive = 100.0
     flat_minutes: Annotated[float, Field(gt=0, le=120)] = 10.0
     clip_mpa: Positive = 10.0
-    skip: Annotated[
-        tuple[Literal["spike", "flat", "clipping", "step", "slow", "weak"], ...], one_or_more()
-    ] = ()
+    dropout_mpa: Positive = 5.0
+    noise_mpa: Positive = 5.0
+    hum_mpa: Positive = 4.0
+    skip: Annotated[tuple[Check, ...], one_or_more()] = ()

@@ -1,0 +1,86 @@
+"""The samples around one, and the steps between them, as every check sees them."""
+
+from collections.abc import Iterator
+from itertools import pairwise
+
+import numpy as np
+
+from spanlife._arrays import Flags, Floats, Ints, compiled
+from spanlife.coverage import Stretches
+from spanlife.days import SECOND_US
+
+# Longer than any train takes to cross, so that the level after a passage is seen.
+REACH_US = 300 * SECOND_US
+# A vehicle's other axles follow within this time, so a real peak never stands alone in it.
+NEAR_US = SECOND_US
+FEWEST_NEIGHBOURS = 5
+# With a longer step than this, a whole truck can be one sample wide.
+FAST_STEP_US = 101_000
+# An oscillation is analysed in frames of at least this time and this many samples.
+FRAME_US, FRAME_SAMPLES = 4 * SECOND_US, 256
+
+
+def window(times_us: Ints, index: int, reach_us: int, fewest: int = FEWEST_NEIGHBOURS) -> slice:
+    """The samples within this time of one, and at least the `fewest` on either side."""
+    start = int(np.searchsorted(times_us, times_us[index] - reach_us))
+    end = int(np.searchsorted(times_us, times_us[index] + reach_us, "right"))
+    return slice(
+        max(min(start, index - fewest), 0), min(max(end, index + fewest + 1), len(times_us))
+    )
+
+
+def thinned(values: Floats | Ints) -> Floats:
+    # An odd stride, so that a signal that alternates is not seen from one side only.
+    return np.asarray(values[:: len(values) // 2000 * 2 + 1], np.float64)
+
+
+def median(values: Floats | Ints) -> float:
+    ordered = np.sort(thinned(values))
+    return float(ordered[len(ordered) // 2] + ordered[(len(ordered) - 1) // 2]) / 2
+
+
+def rms(values: Floats) -> float:
+    return float(np.sqrt(np.square(values).sum() / max(len(values), 1)))
+
+
+def mean_step_us(times_us: Ints) -> float:
+    return float(times_us[-1] - times_us[0]) / max(len(times_us) - 1, 1)
+
+
+def unbroken(times_us: Ints, sampled: Stretches) -> Ints:
+    """The first sample and the end of each interval without a gap, as two rows of indices."""
+    return np.searchsorted(times_us, np.array([sampled.starts, sampled.ends]))
+
+
+def frames(times_us: Ints, part: slice) -> Iterator[slice]:
+    """A part in frames. They are cut by the clock, so it does not matter where the part starts."""
+    times = times_us[part]
+    frames_needed = max(FRAME_SAMPLES * mean_step_us(times) / FRAME_US, 1)
+    frame_us = FRAME_US * 2 ** int(np.ceil(np.log2(frames_needed)))
+    first, last = (times[0] + frame_us // 2) // frame_us, (times[-1] - frame_us // 2) // frame_us
+    cuts = np.searchsorted(times, np.arange(first + 1, last + 1) * frame_us) + part.start
+    edges = pairwise([part.start, *cuts.tolist(), part.stop])
+    return (slice(start, end) for start, end in edges if end > start)
+
+
+def plain(stress: Floats) -> Floats:
+    """In the one layout for which the kernels are compiled."""
+    return np.require(stress, np.float64, ("C", "W"))
+
+
+def plain_times(times_us: Ints) -> Ints:
+    return np.require(times_us, np.int64, ("C", "W"))
+
+
+def jumps_of(stress: Floats, least_mpa: float) -> Ints:
+    """The samples that differ from the one before by at least this much."""
+    return np.flatnonzero(_are_jumps(plain(stress), float(least_mpa))) + 1
+
+
+@compiled
+def _are_jumps(stress: Floats, least_mpa: float) -> Flags:
+    before, after = stress[:-1], stress[1:]
+    is_jump = np.empty(len(after), np.bool_)
+    for index in range(len(after)):
+        is_jump[index] = abs(after[index] - before[index]) >= least_mpa
+    return is_jump
