@@ -1,5 +1,6 @@
 """What is known to be wrong with, or missing from, a source's records, in words."""
 
+from collections.abc import Iterator
 from datetime import date
 from typing import Any
 
@@ -8,13 +9,17 @@ from pipelines.fleet.stored import StoredDetail, StoredSource
 from pipelines.postgres.database import Connection, scalar
 from pipelines.records import deliveries
 from pipelines.records.read_settings import reading_hash
+from pipelines.records.station import Station
 from pipelines.records.timetable import section_of
 from schemas.fleet.model import Bridge, Fleet
 from schemas.fleet.sources import CountSource
 from schemas.suggestions import suggest
 from spanlife._tables import unchecked
+from spanlife.activity import MINUTE_US
+from spanlife.days import DAY_US, HOUR_US
 
 MOST_NAMED = 10
+_TICKS = {MINUTE_US: "the minute", HOUR_US: "the hour", DAY_US: "the day"}
 _FILES = """
     SELECT count(*) FILTER (WHERE status <> 'duplicate' AND reason IS NOT NULL
                               AND replaced_at IS NULL) AS unread,
@@ -25,10 +30,7 @@ _FILES = """
            count(unfinished) FILTER (WHERE replaced_at IS NULL) AS unfinished
     FROM files WHERE source_id = %s AND withdrawn_at IS NULL AND copy_of IS NULL
 """
-_VEHICLES = """
-    SELECT sum(suspect_speeds - to_the_hour) AS speeds, sum(to_the_hour) AS untimed
-    FROM vehicle_hours WHERE source_id = %s
-"""
+_WITHOUT_SPEED = "SELECT sum(suspect_speeds - to_the_hour) FROM vehicle_hours WHERE source_id = %s"
 _DRIFTS = """
     SELECT direction, lane, count(*) AS days, max(day) AS latest,
            (array_agg(drift_percent ORDER BY day DESC))[1] AS percent
@@ -64,14 +66,13 @@ def of_source(db: Connection, fleet: Fleet, source: StoredSource) -> list[str]:
     ]
     notes = []
     if source.settings.kind == "wim":
-        [vehicles] = db.execute(_VEHICLES, [source.id]).fetchall()
         found += [
             (
-                vehicles.speeds,
+                scalar(db, _WITHOUT_SPEED, source.id),
                 "vehicle",
                 "given the lane's usual speed, for want of a plausible one",
             ),
-            (vehicles.untimed, "vehicle", "timed only to the hour, and so crossing alone"),
+            *_coarse_times(Station(db, source)),
         ]
         notes = [_drift(source, row) for row in db.execute(_DRIFTS, [source.settings.id])]
     if source.settings.kind == "train_counts":
@@ -89,6 +90,17 @@ def of_source(db: Connection, fleet: Fleet, source: StoredSource) -> list[str]:
             "passes for silence. The damage may be higher."
         )
     return _numbered(source, found) + notes + _of_deliveries(db, source)
+
+
+def _coarse_times(station: Station) -> Iterator[tuple[int, str, str]]:
+    for tick_us, vehicles in station.coarse_vehicles.items():
+        tick = _TICKS.get(tick_us, f"{tick_us // MINUTE_US} minutes")
+        yield (
+            vehicles,
+            "vehicle",
+            f"timed only to {tick}, and so crossing alone. Meetings of vehicles are not seen, "
+            "so the damage may be higher where several fit on the influence line",
+        )
 
 
 def _of_deliveries(db: Connection, source: StoredSource) -> list[str]:
