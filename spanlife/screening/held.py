@@ -9,6 +9,7 @@ from spanlife.screening.nearby import (
     FAST_STEP_US,
     FEWEST_NEIGHBOURS,
     REACH_US,
+    is_alive,
     jumps_of,
     mean_step_us,
     median,
@@ -122,6 +123,9 @@ def _is_dropout(times_us: Ints, stress: Floats, first: int, end: int, least_mpa:
     steps = np.concatenate([np.diff(side)[side[1:] * side[:-1] != 0] for side in sides])
     if len(steps) < FEWEST_NEIGHBOURS or 2 * len(others) <= len(around):
         return False
+    is_fast = mean_step_us(times_us[window(times_us, first, 0)]) <= FAST_STEP_US
+    if not (is_fast or is_alive(steps, least_mpa)):
+        return False
     noise = median(np.abs(steps))
     if min(abs(side[0]) for side in sides) < ABRUPT * noise:
         return False
@@ -132,11 +136,9 @@ def _is_dropout(times_us: Ints, stress: Floats, first: int, end: int, least_mpa:
     if end - first > 2 and repeats ** (end - first - 1) < IMPROBABLE:
         return True
     # Traffic does not land on exactly zero, far from every other value.
-    if level != 0 or np.abs(others).min() < max(least_mpa, ABRUPT * noise):
-        return False
-    is_fast = mean_step_us(times_us[window(times_us, first, 0)]) <= FAST_STEP_US
+    is_far = np.abs(others).min() >= max(least_mpa, ABRUPT * noise)
     is_enclosed = len(sides) == 2 or end - first < FEWEST_CLIPPED
-    return is_enclosed and (is_fast or len(np.unique(others)) > 2)
+    return bool(level == 0 and is_far and is_enclosed)
 
 
 def _has_flank(distances: Floats, is_zero: bool) -> bool:

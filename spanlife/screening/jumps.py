@@ -12,6 +12,7 @@ from spanlife.screening.nearby import (
     FEWEST_NEIGHBOURS,
     NEAR_US,
     REACH_US,
+    is_alive,
     jumps_of,
     mean_step_us,
     median,
@@ -27,6 +28,8 @@ SHAPELESS = 3
 SPIKE_RATIO, STEP_RATIO = 10.0, 5.0
 # A slow logger's first value must also be this many times any step of so many samples after it.
 BEYOND_TRAFFIC, FEWEST_FOR_TRAFFIC = 3.0, 30
+# Where it shows nothing to judge by, the value must be so many times the least spike.
+WITHOUT_NOISE = 25
 # So many jumps, each within a minute of the last, are a broken channel and not single faults.
 MINUTE_US = 60 * SECOND_US
 ERRATIC_JUMPS = 20
@@ -97,7 +100,9 @@ def edge_values(
             continue
         else:
             far = max(round(REACH_US / step_us), FEWEST_FOR_TRAFFIC)
-            leading = _false_start(values, least_mpa, SHAPELESS, 2, far)
+            shows_noise = is_alive(np.diff(values[:far]), least_mpa)
+            needed_mpa = least_mpa if shows_noise else WITHOUT_NOISE * least_mpa
+            leading = _false_start(values, needed_mpa, SHAPELESS, 2, far)
         # A value that carries on from before a short gap is true, and what follows it is a step.
         is_short = first > 0 and times_us[first] - times_us[first - 1] <= 2 * REACH_US
         if not (is_short and abs(values[0] - stress[first - 1]) < least_mpa):

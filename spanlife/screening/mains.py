@@ -171,23 +171,23 @@ def _is_hum(
     ]
     if edges[1] not in ("switched", "forced") and _may_die_away(inside, float(turn)):
         return False
-    is_clear = seen_hz >= LOWEST_HZ and (is_fundamental or rate_hz > 4 * max(MAINS_HZ))
+    is_clear = bool(seen_hz >= LOWEST_HZ and (is_fundamental or rate_hz > 4 * max(MAINS_HZ)))
     # Without a switch in sight the evidence is weaker, so more must be at stake.
-    is_clear &= np.ptp(wave) >= 2 * least_mpa
+    is_clear &= bool(np.ptp(wave) >= 2 * least_mpa)
     is_on_grid = any(_is_mains(seen_hz, rate_hz, TIGHT, slack_hz))
     is_loaded = bool({"forced", "gradual under load"} & set(edges))
     if is_clear and is_on_grid and lasts_us >= (REACH_US if is_loaded else LASTING_US):
         return True
     if any("gradual" in edge for edge in edges):
         return False
-    return "switched" in edges or bool(is_clear and edges == ["unseen", "unseen"])
+    return "switched" in edges or (is_clear and edges == ["unseen", "unseen"])
 
 
 def _may_die_away(values: Floats, turn: float) -> bool:
     if _beat(len(values), turn):
         return False
     third = len(values) // 3
-    left = np.exp(-LEAST_DAMPING * turn * 2 * third)
+    left = float(np.exp(-LEAST_DAMPING * turn * 2 * third))
     return tones.strength(values[-third:], turn) < left * tones.strength(values[:third], turn)
 
 

@@ -43,6 +43,11 @@ def rms(values: Floats) -> float:
     return float(np.sqrt(np.square(values).sum() / max(len(values), 1)))
 
 
+def is_alive(steps: Floats, least_mpa: float) -> bool:
+    """Whether a signal shows any noise or drift, against which a jump can be judged."""
+    return bool(((steps != 0) & (np.abs(steps) < least_mpa)).any())
+
+
 def mean_step_us(times_us: Ints) -> float:
     return float(times_us[-1] - times_us[0]) / max(len(times_us) - 1, 1)
 

@@ -108,7 +108,7 @@ class _Work:
         """The order matters: each fault is taken out before a check that would misname it."""
         # The gaps of the record itself, and not those that the checks make.
         recorded = self._sampled()
-        self._drop_held_values()
+        self._drop_held_values(recorded)
         self._mend_oscillations()
         self._drop_jumps(recorded)
         # A clipped peak stays in the count: the true one was at least as high.
@@ -116,7 +116,7 @@ class _Work:
         clipped = screening.clipping(*self._samples, least_mpa)
         self._uncover("clipping", "a peak is cut off level", clipped)
 
-    def _drop_held_values(self) -> None:
+    def _drop_held_values(self, recorded: Stretches) -> None:
         handling, quality = self._handling, self._quality
         if "flat" not in quality.skip:
             flat, false = screening.flat_lines(
@@ -130,10 +130,12 @@ class _Work:
             self._signal = self._signal.without(false)
         held = screening.dropouts(*self._samples, handling.least("dropout", quality.dropout_mpa))
         if held.any():
+            first = held & self._edge_values(recorded)[0]
             # A brief one that is not to zero is a spike, whether or not its top is level.
-            spikes = held & (self._signal.stress != 0) & self._spikes()
+            spikes = held & ~first & (self._signal.stress != 0) & self._spikes()
+            self._uncover("first_value", _FIRST_VALUE, first)
             self._uncover("spike", _SPIKE, spikes)
-            self._uncover("dropout", _DROPOUT, held & ~spikes)
+            self._uncover("dropout", _DROPOUT, held & ~first & ~spikes)
             self._signal = self._signal.without(held)
 
     def _mend_oscillations(self) -> None:
@@ -150,13 +152,7 @@ class _Work:
 
     def _drop_jumps(self, recorded: Stretches) -> None:
         least, quality = self._handling.least, self._quality
-        first, last = screening.edge_values(
-            *self._samples,
-            recorded,
-            least("first_value", least("spike", quality.spike_mpa)),
-            quality.spike_s,
-            self._handling.triggered,
-        )
+        first, last = self._edge_values(recorded)
         self._uncover("first_value", _FIRST_VALUE, first)
         self._uncover("spike", _SPIKE, last)
         self._signal = self._signal.without(first | last)
@@ -169,6 +165,13 @@ class _Work:
             self._drop("dropout", _DROPOUT, is_zero)
             spikes = spikes[~is_zero]
         self._drop("spike", _SPIKE, spikes)
+
+    def _edge_values(self, recorded: Stretches) -> tuple[Flags, Flags]:
+        handling, quality = self._handling, self._quality
+        least_mpa = handling.least("first_value", handling.least("spike", quality.spike_mpa))
+        return screening.edge_values(
+            *self._samples, recorded, least_mpa, quality.spike_s, handling.triggered
+        )
 
     def _spikes(self) -> Flags:
         least_mpa = self._handling.least("spike", self._quality.spike_mpa)
