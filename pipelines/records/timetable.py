@@ -1,7 +1,7 @@
 """The trains that crossed a bridge on each local day, from counts for periods of any length."""
 
 from collections import defaultdict
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
 from datetime import date, timedelta
 from itertools import pairwise
@@ -13,8 +13,10 @@ from pipelines.postgres.database import Connection, scalar
 from schemas.fleet.model import Bridge
 from schemas.fleet.sources import CountSource
 from schemas.fleet.values import label
-from spanlife.days import day_of, days_from, to_us
+from spanlife.days import HOUR_US, day_of, days_from, to_us
 
+# Of a day on which summer time starts.
+FEWEST_HOURS = 23
 # Of single days from a date on, and of the longer periods that reach it.
 _COUNTS = """
     SELECT * FROM (
@@ -114,7 +116,26 @@ class Timetable:
         known = self._known_tracks(entered, source.settings.max_silence_days)
         for day, tracks in known.items():
             self.days[day].complete = "" in tracks or len({*map(lane_of, tracks)}) == len(lanes)
+        for day in self._lacking_hours(source.settings.max_silence_days):
+            self.days[day].complete = False
         self.days = {day: own for day, own in self.days.items() if day >= since}
+
+    def _lacking_hours(self, nearby_days: int) -> Iterator[date]:
+        """The days that lack some hours, where counts by the hour list all those of a day nearby."""
+        hours: dict[tuple[date, str], set[int]] = defaultdict(set)
+        for day, counted in self.days.items():
+            for entry in counted.entries:
+                if entry.passed_us is not None:
+                    hours[day, entry.track].add(entry.passed_us)
+        listed = {
+            key: len(times)
+            for key, times in hours.items()
+            if len({time_us % HOUR_US for time_us in times}) == 1
+        }
+        for (day, track), count in listed.items():
+            nearby = (day + timedelta(days=shift) for shift in range(-nearby_days, nearby_days + 1))
+            if count < FEWEST_HOURS <= max(listed.get((other, track), 0) for other in nearby):
+                yield day
 
     @staticmethod
     def _known_tracks(

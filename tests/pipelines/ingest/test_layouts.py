@@ -104,6 +104,17 @@ def test_hours_and_single_trains_add_up_across_files(site):
     assert site.observed("train_counts").cycles == 6
 
 
+def test_a_day_that_lacks_hours_is_not_a_day_of_fewer_trains(site):
+    site.set_fleet(fleet("train_counts", bridge={"opened": "2024-03-01"}))
+    hours = [(day, hour) for day in range(1, 11) for hour in range(24) if day != 5 or hour < 9]
+    site.write(
+        "counts/a.csv", ["date,hour,train,count", *(f"2024-03-{d:02},{h},unit,2" for d, h in hours)]
+    )
+    site.run(as_of="2024-03-11")
+    # Each unit does a damage of 5e-7.
+    assert site.status.damage == approx(480 * 5e-7, rel=1e-3)
+
+
 def test_each_count_of_a_line_has_its_own_fate(site):
     site.set_fleet(fleet("train_counts", train_counts={"categories": {"a": "unit", "b": "unit"}}))
     site.write("counts/x.csv", ["date,a,b", "2024-03-01,3,4", "2024-03-02,-1,-2", "2024-03-03,1,1"])
