@@ -5,7 +5,7 @@ as JSON, so a field keeps its name and a new one needs a default.
 """
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -92,12 +92,12 @@ def timed_stream(
 
     The `labels` are its direction, lane and train.
     """
-    start_us, end_us = bounds
-    hours = (times_us - start_us) * HOURS // (end_us - start_us)
+    start_us = bounds[0]
+    hours = _hours(times_us, bounds)
     events = np.bincount(hours, numbers, HOURS).astype(np.float64)
     headways = np.diff(times_us)
-    longest = np.argsort(headways, kind="stable")[-MOST_SILENCES:]
-    cuts = np.sort(longest[headways[longest] >= SHORTEST_SILENCE_US])
+    silences = np.flatnonzero(headways >= SHORTEST_SILENCE_US)
+    cuts = np.sort(silences[np.argsort(headways[silences], kind="stable")[-MOST_SILENCES:]])
     busy = known.within(*bounds) if known else Stretches.none()
     if len(times_us):
         runs = Stretches(times_us[np.append(0, cuts + 1)], times_us[np.append(cuts, -1)] + 1)
@@ -110,6 +110,21 @@ def timed_stream(
         *labels,
         _bunching(headways * events[hours[1:]] / (3600 * SECOND_US)),
     )
+
+
+def _hours(times_us: Ints, bounds: tuple[int, int]) -> Ints:
+    return (times_us - bounds[0]) * HOURS // (bounds[1] - bounds[0])
+
+
+def by_hour(times_us: Ints, values: Floats, bounds: tuple[int, int]) -> Floats:
+    """Their sum in each hour of a day."""
+    return np.bincount(_hours(times_us, bounds), values, HOURS).astype(np.float64)
+
+
+def with_severity(stream: Stream, hourly: Floats) -> Stream:
+    """A stream that has no times gets the sum of the hours."""
+    severity = _rounded(hourly)
+    return replace(stream, severity=severity if len(stream.events) > 1 else [sum(severity)])
 
 
 def _bunching(relative_headways: Floats) -> float | None:

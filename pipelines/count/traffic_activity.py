@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
@@ -11,8 +12,8 @@ from pipelines.records.notices import NO_TRAFFIC, LaneNotices
 from pipelines.records.station import Window
 from pipelines.records.timetable import Day, Entry
 from schemas.fleet.model import Lane
-from spanlife._arrays import Flags, Ints
-from spanlife.activity import SEVERITY_POWER, Activity, Stream, timed_stream
+from spanlife._arrays import Flags, Floats
+from spanlife.activity import SEVERITY_POWER, Activity, Stream, by_hour, timed_stream, with_severity
 from spanlife.coverage import Stretches
 from spanlife.days import DAY_US, SECOND_US
 from spanlife.rainflow import Cycles
@@ -31,31 +32,38 @@ def of_vehicles(
     """`loaded` has the place in `lanes` of each recorded lane, or −1. `ways` are the bridge's."""
     traffic, streams, unassigned = window.traffic, [], []
     empty = {(n.direction, n.lane): n.stretches for n in notices if n.rule == NO_TRAFFIC}
-    squares = traffic.loads_kn ** (SEVERITY_POWER // 2)
-    severities = np.add.reduceat(squares**2, traffic.first_axles) if len(traffic) else squares
     for index, (direction, lane) in enumerate(window.lanes):
         own = chosen & (traffic.lanes == index)
         if not own.any():
             continue
         if loaded[index] >= 0:
-            known = [window.stamped(own), empty.get((direction, lane), Stretches.none())]
+            measured = empty.get((direction, lane), Stretches.none())
+            make = partial(_of_lane, window, own, (direction, lane), measured, bounds)
+            key = "stream", bounds, measured.starts.tobytes(), measured.ends.tobytes()
+            stream, severity = window.shared(key, own, make)
             scale = abs(lanes[loaded[index]].line.peak) ** SEVERITY_POWER
-            events = window.times_us[own], severities[own] * scale, bounds
-            stream = timed_stream(*events, (direction, lane, ""), Stretches.union(known))
-            streams.append(_as_stamped(stream, window.stamps_us[own], window.ticks_us[own]))
+            streams.append(with_severity(stream, severity * scale))
         elif not any(way.takes(direction, lane) for way in ways):
             unassigned.append((direction, lane, float(np.count_nonzero(own))))
     return Activity(streams, unassigned)
 
 
-def _as_stamped(stream: Stream, stamps_us: Ints, ticks_us: Ints) -> Stream:
-    """Without what was learnt from times that were only spread over their ticks."""
-    if not ticks_us.all():
-        return stream
+def _of_lane(
+    window: Window, chosen: Flags, lane: tuple[str, str], empty: Stretches, bounds: tuple[int, int]
+) -> tuple[Stream, Floats]:
+    """Its stream, and the severity of its loads in each hour. Neither depends on the detail."""
+    squares = window.traffic.loads_kn ** (SEVERITY_POWER // 2)
+    severities = np.add.reduceat(squares**2, window.traffic.first_axles)[chosen]
+    events = window.times_us[chosen], severities, bounds
+    stream = timed_stream(*events, (*lane, ""), Stretches.union([window.stamped(chosen), empty]))
+    # Nothing may be learnt from times that were only spread over their ticks.
+    ticks_us = window.ticks_us[chosen]
     if ticks_us.min() == DAY_US:
-        vehicles, severity = [sum(stream.events)], [sum(stream.severity)]
-        return replace(stream, events=vehicles, severity=severity, bunching=None)
-    return replace(stream, bunching=bunching_of_stamps(stamps_us, int(ticks_us.max())))
+        stream = replace(stream, events=[sum(stream.events)], bunching=None)
+    elif ticks_us.all():
+        bunching = bunching_of_stamps(window.stamps_us[chosen], int(ticks_us.max()))
+        stream = replace(stream, bunching=bunching)
+    return stream, by_hour(*events)
 
 
 def of_counts(day: Day, spectra: Sequence[Cycles], bounds: tuple[int, int]) -> Activity:

@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterator
 from dataclasses import replace
 from datetime import date
 from functools import cached_property, partial
+from typing import TypeAlias
 
 import numpy as np
 
@@ -26,6 +27,7 @@ from spanlife.vehicles import Traffic, Vehicle
 LOOK_BACK_US = HOUR_US
 # Unless a limit is stated, a station may be silent this long: over a weekend with a holiday.
 LONGEST_SILENCE_US = 84 * HOUR_US
+Work: TypeAlias = Callable[[], Count]
 _NOTES = {
     "clock_is_plausible": ("clock", "vehicles of this time are in quarantine for their clock"),
     "missing_hour": ("missing_hour", "the station marks this hour as missing"),
@@ -132,20 +134,22 @@ class WimSeries:
         alone = (window.ticks_us > 0) | self._alone
         seen = (lanes >= 0) & (today | (~alone & (times >= start - LOOK_BACK_US) & (times < end)))
         seen &= ~Stretches.union(finding.stretches for finding in excluded).contains(times)
-        traffic = replace(window.traffic, lanes=lanes)
-        count = partial(_count, self._lanes, self._gate, (start, end), alone)
+
+        def count(chosen: Flags, covered: Stretches, findings: tuple[Finding, ...]) -> Work:
+            make = partial(_in_order, window, chosen, alone)
+            traffic, lone = window.shared(("in order", self._alone), chosen, make)
+            traffic = replace(traffic, lanes=np.array(ours, np.int64)[traffic.lanes])
+            bounds = start, end
+            return partial(
+                _count, self._lanes, self._gate, bounds, traffic, lone, covered, findings
+            )
+
         own = tuple(filter(None, (finding.within(start, end) for finding in findings)))
-        observed = partial(count, traffic, seen, covered.within(start, end), own)
-        shown = partial(
-            traffic_activity.of_vehicles,
-            window,
-            ours,
-            self._lanes,
-            self._ways,
-            today & (seen | (lanes < 0)),
-            notices,
-            (start, end),
+        recorded = today & (seen | (lanes < 0))
+        shown = traffic_activity.of_vehicles(
+            window, ours, self._lanes, self._ways, recorded, notices, (start, end)
         )
+        observed = count(seen, covered.within(start, end), own)
         yield "observed", partial(_with_activity, observed, shown)
         # A vehicle is in the ledger if it arrived in time that this source has to itself.
         parts: dict[Scope, Stretches] = {"counted": covered.without(better.outranked)}
@@ -154,7 +158,7 @@ class WimSeries:
         for scope, time in parts.items():
             chosen, kept = seen & time.contains(times), time.within(start, end)
             if (chosen != seen).any() or kept.seconds != covered.within(start, end).seconds:
-                yield scope, partial(count, traffic, chosen, kept, ())
+                yield scope, count(chosen, kept, ())
 
     def _covered(
         self, window: Window, lanes: Ints, notices: list[LaneNotices], context: tuple[int, int]
@@ -200,25 +204,27 @@ def outages(
             yield Finding(rule, where + note, stretches)
 
 
-def _with_activity(count: Callable[[], Count], shown: Callable[[], Activity]) -> Count:
-    return replace(count(), activity=shown())
+def _with_activity(count: Work, shown: Activity) -> Count:
+    return replace(count(), activity=shown)
+
+
+def _in_order(window: Window, chosen: Flags, alone: Flags) -> tuple[Traffic, Flags]:
+    """Vehicles that meet are swept in the order of their entries."""
+    rows = np.flatnonzero(chosen)
+    if not alone.all():
+        rows = rows[np.argsort(window.traffic.entries_us[rows], kind="stable")]
+    return window.traffic.take(rows), alone[rows]
 
 
 def _count(
     lanes: list[LoadedLane],
     gate: float,
     bounds: tuple[int, int],
+    traffic: Traffic,
     alone: Flags,
-    around: Traffic,
-    chosen: Flags,
     covered: Stretches,
     findings: tuple[Finding, ...],
 ) -> Count:
-    rows = np.flatnonzero(chosen)
-    # Vehicles that meet are swept in the order of their entries, and one copy does for both.
-    if not alone.all():
-        rows = rows[np.argsort(around.entries_us[rows], kind="stable")]
-    traffic, alone = around.take(rows), alone[rows]
     if lanes[0].vibration:
         return Count(_vibrating(lanes, traffic, gate), np.empty(0), covered, findings=findings)
     factors = np.empty(len(traffic))

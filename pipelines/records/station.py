@@ -1,14 +1,17 @@
 """The stored vehicles of one WIM station, fetched once for all the details of a bridge."""
 
-from dataclasses import dataclass, replace
+from collections.abc import Callable, Hashable
+from dataclasses import dataclass, field, replace
 from datetime import UTC
 from functools import cached_property
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
+from numpy.typing import NDArray
 
 from pipelines.fleet.stored import StoredSource
-from pipelines.postgres.binary_arrays import POSTGRES_EPOCH_US
+from pipelines.postgres import binary_arrays
+from pipelines.postgres.binary_arrays import POSTGRES_EPOCH_US, REAL
 from pipelines.postgres.database import Connection
 from pipelines.records.notices import LaneNotices, of_lanes
 from schemas.fleet.sources import WimSource
@@ -19,20 +22,24 @@ from spanlife.days import HOUR_US, from_us
 from spanlife.stamps import Stamps
 from spanlife.vehicles import Traffic, hold_back
 
-# Within one timestamp the station's own numbers give the order, or else the values do. So it
-# never depends on which file came first.
-_IN_ORDER = 'ORDER BY time, length(number), number COLLATE "C", axles_kn, spacings_m, speed_kmh'
-# One row for each lane, packed so that no vehicle becomes a Python object.
-_LANES = f"""
-    SELECT direction, lane,
-           string_agg(
-               timestamptz_send(time) || int4send(cardinality(axles_kn))
-                   || float4send(CASE WHEN speed_suspect THEN 'NaN' ELSE speed_kmh END)
-                   || boolsend(to_the_hour),
-               '' {_IN_ORDER}) AS heads,
-           string_agg(array_send(axles_kn || 0::real || spacings_m), '' {_IN_ORDER}) AS axles
+# One row for each lane, packed so that no vehicle becomes a Python object. Sorting them here would
+# take as long again.
+_LANES = """
+    SELECT direction, lane, array_send(array_agg(time)) AS times,
+           array_send(array_agg(fingerprint)) AS prints,
+           array_send(array_agg(CASE WHEN speed_suspect THEN 'NaN' ELSE speed_kmh END)) AS speeds,
+           array_send(array_agg(cardinality(axles_kn) << 1 | to_the_hour::int)) AS shapes,
+           string_agg(array_send(axles_kn || spacings_m), '') AS axles
     FROM vehicles WHERE source_id = %s AND time >= %s AND time < %s
     GROUP BY direction, lane
+"""
+# Within one timestamp the station's own numbers give the order, or else the values do. So it
+# never depends on which file came first.
+_TIES = """
+    SELECT array_send(array_agg(fingerprint ORDER BY
+               time, length(number), number COLLATE "C", axles_kn, spacings_m, speed_kmh))
+    FROM unnest(%s::timestamptz[]) AS tied (time) JOIN vehicles USING (time)
+    WHERE source_id = %s AND time >= %s AND time <= %s
 """
 _HOURS = """
     SELECT string_agg(
@@ -47,8 +54,8 @@ _HOUR = np.dtype(
         *((name, ">i4") for name in ("sharing", "stamped", "to_the_hour")),
     ]
 )
-_HEAD = np.dtype([("time", ">i8"), ("axles", ">i4"), ("speed", ">f4"), ("to_the_hour", "?")])
 _ARRAY_HEADER_WORDS = 5
+Made = TypeVar("Made")
 
 
 @dataclass(frozen=True, eq=False)
@@ -65,6 +72,15 @@ class Window:
     stamps_us: Ints
     ends_us: Ints
     traffic: Traffic
+    _shared: dict[Hashable, Any] = field(default_factory=dict)
+
+    def shared(self, key: Hashable, chosen: Flags, make: Callable[[], Made]) -> Made:
+        """What is made of these vehicles, once for all the details that ask under this key."""
+        key = key, chosen.tobytes()
+        if key not in self._shared:
+            self._shared[key] = make()
+        made: Made = self._shared[key]
+        return made
 
     def stamped(self, chosen: Flags | bool = True) -> Stretches:
         """The time that the coarse stamps of these vehicles stand for."""
@@ -154,40 +170,43 @@ class Station:
         return self._latest[1]
 
     def _unpack(self, rows: list[Any]) -> Window:
-        heads = np.frombuffer(b"".join(row.heads for row in rows), _HEAD)
-        sizes = np.array([len(row.heads) // _HEAD.itemsize for row in rows], np.int64)
-        lanes = np.repeat(np.arange(len(rows)), sizes)
-        times = heads["time"].astype(np.int64) + POSTGRES_EPOCH_US
-        counts = heads["axles"].astype(np.int64)
-        # Each vehicle is a header, then a length and a value for each load and each spacing.
-        words = np.frombuffer(b"".join(row.axles for row in rows), ">f4")
-        vehicle = np.repeat(np.arange(len(counts)), counts)
-        firsts = np.cumsum(counts) - counts
-        at = (
-            (vehicle + 1) * _ARRAY_HEADER_WORDS
-            + 2 * (firsts[vehicle] + np.arange(len(vehicle)))
-            + 1
-        )
-        # In whole micrometres, so that the running sum is exact wherever the window starts.
-        along = np.cumsum(np.round(words[at + 2 * counts[vehicle]] * np.float64(1e6)))
-        speeds = self._usual_where_suspect(heads["speed"].astype(np.float64), times, lanes)
-        stamps, ticks = times, np.where(heads["to_the_hour"], HOUR_US, self.stamps.ticks_at(times))
+        def column(name: str, element: str) -> Any:
+            parts = (binary_arrays.decode(getattr(row, name), element) for row in rows)
+            return np.concatenate([np.empty(0, element[1:]), *parts])
+
+        times, shapes = column("times", ">i8") + POSTGRES_EPOCH_US, column("shapes", ">i4")
+        sizes = [len(binary_arrays.decode(row.shapes, ">i4")) for row in rows]
+        lanes = np.repeat(np.arange(len(rows)), np.array(sizes, np.int64))
+        by_lane = self._in_order(times, lanes, column("prints", ">i8"))
+        stamps, counts = times[by_lane], (shapes >> 1).astype(np.int64)
+        speeds = column("speeds", REAL).astype(np.float64)[by_lane]
+        speeds = self._usual_where_suspect(speeds, stamps, lanes)
+        ticks = np.where(shapes[by_lane] & 1, HOUR_US, self.stamps.ticks_at(stamps))
         ends = self.stamps.ends_us(stamps, ticks)
         times = _spread(stamps, ends, lanes)
         order = np.argsort(times, kind="stable")
-        traffic = Traffic(
-            entries_us=times,
-            speeds_ms=speeds / 3.6,
-            lanes=lanes,
-            axle_counts=counts,
-            loads_kn=words[at].astype(np.float64),
-            offsets_m=(along - along[firsts[vehicle]]) / 1e6,
-        ).take(order)
+        words = np.frombuffer(b"".join(row.axles for row in rows), REAL).astype(np.float32)
+        axles = _axles(words, counts, by_lane[order])
+        traffic = Traffic(times[order], speeds[order] / 3.6, lanes[order], *axles)
         # A vehicle with a coarse time holds up none that has an exact one.
         queues = replace(traffic, lanes=2 * traffic.lanes + (ticks[order] > 0))
         held = replace(traffic, entries_us=hold_back(queues, self.settings.min_gap_m))
         names = [(row.direction, row.lane) for row in rows]
         return Window(names, traffic.entries_us, ticks[order], stamps[order], ends[order], held)
+
+    def _in_order(self, times: Ints, lanes: Ints, prints: Ints) -> Ints:
+        """The vehicles by lane and time."""
+        order = np.lexsort((times, lanes))
+        is_tied = (np.diff(times[order]) == 0) & (np.diff(lanes[order]) == 0)
+        if not is_tied.any():
+            return order
+        tied = [*map(from_us, np.unique(times[order[1:][is_tied]]))]
+        sent = self._db.execute(_TIES, [tied, self._id, tied[0], tied[-1]], binary=True).fetchall()
+        listed = binary_arrays.decode(sent[0][0] or b"", ">i8")
+        by_print = np.argsort(listed)
+        # Only the ranks of tied vehicles matter, and those are all listed.
+        ranks = np.append(by_print, 0)[np.searchsorted(listed[by_print], prints)]
+        return np.lexsort((ranks, times, lanes))
 
     def _usual_where_suspect(self, speeds: Floats, times: Ints, lanes: Ints) -> Floats:
         """The median of the lane in that hour. The vehicles are in order of lane and time."""
@@ -207,6 +226,22 @@ def hours_of(stretches: Stretches) -> Ints:
     lengths = -((stretches.starts - stretches.ends) // HOUR_US)
     places = np.arange(lengths.sum()) - np.repeat(np.cumsum(lengths) - lengths, lengths)
     return np.asarray(np.repeat(stretches.starts, lengths) + places * HOUR_US)
+
+
+def _axles(words: NDArray[np.float32], counts: Ints, order: Ints) -> tuple[Ints, Floats, Floats]:
+    """The axle counts, loads and offsets of the vehicles in this order.
+
+    Each vehicle was sent as a header, then a length and a value for each load and each spacing.
+    """
+    sizes = _ARRAY_HEADER_WORDS + 2 * (2 * counts - 1)
+    loads_at, counts = (np.cumsum(sizes) - sizes + _ARRAY_HEADER_WORDS + 1)[order], counts[order]
+    firsts = np.cumsum(counts) - counts
+    at = np.repeat(loads_at - 2 * firsts, counts) + 2 * np.arange(counts.sum())
+    # In whole micrometres, so that the running sum is exact wherever the window starts.
+    before = np.round(words[at + np.repeat(2 * counts - 2, counts)] * np.float64(1e6))
+    before[firsts] = 0
+    along = np.cumsum(before)
+    return counts, words[at].astype(np.float64), (along - np.repeat(along[firsts], counts)) / 1e6
 
 
 def _spread(stamps: Ints, ends: Ints, lanes: Ints) -> Ints:

@@ -56,6 +56,7 @@ _READ = f"""
            {", ".join(f"array_agg({name}) AS {name}" for name in _TEXTS)}
     FROM vehicles WHERE {_CHOSEN} GROUP BY time::date
 """
+_HOLD_FILE = "SELECT FROM files WHERE source_id = %s AND id = %s FOR KEY SHARE"
 _REMOVE = f"DELETE FROM vehicles WHERE {_CHOSEN} AND fingerprint = ANY(%(prints)b::bigint[])"
 # Hour by hour, since a file with a clock fault may span years.
 _STORED_FINGERPRINTS = """
@@ -156,8 +157,22 @@ def write(db: Connection, source_id: int, file_id: int, records: pa.Table) -> No
         return
     times_us = numbers(records, "time")
     partitions.provide(db, "vehicles", np.unique(times_us // HOUR_US) * HOUR_US)
-    binary_copy.copy(db, "vehicles", dict(_fields(source_id, file_id, records)))
+    # Through the table itself, its trigger would keep a copy of each row to find the file.
+    if not db.execute(_HOLD_FILE, [source_id, file_id]).rowcount:
+        raise ValueError(f"source {source_id} has no file {file_id}")
+    for partition, rows in _by_partition(times_us):
+        own = records if len(rows) == len(records) else records.take(rows)
+        binary_copy.copy(db, partition, dict(_fields(source_id, file_id, own)))
     _summarise(db, source_id, _hours(times_us))
+
+
+def _by_partition(times_us: Ints) -> Iterator[tuple[str, Ints]]:
+    hours, which = np.unique(times_us // HOUR_US, return_inverse=True)
+    months = np.maximum(
+        hours.astype("datetime64[h]").astype("datetime64[M]"), partitions.FIRST_MONTH
+    )
+    for month in np.unique(months):
+        yield partitions.name_of("vehicles", month), np.flatnonzero((months == month)[which])
 
 
 def _fields(
