@@ -129,6 +129,26 @@ _GRIDS = (
 ).sum(axis=2)
 
 
+def stamps_by_hour(times_us: Ints, lanes: Ints, in_hour: Ints) -> tuple[Ints, Ints, Ints]:
+    """The `minutes` of each hour, the vehicles at those stamps, and the number `sharing` one.
+
+    `in_hour` numbers the hours of these vehicles from 0, with none left out.
+    """
+    vehicles, whole = np.bincount(in_hour), np.flatnonzero(times_us % MINUTE_US == 0)
+    is_whole = np.bincount(in_hour[whole], minlength=len(vehicles)) == vehicles
+    lane_count = int(lanes.max(initial=0)) + 1
+    places = in_hour[whole] * 60 + times_us[whole] % HOUR_US // MINUTE_US
+    places, piles = np.unique(places * lane_count + lanes[whole], return_counts=True)
+    places //= lane_count
+    kept = is_whole[places // 60] | np.isin(places, places[piles >= PILE])
+    hours, minutes = np.divmod(places[kept], 60)
+    bits, stamped, sharing = np.zeros((3, len(vehicles)), np.int64)
+    np.bitwise_or.at(bits, hours, 1 << minutes)
+    np.add.at(stamped, hours, piles[kept])
+    np.add.at(sharing, hours, piles[kept] - 1)
+    return bits, stamped, sharing
+
+
 def tick_of(times_us: Ints, zone: tzinfo) -> int:
     """The shortest tick of one lane's vehicles, or 0 unless all their times are coarse.
 
@@ -138,12 +158,9 @@ def tick_of(times_us: Ints, zone: tzinfo) -> int:
     """
     if (times_us % MINUTE_US).any():
         return 0
-    stamps_us, vehicles = np.unique(times_us, return_counts=True)
-    hours_us, firsts = np.unique(stamps_us // HOUR_US * HOUR_US, return_index=True)
-    minutes = np.add.reduceat(1 << (stamps_us % HOUR_US // MINUTE_US), firsts)
-    return int(
-        Stamps(hours_us, minutes, np.add.reduceat(vehicles - 1, firsts), zone).ticks_us.min()
-    )
+    hours, in_hour = np.unique(times_us // HOUR_US, return_inverse=True)
+    minutes, _, sharing = stamps_by_hour(times_us, np.zeros_like(times_us), in_hour)
+    return int(Stamps(hours * HOUR_US, minutes, sharing, zone).ticks_us.min())
 
 
 def longest_tick(first_us: int, last_us: int, zone: tzinfo) -> int:

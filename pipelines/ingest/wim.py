@@ -15,7 +15,7 @@ from pipelines.ingest.protocol import row_columns
 from pipelines.ingest.small_files import Read
 from pipelines.ingest.standing import vehicle_rows
 from pipelines.ingest.standing.shelf import Outcomes, Shelf
-from pipelines.ingest.standing.vehicle_matching import rows_by_lane
+from pipelines.ingest.standing.vehicle_hours import rows_by_lane
 from pipelines.ingest.validation import Columns, Validator, Verdict
 from pipelines.postgres.database import Connection
 from pipelines.records import notices

@@ -3,7 +3,7 @@
 A field is a list of parts, each of which has some bytes for every row.
 """
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -21,12 +21,21 @@ Field: TypeAlias = list[pa.Array]
 _START, _END, _NULL = b"PGCOPY\n\xff\r\n\0" + bytes(8), b"\xff" * 2, b"\xff" * 4
 
 
-def copy(db: Connection, table: str, fields: Mapping[str, Field]) -> None:
+def encoded(fields: Mapping[str, Field]) -> memoryview:
     parts = [part for field in fields.values() for part in field]
     rows = pc.binary_join_element_wise(len(fields).to_bytes(2), *parts, b"")
-    size = pc.sum(pc.binary_length(rows)).as_py()
-    with db.cursor().copy(f"COPY {table} ({', '.join(fields)}) FROM STDIN (FORMAT binary)") as into:
-        into.write(b"".join([_START, rows.buffers()[2][:size], _END]))
+    return memoryview(rows.buffers()[2][: pc.sum(pc.binary_length(rows)).as_py()])
+
+
+def send(db: Connection, table: str, columns: Iterable[str], rows: Iterable[memoryview]) -> None:
+    """The `encoded` rows may come in several parts."""
+    with db.cursor().copy(
+        f"COPY {table} ({', '.join(columns)}) FROM STDIN (FORMAT binary)"
+    ) as into:
+        into.write(_START)
+        for part in rows:
+            into.write(part)
+        into.write(_END)
 
 
 def bigints(values: Ints) -> Field:

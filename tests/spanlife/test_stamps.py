@@ -6,7 +6,7 @@ import pytest
 
 from spanlife.activity import MINUTE_US
 from spanlife.days import DAY_US, HOUR_US, SECOND_US, day_bounds
-from spanlife.stamps import Stamps, bunching_of_stamps, stamps_of, tick_of
+from spanlife.stamps import Stamps, bunching_of_stamps, stamps_by_hour, stamps_of, tick_of
 
 START = day_bounds(date(2024, 3, 25), UTC)[0]
 
@@ -18,14 +18,9 @@ def arrivals(per_day, days, seed=0):
 
 
 def summary(times_us):
-    """Of one lane, with stamps only in the hours that have nothing but whole minutes."""
-    hours_us = np.unique(times_us // HOUR_US) * HOUR_US
-    minutes, sharing = np.zeros((2, len(hours_us)), np.int64)
-    for index, own in enumerate(np.split(times_us, np.searchsorted(times_us, hours_us[1:]))):
-        if not (own % MINUTE_US).any():
-            minutes[index] = sum(1 << m for m in set((own % HOUR_US // MINUTE_US).tolist()))
-            sharing[index] = len(own) - len(set(own))
-    return Stamps(hours_us, minutes, sharing, UTC)
+    hours, in_hour = np.unique(times_us // HOUR_US, return_inverse=True)
+    minutes, _, sharing = stamps_by_hour(times_us, np.zeros_like(times_us), in_hour)
+    return Stamps(hours * HOUR_US, minutes, sharing, UTC)
 
 
 @pytest.mark.parametrize("zone", ["UTC", "Europe/Berlin", "Asia/Kathmandu"])

@@ -3,32 +3,19 @@
 from dataclasses import dataclass, replace
 from datetime import tzinfo
 from itertools import product
-from typing import TypeAlias
 
 import numpy as np
 import pyarrow as pa
-import pyarrow.compute as pc
 
 from pipelines.ingest.fate import Fate
 from pipelines.ingest.standing import vehicle_rows
 from pipelines.ingest.standing.delivery import Interval
 from pipelines.ingest.standing.shelf import Outcomes, numbers
+from pipelines.ingest.standing.vehicle_hours import Lane, rows_by_lane
 from spanlife import matching, stamps
 from spanlife._arrays import Flags, Ints
 from spanlife.activity import MINUTE_US
 from spanlife.days import DAY_US, HOUR_US
-
-# A direction and a lane, as recorded.
-Lane: TypeAlias = tuple[str, str]
-
-
-def rows_by_lane(directions: pa.Array, lanes: pa.Array) -> dict[Lane, Ints]:
-    first, second = (pc.dictionary_encode(labels) for labels in (directions, lanes))
-    names = [*product(first.dictionary.to_pylist(), second.dictionary.to_pylist())]
-    codes = np.asarray(first.indices, np.int64) * len(second.dictionary) + np.asarray(
-        second.indices
-    )
-    return {names[code]: np.flatnonzero(codes == code) for code in np.unique(codes).tolist()}
 
 
 def are_alike(one: Lane, other: Lane) -> bool:

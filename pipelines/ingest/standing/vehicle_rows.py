@@ -4,6 +4,7 @@ In memory they are an Arrow table of `COLUMNS`, which is also what a parcel on t
 """
 
 from collections.abc import Iterator
+from concurrent.futures import ThreadPoolExecutor
 from datetime import datetime
 from typing import Any
 
@@ -13,12 +14,13 @@ import pyarrow.compute as pc
 
 from pipelines.ingest.standing.delivery import Interval
 from pipelines.ingest.standing.shelf import numbers
+from pipelines.ingest.standing.vehicle_hours import Summary
 from pipelines.postgres import binary_copy, partitions
 from pipelines.postgres.binary_arrays import POSTGRES_EPOCH_US
 from pipelines.postgres.database import Connection, scalar
 from spanlife._arrays import Floats, Ints
-from spanlife.days import HOUR_US, from_us
-from spanlife.stamps import PILE
+from spanlife.coverage import Stretches
+from spanlife.days import HOUR_US, from_us, to_us
 
 _TEXTS = ("direction", "lane", "number", "vehicle_class")
 # A missing speed is NaN. There is a spacing before each axle, and the first is zero.
@@ -43,7 +45,8 @@ _HEAD = np.dtype(
 )
 _ARRAY_HEADER_WORDS = 5
 _CHOSEN = """
-    source_id = %(source)s AND time >= %(since)s AND time < %(until)s AND file_id = ANY(%(files)s)
+    source_id = %(source)s AND time >= %(since)s AND time < %(until)s
+    AND (%(files)s::bigint[] IS NULL OR file_id = ANY(%(files)s))
 """
 # One row for each day, packed so that no number becomes a Python object.
 _READ = f"""
@@ -67,46 +70,10 @@ _STORED_FINGERPRINTS = """
         WHERE source_id = %(source)s AND time >= h.hour AND time < h.hour + interval '1 hour'
     ) AS v
 """
-_SUMMARISE_HOURS = f"""
-    WITH lanes AS (
-        SELECT h.hour, v.*
-        FROM unnest(%(hours)s::timestamptz[]) AS h (hour)
-        CROSS JOIN LATERAL (
-            SELECT direction, lane, count(*) AS n, count(*) FILTER (WHERE speed_suspect) AS suspect,
-                   count(*) FILTER (WHERE to_the_hour) AS untimed,
-                   bit_xor(hashint8extended(fingerprint, speed_suspect::int)) AS digest,
-                   array_agg(time) FILTER (WHERE time = date_bin('1 minute', time, h.hour))
-                       AS whole,
-                   count(steer) AS lorries, sum(steer) AS sum_kn, sum(steer ^ 2) AS squares
-            FROM vehicles
-            LEFT JOIN LATERAL (SELECT axles_kn[1]::float8 AS steer) s ON cardinality(axles_kn) = 5
-            WHERE source_id = %(source)s AND time >= h.hour AND time < h.hour + interval '1 hour'
-            GROUP BY direction, lane
-        ) AS v
-    ), totals AS (
-        SELECT hour, sum(n) AS n, sum(suspect) AS suspect, sum(untimed) AS untimed,
-               bit_xor(digest) AS digest, sum(cardinality(whole)) = sum(n) AS is_whole
-        FROM lanes GROUP BY hour
-    ), piles AS (
-        SELECT hour, time, count(*) AS n FROM lanes, unnest(whole) AS time
-        GROUP BY hour, time, direction, lane
-    ), stamps AS (
-        SELECT hour, 1::bigint << extract(minute FROM time - hour)::int AS bit,
-               sum(piles.n) AS n, sum(piles.n - 1) AS sharing
-        FROM piles JOIN totals USING (hour)
-        GROUP BY hour, time, is_whole HAVING is_whole OR max(piles.n) >= {PILE}
-    ), hours AS (
-        INSERT INTO vehicle_hours (source_id, hour, vehicles, suspect_speeds, to_the_hour, digest,
-                                   minutes, stamped, sharing)
-        SELECT %(source)s, hour, totals.n, suspect, untimed, digest,
-               coalesce(minutes, 0), coalesce(s.n, 0), coalesce(sharing, 0)
-        FROM totals LEFT JOIN (
-            SELECT hour, bit_or(bit) AS minutes, sum(n) AS n, sum(sharing) AS sharing
-            FROM stamps GROUP BY hour) AS s USING (hour)
-    )
-    INSERT INTO steer_hours (source_id, hour, direction, lane, vehicles, sum_kn, sum_of_squares)
-    SELECT %(source)s, hour, direction, lane, lorries, sum_kn, squares FROM lanes WHERE lorries > 0
-"""
+_STORED_HOURS = "SELECT hour FROM vehicle_hours WHERE source_id = %s AND hour = ANY(%s)"
+_STORED_COLUMNS = ("source_id", "file_id", *COLUMNS.names)
+# So many are put into the form of COPY while the server takes those before them.
+_ROWS_AT_ONCE = 20_000
 
 
 def as_lists(values: Floats, counts: Ints) -> pa.Array:
@@ -122,11 +89,11 @@ def from_lists(records: pa.Table, column: str) -> tuple[Floats, Ints]:
 
 
 def read(
-    db: Connection, source_id: int, file_ids: list[int], interval: Interval
+    db: Connection, source_id: int, file_ids: list[int] | None, interval: Interval
 ) -> tuple[pa.Table, Ints]:
-    """These files' standing vehicles in order of time and line, and the file of each."""
+    """The standing vehicles of these files, or of all, by time and line; and the file of each."""
     chosen = {"source": source_id, "files": file_ids, **interval.bounds}
-    days = db.execute(_READ, chosen, binary=True).fetchall() if file_ids else []
+    days = db.execute(_READ, chosen, binary=True).fetchall() if file_ids != [] else []
     heads = np.frombuffer(b"".join(day.heads for day in days), _HEAD)
     words = np.frombuffer(b"".join(day.axles for day in days), ">f4")
     counts = heads["axles"].astype(np.int64)
@@ -160,10 +127,20 @@ def write(db: Connection, source_id: int, file_id: int, records: pa.Table) -> No
     # Through the table itself, its trigger would keep a copy of each row to find the file.
     if not db.execute(_HOLD_FILE, [source_id, file_id]).rowcount:
         raise ValueError(f"source {source_id} has no file {file_id}")
-    for partition, rows in _by_partition(times_us):
-        own = records if len(rows) == len(records) else records.take(rows)
-        binary_copy.copy(db, partition, dict(_fields(source_id, file_id, own)))
-    _summarise(db, source_id, _hours(times_us))
+    hours = _hours(times_us)
+    standing = pa.concat_tables([_of_hours(db, source_id, hours), records])
+    with ThreadPoolExecutor(1, "spanlife") as pool:
+        parts = {
+            partition: [
+                pool.submit(_encoded, source_id, file_id, records, part)
+                for part in np.split(rows, range(_ROWS_AT_ONCE, len(rows), _ROWS_AT_ONCE))
+            ]
+            for partition, rows in _by_partition(times_us)
+        }
+        summary = pool.submit(Summary.of, standing)
+        for partition, encoded in parts.items():
+            binary_copy.send(db, partition, _STORED_COLUMNS, (own.result() for own in encoded))
+        summary.result().replace(db, source_id, hours)
 
 
 def _by_partition(times_us: Ints) -> Iterator[tuple[str, Ints]]:
@@ -173,6 +150,11 @@ def _by_partition(times_us: Ints) -> Iterator[tuple[str, Ints]]:
     )
     for month in np.unique(months):
         yield partitions.name_of("vehicles", month), np.flatnonzero((months == month)[which])
+
+
+def _encoded(source_id: int, file_id: int, records: pa.Table, rows: Ints) -> memoryview:
+    fields = dict(_fields(source_id, file_id, records.take(rows)))
+    return binary_copy.encoded({name: fields[name] for name in _STORED_COLUMNS})
 
 
 def _fields(
@@ -221,9 +203,15 @@ def _hours(times_us: Ints) -> list[datetime]:
     return [*map(from_us, np.unique(times_us // HOUR_US) * HOUR_US)]
 
 
+def _of_hours(db: Connection, source_id: int, hours: list[datetime]) -> pa.Table:
+    """The standing vehicles of those of these hours that have a summary."""
+    stored = db.execute(_STORED_HOURS, [source_id, hours])
+    starts = np.array([to_us(hour) for [hour] in stored], np.int64)
+    runs = Stretches.merged(starts, starts + HOUR_US)
+    intervals = map(Interval, runs.starts.tolist(), runs.ends.tolist())
+    parts = (read(db, source_id, None, interval)[0] for interval in intervals)
+    return pa.concat_tables([COLUMNS.empty_table(), *parts])
+
+
 def _summarise(db: Connection, source_id: int, hours: list[datetime]) -> None:
-    span = {"source": source_id, "hours": hours}
-    db.execute(
-        "DELETE FROM vehicle_hours WHERE source_id = %(source)s AND hour = ANY(%(hours)s)", span
-    )
-    db.execute(_SUMMARISE_HOURS, span)
+    Summary.of(_of_hours(db, source_id, hours)).replace(db, source_id, hours)

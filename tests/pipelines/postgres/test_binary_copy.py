@@ -17,7 +17,7 @@ def test_psycopg_reads_back_what_was_copied(empty_database):
     }
     with database.connect(empty_database) as db:
         db.execute("CREATE TEMP TABLE t (a int8, b timestamptz, c bool, d real, e text, f real[])")
-        binary_copy.copy(db, "t", fields)
+        binary_copy.send(db, "t", fields, [binary_copy.encoded(fields)])
         found = db.execute("SELECT *, f = '{}' AS empty FROM t ORDER BY a").fetchall()
     times = [datetime(1970, 1, 1, tzinfo=UTC) + timedelta(microseconds=n) for n in (-1, 0, 2**50)]
     assert found == [
