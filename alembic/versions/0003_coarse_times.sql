@@ -60,3 +60,6 @@ WHERE NOT EXISTS (
           = (r.source_id, r.section, (r.at AT TIME ZONE 'UTC')::date, r.lane, r.train, 'standing')
       AND coalesce(c.passed_at = r.at, c.days = r.days) AND c.labels = '{}'
       AND (SELECT path FROM spanlife.files WHERE id = c.file_id) <> r.path);
+
+-- The few counts for periods longer than a day, which reach into the days after their first.
+CREATE INDEX train_counts_periods ON spanlife.train_counts (source_id, section, day) WHERE days > 1;

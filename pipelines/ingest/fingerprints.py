@@ -31,7 +31,7 @@ def read_identified(
 ) -> tuple[str, Iterator[Identified]]:
     """From the first line even if the file has only grown: twins are told apart by order."""
     table, prints = mapping.open_file(file, source), Fingerprints()
-    frames = mapping.frames(table, source)
+    frames = mapping.frames(table, source, file.content.name)
     return table.format, (Identified(**vars(f), fingerprints=prints.of(f)) for f in frames)
 
 

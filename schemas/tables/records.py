@@ -146,6 +146,9 @@ train_counts = sa.Table(
     amounts("count"),
     check("has_a_period", "days >= 1 AND (passed_at IS NULL OR days = 1)"),
     sa.Index("train_counts_in_time", "source_id", "section", "day"),
+    sa.Index(
+        "train_counts_periods", "source_id", "section", "day", postgresql_where=sa.text("days > 1")
+    ),
     comment="Every valid row of counted trains. standing_counts has those that stand.",
 )
 
