@@ -121,7 +121,7 @@ class Timetable:
         self.days = {day: own for day, own in self.days.items() if day >= since}
 
     def _lacking_hours(self, nearby_days: int) -> Iterator[date]:
-        """The days that lack some hours, where counts by the hour list all those of a day nearby."""
+        """The days that lack some hours, where counts list every hour of a day nearby."""
         hours: dict[tuple[date, str], set[int]] = defaultdict(set)
         for day, counted in self.days.items():
             for entry in counted.entries:
