@@ -192,7 +192,10 @@ class _Stresses:
             return 0.0
         roots = values ** (1 / slope)
         between = roots.take(self.places) * self.lower + roots[1:].take(self.places) * self.upper
-        return np.asarray(between**slope)
+        # For the usual whole slopes, a product takes a tenth of the time of a power.
+        return np.asarray(
+            math.prod([between] * int(slope)) if slope in (3, 4, 5) else between**slope
+        )
 
 
 @dataclass(frozen=True, eq=False)

@@ -35,6 +35,11 @@ _COPY = """
 _COPY_TYPES = """int8 text text date text int8 tstzmultirange float8 bytea bytea bytea
     float8[] float8 float8 float8 float8 float8 timestamptz timestamptz float8 float8
     float8 jsonb""".split()  # noqa: SIM905
+# Waiting for the disk would only save counting a day again after a power cut.
+_MAKE_ROOM = """
+    WITH gone AS (DELETE FROM spectra WHERE detail_id = %s AND source = %s AND day = %s)
+    SELECT set_config('synchronous_commit', 'off', true)
+"""
 _ADD_FINDING = """
     INSERT INTO findings AS f (detail_id, source, scope, day, rule, note, uncovers, stretches)
     VALUES (%s, %s, 'observed', %s, %s, %s, %s, %s)
@@ -116,9 +121,6 @@ class SeriesRows:
                 f"its new settings would lose the spectra of {lost} day(s) whose samples have been "
                 "dropped; change them back, or give the detail a new id"
             )
-        self._delete(days)
-
-    def _delete(self, days: list[date]) -> None:
         self.db.execute(
             "DELETE FROM spectra WHERE detail_id = %s AND source = %s AND day = ANY(%s)",
             [self.detail_id, self.source, days],
@@ -131,9 +133,7 @@ class SeriesRows:
 
     def replace(self, day: date, inputs_hash: str, counts: dict[Scope, Count]) -> None:
         with self.db.transaction():
-            # Waiting for the disk would only save counting a day again after a power cut.
-            self.db.execute("SET LOCAL synchronous_commit = off")
-            self._delete([day])
+            self.db.execute(_MAKE_ROOM, [self.detail_id, self.source, day])
             with self.db.cursor().copy(_COPY) as copy:
                 copy.set_types(_COPY_TYPES)
                 for scope, count in counts.items():

@@ -1,5 +1,7 @@
 """NumPy arrays in PostgreSQL's binary form, so that values never become Python objects."""
 
+import struct
+from functools import cache
 from typing import Any
 
 import numpy as np
@@ -16,13 +18,24 @@ HEADER = np.dtype((">i4", 5))
 
 def encode(values: NDArray[Any], element: str) -> bytes:
     """A field for binary COPY into an array column. That names no types, so it can go as bytes."""
-    return headers(np.array([len(values)]), element).tobytes() + sized(values, element).tobytes()
+    header = struct.pack(">5i", 1, 0, _TYPE_OIDS[element], len(values), 1)
+    return header + sized(values, element).tobytes()
+
+
+def doubles(values: NDArray[Any]) -> bytes:
+    return encode(values, DOUBLE)
 
 
 def decode(sent: bytes, element: str) -> NDArray[Any]:
     """What `array_send` gives for an array of one dimension with no nulls."""
     cells = np.frombuffer(sent[HEADER.itemsize :], _cell(element))
     return cells["value"].astype(element.lstrip(">"))
+
+
+def decode_rows(sent: list[bytes], length: int) -> NDArray[np.float64]:
+    """The same for many arrays of so many doubles, as the rows of a table."""
+    cells = np.frombuffer(b"".join(array[HEADER.itemsize :] for array in sent), _cell(DOUBLE))
+    return cells["value"].astype(np.float64).reshape(len(sent), length)
 
 
 def headers(lengths: Ints, element: str) -> NDArray[Any]:
@@ -38,5 +51,6 @@ def sized(values: NDArray[Any], element: str) -> NDArray[Any]:
     return cells
 
 
+@cache
 def _cell(element: str) -> np.dtype[Any]:
     return np.dtype([("length", ">i4"), ("value", element)])

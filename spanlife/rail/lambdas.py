@@ -60,10 +60,11 @@ def lambda_1(mix: Mix, line: InfluenceLine, length_m: float, single_slope: bool 
     category = damage.equivalent_range(century, 5)
     if not single_slope:
         unit = curves.en1993_1_9(1.0)
-        category = brentq(
-            lambda own: damage.miner_sum(century, unit, gamma_mf=1 / own) - 1,
-            category / 100,
-            category * 10,
+        # Against 1/category, this root of the damage is nearly straight.
+        category = 1 / brentq(
+            lambda factor: damage.miner_sum(century, unit, gamma_mf=factor) ** 0.25 - 1,
+            0.1 / category,
+            100 / category,
             rtol=1e-9,
         )
     return float(category / (lm71.phi_2(length_m) * np.ptp(lm71.extremes(line))))

@@ -5,6 +5,7 @@ same hours of the weeks around it. Of a week's silences, the most surprising are
 rule of Benjamini and Hochberg (1995). So a station that often fails is more readily suspected.
 """
 
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
@@ -65,7 +66,10 @@ def outages(calendar: Calendar, arrivals: Arrivals, covered: Stretches) -> Outag
     margins = np.clip((ends - starts - HOUR_US) // 2, 0, HOUR_US * arrivals.is_timed)
     covered_hours, failed = calendar.seconds(covered) / 3600, np.zeros(len(starts), bool)
     weeks, trials = calendar.index_at(starts) // 7, arrivals.trials.reshape(-1, 7).sum(axis=1)
-    is_failing = np.zeros(len(trials), bool)
+    is_failing, is_short = np.zeros(len(trials), bool), ends - starts < HOUR_US // 2
+    of_short = _integrator(calendar, Stretches(starts[is_short], ends[is_short]), covered)
+    inner = Stretches((starts + margins)[~is_short], (ends - margins)[~is_short])
+    of_long, surprises = _integrator(calendar, inner, covered), np.empty(len(starts))
     # Each time, the habit is free of the outages that have been found.
     for _ in range(MOST_PASSES):
         live = covered.without(Stretches(starts[failed], ends[failed]))
@@ -74,11 +78,7 @@ def outages(calendar: Calendar, arrivals: Arrivals, covered: Stretches) -> Outag
         quick, slow = (
             events * np.log1p(over(part, hours)) / part / arrivals.dispersion for part in (0.25, 1)
         )
-        surprises = np.where(
-            ends - starts < HOUR_US // 2,
-            _integral(calendar, quick, Stretches(starts, ends), covered),
-            _integral(calendar, slow, Stretches(starts + margins, ends - margins), covered),
-        )
+        surprises[is_short], surprises[~is_short] = of_short(quick), of_long(slow)
         allowed = np.where(is_failing, FALSE_DISCOVERIES_WHILE_FAILING, FALSE_DISCOVERY_RATE)
         found = failed | _discoveries(surprises, weeks, trials, allowed)
         is_failing = np.bincount(weeks, found, len(trials)) >= FEWEST_FOR_A_PATTERN
@@ -89,25 +89,31 @@ def outages(calendar: Calendar, arrivals: Arrivals, covered: Stretches) -> Outag
     if not failed.any():
         return none
     # Only a silence's middle is lost: its ends are the wait that any two events have between them.
-    rates = over(events, hours).ravel()
+    rates, starts, ends = over(events, hours).ravel(), starts[failed], ends[failed]
     first, last = (
         np.minimum(over(np.full(len(starts), HOUR_US / 2), rates[at]), (ends - starts) / 4)
         for at in np.clip(np.searchsorted(calendar.edges_us, [starts, ends]) - 1, 0, len(rates) - 1)
     )
     is_timed = arrivals.is_timed
     lost = Stretches(
-        (starts + is_timed * (starts > covered.starts[0]) * first.astype(np.int64))[failed],
-        (ends - is_timed * (ends < covered.ends[-1]) * last.astype(np.int64))[failed],
+        starts + is_timed * (starts > covered.starts[0]) * first.astype(np.int64),
+        ends - is_timed * (ends < covered.ends[-1]) * last.astype(np.int64),
     )
     return Outages(lost, _unseen(calendar, lost, covered_hours, quick, surprises[failed]))
 
 
-def _integral(calendar: Calendar, hourly: Floats, silent: Stretches, covered: Stretches) -> Floats:
-    """Over the covered part of each silence."""
+def _integrator(
+    calendar: Calendar, silent: Stretches, covered: Stretches
+) -> Callable[[Floats], Floats]:
+    """A function that integrates an hourly quantity over the covered part of each silence."""
     parts = silent.shared_with(covered)
     owners = np.searchsorted(silent.starts, parts.starts, "right") - 1
-    sums = calendar.integral(hourly, parts.starts, parts.ends)
-    return np.bincount(owners, sums, len(silent.starts)).astype(np.float64)
+
+    def integrals(hourly: Floats) -> Floats:
+        sums = calendar.integral(hourly, parts.starts, parts.ends)
+        return np.bincount(owners, sums, len(silent.starts)).astype(np.float64)
+
+    return integrals
 
 
 def _expectation(events: Floats, hours: Floats, is_failing: Flags) -> tuple[Floats, Floats]:
@@ -169,14 +175,16 @@ def _day_levels(events: Floats, expected: Floats) -> Floats:
 
 
 def _discoveries(surprises: Floats, weeks: Ints, trials: Floats, rates: Floats) -> Flags:
-    failed = np.zeros(len(surprises), bool)
-    suspects = np.flatnonzero(surprises > -np.log(rates[weeks]))
-    for week in np.unique(weeks[suspects]):
-        own = suspects[weeks[suspects] == week]
-        own = own[np.argsort(-surprises[own], kind="stable")]
-        allowed = rates[week] * np.arange(1, len(own) + 1) / max(trials[week], len(own), 7)
-        passing = np.flatnonzero(surprises[own] >= -np.log(allowed))
-        failed[own[: passing.max(initial=-1) + 1]] = True
+    """In each week, the most surprising silences down to the last that passes for its rank."""
+    suspects = np.flatnonzero(surprises > -np.log(rates)[weeks])
+    suspects = suspects[np.lexsort((-surprises[suspects], weeks[suspects]))]
+    week = weeks[suspects]
+    ranks = np.arange(1, len(week) + 1) - np.searchsorted(week, week)
+    tests = np.maximum(np.maximum(trials, np.bincount(week, minlength=len(trials))), 7)
+    passes = surprises[suspects] >= -np.log(rates[week] * ranks / tests[week])
+    last_ranks, failed = np.zeros(len(trials), np.int64), np.zeros(len(surprises), bool)
+    np.maximum.at(last_ranks, week[passes], ranks[passes])
+    failed[suspects] = ranks <= last_ranks[week]
     return failed
 
 

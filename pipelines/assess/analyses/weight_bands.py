@@ -10,9 +10,10 @@ from typing import TypeAlias
 
 import numpy as np
 
-from pipelines.count.storage import bin_lists, spectrum_of
+from pipelines.count.storage import spectrum_of
 from pipelines.fleet.lanes import LoadedLane
 from pipelines.fleet.stored import StoredDetail
+from pipelines.postgres.binary_arrays import doubles
 from pipelines.postgres.database import Connection, scalar
 from pipelines.records.station import Station
 from spanlife import crossing, rainflow
@@ -35,10 +36,11 @@ _HASH = """
 """
 _KEPT = "SELECT * FROM weight_spectra WHERE detail_id = %s AND inputs_hash = %s ORDER BY place"
 _KEEP = """
-    INSERT INTO weight_spectra
+    COPY weight_spectra
         (detail_id, place, inputs_hash, band, per_day, ranges_mpa, means_mpa, counts)
-    VALUES (%s, %s, %s, %s, %s, %b, %b, %b)
+    FROM STDIN (FORMAT binary)
 """
+_KEEP_TYPES = ("int8", "int4", "text", "text", "float8", "bytea", "bytea", "bytea")
 
 
 class Weights:
@@ -58,13 +60,11 @@ class Weights:
             self._station = source.id, Station(db, source)
         bands = [*_bands(detail, lanes, self._station[1], week)]
         db.execute("DELETE FROM weight_spectra WHERE detail_id = %s", [detail.id])
-        db.cursor().executemany(
-            _KEEP,
-            [
-                (detail.id, place, inputs_hash, name, per_day, *bin_lists(cycles))
-                for place, (name, per_day, cycles) in enumerate(bands)
-            ],
-        )
+        with db.cursor().copy(_KEEP) as copy:
+            copy.set_types(_KEEP_TYPES)
+            for place, (name, per_day, cycles) in enumerate(bands):
+                bins = map(doubles, (cycles.ranges, cycles.means, cycles.counts))
+                copy.write_row((detail.id, place, inputs_hash, name, per_day, *bins))
         return bands
 
 

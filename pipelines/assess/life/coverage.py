@@ -18,6 +18,7 @@ from pipelines.fleet.stored import StoredDetail
 from pipelines.postgres.binary_arrays import POSTGRES_EPOCH_US
 from pipelines.postgres.database import Connection
 from pipelines.runtime.hashing import digest
+from pipelines.runtime.slow_imports import uncollected
 from schemas.fleet.sources import StrainSource, WimSource
 from spanlife._arrays import Floats
 from spanlife.activity import SEVERITY_POWER
@@ -143,10 +144,12 @@ def _severity(reference: Reference) -> float:
 
 def _records(detail: StoredDetail, calendar: Calendar, kind: str, rows: list[Any]) -> Records:
     edges = np.frombuffer(b"".join(row.covered or b"" for row in rows), ">i8").astype(np.int64)
-    days = {
-        calendar.index(row.day): ACTIVITY.validate_json(row.activity) if row.activity else None
-        for row in rows
-    }
+    # Years of them are millions of numbers, which the collector would walk through many times.
+    with uncollected():
+        days = {
+            calendar.index(row.day): ACTIVITY.validate_json(row.activity) if row.activity else None
+            for row in rows
+        }
     source, allowed_s = detail.sources[kind].settings, 0.0
     if isinstance(source, WimSource):
         allowed_s = 60 * (source.max_silence_minutes or 0)

@@ -14,9 +14,10 @@ import numpy as np
 
 from pipelines.assess.life.eras import Era, History
 from pipelines.count.stale import RANKS
-from pipelines.count.storage import PACKED_BINS, bin_lists, ends_of, unpacked
+from pipelines.count.storage import PACKED_BINS, ends_of, unpacked
 from pipelines.count.strain.channel_settings import gap_step_mpa
 from pipelines.fleet.stored import StoredDetail
+from pipelines.postgres.binary_arrays import doubles
 from pipelines.postgres.database import Connection
 from pipelines.runtime.hashing import digest
 from spanlife import rainflow, reliability
@@ -31,6 +32,9 @@ _SERIES = "detail_id = %(detail)s AND source = %(source)s"
 _COLUMNS = """detail_id, source, scope, day, inputs_hash, joined_ranges_mpa, joined_means_mpa,
               added_ranges_mpa, added_means_mpa, added_counts, open_residue_mpa, damage, profile,
               cycles, max_range_mpa, zero_step_mpa, calibrated_damage"""
+_COPY = f"COPY day_damage ({_COLUMNS}) FROM STDIN (FORMAT binary)"
+_COPY_TYPES = """int8 text text date text bytea bytea bytea bytea bytea bytea float8 bytea
+    float8 float8 float8 float8""".split()  # noqa: SIM905
 # A day's hash starts with its link: its spectrum, how it is rated, and the day that it follows.
 # Up to the first link that differs, no residue can differ either.
 _LINKS = f"""
@@ -63,6 +67,7 @@ _HAS_DAYS = """
 """
 _PRESENT = f"SELECT {', '.join(f'{_HAS_DAYS.format(source)} AS {source}' for source in RANKS)}"
 DAYS_PER_FETCH = 64
+_NO_CYCLES = Cycles.concatenate([])
 
 
 def update(db: Connection, detail: StoredDetail, history: History) -> None:
@@ -74,7 +79,8 @@ def update(db: Connection, detail: StoredDetail, history: History) -> None:
             key = {"detail": detail.id, "source": source, "scope": scope}
             rows = _refresh(db, detail, key, history)
             if rows:
-                with db.cursor().copy(f"COPY day_damage ({_COLUMNS}) FROM STDIN") as copy:
+                with db.cursor().copy(_COPY) as copy:
+                    copy.set_types(_COPY_TYPES)
                     for row in rows:
                         copy.write_row((detail.id, source, scope, *row))
 
@@ -138,12 +144,9 @@ def _stale_rows(
                 binary=True,
             )
             fetched = {spectrum.day: spectrum for spectrum in spectra}
-        own, before = fetched[row.day], residue + step
-        seam = rainflow.count_block(np.append(before, own.residue_mpa), gate)
-        added = Cycles.concatenate(
-            [seam.closed, rainflow.change_of_halves(before, seam.residue, gate)]
-        )
-        residue = seam.residue + shift
+        own = fetched[row.day]
+        joined, added, residue = _joined(residue + step, own.residue_mpa, gate)
+        residue = residue + shift
         unscaled, (shown, taken) = (
             Cycles.concatenate([unpacked(own.bins), added]),
             _scales(era, key),
@@ -153,16 +156,24 @@ def _stale_rows(
         yield (
             row.day,
             inputs_hash,
-            *bin_lists(seam.closed)[:2],
-            *bin_lists(added),
-            residue.tolist(),
+            *map(doubles, (joined.ranges, joined.means)),
+            *map(doubles, (added.ranges, added.means, added.counts, residue)),
             _increase(strength.damages(cycles)),
-            reliability.profile(strength, calibrated).tolist(),
+            doubles(reliability.profile(strength, calibrated)),
             _increase(cycles.counts),
             float(cycles.ranges.max(initial=0.0, where=cycles.counts > 0)),
             step,
             None if shown == taken else _increase(strength.damages(calibrated)),
         )
+
+
+def _joined(before: Floats, of_day: list[float], gate: float) -> tuple[Cycles, Cycles, Floats]:
+    """The cycles that a day's residue closes, those with the change of halves, and what is open."""
+    if not len(before) and not of_day:
+        return _NO_CYCLES, _NO_CYCLES, before
+    seam = rainflow.count_block(np.append(before, of_day), gate)
+    halves = rainflow.change_of_halves(before, seam.residue, gate)
+    return seam.closed, Cycles.concatenate([seam.closed, halves]), seam.residue
 
 
 def _with_zeros(detail: StoredDetail, days: list[Any]) -> Iterator[tuple[Any, float, float]]:

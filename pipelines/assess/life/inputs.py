@@ -1,5 +1,6 @@
 """What an assessment draws on beside its ledger: what each source saw, and what was left out."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from datetime import date, datetime, timedelta
 from typing import Any
@@ -99,17 +100,18 @@ def gather(
         for day, row in stored.in_ledger(account)
         if row.day >= terms.first_day and (share := shares[row.source][day])
     ]
-    profiles = {"measured": np.zeros(len(FACTORS)), "modelled": np.zeros(len(FACTORS))}
-    for row, share in used:
-        profile = binary_arrays.decode(row.profile, binary_arrays.DOUBLE)
-        profiles["measured" if row.source == "strain" else "modelled"] += share * profile
+    profiles = binary_arrays.decode_rows([row.profile for row, _ in used], len(FACTORS))
+    profiles *= np.array([share for _, share in used])[:, np.newaxis]
+    is_measured = np.array([row.source == "strain" for row, _ in used], bool)
     gauged = hours.layers[Source.STRAIN].seconds.any(axis=1) if Source.STRAIN in shares else False
     return Inputs(
         record_hashes={
             source: digest([row.spectrum_hash for row in rows]) for source, rows in observed.items()
         },
         seen={source: _latest(stored, rows, terms) for source, rows in observed.items()},
-        exposure=Exposure.of(**profiles),
+        exposure=Exposure.of(
+            measured=profiles[is_measured].sum(axis=0), modelled=profiles[~is_measured].sum(axis=0)
+        ),
         largest_ranges=[(row.day, _largest_range(row, stored)) for row, _ in used],
         last_record=from_us(hours.time.ends[-1]) if len(hours.time.ends) else None,
         observations=[_observation(stored, source, rows) for source, rows in observed.items()],
@@ -131,15 +133,24 @@ def _largest_range(row: Any, stored: StoredDays) -> float:
 def _latest(stored: StoredDays, rows: list[Any], terms: Terms) -> Recorded:
     """Its whole days if it has any, since traffic also runs in a lane's uncovered time."""
     earned, calendar = stored.coverage.earned.get(rows[0].source), stored.coverage.calendar
-    keys = []
-    for row in rows:
-        day = calendar.index(row.day)
-        complete = earned.completeness[day] if earned and day in earned.records.days else 1.0
-        seconds = row.covered_s * row.share * complete
-        keys += [DayKey(row.source, row.scope, row.day, row.share, seconds)] if complete else []
-    keys = [key for key in keys if key.source == "strain" or key.seconds > 0.9 * DAY_S] or keys
-    first = keys[-1].day - timedelta(days=min(terms.window_days, 100_000)) if keys else date.min
-    return stored.load([key for key in keys if key.day > first])
+    window = timedelta(days=min(terms.window_days, 100_000))
+
+    def latest(is_wanted: Callable[[DayKey], bool]) -> list[DayKey]:
+        keys: list[DayKey] = []
+        for row in reversed(rows):
+            if keys and keys[0].day - row.day >= window:
+                break
+            day = calendar.index(row.day)
+            complete = earned.completeness[day] if earned and day in earned.records.days else 1.0
+            key = DayKey(
+                row.source, row.scope, row.day, row.share, row.covered_s * row.share * complete
+            )
+            if complete and is_wanted(key):
+                keys.append(key)
+        return keys[::-1]
+
+    whole = latest(lambda key: key.source == "strain" or key.seconds > 0.9 * DAY_S)
+    return stored.load(whole or latest(lambda _: True))
 
 
 def _observation(stored: StoredDays, source: str, rows: list[Any]) -> Observation:

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from datetime import date
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -55,19 +56,16 @@ class StoredDays:
         span = {"detail": detail_id, "until": from_us(until_us), "last_day": last_day}
         return [row for row in db.execute(_DAYS, span, binary=True) if row.share]
 
-    def in_life(self) -> Iterator[tuple[int, Any]]:
+    @cached_property
+    def in_life(self) -> list[tuple[int, Any]]:
         """The rows that have been judged, each with its place on the calendar."""
-        for row in self.rows:
-            earned, day = (
-                self.coverage.earned.get(row.source),
-                self.coverage.calendar.index(row.day),
-            )
-            if earned and day in earned.records.days:
-                yield day, row
+        judged = {source: earned.records.days for source, earned in self.coverage.earned.items()}
+        placed = ((self.coverage.calendar.index(row.day), row) for row in self.rows)
+        return [(day, row) for day, row in placed if day in judged.get(row.source, ())]
 
     def offers(self) -> dict[Source, Offer]:
         history = self.history
-        shape, rows = (len(self.coverage.calendar), len(history.eras)), [*self.in_life()]
+        shape, rows = (len(self.coverage.calendar), len(history.eras)), self.in_life
         offers = {
             s: Offer(e, np.zeros(shape), np.zeros(shape)) for s, e in self.coverage.earned.items()
         }
@@ -90,8 +88,9 @@ class StoredDays:
 
     def in_ledger(self, account: Account) -> Iterator[tuple[int, Any]]:
         """For each source and day, the row of which the ledger takes a share."""
-        for day, row in self.in_life():
-            is_exact = account.hours.layers[row.source].exact[day] and row.source != "strain"
+        exact = {source: layer.exact.tolist() for source, layer in account.hours.layers.items()}
+        for day, row in self.in_life:
+            is_exact = exact[row.source][day] and row.source != "strain"
             if row.scope == ("counted" if is_exact else "observed"):
                 yield day, row
 
