@@ -9,15 +9,16 @@ from pipelines.read.cells.rows import TypedRows
 from pipelines.read.cells.table import Request, Table
 from pipelines.read.files.text import RecordFile
 from pipelines.read.formats import binary, campbell
-from pipelines.read.formats.toa5 import CAMPBELL_MISSING
+from pipelines.read.formats.toa5 import CAMPBELL_MISSING, histograms
 
 
 def read(file: RecordFile, _wanted: Sequence[str]) -> Table | None:
     if not file.start.startswith(b'"TOB1"'):
         return None
-    (_, names, units, _, kinds), offset = campbell.header(file, "TOB1", 5)
+    (_, names, units, processing, kinds), offset = campbell.header(file, "TOB1", 5)
     if names[:2] == ["SECONDS", "NANOSECONDS"] and kinds[:2] == ["ULONG", "ULONG"]:
         names[:2], units[:2], kinds[:2] = ["TIMESTAMP"], ["TS"], ["SECNANO"]
+        processing = processing[1:]
     record = campbell.record_of(kinds)
     count, spare = divmod(file.size - offset, record.itemsize)
     return binary.typed_table(
@@ -27,6 +28,7 @@ def read(file: RecordFile, _wanted: Sequence[str]) -> Table | None:
         partial(_rows, file, offset, record, count, kinds),
         binary.unfinished(spare, "record"),
         missing_values=CAMPBELL_MISSING,
+        no_series=histograms(processing),
     )
 
 

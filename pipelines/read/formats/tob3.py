@@ -21,7 +21,7 @@ from pipelines.read.files import limits, text
 from pipelines.read.files.errors import UnreadableError
 from pipelines.read.files.text import RecordFile
 from pipelines.read.formats import binary, campbell
-from pipelines.read.formats.toa5 import CAMPBELL_MISSING
+from pipelines.read.formats.toa5 import CAMPBELL_MISSING, histograms
 from spanlife._arrays import Ints
 from spanlife.days import SECOND_US
 
@@ -89,7 +89,7 @@ class _Invalid:
 def read(file: RecordFile, _wanted: Sequence[str]) -> Table | None:
     if not file.start.startswith(b'"TOB3"'):
         return None
-    (_, table, names, units, _, kinds), offset = campbell.header(file, "TOB3", 6)
+    (_, table, names, units, processing, kinds), offset = campbell.header(file, "TOB3", 6)
     layout = _layout(table, kinds, offset)
     spare = (file.size - offset) % layout.frame_bytes
     return binary.typed_table(
@@ -99,6 +99,7 @@ def read(file: RecordFile, _wanted: Sequence[str]) -> Table | None:
         partial(_rows, file, layout),
         [*_invalid_frames(file, layout), *binary.unfinished(spare, "frame")],
         missing_values=CAMPBELL_MISSING,
+        no_series=histograms(["", "", *processing]),
     )
 
 

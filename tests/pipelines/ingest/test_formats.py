@@ -184,6 +184,17 @@ def test_each_member_of_an_archive_is_a_file_of_its_own(site):
     assert not (site.folder / "readme.txt").exists()
 
 
+@pytest.mark.parametrize("name", ["tob3", "udbf", "catman_binary"])
+def test_of_a_binary_file_that_grows_only_the_new_records_are_loaded(site, name):
+    load(site, STRAIN[name][:-50])
+    first_blocks = site.rows("SELECT ctid, xmin, sample_count FROM strain_blocks")
+    assert 0 < site.tallies["a.dat"][0] < len(VALUES)
+    load(site, STRAIN[name])
+    assert_record(site)
+    assert site.tallies == {"a.dat": (len(VALUES), 0, 0)}
+    assert first_blocks[0] in site.rows("SELECT ctid, xmin, sample_count FROM strain_blocks")
+
+
 def test_a_container_that_is_cut_short_is_loaded_once_it_is_whole(site):
     assert "damaged or unfinished" in load(site, STRAIN["hdf5"][:-50], failures=1)[0]
     load(site, STRAIN["hdf5"])

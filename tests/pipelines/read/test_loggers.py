@@ -10,6 +10,7 @@ import pytest
 from pipelines.read.cells import rows
 from pipelines.read.cells.table import Request
 from pipelines.read.files import text
+from pipelines.read.files.errors import UnreadableError
 from pipelines.read.files.text import RecordFile
 from pipelines.read.formats.growth import APPENDED
 from pipelines.read.formats.registry import open_table
@@ -70,6 +71,13 @@ def test_both_rounds_of_a_ring_are_read():
     _, second, third = frames_of_four(STAMP, STAMP, STAMP ^ 0xFFFF)
     content = tob3_header(4) + third + second
     assert_read_alike(content, TIMES[8:] + TIMES[4:8], VALUES[8:] + VALUES[4:8])
+
+
+@pytest.mark.parametrize("name", ["tob1", "tob3"])
+def test_the_bins_of_a_loggers_rainflow_count_are_no_strain(name):
+    content = STRAIN[name].replace(b'"Smp"\r\n', b'"RFlow,2,3,-300,300,5,010"\r\n')
+    with pytest.raises(UnreadableError, match=r"'g' is a bin of a histogram.*RFlow"):
+        as_a_run(content)
 
 
 @pytest.mark.parametrize("order", "<>")
