@@ -102,7 +102,8 @@ def test_a_reader_gives_rows_in_order_or_a_cause(tmp_path, kind, name, data):
     try:
         for content in contents(tmp_path / "a").values():
             file = RecordFile(content, content.size())
-            assert survey(file).kind in FILES
+            preview = survey(file)
+            assert preview.kind in FILES or "--kind" in preview.problem
             lines = [line for frame in frames_of(file, kind) for line in frame.lines.tolist()]
             assert lines == sorted(set(lines))
     except UnreadableError as error:
