@@ -89,7 +89,7 @@ def frames_of(file, kind):
     if kind == "wim":
         return wim.frames(wim.open_file(file, WimSource(**given)), WimSource(**given))
     return train_counts.frames(
-        train_counts.open_file(file, CountSource(**given)), CountSource(**given), []
+        train_counts.open_file(file, CountSource(**given)), CountSource(**given), {}
     )
 
 
