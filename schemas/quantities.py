@@ -124,10 +124,12 @@ def _after(stem: str, words: str) -> str | None:
 def _ratio_at_end(words: str) -> str:
     """The unit of `girder mpa per t`. With no stress named, as in `girder per t`, that is MPa."""
     above, _, load = _PER.sub("/", words).rpartition("/")
-    if not above or not units.factor(load, units.LOAD_KN):
+    last = above.rpartition(" ")[2]
+    # A stroke may also be part of a name, as in `G1/2`.
+    is_ratio = " per " in words or _looks_like_unit(last) or units.factor(load, units.LOAD_KN)
+    if not above or not is_ratio:
         last = words.rpartition(" ")[2]
         return last if units.factor(last, units.STRESS_MPA) else ""
-    last = above.rpartition(" ")[2]
     return f"{last if _looks_like_unit(last) else 'mpa'}/{load}"
 
 

@@ -154,7 +154,9 @@ class Table:
             return UnreadableError(f"there is no column {position[1]}; the rows have {self.width}")
         if not self.headings:
             return UnreadableError(f"there is no header that names a column '{name}'")
-        return UnreadableError(f"there is no column '{name}'; {suggest(name, self.headings)}")
+        return UnreadableError(
+            f"there is no column '{name}'; {suggest(name, filter(None, self.headings))}"
+        )
 
     def stated_unit(self, index: int) -> str:
         """What the file says of a column's unit, in a row of units or in the heading."""

@@ -7,7 +7,7 @@ from itertools import islice
 
 from pipelines.read.cells import column_names
 from pipelines.read.cells.scan_rows import read_rows
-from pipelines.read.cells.split import split_line
+from pipelines.read.cells.split import BLANKS, split_line
 from pipelines.read.cells.table import Header, Table
 from pipelines.read.files.errors import UnreadableError
 from pipelines.read.files.text import Text
@@ -16,7 +16,7 @@ from schemas.units import parse as parse_unit
 
 SAMPLE_ROWS = 50
 
-_NUMBER = r"[-+−]?(\d+([.,]\d+)*[.,]?|[.,]\d+)(e[-+]?\d+)?"
+_NUMBER = r"[-+−]?(\d{1,3}([ '’\xa0\u202f]\d{3})+([.,]\d+)?|\d+([.,]\d+)*[.,]?|[.,]\d+)(e[-+]?\d+)?"
 _DATE = r"\d{1,4}[-./ ] ?(\d{1,2}|[a-zä]{3,9})[-./ ] ?\d{1,4}"
 _TIME = r"\d{1,2}(:\d\d(:\d\d([.,:]\d+)?)?|\.\d\d\.\d\d(\.\d+)?)( ?[ap]m)?(z|[-+]\d\d:?\d\d)?"
 _VALUE = re.compile(rf"{_NUMBER}|{_DATE}([t ]+{_TIME})?|{_TIME}|nan", re.IGNORECASE)
@@ -44,10 +44,8 @@ def read(file: Text, wanted: Sequence[str]) -> Table:
         raise UnreadableError(f"line {above[0]} holds data, but the header is on line {header}")
     below = [(n, c) for n, c in rows if n > header and not file.head[n - 1].startswith("#")]
     units: list[str] = []
-    if headings and below and not value_share(below[0][1]):
-        candidates = [cell.strip("()[]") for cell in below[0][1]]
-        if any(map(parse_unit, candidates)) or set(candidates) <= {"", "-"}:
-            units, header = candidates, below.pop(0)[0]
+    if headings and below and _is_units(below[0][1]):
+        header, units = below[0][0], [cell.strip("()[]") for cell in below.pop(0)[1]]
     return Table(
         format="delimited",
         headings=headings,
@@ -57,6 +55,11 @@ def read(file: Text, wanted: Sequence[str]) -> Table:
         rows=partial(read_rows, file, delimiter, header + 1),
         header=Header(file.head[:header], partial(read, wanted=[*headings, *column_names.TIME])),
     )
+
+
+def _is_units(cells: Sequence[str]) -> bool:
+    bare = {cell.strip("()[]") for cell in cells}
+    return not value_share(cells) and (any(map(parse_unit, bare)) or bare <= {"", "-"})
 
 
 def _is_data(cells: Sequence[str], width: int) -> bool:
@@ -75,13 +78,9 @@ def _named_header(file: Text, wanted: Sequence[str]) -> tuple[str, int] | None:
     names = {stem_of(name) for name in wanted if not name.isdecimal()}
     # A usual name of one letter is too common in titles and units to mark a header.
     names -= {"", *(name for name in names if len(name) == 1 and name in column_names.LETTERS)}
-    *others, last = [line for line in file.head if line.strip()][-5:]
-    # The blanks within a name part no cells, if the rows have none.
-    in_rows = [
-        d
-        for d in file.delimiters
-        if any(len(split_line(line, d)) > 1 for line in (*others[1:], last))
-    ]
+    last = next(line for line in reversed(file.head) if line.strip())
+    # The blanks within a name part no cells, unless they part those of the rows.
+    delimiters = [d for d in file.delimiters if d != BLANKS or _likeliest_delimiter(file) == BLANKS]
     best, found = (0, False, False), None
     any_name = re.compile("|".join(map(re.escape, sorted(names))))
     for number, line in enumerate(file.head if names else (), 1):
@@ -94,7 +93,7 @@ def _named_header(file: Text, wanted: Sequence[str]) -> tuple[str, int] | None:
             break
         if not any_name.search(letters_of(line)):
             continue
-        for delimiter in in_rows or file.delimiters:
+        for delimiter in delimiters:
             cells = split_line(line.lstrip("#"), delimiter)
             shown = len(names & {stem_of(cell) for cell in cells if not _VALUE.fullmatch(cell)})
             score = (shown, len(cells) == len(split_line(last, delimiter)), not value_share(cells))
@@ -125,7 +124,9 @@ def _has_rows(lines: Sequence[str], delimiter: str) -> bool:
 
 def _likeliest_delimiter(file: Text) -> str:
     """The one that cuts the last lines of the head into values."""
-    lines = [line for line in file.head if line.strip()][-10:]
+    filled = [line for line in file.head if line.strip()]
+    # In a short file, the first half may be the header.
+    lines = filled[len(filled) // 2 :][-10:]
 
     def score(delimiter: str) -> float:
         rows = [split_line(line, delimiter) for line in lines]
@@ -135,10 +136,11 @@ def _likeliest_delimiter(file: Text) -> str:
 
 
 def _last_line_of_text(rows: Sequence[tuple[int, list[str]]], head: Sequence[str]) -> int:
-    """The line above the first values, or 0 if they start the file."""
-    header = 0
+    """The line above the first values and their units, or 0 if they start the file."""
+    header, names = 0, list[str]()
     for number, cells in rows:
         if value_share(cells) and not head[number - 1].startswith("#"):
             return header
-        header = number
+        if not (_is_units(cells) and len(names) >= max(len(cells), 2)):
+            header, names = number, cells
     return rows[0][0] if rows else 0

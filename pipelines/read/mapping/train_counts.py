@@ -114,7 +114,9 @@ class _Part:
                 column_names.QUARTER,
             )
         }
-        numbers = train_columns.number_columns(others, {*self._periods.columns, *of_time})
+        numbers = train_columns.number_columns(
+            others, {*self._periods.columns, *of_time}, self._names
+        )
         if at["train"] is None and not source.train:
             named = any(train_columns.train_of(others.headings[c], self._names) for c in numbers)
             if (
@@ -168,6 +170,9 @@ class _Part:
         counts = self._counts.of(cells, columns, days) if self._counts else None
         if counts is None and self._periods.per_passage:
             counts = np.ones(len(rows))
+        if counts is None and at["tonnes"] is None and (when.days > 1).any():
+            cause = f"{table.no_such_column('count')}; name it under the source's columns"
+            raise ask(cause, "columns.count", None, "its name or position")
         counts, tonnes = self._tonnes.of(rows, trains, counts, days)
         # Without a track, each direction is taken to have its own.
         track, direction = (

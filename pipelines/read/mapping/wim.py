@@ -122,7 +122,7 @@ class _Part:
             used |= {grouping.vehicle, grouping.index, grouping.side, *self._axles.columns}
         self._use = column_use(table, used - ({at["length"]} - {self._length.column}))
         self._series = SeriesWatch(table, used | ignored, exact=False)
-        self._rises = RiseWatch()
+        self._rises, self._stations = RiseWatch(), set[str]()
 
     def _axle_reader(self) -> AxleReader | AxlesByRow | AxlesByWagon:
         if self._grouping is None:
@@ -133,7 +133,7 @@ class _Part:
 
     def frames(self) -> Iterator[VehicleFrame]:
         table, source = self._table, self._source
-        frames = of_station(table, source, self._at["station"])
+        frames = of_station(table, source, self._at["station"], self._stations)
         if isinstance(self._axles, AxleReader):
             found = (self._frame(rows, self._axles.read(rows)) for rows in frames)
         else:
@@ -174,7 +174,7 @@ class _Part:
             )
         return VehicleFrame(
             **frame_fields(table, rows, self._is_whole(rows), times, faults),
-            columns=self._use,
+            columns=replace(self._use, unused=(*self._use.unused, *self._other_stations())),
             directions=directions,
             lanes=lanes,
             numbers=texts(rows, at["number"]),
@@ -206,6 +206,10 @@ class _Part:
             gross_kn=_of_whole(self._gross.of(rows), groups, weights_kn),
             lengths_m=frame.lengths_m if is_one_body else np.full(len(frame), np.nan),
         )
+
+    def _other_stations(self) -> list[str]:
+        others = self._stations - {self._source.station} if self._source.station else ()
+        return [f"the rows of '{name}'" for name in sorted(others)]
 
     def _ask_about(self, column: int | None) -> None:
         if column is not None:

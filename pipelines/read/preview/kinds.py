@@ -43,9 +43,18 @@ def kind_of(table: Table) -> Kind:
             "this is a histogram of loads. It has no vehicles, with their times and spacings, so "
             "no source reads it; ask for the station's records of single vehicles",
         )
-    if axle_layout.usual_layout(table) or axle_groups(table):
+    if axle_layout.usual_layout(table) or axle_groups(table) or _has_axle_loads(table):
         return Kind("wim")
     return _of_traffic(plain, stems, has_count) or _of_anything_else(table)
+
+
+def _has_axle_loads(table: Table) -> bool:
+    """Load cells of a test rig are numbered too, but have no spacings or lanes beside them."""
+    of_vehicles = (*column_names.SPACING, *column_names.LANE, *column_names.SPEED)
+    stems = {stem_of(heading).rstrip("0123456789") for heading in table.headings}
+    return axle_layout.has_numbered_loads(table) and bool(
+        stems & set(of_vehicles) - column_names.LETTERS
+    )
 
 
 def _of_traffic(table: Table, stems: list[str], has_count: bool) -> Kind | None:
@@ -76,9 +85,7 @@ def _of_traffic(table: Table, stems: list[str], has_count: bool) -> Kind | None:
             "these are counts of trucks, with no axle loads or spacings, and no source reads them. "
             "Give the bridge a reference with their number as lorries_per_year",
         )
-    of_vehicles = has(
-        column_names.GROSS, column_names.AXLE_COUNT
-    ) or axle_layout.has_numbered_loads(table)
+    of_vehicles = has(column_names.GROSS, column_names.AXLE_COUNT)
     if (
         of_vehicles
         and has(column_names.LANE, column_names.SPEED, column_names.CLASS)

@@ -72,7 +72,8 @@ def period_reader(
 
 def _holds_dates(table: Table, column: int) -> bool:
     """`from` may as well be a station, or a time of day."""
-    return any(re.search(r"(19|20)\d\d|\d[-./]\d+[-./]\d", cell) for cell in table.cells(column))
+    cells = [*map(serials_as_dates, table.cells(column))]
+    return not cells or any(re.search(r"(19|20)\d\d|\d[-./]\d+[-./]\d", cell) for cell in cells)
 
 
 def _named_periods(table: Table, source: CountSource) -> "NamedPeriods":

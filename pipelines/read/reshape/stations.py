@@ -15,19 +15,22 @@ from schemas.fleet.sources import WimSource
 from schemas.suggestions import suggest
 
 
-def of_station(table: Table, source: WimSource, column: int | None) -> Iterator[CellRows]:
-    """The rows of other stations are no records of this source."""
+def of_station(
+    table: Table, source: WimSource, column: int | None, seen: set[str]
+) -> Iterator[CellRows]:
+    """Yield the rows of the source's station, and note the names of all stations in `seen`."""
     if column is None:
         if source.station:
             raise table.no_such_column("station")
         yield from (rows.as_text() for rows in table.rows(Request()))
         return
-    seen: set[str] = set()
     for rows in table.rows(Request()):
         text = rows.as_text()
         stations = labels(text, column)
-        # The name in a row that is still being written may be only a part of one.
-        seen |= set(stations[: len(text) - text.open_end].unique().to_pylist()) - {""}
+        # What stands in a scrap of a row, or in one that is still being written, names no station.
+        is_named = text.widths > max(column, 2)
+        is_named[-1] &= not text.open_end
+        seen |= set(stations.filter(is_named).unique().to_pylist()) - {""}
         if source.station is None and len(seen) > 1:
             listed = ", ".join(sorted(seen)[:5])
             cause = (

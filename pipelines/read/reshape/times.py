@@ -197,6 +197,8 @@ def refuse_bare_numbers(table: Table, layout: TimeLayout) -> None:
 
 
 def serials_as_dates(text: str) -> str:
+    """Return a date as text that `Dates` reads. A spreadsheet may have made a number of it."""
+    text = re.sub(r"^(\d{8})[.,]0+$", r"\1", text)
     serial = _SERIAL.fullmatch(text)
     return date.fromordinal(_SERIAL_ZERO + int(serial[1])).isoformat() if serial else text
 

@@ -21,14 +21,16 @@ from spanlife._arrays import Ints
 _OF_COUNTS = ("trains", "züge", "zuege", "count", "anzahl")
 
 
-def number_columns(table: Table, taken: Collection[int | None]) -> list[int]:
+def number_columns(
+    table: Table, taken: Collection[int | None], names: Mapping[str, str]
+) -> list[int]:
     """Return the columns of numbers that are not `taken`, and that may therefore be counts."""
     return [
         column
         for column, heading in enumerate(table.headings)
         if column not in taken
         and heading
-        and value_share(cells := table.cells(column)) > 0.5
+        and (value_share(cells := table.cells(column)) >= 0.5 or train_of(heading, names))
         and not any(":" in cell or cell.count("-") > 1 for cell in cells)
         and stem_of(heading) not in (*column_names.TRAIN_NUMBER, *column_names.OPERATOR)
         and not any(word in stem_of(heading) for word in column_names.REMARK)
@@ -71,7 +73,7 @@ def category_of(name: str) -> Setting:
 
 
 def _total(table: Table, columns: Sequence[int], decimal: str | None) -> int | None:
-    """The column that is named as a total, or that is always the sum of two or more others."""
+    """The column that is named as a total, or that is mostly the sum of two or more others."""
     named = [c for c in columns if stem_of(rate_in(table.headings[c]).rest) in column_names.TOTAL]
     if named and len(columns) > 1:
         return named[0]
@@ -85,7 +87,7 @@ def _total(table: Table, columns: Sequence[int], decimal: str | None) -> int | N
     for column, counts in zip(columns, values, strict=True):
         # Means are rounded, each on its own.
         pairs = zip(counts, values.sum(axis=0) - counts, strict=True)
-        is_sum = all(math.isclose(a, b, rel_tol=0.005) for a, b in pairs)
+        is_sum = 2 * sum(math.isclose(a, b, rel_tol=0.005) for a, b in pairs) > len(rows)
         if is_sum and np.count_nonzero(values.any(axis=1)) > 2:
             return column
     return None

@@ -111,6 +111,7 @@ RANGES: dict[str, Range] = {
     "speed_kmh": _SPEED_KMH,
     "usual_speed_kmh": _SPEED_KMH,
     "min_gap_m": Range((0, 50), (0, 1000)),
+    "wagon_gap_m": Range((1, 10)),
     "baseline_kn": Range((30, 110), (1, 1000)),
     "truck_kn": Range((15, 200)),
     "deviation_kn": Range((0, 500), (0, 10_000)),
@@ -173,7 +174,7 @@ WITHOUT_RANGE = frozenset(
         *("alerts", "schedule", "retention", "quality", "clock", "limits", "missing_values"),
         *("seed", "days", "modes", "s355_gains", "min_days", "window_days", "refit_days"),
         *("max_gap_s", "max_silence_minutes", "max_silence_days", "drift_window_minutes"),
-        *("tolerance_percent", "min_vehicles", "rate_hz"),
+        *("tolerance_percent", "min_vehicles", "rate_hz", "year_starts"),
         # Only their proportions count.
         *("hourly_profile", "categories"),
         # They are read from a file, and judged by their outcome.

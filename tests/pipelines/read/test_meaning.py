@@ -113,6 +113,8 @@ def test_stations_one_after_another_are_asked_about(file):
     with pytest.raises(UnreadableError, match=r"column 'Anlage'.*station"):
         mapped.vehicles(path)
     assert len(mapped.vehicles(path, columns={"station": "Anlage"}, station="S")) == 4
+    [frame] = mapped.vehicle_frames(path, columns={"station": "Anlage"}, station="S")
+    assert frame.columns.unused == ("the rows of 'n'",)
 
 
 @pytest.mark.parametrize(
@@ -128,6 +130,23 @@ def test_a_later_header_applies_from_there_on(file, second):
     row = f"{at(9)},3,7" if "h,g" in second[0] else f"{at(9)},7,3" + ",1" * ("new" in second[-1])
     path = file("time,g,h", "s,ksi,ksi", *(f"{at(n)},1,2" for n in range(3)), *second, row)
     assert values(path) == pytest.approx([6.894757] * 3 + [7])
+
+
+@pytest.mark.parametrize("mark", ["\t", ", ", ";"])
+def test_names_with_blanks_and_a_row_of_units(file, mark):
+    rows = [["Time 1", "Gauge 1"], ["s", "ksi"], ["0.5", "1"], ["1.0", "2"]]
+    found = survey(RecordFile.at(file(*map(mark.join, rows))))
+    assert [(channel.name, channel.unit) for channel in found.extent.channels] == [
+        ("Gauge 1", "ksi")
+    ]
+
+
+def test_a_column_of_counts_is_not_lost_for_its_spelling_or_a_bad_cell(file):
+    path = file("year;en-type-1;en-type-5", "2023;30 000;n/a", "2024;30 000;14 640")
+    [frame] = mapped.count_frames(path)
+    assert frame.counts.tolist() == pytest.approx(
+        [30_000, float("nan"), 30_000, 14_640], nan_ok=True
+    )
 
 
 def test_a_header_in_comments_may_change_too(file):
@@ -186,6 +205,7 @@ def test_an_axle_with_one_wheel_missing_is_not_halved(file):
         (["year,train,trains (pairs)", "2024,en-type-5,40"], "unit_names"),
         (["year,train,trains/day,gross tonnes", "2024,en-type-5,40,86400"], "tonnes_per"),
         (["year,train,count,gross tonnes (MGT)", "2024,en-type-5,14600,35"], "unit_names"),
+        (["year,train", "2024,en-type-5"], "no column 'count'"),
         (["date,train,Menge", "2024-03-14,en-type-5,40"], "name it under the source's columns"),
         (["date,train,count", *(f"2024-03-{d},en-type-5,280" for d in (11, 18, 25))], "set per"),
     ],
