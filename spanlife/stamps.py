@@ -22,10 +22,15 @@ LONGEST_TICK_US = DAY_US + HOUR_US
 # The odds against a clock of seconds from which times are taken as coarse.
 ODDS = 1e12
 # An hour has the longest tick that so many hours with vehicles in a row, itself among them, share.
+# Evidence reaches back as far, so a new file never bears on older hours.
 HOURS_IN_A_ROW = 8
+# Records further apart than two dates around a long weekend are judged separately.
+LONGEST_PAUSE_US = 4 * DAY_US + HOUR_US
 # So many vehicles cannot pass in one lane in one second, whatever the other times of their hour.
 PILE = 3
 _COUNTED_OVER_US, _FEWEST_COUNTS, _MEDIAN_OF_CHI_SQUARE = HOUR_US // 4, 12, 0.4549
+# The coincidences that make each tick convincing.
+_NEEDED = np.ceil(log(ODDS) / np.log(TICKS_US / SECOND_US))
 _MINUTES = np.arange(60)
 
 
@@ -47,12 +52,15 @@ class Stamps:
         """That of each hour's stamps, or 0 where its times place its vehicles."""
         ticks_us = np.zeros(len(self.hours_us), np.int64)
         for run in self._runs:
+            coincidences = self._coincidences(run)
             # Most runs on a fine clock are one vehicle that happens to fall on a whole minute.
-            if (coincidences := self._coincidences(run)) < _needed(DAY_US):
+            if coincidences[-1] < _NEEDED.min():
                 continue
             fits = self._fits(run)
-            if coincidences >= _needed(TICKS_US[fits.all(axis=0)].max()):
-                ticks_us[run] = (_in_a_row(fits) * TICKS_US).max(axis=1)
+            needed = np.where(np.logical_and.accumulate(fits), _NEEDED, _NEEDED.max()).min(axis=1)
+            if len(convinced := np.flatnonzero(coincidences >= needed)):
+                first = max(int(convinced[0]) + 1 - HOURS_IN_A_ROW, 0)
+                ticks_us[run][first:] = (_in_a_row(fits) * TICKS_US).max(axis=1)[first:]
         return ticks_us
 
     def ticks_at(self, times_us: Ints) -> Ints:
@@ -84,32 +92,37 @@ class Stamps:
 
     def first_affected_us(self, changed_us: int) -> int:
         """No earlier hour has another tick if the vehicles have changed only from then on."""
-        changed = int(np.searchsorted(self.hours_us, changed_us // HOUR_US * HOUR_US))
+        changed_hour_us = changed_us // HOUR_US * HOUR_US
+        changed = int(np.searchsorted(self.hours_us, changed_hour_us))
         run = next((own for own in self._runs if own.start < changed <= own.stop), None)
-        if run is None:
+        if run is None or changed_hour_us - self.hours_us[changed - 1] > LONGEST_PAUSE_US:
             return changed_us
-        is_settled = self._coincidences(slice(run.start, changed)) >= _needed(MINUTE_US)
-        first = max(run.start, changed - HOURS_IN_A_ROW) if is_settled else run.start
-        return int(self.hours_us[first])
+        return int(self.hours_us[max(run.start, changed - HOURS_IN_A_ROW)])
 
     @cached_property
     def _runs(self) -> list[slice]:
-        """Of hours with stamps, between which there is no hour with other times alone."""
-        edges = np.flatnonzero(np.diff(self.minutes != 0, prepend=False, append=False))
-        return [slice(*pair) for pair in edges.reshape(-1, 2).tolist()]
+        """Of hours with stamps, between which is no long pause and no hour of other times alone."""
+        stamped = self.minutes != 0
+        joined = stamped[:-1] & stamped[1:] & (np.diff(self.hours_us) <= LONGEST_PAUSE_US)
+        firsts = np.flatnonzero(stamped & ~np.append(False, joined))
+        lasts = np.flatnonzero(stamped & ~np.append(joined, False))
+        return [*map(slice, firsts.tolist(), (lasts + 1).tolist())]
 
-    def _coincidences(self, run: slice) -> int:
-        """How often a clock of seconds would have had to hit a stamp; exact only while it is few.
+    def _coincidences(self, run: slice) -> Ints:
+        """Up to each hour, how often a clock of seconds would have had to hit a stamp.
 
-        Vehicles at a fixed headway, as on a timetable, all follow from one such chance.
+        Vehicles at a fixed headway, as on a timetable, all follow from one such chance. Headways
+        are counted only until the repeated stamps alone are enough.
         """
-        repeats = int(self.sharing[run].sum())
-        if repeats >= _needed(MINUTE_US):
-            return repeats
-        stamps_us = (self.hours_us[run, np.newaxis] + _MINUTES * MINUTE_US)[
-            _bits(self.minutes[run])
-        ]
-        return 1 + len(np.unique(np.diff(stamps_us))) + repeats
+        repeats = np.cumsum(self.sharing[run])
+        hours, minutes = np.nonzero(
+            _bits(self.minutes[run][repeats - self.sharing[run] < _NEEDED.max()])
+        )
+        _, firsts = np.unique(
+            np.diff(self.hours_us[run][hours] + minutes * MINUTE_US), return_index=True
+        )
+        headways = np.bincount(hours[firsts + 1], minlength=len(repeats))
+        return np.asarray(1 + np.cumsum(headways) + repeats)
 
     def _fits(self, run: slice) -> Flags:
         """For each hour and tick, whether all its stamps are on that grid of the local clock."""
@@ -200,11 +213,6 @@ def bunching_of_stamps(stamps_us: Ints, tick_us: int) -> float | None:
 def _day_bounds(first_us: int, last_us: int, zone: tzinfo) -> Ints:
     days = days_from(day_of(first_us, zone), day_of(last_us, zone))
     return np.array([day_bounds(day, zone) for day in days])
-
-
-def _needed(tick_us: int) -> int:
-    """The coincidences that make a tick convincing."""
-    return ceil(log(ODDS) / log(tick_us / SECOND_US))
 
 
 def _bits(minutes: Ints) -> Flags:

@@ -59,7 +59,7 @@ class WimSeries:
     @cached_property
     def _known_hours(self) -> Ints:
         """Those with a vehicle, or with a row that says that there was none."""
-        return np.union1d(self._station.hours_us, hours_of(_empty(self._station.notices)))
+        return hours_of(Stretches.union([self._station.recorded, _empty(self._station.notices)]))
 
     @cached_property
     def _campaigns(self) -> Stretches:

@@ -134,9 +134,14 @@ class Station:
         return of_lanes(self._db, self._id)
 
     @cached_property
+    def recorded(self) -> Stretches:
+        """The hours that vehicles passed in, or may have going by their stamps."""
+        return Stretches.merged(self.stamps.hours_us, self._reach_us)
+
+    @cached_property
     def hours_us(self) -> Ints:
-        """The start of every hour that vehicles passed in, or may have going by their stamps."""
-        return hours_of(Stretches.merged(self.stamps.hours_us, self._reach_us))
+        """The start of each of those."""
+        return hours_of(self.recorded)
 
     @property
     def coarse_vehicles(self) -> dict[int, int]:
