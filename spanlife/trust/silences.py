@@ -135,7 +135,9 @@ def _expectation(events: Floats, hours: Floats, is_failing: Flags) -> tuple[Floa
         ]
         for sums in (around, [own.sum(axis=1, keepdims=True) for own in around])
     )
-    known_events, known_hours = _nearest_rate(events, hours), np.ones_like(hours)
+    is_new = np.maximum(other_days[1], other_weeks[1]) < SEEN_S / 3600
+    known_events = _nearest_rate(events, hours) if is_new.any() else events
+    known_hours = np.ones_like(hours)
     for pooled_events, pooled_hours in (other_days, other_weeks):
         seen = pooled_hours >= SEEN_S / 3600
         known_events = np.where(seen, pooled_events, known_events)

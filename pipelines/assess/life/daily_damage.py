@@ -49,12 +49,19 @@ _FIRST_STALE = f"""
                WHERE {_SERIES} AND scope = %(scope)s) AS stored USING (day)
     WHERE wanted.link IS DISTINCT FROM stored.link
 """
-# From the last sound day on, and for a gauge from the last one that has its level.
+_EARLIER = f"FROM {{spectra}} s WHERE {_SERIES} AND day < %(since)s"
+_LAST = "ORDER BY day DESC LIMIT 1"
+# From the last sound day on, and for a gauge from the last one that has its level. The link of that
+# day needs the day before it.
 _DAYS = f"""
-    WITH links AS ({_LINKS})
-    SELECT * FROM links WHERE day >= (
-        SELECT coalesce(max(day) FILTER (WHERE first_sample_at IS NOT NULL), max(day), %(since)s)
-        FROM links WHERE day < %(since)s)
+    WITH first AS (
+        SELECT coalesce(
+            (SELECT day {_EARLIER} AND first_sample_at IS NOT NULL AND source = 'strain' {_LAST}),
+            (SELECT day {_EARLIER} {_LAST}), %(since)s) AS day
+    )
+    SELECT * FROM ({_LINKS} AND day >= coalesce(
+        (SELECT day {_EARLIER} AND day < (TABLE first) {_LAST}), (TABLE first))) AS links
+    WHERE day >= (TABLE first)
     ORDER BY day
 """
 _STORED = f"""
