@@ -101,7 +101,11 @@ def vehicles(source: WimSource) -> Suite:
         (
             *_of_every_row(),
             _of_the_clock(),
-            _holds("status_is_ok", "the station marks this vehicle as faulty"),
+            _holds(
+                "status_is_ok",
+                "the station marks this vehicle as faulty; the source's status says which marks "
+                "pass",
+            ),
             _holds("lane_is_given", "the lane or direction is empty"),
             _holds("axles_are_numbers", "an axle load or spacing is missing or not a number"),
             _holds("axle_count_agrees", "the stated number of axles is not the number given"),

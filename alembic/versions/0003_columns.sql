@@ -27,3 +27,13 @@ ALTER TABLE spanlife.train_counts DROP CONSTRAINT train_counts_pkey;
 ALTER TABLE spanlife.train_counts ADD CONSTRAINT train_counts_pkey PRIMARY KEY (source_id, file_id, line, place);
 ALTER TABLE spanlife.train_counts DROP CONSTRAINT train_counts_has_a_period;
 ALTER TABLE spanlife.train_counts ADD CONSTRAINT train_counts_has_a_period CHECK (days >= 1 AND (passed_at IS NULL OR days = 1));
+
+-- Files are read again where they may now read otherwise. Text files of strain are too many for that,
+-- unless they lost rows, as a header further down made them do.
+UPDATE spanlife.files f SET reading_hash = split_part(reading_hash, '/', 1) || '/again'
+FROM spanlife.sources s
+WHERE s.id = f.source_id AND f.replaced_at IS NULL AND f.withdrawn_at IS NULL
+  AND (f.status = 'rejected' OR f.status = 'loaded' AND CASE s.kind
+    WHEN 'strain' THEN f.format = 'tdms' OR f.quarantined > 0
+    WHEN 'wim' THEN f.format IN ('delimited', 'xlsx', 'parquet')
+    ELSE true END);

@@ -81,15 +81,13 @@ def unit_meant(
     unit = units.parse(meaning_of(stated, names))
     if unit is None and declared_unit and (times := units.multiple(meaning_of(stated, names))):
         return Unit(declared_unit.name, declared_unit.times * times)
-    if unit is None:
+    if unit is None or unit.name not in dimension.factors:
         example = next(iter(dimension.factors))
         raise QuestionError(
             f"{place} is in '{stated}', which is no unit of {dimension.name} that Spanlife knows; "
             f"under the source's unit_names, say what it stands for, in {example} or the like",
             Setting(("unit_names", stated), example, choices(dimension), open=True),
         )
-    if unit.name not in dimension.factors:
-        raise UnreadableError(f"{place} is in '{stated}', which is no unit of {dimension.name}")
     if declared_unit and not _are_equal(dimension, unit, declared_unit):
         raise UnreadableError(f"{place} is in {unit}, but the fleet file says {declared}")
     return unit

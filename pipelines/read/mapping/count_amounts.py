@@ -42,12 +42,14 @@ class Counts:
             column: _multiple(plain, column, source.unit_names) for column in columns
         }
 
-    def of(self, cells: pa.Array, columns: Ints, days: Floats) -> Floats:
+    def of(self, cells: pa.Array, columns: Ints, days: Ints | None) -> Floats:
         counts = self._numbers.parse(cells).values
         with np.errstate(over="ignore", invalid="ignore"):
             for column, per in self.rates.items():
                 rows = columns == column
-                counts[rows] *= self._multiples[column] * times_in(per, days[rows])
+                counts[rows] *= self._multiples[column] * (
+                    1 if days is None else times_in(per, days[rows])
+                )
         return counts
 
 
@@ -92,7 +94,7 @@ class Tonnes:
         self._like_one_train = self._like_all = 0
 
     def of(
-        self, rows: Rows, trains: pa.Array, counts: Floats | None, days: Floats
+        self, rows: Rows, trains: pa.Array, counts: Floats | None, days: Ints | None
     ) -> tuple[Floats, Floats]:
         """Return the counts and the tonnes. Without `counts`, they follow from the tonnes."""
         # Below any limit, so that the assessment tells of what could not be read.
@@ -101,7 +103,7 @@ class Tonnes:
             return np.ones(len(rows)) if counts is None else counts, tonnes
         usual_t = np.array([self._usual_t.get(train, np.nan) for train in trains.to_pylist()])
         with np.errstate(all="ignore"):
-            tonnes *= times_in(self._per, days)
+            tonnes *= 1 if days is None else times_in(self._per, days)
             if counts is None:
                 counts = (
                     np.ones(len(rows))

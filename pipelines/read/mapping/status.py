@@ -29,7 +29,10 @@ def usual_status(table: Table) -> Status | None:
     if (column := table.find_usual(*column_names.VALID)) is not None:
         return Status(column, f"{_YES}|")
     column = table.find_usual(*column_names.ERROR)
-    return None if column is None else Status(column, f"{_NO}|ok|none|-|")
+    # An error with decimals is a measure, and no flag.
+    if column is None or any(re.search(r"[.,]\d*[1-9]", cell) for cell in table.cells(column)):
+        return None
+    return Status(column, f"{_NO}|ok|none|-|")
 
 
 def column_of(status: Status | None) -> int | None:

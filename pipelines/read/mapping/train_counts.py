@@ -84,7 +84,8 @@ class _Part:
         self._at = at = {key: offered.choose(stated[key], *names) for key, names in USUAL.items()}
         plain = without_rates(offered.hiding(at.values()), [*range(table.width)])
         for key, names in (("count", column_names.COUNT), ("tonnes", column_names.TONNES)):
-            at[key] = table.require(stated[key]) if stated[key] else plain.find_usual(*names)
+            named = offered.choose(stated[key], *names)
+            at[key] = plain.find_usual(*names) if named is None else named
         others = offered.hiding(at.values())
         # The counts under the names of train types are known only once the periods are.
         has_count = at["count"] is not None or (at["train"] is None and not source.train)
@@ -125,8 +126,10 @@ class _Part:
                 or (numbers and at["count"] is None and at["tonnes"] is None)
             ):
                 # A total of all trains is passed over, and so are tonnes that no one type has.
-                at["count"] = at["tonnes"] = None
-                return train_columns.train_columns(others, numbers, self._names, source.decimal)
+                total, at["count"], at["tonnes"] = at["count"], None, None
+                return train_columns.train_columns(
+                    self._table, numbers, total, self._names, source.decimal
+                )
             cause = (
                 "no column names the trains; set the source's train to the type or category of all"
             )
@@ -166,7 +169,8 @@ class _Part:
             trains = labels(rows, at["train"], self._train_named)
             trains = pa.repeat(self._source.train, len(rows)) if at["train"] is None else trains
         when = self._periods.of(rows)
-        days = np.full(len(rows), 1 / 24) if self._periods.per_passage else when.days.astype(float)
+        # A row with a time of day has no length that a mean could be multiplied by.
+        days = None if self._periods.per_passage else when.days
         counts = self._counts.of(cells, columns, days) if self._counts else None
         if counts is None and self._periods.per_passage:
             counts = np.ones(len(rows))

@@ -21,7 +21,6 @@ from pipelines.read.preview import proposal
 from pipelines.read.preview.gauges import Offered, channels_in, likely_gauges
 from pipelines.read.preview.kinds import Kind, kind_of
 from pipelines.read.reshape.train_columns import category_of
-from schemas import units
 from schemas.fleet.sources import Source, StrainSource
 from schemas.fleet.sources.counts import mean_tonnes
 from schemas.frames import ColumnUse, Frame
@@ -181,13 +180,7 @@ def _read_samples(table: Table, source: StrainSource, name: str, extent: Extent)
             raise UnreadableError("no column holds numbers, axles or trains under a usual name")
         return
     extent.gauges = [channel.name for channel in likely_gauges(extent.channels, source)]
-    # A file in other units, such as accelerations, can still be described.
-    foreign = [
-        c.name
-        for c in extent.channels
-        if (unit := units.parse(c.unit)) and unit.name not in units.GAUGE
-    ]
-    for frame in strain.frames(table, source, name, extent.gauges, foreign):
+    for frame in strain.frames(table, source, name, extent.gauges):
         extent.add(frame, frame.times_us)
 
 

@@ -169,7 +169,7 @@ class _Part:
     @staticmethod
     def _is_units(line: Sequence[str]) -> bool:
         cells = [cell.strip("()[]") for cell in line if cell.strip("-")]
-        return bool(cells) and all(map(unit_named, cells))
+        return len(line) > 1 and bool(cells) and all(map(unit_named, cells))
 
     def _table_under(self, header: list[str], below: list[str], line: int) -> Table | None:
         """The table of the next part, or None if this header changes nothing."""

@@ -232,7 +232,9 @@ class DateRanges:
         if self._ends_are_excluded is None:
             # Where one period ends on the day that another starts, that day is the later one's.
             longer = start != end
-            self._ends_are_excluded = bool(np.isin(end[longer], start[longer]).any())
+            self._ends_are_excluded = bool(
+                2 * np.isin(end[longer], start[longer]).sum() >= max(longer.sum(), 1)
+            )
         days = (firsts if self._ends_are_excluded else afters)[end] - firsts[start]
         known = wall.readable | named.times.readable
         readable = known[start] & known[end] & (days >= 1)

@@ -90,7 +90,7 @@ def stated_rate(
     return declared if per in (None, "?") else per
 
 
-def times_in(per: str | None, days: Ints | Floats) -> Floats:
+def times_in(per: str | None, days: Ints) -> Floats:
     """Return how many such hours, days, weeks, months or years each period has."""
     if per not in _DAYS_IN:
         return np.ones(len(days))

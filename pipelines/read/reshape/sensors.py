@@ -21,7 +21,9 @@ Sensor = tuple[str, ...]
 def sensor_columns(table: Table, stated: Sequence[str], taken: set[int | None]) -> list[int]:
     """Return the stated columns and those with a usual name, in the order of the table."""
     usual = (None if table.kind else table.find_usual(name) for name in column_names.SENSOR)
-    found = [c for c in usual if c is not None and c not in taken and may_hold_labels(table, c)]
+    found = [c for c in usual if c is not None and c not in taken]
+    # A file that has only its header yet shows nothing against it.
+    found = [c for c in found if may_hold_labels(table, c) or not table.sample]
     return sorted({*map(table.require, stated), *found})
 
 

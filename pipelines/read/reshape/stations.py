@@ -35,7 +35,8 @@ def of_station(
             listed = ", ".join(sorted(seen)[:5])
             cause = (
                 f"column '{table.name_of(column)}' holds the stations {listed}; set station to "
-                "one of them"
+                "one of them, "
+                "or list the column under ignore_columns"
             )
             raise ask(
                 cause, "station", min(seen), f"one of {listed}; each needs a source of its own"

@@ -1,6 +1,5 @@
 """Tables with a column of counts for each train type, as a row for each count."""
 
-import math
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
 
@@ -15,7 +14,7 @@ from pipelines.read.cells.table import Table
 from pipelines.read.formats.delimited import value_share
 from pipelines.read.reshape.rates import rate_in
 from schemas.headings import comparable, split_unit, stem_of
-from spanlife._arrays import Ints
+from spanlife._arrays import Floats, Ints
 
 # Words that make a heading that of a count, and are no part of the train's name.
 _OF_COUNTS = ("trains", "züge", "zuege", "count", "anzahl")
@@ -46,15 +45,39 @@ def train_of(heading: str, names: Mapping[str, str]) -> str | None:
 
 
 def train_columns(
-    table: Table, columns: Sequence[int], names: Mapping[str, str], decimal: str | None
+    table: Table,
+    columns: Sequence[int],
+    total: int | None,
+    names: Mapping[str, str],
+    decimal: str | None,
 ) -> dict[int, str]:
-    """Return the train of each of these columns. One that is the total of others is left out."""
+    """Return the train of each of these columns. One that is the sum of the others is left out.
+
+    `total` is another column, which counts all trains.
+    """
     trains = {column: train_of(table.headings[column], names) for column in columns}
-    total = _total(table, columns, decimal)
-    if total is not None and (not trains[total] or any(t for c, t in trains.items() if c != total)):
-        del trains[total]
-    elif total is not None:
+    named = (c for c in columns if stem_of(rate_in(table.headings[c]).rest) in column_names.TOTAL)
+    total = next(named, None) if total is None and len(columns) > 1 else total
+    values = _sample_of(table, {*columns, total} - {None}, decimal)
+    if total is None and len(columns) > 2:
+        total = next((column for column in columns if _is_sum(column, values, 2)), None)
+    if (
+        total is not None
+        and trains.get(total)
+        and not any(t for c, t in trains.items() if c != total)
+    ):
         return {total: str(trains[total])}
+    if total is not None and not trains.get(total) and values and not _is_sum(total, values, 0):
+        name = table.headings[total]
+        raise QuestionError(
+            f"column '{name}' seems to count all trains, but the other columns do not add up to "
+            "it; add a column for the rest, or list it under the source's ignore_columns",
+            Setting(
+                ("ignore_columns",), [name], f"{name}, if no trains are lost by that", open=True
+            ),
+        )
+    if total is not None and (not values or _is_sum(total, values, 0)):
+        trains.pop(total, None)
     for column, train in trains.items():
         if train is None:
             name = table.headings[column]
@@ -72,25 +95,29 @@ def category_of(name: str) -> Setting:
     return Setting(("categories", name), "en-type-1", remark, open=True)
 
 
-def _total(table: Table, columns: Sequence[int], decimal: str | None) -> int | None:
-    """The column that is named as a total, or that is mostly the sum of two or more others."""
-    named = [c for c in columns if stem_of(rate_in(table.headings[c]).rest) in column_names.TOTAL]
-    if named and len(columns) > 1:
-        return named[0]
-    rows = [cells for cells in table.sample if len(cells) > max(columns)]
-    if len(columns) < 3 or not rows:
-        return None
+def _sample_of(
+    table: Table, columns: Collection[int | None], decimal: str | None
+) -> dict[int, Floats]:
+    """The first counts of each column, with zero for none. It is empty if there is no row."""
     numbers = Numbers(table, decimal, totals=True)
-    values = np.nan_to_num(
-        [numbers.parse(pa.array([cells[c] for cells in rows])).values for c in columns]
-    )
-    for column, counts in zip(columns, values, strict=True):
-        # Means are rounded, each on its own.
-        pairs = zip(counts, values.sum(axis=0) - counts, strict=True)
-        is_sum = 2 * sum(math.isclose(a, b, rel_tol=0.005) for a, b in pairs) > len(rows)
-        if is_sum and np.count_nonzero(values.any(axis=1)) > 2:
-            return column
-    return None
+    return {
+        column: np.nan_to_num(
+            numbers.parse(
+                pa.array(["".join(row[column : column + 1]) for row in table.sample])
+            ).values
+        )
+        for column in columns
+        if column is not None and table.sample
+    }
+
+
+def _is_sum(total: int, values: Mapping[int, Floats], fewest_parts: int) -> bool:
+    """Whether in most rows a column is the sum of the others. Means are each rounded."""
+    parts = [counts for column, counts in values.items() if column != total and counts.any()]
+    if total not in values or len(parts) < fewest_parts:
+        return False
+    agrees = np.isclose(values[total], sum(parts), rtol=0.005)
+    return bool(2 * agrees.sum() > len(agrees))
 
 
 @dataclass(frozen=True, eq=False)

@@ -205,6 +205,8 @@ def test_an_axle_with_one_wheel_missing_is_not_halved(file):
         (["year,train,trains (pairs)", "2024,en-type-5,40"], "unit_names"),
         (["year,train,trains/day,gross tonnes", "2024,en-type-5,40,86400"], "tonnes_per"),
         (["year,train,count,gross tonnes (MGT)", "2024,en-type-5,14600,35"], "unit_names"),
+        (["year,en-type-5,total", "2024,40,100"], "do not add up"),
+        (["year,trains,en-type-5", "2024,100,40"], "do not add up"),
         (["year,train", "2024,en-type-5"], "no column 'count'"),
         (["date,train,Menge", "2024-03-14,en-type-5,40"], "name it under the source's columns"),
         (["date,train,count", *(f"2024-03-{d},en-type-5,280" for d in (11, 18, 25))], "set per"),
@@ -232,6 +234,11 @@ def test_what_counts_leave_open_is_asked(file, lines, setting):
 def test_periods(file, heading, cells, settings, first, days):
     found = mapped.trains_by_day(file(f"{heading},train,count", f"{cells},en-type-5,7"), **settings)
     assert (min(found)[2], len(found)) == (first, days)
+
+
+def test_a_daily_count_that_is_stamped_with_a_time_is_not_divided(file):
+    path = file("time,train,trains/day", "2024-03-14 06:00,en-type-5,40")
+    assert mapped.trains_by_day(path).total() == 40
 
 
 def test_the_hour_that_summer_time_skips_keeps_its_trains(file):
