@@ -2,9 +2,11 @@
 
 import gc
 import os
+import pickle
 import uuid
 from contextlib import contextmanager
 from pathlib import Path
+from unittest import mock
 
 import psycopg
 import pytest
@@ -12,6 +14,7 @@ from hypothesis import HealthCheck, settings
 from psycopg.conninfo import make_conninfo
 
 from pipelines import run
+from pipelines.workers import crew, orders
 from service.database import embedded
 from service.settings import Settings
 from tests.support import programs, verdicts
@@ -47,6 +50,20 @@ def _never_the_operators_database_or_mail():
     with pytest.MonkeyPatch.context() as patch:
         for name in Settings.model_fields:
             patch.delenv(f"SPANLIFE_{name.upper()}", raising=False)
+        # Or a slow machine would start processes, which no patch of a test reaches.
+        patch.setenv("SPANLIFE_WORKERS", "1")
+        yield
+
+
+@pytest.fixture(scope="session", autouse=True)
+def _as_if_on_a_worker():
+    """Every task of every run, and its result, must survive the way to a worker and back."""
+
+    def perform(db, units, task, progress):
+        result = orders.perform(db, units, pickle.loads(pickle.dumps(task)), progress)
+        return pickle.loads(pickle.dumps(result))
+
+    with mock.patch.object(crew, "perform", perform):
         yield
 
 
