@@ -22,6 +22,7 @@ BENCHMARKS = {
     "strain": "loading:strain_against_pandas",
     "vehicles": "loading:vehicles_against_copy",
     "small-files": "loading:small_files",
+    "details": "assessing:for_each_detail",
     "history": "history:a_new_day",
     "network": "network:at_two_sizes",
     "dask": "workers:on_dask",

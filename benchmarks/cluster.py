@@ -1,5 +1,6 @@
 """A Dask cluster of separate processes on the loopback, started as the compose file does."""
 
+import os
 import socket
 import subprocess
 import sys
@@ -49,7 +50,9 @@ class LoopbackCluster:
 
     def _start(self, *arguments: str) -> subprocess.Popen[bytes]:
         command = [DASK, *arguments, "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
-        process = subprocess.Popen(command, stderr=self._output, cwd=self._folder)
+        # As a nanny would set it.
+        environment = os.environ | {"OPENBLAS_NUM_THREADS": "1"}
+        process = subprocess.Popen(command, stderr=self._output, cwd=self._folder, env=environment)
         self._stack.enter_context(process)
         self._stack.callback(process.kill)
         return process

@@ -5,6 +5,8 @@ from collections.abc import Callable, Iterator
 from datetime import date
 from itertools import groupby
 
+from psycopg.types.json import Jsonb
+
 from pipelines.count.series import METHOD_VERSION, Better, Count, Scope
 from pipelines.count.stale import RANKS, StaleDay, Survey, and_eve
 from pipelines.count.strain.channel_settings import gap_step_mpa
@@ -21,6 +23,10 @@ from spanlife.days import to_us
 
 _SOURCES = "SELECT id, revision, counted_revision, changed_from FROM sources WHERE id = ANY(%s)"
 _DETAILS = "SELECT id, counted_from, uncounted FROM details WHERE id = ANY(%s)"
+_MARK = """
+    UPDATE details d SET (counted_from, uncounted) = (c.state, c.uncounted)
+    FROM jsonb_to_recordset(%s) AS c (id bigint, state text, uncounted text) WHERE d.id = c.id
+"""
 
 
 def count(
@@ -58,11 +64,15 @@ def count(
                     stale += survey.stale_days(detail, kind)
             # Day by day, so that the details share each day's vehicles.
             _count_days(sorted(stale, key=lambda own: own.day), outcome, progress, len(details))
-        for detail in outcome.sound(details):
-            db.execute(
-                "UPDATE details SET (counted_from, uncounted) = (%s, %s) WHERE id = %s",
-                [states[detail.id], _in_words(survey.uncountable.get(detail.id)), detail.id],
-            )
+        counted = [
+            {
+                "id": detail.id,
+                "state": states[detail.id],
+                "uncounted": _in_words(survey.uncountable.get(detail.id)),
+            }
+            for detail in outcome.sound(details)
+        ]
+        db.execute(_MARK, [Jsonb(counted)])
 
 
 def _in_words(days: list[date] | None) -> str | None:
@@ -95,7 +105,7 @@ def _state(fleet: Fleet, detail: StoredDetail, revisions: dict[int, int]) -> str
 def _count_days(
     stale: list[StaleDay], outcome: DetailOutcome, progress: Progress, share: float
 ) -> None:
-    def units() -> Iterator[tuple[tuple[StaleDay, Scope], Callable[[], Count]]]:
+    def pieces_of_days() -> Iterator[tuple[tuple[StaleDay, Scope], Callable[[], Count]]]:
         for found in stale:
             if outcome.sound([found.detail]):
                 with outcome.guard(found.detail):
@@ -106,7 +116,7 @@ def _count_days(
                     for scope, unit in found.series.units(found.day, better):
                         yield (found, scope), unit
 
-    for found, results in groupby(executor.in_order(units()), lambda result: result[0][0]):
+    for found, results in groupby(executor.in_order(pieces_of_days()), lambda result: result[0][0]):
         futures = [(scope, future) for (_, scope), future in results]
         # If fetching failed halfway, these are only some pieces of the day.
         if outcome.sound([found.detail]):

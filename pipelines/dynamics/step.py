@@ -23,7 +23,7 @@ from spanlife.vehicles import Vehicle
 
 _BRIDGES = """
     SELECT b.name, b.id, c.inputs_hash
-    FROM bridges b LEFT JOIN dynamic_checks c ON c.bridge_id = b.id WHERE b.retired_at IS NULL
+    FROM bridges b LEFT JOIN dynamic_checks c ON c.bridge_id = b.id WHERE b.name = ANY(%s)
 """
 
 
@@ -31,7 +31,7 @@ def check(
     db: Connection, stored: StoredFleet, as_of: date | None, progress: Progress, outcome: Outcome
 ) -> None:
     """A check that is out of date is taken away first, so that a failure leaves no old figure."""
-    rows = {row.name: row for row in db.execute(_BRIDGES)}
+    rows = {row.name: row for row in db.execute(_BRIDGES, [[b.id for b in stored.bridges]])}
     fleet = stored.settings
     for bridge in stored.bridges:
         row, dynamics, inputs = rows[bridge.id], bridge.dynamics, None

@@ -20,7 +20,7 @@ from spanlife._arrays import Flags, Ints
 # One array for each rule of a suite, under the rule's name.
 Columns: TypeAlias = dict[str, NDArray[Any]]
 # Rows or blocks that wait in memory for their validation.
-MOST_PUT_OFF = 400_000
+MOST_PUT_OFF = 1_000_000
 # A context has one active batch, and a Dask worker may load two sources on two threads.
 _CONTEXT_LOCK = threading.Lock()
 

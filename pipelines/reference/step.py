@@ -63,10 +63,11 @@ def simulate(
             advance = partial(_advance, progress, len(details) / len(days))
             _period(db, fleet.settings, versions, since, stale, advance, outcome)
         for detail in outcome.sound(details):
-            db.execute(
-                "DELETE FROM reference_spectra WHERE detail_id = %s AND since <> ALL(%s::date[])",
-                [detail.id, list(wanted[detail.id])],
-            )
+            if ended := [*stored[detail.id].keys() - wanted[detail.id].keys()]:
+                db.execute(
+                    "DELETE FROM reference_spectra WHERE detail_id = %s AND since = ANY(%s)",
+                    [detail.id, ended],
+                )
 
 
 def _advance(progress: Progress, whole: float, share: float) -> None:
