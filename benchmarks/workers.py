@@ -13,6 +13,7 @@ from pipelines.postgres import database
 from service.database import embedded
 
 BRIDGES, SMALLER_BY = 60, 4
+SIZED_DETAILS, SIZED_WORKERS = 100_000, (1, 4, 15)
 _WITH_BRIDGES_S = """
     SELECT extract(epoch FROM finished_at - started_at)::float8 FROM results.run_steps
     WHERE step = 'assess' ORDER BY run_id DESC LIMIT 1
@@ -69,6 +70,24 @@ def on_dask(bridges: int = BRIDGES) -> Iterator[tuple[str, str]]:
         f"{large_day.unit_costs(small_day)};"
         f" {large_day.ms_beyond(small_day, 'serial_s'):.2f} ms in which no worker can help",
     )
+    yield (
+        f"Such a day on {SIZED_DETAILS:,} details, scaled from that",
+        _sizing(large_day, small_day),
+    )
+
+
+def _sizing(large: Shares, small: Shares) -> str:
+    """By Amdahl's law. A worker waits for its own statements, so their time adds to its own."""
+    server_ms = large.ms_beyond(small, "server_s")
+    shared_ms = large.ms_beyond(small, "cluster_s") + server_ms
+    # In so short a time, the clock's noise can outweigh the coordinator's whole work.
+    serial_ms = max(large.ms_beyond(small, "serial_s"), large.ms_beyond(small, "coordinator_s"))
+    parts = [f"serial share {100 * serial_ms / (serial_ms + shared_ms):.1f} %"]
+    for workers in SIZED_WORKERS:
+        minutes = SIZED_DETAILS * (serial_ms + shared_ms / workers) / 60_000
+        cores = workers * server_ms / shared_ms
+        parts.append(f"on {workers}: {minutes:.1f} min and {cores:.1f} cores of PostgreSQL")
+    return "; ".join(parts)
 
 
 def in_processes(bridges: int = BRIDGES) -> Iterator[tuple[str, str]]:
