@@ -8,21 +8,26 @@ from pathlib import Path
 
 from benchmarks import fleets
 from benchmarks.cluster import LoopbackCluster, loopback_cluster
-from benchmarks.measure import SPANLIFE, cost_of, server_cpu_seconds, workspace
+from benchmarks.measure import SPANLIFE, best_of, cost_of, server_cpu_seconds, workspace
+from pipelines.fleet.workspace import Workspace
 from pipelines.postgres import database
 from service.database import embedded
 
 BRIDGES, SMALLER_BY = 60, 4
 SIZED_DETAILS, SIZED_WORKERS = 100_000, (1, 4, 15)
-_WITH_BRIDGES_S = """
-    SELECT extract(epoch FROM finished_at - started_at)::float8 FROM results.run_steps
+_WITHOUT_BRIDGES_S = """
+    SELECT extract(epoch FROM r.finished_at - r.started_at - (s.finished_at - s.started_at))::float8
+    FROM results.runs r JOIN results.run_steps s USING (run_id)
     WHERE step = 'assess' ORDER BY run_id DESC LIMIT 1
 """
 
 
 @dataclass(frozen=True)
 class Shares:
-    """Of one run: its time, that outside the bridges' steps, and the CPU time of each party."""
+    """The time of one run, and the CPU time of each party.
+
+    `serial_s` is the time to read the fleet file, and that of the run outside the bridges' steps.
+    """
 
     details: int
     seconds: float
@@ -32,62 +37,49 @@ class Shares:
     server_s: float
 
     @property
-    def coordinator_share(self) -> float:
-        return self.coordinator_s / (self.coordinator_s + self.cluster_s)
+    def coordinator_percent(self) -> float:
+        return 100 * self.coordinator_s / (self.coordinator_s + self.cluster_s)
 
-    def ms_beyond(self, smaller: "Shares", figure: str) -> float:
-        """For each further detail, which leaves out the start of the program."""
-        seconds = float(getattr(self, figure) - getattr(smaller, figure))
-        return 1000 * seconds / (self.details - smaller.details)
-
-    def unit_costs(self, smaller: "Shares") -> str:
+    def for_each_detail(self) -> str:
         return (
-            f"CPU {self.ms_beyond(smaller, 'coordinator_s'):.2f} ms in the coordinator,"
-            f" {self.ms_beyond(smaller, 'cluster_s'):.1f} ms in the cluster and"
-            f" {self.ms_beyond(smaller, 'server_s'):.1f} ms in PostgreSQL"
+            f"CPU {1000 * self.cluster_s / self.details:.1f} ms in the cluster and"
+            f" {1000 * self.server_s / self.details:.1f} ms in PostgreSQL"
         )
+
+    def sized(self) -> str:
+        """By Amdahl's law. A worker waits for its own statements, so their time adds to its own."""
+        shared_s, parts = self.cluster_s + self.server_s, []
+        for workers in SIZED_WORKERS:
+            minutes = (self.serial_s + shared_s / workers) * SIZED_DETAILS / self.details / 60
+            cores = workers * self.server_s / shared_s
+            parts.append(f"on {workers}, {minutes:.1f} min and {cores:.1f} cores of PostgreSQL")
+        return "; ".join(parts)
 
 
 def on_dask(bridges: int = BRIDGES) -> Iterator[tuple[str, str]]:
     """Each worker has one thread, and has served a run before, as in a service."""
     with tempfile.TemporaryDirectory() as name, loopback_cluster(Path(name), 1) as cluster:
-        _runs(cluster, 1, days=1)
-        [alone] = _runs(cluster, bridges, days=1)
+        _runs(cluster, 1)
+        [alone] = _runs(cluster, bridges)
         cluster.staff(2)
-        _runs(cluster, 4, days=1)
-        small, small_day = _runs(cluster, max(bridges // SMALLER_BY, 1), days=2)
-        large, large_day = _runs(cluster, bridges, days=2)
+        _runs(cluster, 4)
+        [small] = _runs(cluster, max(bridges // SMALLER_BY, 1))
+        first, quiet = _runs(cluster, bridges, days=2)
     yield (
-        f"The coordinator's share of the CPU in a first run on Dask, {large.details:,} details",
-        f"{100 * large.coordinator_share:.0f} % ({large.coordinator_s:.1f} s against"
-        f" {large.cluster_s:.1f} s in the cluster, and {large.server_s:.1f} s more in PostgreSQL);"
-        f" {100 * small.coordinator_share:.0f} % on {small.details:,}",
+        f"The coordinator's share of the CPU in a first run on Dask, {first.details:,} details",
+        f"{first.coordinator_percent:.0f} % ({first.coordinator_s:.1f} s against"
+        f" {first.cluster_s:.1f} s in the cluster, and {first.server_s:.1f} s more in PostgreSQL);"
+        f" {small.coordinator_percent:.0f} % on {small.details:,}",
     )
-    yield "The same run, two workers against one", _gain(alone.seconds, large.seconds)
-    yield "Each further detail of a first run", large.unit_costs(small)
+    yield "The same run, two workers against one", _gain(alone.seconds, first.seconds)
+    yield "Each detail of that run", first.for_each_detail()
+    serial_share = quiet.serial_s / (quiet.serial_s + quiet.cluster_s + quiet.server_s)
     yield (
-        "Each further detail of a day with no new records",
-        f"{large_day.unit_costs(small_day)};"
-        f" {large_day.ms_beyond(small_day, 'serial_s'):.2f} ms in which no worker can help",
+        "Each detail of a day with no new records",
+        f"{quiet.for_each_detail()}; {1000 * quiet.serial_s / quiet.details:.2f} ms in which no"
+        f" worker can help, a serial share of {100 * serial_share:.1f} %",
     )
-    yield (
-        f"Such a day on {SIZED_DETAILS:,} details, scaled from that",
-        _sizing(large_day, small_day),
-    )
-
-
-def _sizing(large: Shares, small: Shares) -> str:
-    """By Amdahl's law. A worker waits for its own statements, so their time adds to its own."""
-    server_ms = large.ms_beyond(small, "server_s")
-    shared_ms = large.ms_beyond(small, "cluster_s") + server_ms
-    # In so short a time, the clock's noise can outweigh the coordinator's whole work.
-    serial_ms = max(large.ms_beyond(small, "serial_s"), large.ms_beyond(small, "coordinator_s"))
-    parts = [f"serial share {100 * serial_ms / (serial_ms + shared_ms):.1f} %"]
-    for workers in SIZED_WORKERS:
-        minutes = SIZED_DETAILS * (serial_ms + shared_ms / workers) / 60_000
-        cores = workers * server_ms / shared_ms
-        parts.append(f"on {workers}: {minutes:.1f} min and {cores:.1f} cores of PostgreSQL")
-    return "; ".join(parts)
+    yield f"Such a day on {SIZED_DETAILS:,} details, scaled, by workers", quiet.sized()
 
 
 def in_processes(bridges: int = BRIDGES) -> Iterator[tuple[str, str]]:
@@ -115,7 +107,7 @@ def _prepare(folder: Path, bridges: int) -> None:
     cost_of([SPANLIFE, "db", "migrate"], folder)
 
 
-def _runs(cluster: LoopbackCluster, bridges: int, days: int) -> list[Shares]:
+def _runs(cluster: LoopbackCluster, bridges: int, days: int = 1) -> list[Shares]:
     """The first run of a new network, and those of the days after it."""
     with workspace() as folder:
         _prepare(folder, bridges)
@@ -129,6 +121,7 @@ def _run(cluster: LoopbackCluster, folder: Path, bridges: int, day: int) -> Shar
     cost = cost_of(command, folder, SPANLIFE_DASK_SCHEDULER=cluster.address)
     cluster_s, server_s = cluster.cpu_seconds() - cluster_s, server_cpu_seconds(folder) - server_s
     with database.connect(embedded.start(folder)) as db:
-        serial_s = cost.seconds - database.scalar(db, _WITH_BRIDGES_S)
+        serial_s = database.scalar(db, _WITHOUT_BRIDGES_S)
+    serial_s += best_of(3, lambda: Workspace.open(folder))
     details = bridges * fleets.DETAILS_PER_BRIDGE
     return Shares(details, cost.seconds, serial_s, cost.cpu_seconds, cluster_s, server_s)
