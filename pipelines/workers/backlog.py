@@ -72,9 +72,9 @@ class Backlog:
 
     def finish(self, batch: Batch, result: Any) -> None:
         with self._changed:
-            self.note(batch, 1.0)
             self._results[batch.position] = result
             self._settle()
+            self.note(batch, 1.0)
 
     def give_back(self, batch: Batch, has_failed: bool) -> None:
         """One that has failed on a worker goes to no other."""

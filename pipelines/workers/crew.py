@@ -91,7 +91,7 @@ class Crew:
     ) -> None:
         self._db, self._warrant, self._progress = db, warrant, progress
         self._processes, self._dask, self._connections = processes, dask, connections
-        self._advised: set[Need] = set()
+        self._advised: dict[Need, Reply] = {}
 
     def do(self, phase: Phase[Result]) -> list[Result]:
         """The result of each batch, in the order of the units."""
@@ -164,21 +164,26 @@ class Crew:
             reply = carry_out(order, partial(backlog.note, batch))
         except Exception as error:
             reply = Reply(trouble=f"{type(error).__name__}: {error}")
-        if backlog.is_closed:
-            return reply
+        try:
+            if not backlog.is_closed:
+                self._log(phase.locks_of(batch), reply)
+        finally:
+            # Even if the log cannot be written, or the run would wait for this batch for ever.
+            if reply.trouble is None:
+                backlog.finish(batch, reply.result)
+            else:
+                backlog.give_back(batch, has_failed=not reply.lacks)
+        return reply
+
+    def _log(self, units: list[str], reply: Reply) -> None:
         for level, message in reply.logged:
             log.log(level, "%s", message)
-        if reply.trouble is None:
-            backlog.finish(batch, reply.result)
-            return reply
-        if not reply.lacks:
-            units = ", ".join(phase.locks_of(batch))
-            log.warning("A worker left %s undone, so it is done here: %s", units, reply.trouble)
-        elif reply.lacks not in self._advised:
-            self._advised.add(reply.lacks)
-            log.warning(_ADVICE[reply.lacks], reply.trouble)
-        backlog.give_back(batch, has_failed=not reply.lacks)
-        return reply
+        if reply.lacks:
+            if self._advised.setdefault(reply.lacks, reply) is reply:
+                log.warning(_ADVICE[reply.lacks], reply.trouble)
+        elif reply.trouble is not None:
+            names = ", ".join(units)
+            log.warning("A worker left %s undone, so it is done here: %s", names, reply.trouble)
 
     def _check_session(self) -> None:
         """A run that has lost its session has lost its lock too, and must end."""
