@@ -22,6 +22,8 @@ Read: TypeAlias = Callable[[RecordFile, int], tuple[str, Iterator[F]]]
 
 # A small Parquet file or workbook may hold more than fits in memory.
 MOST_FRAMES = 2
+# As many as are stored together, so that reading goes on while they are.
+FRAMES_AHEAD = 3
 
 
 def read_all(
@@ -32,7 +34,7 @@ def read_all(
         if not is_small:
             for key, file, line in run:
                 file_format, frames = read(file, line)
-                yield key, (file_format, executor.ahead(frames))
+                yield key, (file_format, executor.ahead(frames, FRAMES_AHEAD))
             continue
         units = (
             ((key, file, line), partial(_read_whole, read, file.in_memory(), line))

@@ -116,12 +116,17 @@ def results(pieces: Iterable[Callable[[], Result]]) -> Iterator[Result]:
     return (future.result() for _, future in in_order(enumerate(pieces)))
 
 
-def ahead(items: Iterable[Result]) -> Iterator[Result]:
-    """The same items, each made on a local thread while the one before it is in use."""
+def ahead(items: Iterable[Result], depth: int = 1) -> Iterator[Result]:
+    """The same items, made on a local thread up to `depth` ahead of the one that is in use."""
     draw = partial(copy_context().run, list)
     remaining = iter(items)
-    with ThreadPoolExecutor(1, "spanlife") as pool:
-        following: Future[list[Result]] = pool.submit(draw, islice(remaining, 1))
-        while drawn := following.result():
-            following = pool.submit(draw, islice(remaining, 1))
+    pool = ThreadPoolExecutor(1, "spanlife")
+    try:
+        following: deque[Future[list[Result]]] = deque(
+            pool.submit(draw, islice(remaining, 1)) for _ in range(depth)
+        )
+        while drawn := following.popleft().result():
+            following.append(pool.submit(draw, islice(remaining, 1)))
             yield drawn.pop()
+    finally:
+        pool.shutdown(cancel_futures=True)
