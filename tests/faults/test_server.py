@@ -1,6 +1,7 @@
 """The database goes away. Each test kills only the embedded server of its own workspace."""
 
 import json
+import re
 
 import httpx2
 import psycopg
@@ -14,10 +15,10 @@ from tests.support.site import WIM_HEADER, axles, fleet
 
 def test_a_crash_of_the_server_in_the_middle_of_a_run(embedded_site, clean, before_writes):
     site = busy.fill(embedded_site)
-    for crashing in ("COPY vehicles", "COPY spectra", "INSERT INTO assessed_sources"):
+    for table in ("vehicles", "spectra", "assessed_sources"):
 
-        def interfere(connection, statement, crashing=crashing):
-            if statement.startswith(crashing) and not connection.closed:
+        def interfere(connection, statement, table=table):
+            if re.search(rf"(COPY|INTO) \S*{table}", statement) and not connection.closed:
                 kill(site.folder, children=True)
 
         site.url = embedded.start(site.folder)
