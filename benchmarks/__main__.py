@@ -20,6 +20,7 @@ BENCHMARKS = {
     "first-use": "first_use:demo",
     "rainflow": "counting:against_pylife",
     "strain": "loading:strain_against_pandas",
+    "csv": "csv_scan:scan_against_arrow",
     "vehicles": "loading:vehicles_against_copy",
     "small-files": "loading:small_files",
     "details": "assessing:for_each_detail",
@@ -31,6 +32,7 @@ BENCHMARKS = {
     "road": "road:against_pybtls",
     "century": "road:a_century",
     "rail": "rail:against_lsim",
+    "screening": "screening:against_simulated_faults",
     "worlds": "worlds.running:against_the_truth",
 }
 

@@ -79,9 +79,10 @@ def _in_words(days: list[date] | None) -> str | None:
     if not days:
         return None
     return (
-        f"The gauge's settings or records have changed for {len(days):,} day(s) from {min(days)} "
-        f"to {max(days)}, whose samples retention has dropped. They keep their earlier count, or "
-        "have none. To count them anew, put their files back and lengthen the retention."
+        "The method of counting, or the gauge's settings or records, have changed for "
+        f"{len(days):,} day(s) from {min(days)} to {max(days)}, whose samples retention has "
+        "dropped. They keep their earlier count, or have none. To count them anew, put their files "
+        "back and lengthen the retention."
     )
 
 
