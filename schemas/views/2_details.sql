@@ -69,7 +69,8 @@ COMMENT ON VIEW results.damage_forecast IS 'One row per detail and point in time
 CREATE VIEW results.damage_by_vehicle AS
 SELECT d.bridge, d.detail, s.source, s.vehicle, s.per_day,
        100 * s.damage_per_year / nullif(sum(s.damage_per_year) OVER (
-           PARTITION BY d.bridge, d.detail, s.source), 0) AS damage_percent
+           PARTITION BY d.bridge, d.detail, s.source ORDER BY s.damage_per_year
+           ROWS BETWEEN UNBOUNDED PRECEDING AND UNBOUNDED FOLLOWING), 0) AS damage_percent
 FROM spanlife.active_details d
 JOIN spanlife.damage_shares s USING (detail_id);
 COMMENT ON VIEW results.damage_by_vehicle IS 'One row per detail, source and train or band of weights, each crossing alone.';
