@@ -6,7 +6,7 @@ from psycopg.types.json import Jsonb
 from pydantic import BaseModel
 
 import spanlife
-from pipelines.postgres.database import Connection, analyse, scalar
+from pipelines.postgres.database import SCHEMA_REVISION, Connection, analyse, scalar
 from pipelines.runtime.hashing import as_stated, digest
 from schemas.fleet.model import Fleet
 from schemas.fleet.sources import StrainSource
@@ -109,7 +109,7 @@ def _entries(fleet: Fleet) -> tuple[list[dict[str, object]], ...]:
 
 def apply(db: Connection, fleet: Fleet, run_id: int) -> int:
     """Returns how many entries were added or changed."""
-    fleet_hash, changed = digest(spanlife.__version__, as_stated(fleet)), 0
+    fleet_hash, changed = digest(spanlife.__version__, SCHEMA_REVISION, as_stated(fleet)), 0
     with db.transaction():
         if fleet_hash != scalar(db, _LAST_APPLIED):
             steps = zip(

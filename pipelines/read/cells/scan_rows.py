@@ -11,7 +11,7 @@ import pyarrow.compute as pc
 
 from pipelines.read.cells import split
 from pipelines.read.cells.rows import CellRows
-from pipelines.read.cells.scan import Cells, Places, Scan, scan
+from pipelines.read.cells.scan import EMPTY, OTHER, Cells, Places, Scan, scan
 from pipelines.read.cells.table import Request
 from pipelines.read.files import limits, text
 from pipelines.read.files.text import RecordFile, Text
@@ -53,7 +53,10 @@ def _scan_piece(data: bytes, delimiter: str) -> Scan | None:
     if found is None:
         return None
     # The limit is on a line in UTF-8, in which a byte may have become three.
-    longest = np.diff(found.starts.take(found.firsts)).max()
+    # Lines are measured one by one only if some sixty-four in a row are too long together.
+    longest = np.diff(found.starts.take(np.append(found.firsts[::64], found.firsts[-1]))).max()
+    if 3 * longest > limits.LONGEST_LINE_BYTES:
+        longest = np.diff(found.starts.take(found.firsts)).max()
     return found if 3 * longest <= limits.LONGEST_LINE_BYTES else None
 
 
@@ -115,6 +118,13 @@ class ScannedRows(CellRows):
         places = pa.array(self._firsts[rows] + columns, mask=columns >= self.widths[rows])
         around = f"{_ASCII_PADDING}{self.delimiter}\r\n"
         return pc.ascii_trim(self._cells.take(places), around)
+
+    def are_all_values(self, index: int) -> bool:
+        """Whether every row has this column, and every cell is a number or a time. It is quick."""
+        if index >= self._even_width:
+            return False
+        kinds = self.scan.kinds[self._firsts[0] : self._firsts[-1] + self._even_width]
+        return not np.bitwise_or.reduce(kinds) & (EMPTY | OTHER)
 
     def values(self, index: int) -> Cells:
         width = self._even_width

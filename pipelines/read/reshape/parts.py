@@ -15,6 +15,7 @@ import pyarrow.compute as pc
 
 from pipelines.read.cells import column_names, scan
 from pipelines.read.cells.rows import CellRows, TextRows
+from pipelines.read.cells.scan_rows import ScannedRows
 from pipelines.read.cells.split import are_comments, are_wanted, split_line
 from pipelines.read.cells.table import Request, Table
 from pipelines.read.files.errors import UnreadableError
@@ -119,6 +120,8 @@ class _Part:
             yield from self._judged(held, _runs(self._is_text(held)))
 
     def _is_text(self, rows: CellRows) -> Flags:
+        if isinstance(rows, ScannedRows) and rows.are_all_values(self._anchor):
+            return np.zeros(len(rows), bool)
         cells = rows.values(self._anchor)
         if isinstance(cells, scan.Cells):
             doubtful = np.zeros(len(rows), bool)
