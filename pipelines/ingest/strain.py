@@ -104,10 +104,12 @@ class StrainLoader:
     ) -> Flags:
         assert isinstance(verdict, _StrainVerdict)
         new, known = np.zeros(len(frame), bool), np.zeros(len(frame), bool)
+        timed, is_any_lost = due & frame.timed, False
         for index, channel in enumerate(frame.channels):
-            sound = due & frame.timed & np.isfinite(channel.values)
+            sound = timed & np.isfinite(channel.values)
             for _, refused in verdict.unsound.get(index, ()):
                 sound[refused] = False
+            is_any_lost |= not sound.all()
             times = frame.times_us if channel.times_us is None else channel.times_us
             # After a step back in time, the file is compared with its own earlier rows.
             for number, rows in enumerate(_forward_runs(frame, times, sound)):
@@ -124,7 +126,8 @@ class StrainLoader:
             # A row with no value at all is a recorded gap. It is new if the row before it is.
             places = np.where(known, np.arange(len(frame)), np.argmax(known))
             new = new[np.maximum.accumulate(places)] if known.any() else ~known
-        notices.write(db, self._id, file_id, _notices(frame, verdict, due, new), SECOND_US)
+        if is_any_lost:
+            notices.write(db, self._id, file_id, _notices(frame, verdict, due, new), SECOND_US)
         return new
 
     def _store_run(
@@ -137,7 +140,9 @@ class StrainLoader:
         rows: Ints | slice,
         continues: bool,
     ) -> NDArray[np.int8]:
-        times, values = times_us[rows], channel.values[rows].clip(-1e30, 1e30).astype(np.float32)
+        with np.errstate(over="ignore"):
+            times, values = times_us[rows], channel.values[rows].astype(np.float32)
+        values.clip(-1e30, 1e30, out=values)
         stored = self._earlier_rows(db, file_id, channel.name, Interval.of(times[[0, -1]]))
         fates = compare(times, values, stored)
         if (

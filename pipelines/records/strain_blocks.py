@@ -3,6 +3,7 @@
 from dataclasses import astuple, dataclass
 from functools import cached_property
 from itertools import pairwise
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -58,13 +59,17 @@ class Origin:
 
 @dataclass(frozen=True, eq=False)
 class Samples:
-    """In time order: `order` puts those of the `rows`, which have these `sizes`, into it."""
+    """In time order: `order` puts those of the `rows`, which have these `sizes`, into it.
+
+    `step_us` is the one step between them all, if their blocks show that there is one.
+    """
 
     times_us: Ints
     values: NDArray[np.float32]
     rows: list["BlockRow"]
     sizes: Ints
     order: Ints | slice
+    step_us: int | None = None
 
     @cached_property
     def blocks(self) -> NDArray[np.int32]:
@@ -133,7 +138,7 @@ def write(
                     from_us(times[-1]),
                     step,
                     None if offsets is None else offsets.tobytes(),
-                    block.tobytes(),
+                    block.data.cast("B"),
                     len(block),
                     digest(origin.unit, int(times[0]), step, offsets, block),
                     whole[0] or bool(times_us[0] < times[0]),
@@ -180,13 +185,12 @@ def read(
     ).fetchall()
     values = [np.frombuffer(block.samples, _VALUE) for block in blocks]
     sizes = np.array([len(samples) for samples in values], np.int64)
-    times, places = np.empty(sizes.sum(), np.int64), np.arange(sizes.max(initial=0))
-    for block, own in zip(blocks, np.split(times, np.cumsum(sizes)), strict=False):
-        if block.offsets_us is None:
-            np.multiply(places[: len(own)], block.step_us, out=own)
-        else:
-            own[:] = np.frombuffer(block.offsets_us, _OFFSET)
-        own += to_us(block.first_at)
+    step_us = _common_step(blocks)
+    if step_us:
+        start_us = to_us(blocks[0].first_at)
+        times = np.arange(start_us, start_us + step_us * int(sizes.sum()), step_us, np.int64)
+    else:
+        times = _times_of(blocks, sizes)
     entangled = any(after.first_at < before.last_at for before, after in pairwise(blocks))
     order = np.argsort(times, kind="stable") if entangled else slice(None)
     return Samples(
@@ -205,4 +209,22 @@ def read(
         ],
         sizes,
         order,
+        step_us,
     )
+
+
+def _common_step(blocks: list[Any]) -> int | None:
+    steps = {block.step_us for block in blocks}
+    steps |= {to_us(after.first_at) - to_us(before.last_at) for before, after in pairwise(blocks)}
+    return steps.pop() or None if len(steps) == 1 else None
+
+
+def _times_of(blocks: list[Any], sizes: Ints) -> Ints:
+    times, places = np.empty(sizes.sum(), np.int64), np.arange(sizes.max(initial=0))
+    for block, of_block in zip(blocks, np.split(times, np.cumsum(sizes)), strict=False):
+        if block.offsets_us is None:
+            np.multiply(places[: len(of_block)], block.step_us, out=of_block)
+        else:
+            of_block[:] = np.frombuffer(block.offsets_us, _OFFSET)
+        of_block += to_us(block.first_at)
+    return times

@@ -8,7 +8,7 @@ that cannot tell a fault from a passage lets the samples stand.
 from spanlife.screening.held import clipping, dropouts, flat_lines
 from spanlife.screening.jumps import edge_values, spikes, wild_values, zero_steps
 from spanlife.screening.mains import hum
-from spanlife.screening.nearby import REACH_US
+from spanlife.screening.nearby import REACH_US, largest_step
 from spanlife.screening.noise import noise_bursts
 
 __all__ = [
@@ -18,6 +18,7 @@ __all__ = [
     "edge_values",
     "flat_lines",
     "hum",
+    "largest_step",
     "noise_bursts",
     "spikes",
     "wild_values",

@@ -156,10 +156,14 @@ def clipping(times_us: Ints, stress: Floats, least_mpa: float) -> Flags:
     firsts, ends = equal_runs(stress, FEWEST_CLIPPED)
     if not len(firsts) or not np.isfinite(least_mpa):
         return clipped
-    resolution = _smallest_step(plain(stress))
     rise = stress[firsts] - stress[np.maximum(firsts - 3, 0)]
     fall = stress[firsts] - stress[np.minimum(ends + 2, len(stress) - 1)]
-    cornered = (rise * fall > 0) & (np.minimum(np.abs(rise), np.abs(fall)) >= 8 * resolution)
+    # Noise repeats a value now and then, but soon goes beyond it.
+    beside = stress.take(firsts[:, np.newaxis] + np.arange(-30, 31, 3), mode="clip")
+    is_outermost = (beside.min(axis=1) == stress[firsts]) | (beside.max(axis=1) == stress[firsts])
+    cornered = (rise * fall > 0) & is_outermost
+    if cornered.any():
+        cornered &= np.minimum(np.abs(rise), np.abs(fall)) >= 8 * _smallest_step(plain(stress))
     for first, end in zip(firsts[cornered].tolist(), ends[cornered].tolist(), strict=True):
         values, level = stress[window(times_us, first, REACH_US)], stress[first]
         if values.min() < level < values.max() or abs(level - median(values)) < least_mpa:
@@ -171,12 +175,8 @@ def clipping(times_us: Ints, stress: Floats, least_mpa: float) -> Flags:
 
 def equal_runs(stress: Floats, fewest: int) -> tuple[Ints, Ints]:
     """Where each run of at least so many equal values starts and ends."""
-    same = stress[1:] == stress[:-1]
-    # Narrowed to where a whole run starts, since noise is full of short ones.
-    for _ in range(fewest - 2):
-        same = same[1:] & same[:-1]
-    edges = np.flatnonzero(np.diff(same, prepend=False, append=False))
-    return edges[::2], edges[1::2] + fewest - 1
+    edges = _edges_of_equal_runs(plain(stress), fewest)
+    return edges[::2], edges[1::2]
 
 
 def _beside(
@@ -190,6 +190,23 @@ def _beside(
     """The samples before a run, and those after it."""
     start = window(times_us, first, reach_us, fewest).start
     return stress[start:first], stress[end : window(times_us, end - 1, reach_us, fewest).stop]
+
+
+@compiled
+def _edges_of_equal_runs(stress: Floats, fewest: int) -> Ints:
+    edges, count = np.empty(2 * (len(stress) // fewest), np.int64), 0
+    # Every such run holds two samples that are this far apart and lie on a grid of that spacing.
+    stride, end = max(fewest // 2, 1), 0
+    for index in range(0, len(stress) - stride, stride):
+        if stress[index] == stress[index + stride] and index >= end:
+            first, end = index, index + 1
+            while first > 0 and stress[first - 1] == stress[index]:
+                first -= 1
+            while end < len(stress) and stress[end] == stress[index]:
+                end += 1
+            if end - first >= fewest:
+                edges[count], edges[count + 1], count = first, end, count + 2
+    return edges[:count]
 
 
 @compiled

@@ -10,7 +10,6 @@ from itertools import pairwise
 from typing import Literal
 
 import numpy as np
-from scipy import fft
 
 from spanlife._arrays import Flags, Floats, Ints, compiled
 from spanlife.coverage import Stretches
@@ -119,7 +118,7 @@ def _strongest(values: Floats, rate_hz: float, least_mpa: float) -> float | None
     if len(values) < tones.FEWEST_SAMPLES:
         return None
     size = 2 ** (2 * len(values)).bit_length()
-    spectrum = np.abs(fft.rfft(values[1:] - values[:-1], size))
+    spectrum = np.abs(np.fft.rfft(values[1:] - values[:-1], size))
     fundamental, harmonic = _bands(float(f"{rate_hz:.5g}"), size)
     lowest = tones.FEWEST_CYCLES * size // len(values)
     turn = _clearest(spectrum, fundamental, harmonic, lowest, least_mpa * len(values) / 16)
@@ -131,7 +130,7 @@ def _strongest(values: Floats, rate_hz: float, least_mpa: float) -> float | None
 @lru_cache(maxsize=64)
 def _bands(rate_hz: float, size: int) -> tuple[Flags, Flags]:
     """The lines of a spectrum that a fundamental can appear on, and those that a harmonic can."""
-    lines_hz = fft.rfftfreq(size, 1 / rate_hz)
+    lines_hz = np.fft.rfftfreq(size, 1 / rate_hz)
     return _is_mains(lines_hz, rate_hz, LOOSE, 2 * lines_hz[1])
 
 
@@ -254,15 +253,15 @@ def _swinging(times_us: Ints, stress: Floats, least_mpa: float) -> list[tuple[in
         return series
     extreme, way, first, last, swings = stress[0], 1.0, 0, 0, 0
     for index in range(1, len(stress)):
-        back = way * (extreme - stress[index])
-        if back >= least_mpa:
+        value = way * stress[index]
+        if extreme - value >= least_mpa:
             if index - last > PAUSE_SAMPLES and times_us[index] - times_us[last] > PAUSE_US:
                 if swings >= FEWEST_SWINGS:
                     series.append((first, last + 1))
                 first, swings = index, 0
-            extreme, way, last, swings = stress[index], -way, index, swings + 1
-        elif back < 0:
-            extreme = stress[index]
+            extreme, way, last, swings = -value, -way, index, swings + 1
+        elif value > extreme:
+            extreme = value
     if swings >= FEWEST_SWINGS:
         series.append((first, last + 1))
     return series

@@ -79,7 +79,15 @@ def plain_times(times_us: Ints) -> Ints:
 
 def jumps_of(stress: Floats, least_mpa: float) -> Ints:
     """The samples that differ from the one before by at least this much."""
+    if not np.isfinite(least_mpa):
+        return np.empty(0, np.int64)
     return np.flatnonzero(_are_jumps(plain(stress), float(least_mpa))) + 1
+
+
+def largest_step(stress: Floats, least_mpa: float) -> float:
+    """The largest step from one sample to the next, or `least_mpa` if that is more."""
+    jumps = jumps_of(stress, least_mpa)
+    return float(np.abs(stress[jumps] - stress[jumps - 1]).max(initial=least_mpa))
 
 
 @compiled

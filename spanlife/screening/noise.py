@@ -7,7 +7,6 @@ swings evenly to both sides of the level around it, at all frequencies, and then
 from collections.abc import Iterator
 
 import numpy as np
-from scipy import fft
 
 from spanlife._arrays import Flags, Floats, Ints, compiled
 from spanlife.screening.nearby import (
@@ -40,6 +39,8 @@ def noise_bursts(times_us: Ints, stress: Floats, least_mpa: float) -> tuple[Flag
     `least_mpa` is the roughness from which noise matters: the change from one step to the next.
     """
     noisy, mended = np.zeros(len(stress), bool), stress
+    if not np.isfinite(least_mpa):
+        return noisy, mended
     for burst in _bursts(times_us, stress, slice(0, len(stress)), least_mpa, least_mpa):
         mended = stress.copy() if mended is stress else mended
         noisy[burst], mended[burst] = True, _slow_part(times_us, stress, burst)
@@ -124,6 +125,8 @@ def _is_two_sided(swings: Floats, deviation: float) -> bool:
 
 def _is_white(values: Floats) -> bool:
     """Whether the quick part of these values is spread evenly over time, sign and frequency."""
+    from scipy import fft
+
     if len(values) < FEWEST:
         return False
     terms = fft.dct(values, norm="ortho")
@@ -153,6 +156,8 @@ def _level(stress: Floats, burst: slice) -> Floats:
 
 def _slow_part(times_us: Ints, stress: Floats, burst: slice) -> Floats:
     """The passages under a burst: the terms of its cosine series that rise above the noise."""
+    from scipy import fft
+
     slow = _level(stress, burst)
     for frame in frames(times_us, burst):
         line = slow[frame.start - burst.start : frame.stop - burst.start]

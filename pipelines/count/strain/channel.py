@@ -140,4 +140,7 @@ class StoredChannel:
         kept = slice(*np.searchsorted(found.times_us, [start_us, end_us]))
         factors = np.array([self.scale[row.unit] for row in found.rows], np.float64)
         factor = factors[:1] if len(set(factors)) == 1 else factors[found.blocks[kept]]
-        return Signal(found.times_us[kept], found.values[kept] * factor)
+        stress = found.values[kept].astype(np.float64)
+        if (factor != 1).any():
+            stress *= factor
+        return Signal(found.times_us[kept], stress, found.step_us)

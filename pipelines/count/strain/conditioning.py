@@ -1,6 +1,7 @@
 """From a channel's stored samples to its sound ones, with a finding for each decision."""
 
 from dataclasses import dataclass, replace
+from functools import cached_property
 from math import inf
 
 import numpy as np
@@ -18,6 +19,8 @@ from spanlife.screening import REACH_US
 REFERENCE_GAP_US = HOUR_US
 # How long a train may stand, or a coarse gauge rest on one value. A fast logger is seen less far.
 LONGEST_SIGHT_US = 6 * HOUR_US
+# Steps below this are too many to list, and too small for any check by default.
+SMOOTH_MPA = 2.0
 
 _SPIKE = "a lone peak, too quick for traffic"
 _DROPOUT = "the signal drops out to zero or to another fixed value"
@@ -26,8 +29,28 @@ _FIRST_VALUE = "a false value at the start of a record or after a gap"
 
 @dataclass(frozen=True, eq=False)
 class Signal:
+    """`step_us` is the one step between all the samples, where that is known without looking."""
+
     times_us: Ints
     stress: Floats
+    step_us: int | None = None
+
+    @cached_property
+    def sampled(self) -> Stretches:
+        if self.step_us and len(self.times_us) > 1 and self.step_us <= coverage.LONGEST_STEP_US:
+            return Stretches.between(self.times_us[0], self.times_us[-1] + self.step_us)
+        return coverage.sampled(self.times_us)
+
+    def with_stress(self, stress: Floats) -> "Signal":
+        return self if stress is self.stress else replace(self, stress=stress)
+
+    def needing(self, jump_mpa: float) -> float:
+        """This threshold, or infinity if no step reaches it, which spares a check its search."""
+        return inf if jump_mpa > self._largest_step_mpa else jump_mpa
+
+    @cached_property
+    def _largest_step_mpa(self) -> float:
+        return screening.largest_step(self.stress, SMOOTH_MPA)
 
     def without(self, dropped: Flags) -> "Signal":
         return Signal(self.times_us[~dropped], self.stress[~dropped]) if dropped.any() else self
@@ -86,7 +109,6 @@ class _Work:
         self._signal, self._handling, self._bounds = signal, handling, bounds
         self._all_us, self._quality = signal.times_us, handling.quality
         self._findings: list[Finding] = []
-        self._sampled_of: tuple[Ints, Stretches] | None = None
 
     def exclude(self) -> None:
         for start, end, reason in self._handling.exclusions:
@@ -107,7 +129,7 @@ class _Work:
     def screen(self) -> None:
         """The order matters: each fault is taken out before a check that would misname it."""
         # The gaps of the record itself, and not those that the checks make.
-        recorded = self._sampled()
+        recorded = self._signal.sampled
         self._drop_held_values(recorded)
         self._mend_oscillations()
         self._drop_jumps(recorded)
@@ -121,14 +143,14 @@ class _Work:
         if "flat" not in quality.skip:
             flat, false = screening.flat_lines(
                 *self._samples,
-                self._sampled(),
+                self._signal.sampled,
                 quality.flat_minutes * 60,
                 handling.triggered,
                 handling.sight_us,
             )
             self._uncover("flat", "the signal does not change", flat)
             self._signal = self._signal.without(false)
-        held = screening.dropouts(*self._samples, handling.least("dropout", quality.dropout_mpa))
+        held = screening.dropouts(*self._samples, self._least("dropout", quality.dropout_mpa))
         if held.any():
             first = held & self._edge_values(recorded)[0]
             # A brief one that is not to zero is a spike, whether or not its top is level.
@@ -139,24 +161,26 @@ class _Work:
             self._signal = self._signal.without(held)
 
     def _mend_oscillations(self) -> None:
-        quality, times = self._quality, self._signal.times_us
+        quality = self._quality
         if "hum" not in quality.skip:
-            humming, stress = screening.hum(*self._samples, self._sampled(), quality.hum_mpa)
-            self._signal = Signal(times, stress)
+            humming, stress = screening.hum(*self._samples, self._signal.sampled, quality.hum_mpa)
+            self._signal = self._signal.with_stress(stress)
             if humming.any():
                 self._note("hum", "mains hum is subtracted", self._time_of(humming), uncovers=False)
         if "noise" not in quality.skip:
-            noisy, stress = screening.noise_bursts(*self._samples, quality.noise_mpa)
-            self._signal = Signal(times, stress)
+            # The change from one step to the next is at most twice the larger of them.
+            least_mpa = 2 * self._signal.needing(quality.noise_mpa / 2)
+            noisy, stress = screening.noise_bursts(*self._samples, least_mpa)
+            self._signal = self._signal.with_stress(stress)
             self._uncover("noise", "a burst of noise, to both sides and at all frequencies", noisy)
 
     def _drop_jumps(self, recorded: Stretches) -> None:
-        least, quality = self._handling.least, self._quality
+        quality = self._quality
         first, last = self._edge_values(recorded)
         self._uncover("first_value", _FIRST_VALUE, first)
         self._uncover("spike", _SPIKE, last)
         self._signal = self._signal.without(first | last)
-        jump_mpa = least("spike", quality.jump_mpa)
+        jump_mpa = self._least("spike", quality.jump_mpa)
         wild = screening.wild_values(*self._samples, jump_mpa)
         self._drop("spike", f"the signal jumps by {jump_mpa:g} MPa or more, and back", wild)
         spikes = self._spikes()
@@ -168,20 +192,20 @@ class _Work:
 
     def _edge_values(self, recorded: Stretches) -> tuple[Flags, Flags]:
         handling, quality = self._handling, self._quality
-        least_mpa = handling.least("first_value", handling.least("spike", quality.spike_mpa))
+        least_mpa = handling.least("first_value", self._least("spike", quality.spike_mpa))
         return screening.edge_values(
             *self._samples, recorded, least_mpa, quality.spike_s, handling.triggered
         )
 
     def _spikes(self) -> Flags:
-        least_mpa = self._handling.least("spike", self._quality.spike_mpa)
+        least_mpa = self._least("spike", self._quality.spike_mpa)
         return screening.spikes(*self._samples, least_mpa, self._quality.spike_s)
 
     def compensate(self, reference: Signal) -> None:
         least_mpa = self._handling.least("spike", self._quality.step_mpa)
         samples, sampled = (
             (reference.times_us, reference.stress),
-            coverage.sampled(reference.times_us),
+            reference.sampled,
         )
         false = baseline.outliers(reference.stress, least_mpa)
         false |= screening.dropouts(*samples, self._handling.least("dropout", least_mpa))
@@ -203,10 +227,8 @@ class _Work:
     def _samples(self) -> tuple[Ints, Floats]:
         return self._signal.times_us, self._signal.stress
 
-    def _sampled(self) -> Stretches:
-        if self._sampled_of is None or self._sampled_of[0] is not self._signal.times_us:
-            self._sampled_of = self._signal.times_us, coverage.sampled(self._signal.times_us)
-        return self._sampled_of[1]
+    def _least(self, check: str, jump_mpa: float) -> float:
+        return self._signal.needing(self._handling.least(check, jump_mpa))
 
     def _drop(self, rule: str, note: str, false: Flags) -> None:
         self._uncover(rule, note, false)

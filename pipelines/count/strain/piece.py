@@ -77,7 +77,7 @@ def _coverage(
 ) -> tuple[Stretches, Stretches, float | None]:
     """The time that is sampled, the part of it that hides lost values, and the usual step."""
     times = piece.signal.times_us[piece.signal.between(*bounds)]
-    if even := coverage.even_step(times):
+    if even := (len(times) > 1 and piece.signal.step_us) or coverage.even_step(times):
         steps = ticks = np.broadcast_to(even, len(times) - 1)
     else:
         steps = np.diff(times)
@@ -88,7 +88,10 @@ def _coverage(
         marks = np.sort(np.append(times, piece.around), kind="stable")
         lost = coverage.with_silences(piece.faults, marks, *bounds)
         return coverage.active(marks, max_gap_us), lost, step_s
-    covered = coverage.sampled(times, max_gap_us)
+    if even and even <= (max_gap_us or coverage.LONGEST_STEP_US):
+        covered = Stretches.between(times[0], times[-1] + even)
+    else:
+        covered = coverage.sampled(times, max_gap_us)
     # A record that runs on over the end of a piece has no sample exactly there.
     covered = Stretches.merged(
         np.where(covered.starts - bounds[0] < tick_us, bounds[0], covered.starts),

@@ -36,14 +36,14 @@ def level(
     zero_first = gauge.rosette == "principal"
     if zero_first:
         signals = [_from_rest(signal, handling, bounds, findings) for signal in signals]
-    times, readings = _together(signals, bounds, findings)
-    signal, shift = Signal(times, gauge.stress(readings)), 0.0
+    first, readings = _together(signals, bounds, findings)
+    signal, shift = first.with_stress(gauge.stress(readings)), 0.0
     if not zero_first:
         signal, shift = _without_steps(signal, handling, bounds, findings)
         if handling.drift_window_minutes:
             signal, shift = _without_drift(signal, handling.drift_window_minutes), 0.0
     own = signal.between(*bounds)
-    times, stress = times[own], signal.stress[own]
+    times, stress = signal.times_us[own], signal.stress[own]
     if not len(times):
         return Levelled(times, stress, None, None, findings)
     ends = Ends.of(times, stress, handling.gap_step_mpa)
@@ -57,10 +57,10 @@ def level(
 
 def _together(
     signals: Sequence[Signal], bounds: tuple[int, int], findings: list[Finding]
-) -> tuple[Ints, list[Floats]]:
-    """The samples of those times at which every channel has as many as the others."""
+) -> tuple[Signal, list[Floats]]:
+    """The first channel and each one's stress, where every channel has as many samples."""
     if all(np.array_equal(signal.times_us, signals[0].times_us) for signal in signals[1:]):
-        return signals[0].times_us, [signal.stress for signal in signals]
+        return signals[0], [signal.stress for signal in signals]
     every = reduce(np.union1d, (signal.times_us for signal in signals))
     numbers = np.array(
         [
@@ -74,7 +74,7 @@ def _together(
     note = "not all of the gauge's channels have a sound sample"
     findings += filter(None, [Finding("unmatched", note, stretches).within(*bounds)])
     kept = [s.without(~np.repeat(matched, n)) for s, n in zip(signals, numbers, strict=True)]
-    return kept[0].times_us, [signal.stress for signal in kept]
+    return kept[0], [signal.stress for signal in kept]
 
 
 def _from_rest(
@@ -114,8 +114,12 @@ def _without_steps(
 
 def _zero_steps(signal: Signal, handling: Handling, first: int) -> list[tuple[int, float]]:
     times, stress, quality = signal.times_us, signal.stress, handling.quality
-    thresholds = handling.least("step", quality.step_mpa), handling.least("step", quality.jump_mpa)
-    steps = list(screening.zero_steps(times, stress, *thresholds, handling.sight_us))
+    step_mpa, jump_mpa = (
+        signal.needing(handling.least("step", mpa)) for mpa in (quality.step_mpa, quality.jump_mpa)
+    )
+    steps = list(screening.zero_steps(times, stress, step_mpa, jump_mpa, handling.sight_us))
+    if signal.step_us and signal.step_us <= REACH_US:
+        return steps
     limit = handling.gap_step_mpa
     cuts = [0, *(np.flatnonzero(np.diff(times) > REACH_US) + 1).tolist(), len(times)]
     if len(cuts) > 2:
