@@ -1,10 +1,7 @@
-"""How often screening misses a simulated fault, or objects to a faultless record.
+"""How often screening misses a simulated fault, or objects to a faultless record."""
 
-Run it as `python -m benchmarks.screening [records of each kind] [first seed]`.
-"""
-
-import sys
 from collections import Counter
+from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import pairwise
 
@@ -79,11 +76,15 @@ def outcomes(draw: Draw, seeds: range) -> Counter[str]:
     return Counter(judge(draw(np.random.default_rng(seed))).outcome for seed in seeds)
 
 
-def main(records: int = 500, first_seed: int = 0) -> None:
+def against_simulated_faults(records: int = 500) -> Iterator[tuple[str, str]]:
+    """The seeds are not those of the tests, nor those with which the checks were developed."""
     for draw in FAULTLESS + FAULTS:
-        tally = outcomes(draw, range(first_seed, first_seed + records)).most_common()
-        print(f"{draw.__name__:15}", ", ".join(f"{number} {name}" for name, number in tally))
-
-
-if __name__ == "__main__":
-    main(*map(int, sys.argv[1:]))
+        tallies: dict[bool, Counter[str]] = {True: Counter(), False: Counter()}
+        for seed in range(10_000, 10_000 + records):
+            record = draw(np.random.default_rng(seed))
+            tallies[record.rate_hz >= 100][judge(record).outcome] += 1
+        for is_fast, tally in tallies.items():
+            yield (
+                f"{draw.__name__.replace('_', ' ')}, {'from' if is_fast else 'below'} 100 Hz",
+                ", ".join(f"{number} {name}" for name, number in tally.most_common()) or "none",
+            )

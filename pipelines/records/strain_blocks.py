@@ -188,7 +188,7 @@ def read(
     step_us = _common_step(blocks)
     if step_us:
         start_us = to_us(blocks[0].first_at)
-        times = np.arange(start_us, start_us + step_us * int(sizes.sum()), step_us, np.int64)
+        times = np.arange(start_us, start_us + step_us * int(sizes.sum()), step_us, dtype=np.int64)
     else:
         times = _times_of(blocks, sizes)
     entangled = any(after.first_at < before.last_at for before, after in pairwise(blocks))

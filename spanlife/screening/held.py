@@ -29,6 +29,8 @@ IMPROBABLE = 1e-3
 # How many times larger than the steps beside it the jump into a drop-out is.
 ABRUPT = 3.0
 MOST_AROUND = 2000
+# As a share of the least jump.
+NEARLY_ZERO = 0.2
 
 
 def flat_lines(
@@ -99,8 +101,11 @@ def dropouts(times_us: Ints, stress: Floats, least_mpa: float) -> Flags:
         return dropped
     firsts, ends = np.append(0, jumps), np.append(jumps, len(stress))
     held = _are_held(plain(stress), firsts, ends)
-    firsts, ends = firsts[held], ends[held]
-    levels, starts_us = stress[firsts], times_us[firsts]
+    # An amplifier that has lost its input reads zero, but keeps its noise.
+    is_zero = np.maximum.reduceat(np.abs(stress), firsts) < NEARLY_ZERO * least_mpa
+    runs = np.flatnonzero(held | is_zero)
+    firsts, ends, is_exact = firsts[runs], ends[runs], held[runs]
+    levels, starts_us = np.where(is_exact, stress[firsts], 0.0), times_us[firsts]
     certain = (ends - firsts > 1) | (levels == 0)
     for run in np.flatnonzero(certain):
         certain[run] = _is_dropout(times_us, stress, int(firsts[run]), int(ends[run]), least_mpa)
@@ -108,13 +113,15 @@ def dropouts(times_us: Ints, stress: Floats, least_mpa: float) -> Flags:
     for level in np.unique(levels[certain]):
         proven_us = starts_us[certain & (levels == level)]
         near = Stretches.merged(proven_us - REACH_US, proven_us + REACH_US)
-        for run in np.flatnonzero((levels == level) & near.contains(starts_us)):
+        is_same = (levels == level) & is_exact & near.contains(starts_us)
+        for run in np.flatnonzero(is_same | (certain & (levels == level))):
             dropped[firsts[run] : ends[run]] = True
     return dropped
 
 
 def _is_dropout(times_us: Ints, stress: Floats, first: int, end: int, least_mpa: float) -> bool:
-    level = stress[first]
+    is_held = bool((stress[first:end] == stress[first]).all())
+    level = stress[first] if is_held else 0.0
     before, after = _beside(times_us, stress, first, end, REACH_US, 2 * FEWEST_NEIGHBOURS)
     # Each side runs away from the drop-out, and holds its distance from that level.
     sides = [side[:MOST_AROUND] - level for side in (before[::-1], after) if len(side)]
@@ -124,7 +131,7 @@ def _is_dropout(times_us: Ints, stress: Floats, first: int, end: int, least_mpa:
     if len(steps) < FEWEST_NEIGHBOURS or 2 * len(others) <= len(around):
         return False
     is_fast = mean_step_us(times_us[window(times_us, first, 0)]) <= FAST_STEP_US
-    if not (is_fast or is_alive(steps, least_mpa)):
+    if not (is_fast or (is_held and is_alive(steps, least_mpa))):
         return False
     noise = median(np.abs(steps))
     if min(abs(side[0]) for side in sides) < ABRUPT * noise:
@@ -133,7 +140,7 @@ def _is_dropout(times_us: Ints, stress: Floats, first: int, end: int, least_mpa:
     if is_extreme and any(_has_flank(side, level == 0) for side in sides):
         return False
     repeats = (np.count_nonzero(steps == 0) + 1) / (len(steps) + 1)
-    if end - first > 2 and repeats ** (end - first - 1) < IMPROBABLE:
+    if is_held and end - first > 2 and repeats ** (end - first - 1) < IMPROBABLE:
         return True
     # Traffic does not land on exactly zero, far from every other value.
     is_far = np.abs(others).min() >= max(least_mpa, ABRUPT * noise)

@@ -130,7 +130,7 @@ def _strongest(values: Floats, rate_hz: float, least_mpa: float) -> float | None
 @lru_cache(maxsize=64)
 def _bands(rate_hz: float, size: int) -> tuple[Flags, Flags]:
     """The lines of a spectrum that a fundamental can appear on, and those that a harmonic can."""
-    lines_hz = np.fft.rfftfreq(size, 1 / rate_hz)
+    lines_hz = np.linspace(0, rate_hz / 2, size // 2 + 1)
     return _is_mains(lines_hz, rate_hz, LOOSE, 2 * lines_hz[1])
 
 

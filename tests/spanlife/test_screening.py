@@ -63,6 +63,21 @@ def test_a_wild_stretch_is_found_to_its_ends(wrong):
     assert verdicts(times, stress)["wild"] == list(range(6000))[wrong]
 
 
+@pytest.mark.parametrize(("rate_hz", "is_found"), [(100, True), (1, False)])
+def test_a_noisy_zero_is_a_drop_out_only_where_no_load_can_come_so_fast(rate_hz, is_found):
+    times, stress = record(1000 / rate_hz, rate_hz, peak=0)
+    stress[:300] += 80
+    stress[400:] += 80
+    assert verdicts(times, stress) == ({"dropout": list(range(300, 400))} if is_found else {})
+
+
+def test_a_loose_contact_is_found_in_each_of_its_moments():
+    times, stress = record()
+    loose = [300, 301, 302, 303, 304, 310, 325, 326, 990, 1004]
+    stress[loose] = -120
+    assert verdicts(times, stress)["dropout"] == loose
+
+
 def test_a_broken_wire_is_left_out_whole():
     times, stress = record(1200, rate_hz=10)
     stress[3000:9000] = np.random.default_rng(2).uniform(-1400, 1400, 6000)

@@ -19,6 +19,14 @@ from spanlife.activity import MINUTE_US
 from spanlife.days import DAY_US, HOUR_US
 
 MOST_NAMED = 10
+_UNCHECKED_LAYOUTS = {
+    "caltrans": "Caltrans",
+    "dewesoft_text": "Dewesoft's text export",
+    "fhwa_2001": "the FHWA's Traffic Monitoring Guide of 2001",
+    "ird": "IRD",
+    "kyowa": "Kyowa",
+    "sensorconnect": "SensorConnect",
+}
 _TICKS = {MINUTE_US: "the minute", HOUR_US: "the hour", DAY_US: "the day"}
 _FILES = """
     SELECT count(*) FILTER (WHERE status <> 'duplicate' AND reason IS NOT NULL
@@ -27,7 +35,8 @@ _FILES = """
                WHERE accepted > 0 AND split_part(reading_hash, '/', 1) <> split_part(%s, '/', 1)
            ) AS outdated,
            coalesce(sum(quarantined) FILTER (WHERE replaced_at IS NULL), 0) AS quarantined,
-           count(unfinished) FILTER (WHERE replaced_at IS NULL) AS unfinished
+           count(unfinished) FILTER (WHERE replaced_at IS NULL) AS unfinished,
+           array_agg(DISTINCT format) FILTER (WHERE accepted > 0) AS formats
     FROM files WHERE source_id = %s AND withdrawn_at IS NULL AND copy_of IS NULL
 """
 _WITHOUT_SPEED = "SELECT sum(suspect_speeds - to_the_hour) FROM vehicle_hours WHERE source_id = %s"
@@ -89,6 +98,12 @@ def of_source(db: Connection, fleet: Fleet, source: StoredSource) -> list[str]:
             f"Source {source.settings.id} is triggered, so a record whose time cannot be read "
             "passes for silence. The damage may be higher."
         )
+    notes += [
+        f"Source {source.settings.id} has files in the layout of {name}, which has not been "
+        "checked against that system's own description."
+        for file_format, name in _UNCHECKED_LAYOUTS.items()
+        if file_format in (files.formats or ())
+    ]
     return _numbered(source, found) + notes + _of_deliveries(db, source)
 
 
