@@ -66,10 +66,14 @@ class Survey:
         for day, own in wanted.items():
             covered = [cover[d] for cover in covers for d in and_eve(day) if d in cover]
             inputs_hash = digest(METHOD_VERSION, own, covered)
-            differs = stored.get(day) != inputs_hash
-            if isinstance(series, StrainSeries) and series.lacks_samples(day):
-                self.uncountable.setdefault(detail.id, []).extend([day] * differs)
-            elif differs or self._anew or day in incomplete:
+            if isinstance(series, StrainSeries):
+                if series.lacks_samples(day):
+                    # Version 0.1.0 stored no hash of the far samples, so that part is not compared.
+                    differs = not stored.get(day, "").startswith(inputs_hash)
+                    self.uncountable.setdefault(detail.id, []).extend([day] * differs)
+                    continue
+                inputs_hash += series.far_hash(day)
+            if stored.get(day) != inputs_hash or self._anew or day in incomplete:
                 stale.append(StaleDay(detail, series, rows, better, day, inputs_hash))
         return stale
 

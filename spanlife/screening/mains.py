@@ -16,6 +16,7 @@ from spanlife.coverage import Stretches
 from spanlife.days import SECOND_US
 from spanlife.screening import tones
 from spanlife.screening.nearby import (
+    FRAME_SAMPLES,
     REACH_US,
     frames,
     mean_step_us,
@@ -179,7 +180,8 @@ def _is_hum(
         return True
     if any("gradual" in edge for edge in edges):
         return False
-    return "switched" in edges or (is_clear and edges == ["unseen", "unseen"])
+    fills_record = edges == ["unseen", "unseen"] and len(wave) >= FRAME_SAMPLES
+    return "switched" in edges or (is_clear and fills_record)
 
 
 def _may_die_away(values: Floats, turn: float) -> bool:

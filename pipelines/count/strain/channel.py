@@ -32,6 +32,8 @@ _DAYS = f"""
            md5(string_agg(digest, '' ORDER BY digest)) AS whole,
            md5(string_agg(digest, '' ORDER BY digest) FILTER (WHERE near_start)) AS head,
            md5(string_agg(digest, '' ORDER BY digest) FILTER (WHERE near_end)) AS tail,
+           md5(string_agg(digest, '' ORDER BY digest) FILTER (WHERE far_start)) AS far_head,
+           md5(string_agg(digest, '' ORDER BY digest) FILTER (WHERE far_end)) AS far_tail,
            bool_or(dropped) AS whole_dropped, bool_or(dropped AND near_start) AS head_dropped,
            bool_or(dropped AND near_end) AS tail_dropped
     FROM (
@@ -39,7 +41,11 @@ _DAYS = f"""
                width_bucket(first_at - %(margin)s, %(starts)s)
                    < width_bucket(first_at, %(starts)s) AS near_start,
                width_bucket(last_at + %(margin)s, %(starts)s)
-                   > width_bucket(first_at, %(starts)s) AS near_end
+                   > width_bucket(first_at, %(starts)s) AS near_end,
+               width_bucket(first_at - %(sight)s, %(starts)s)
+                   < width_bucket(first_at - %(margin)s, %(starts)s) AS far_start,
+               width_bucket(last_at + %(sight)s, %(starts)s)
+                   > width_bucket(last_at + %(margin)s, %(starts)s) AS far_end
         FROM known_blocks {_OF_CHANNEL} AND first_at >= %(start)s
     ) AS block
     GROUP BY 1 ORDER BY 1
@@ -64,6 +70,12 @@ class Summary:
     def digests(self, day: date) -> list[str | None]:
         """Of all the samples that bear on this day."""
         return self._around(day, "")
+
+    def far_digests(self, day: date) -> list[str]:
+        """Of the samples beyond those, as far as the longest sight."""
+        parts = ((-1, "far_tail"), (1, "far_head"))
+        digests = (getattr(self.days.get(day + timedelta(n)), part, None) for n, part in parts)
+        return [*filter(None, digests)]
 
     def lacks_samples(self, day: date) -> bool:
         """Whether retention has dropped any of those."""
@@ -109,6 +121,7 @@ class StoredChannel:
         starts = [from_us(day_bounds(day, zone)[0]) for day in days]
         margin = timedelta(microseconds=margin_us)
         span = {"starts": starts, "start": starts[0], "margin": margin}
+        span["sight"] = timedelta(microseconds=LONGEST_SIGHT_US)
         rows = self._db.execute(_DAYS, self._key | span)
         return Summary({days[row.number]: row for row in rows if 0 <= row.number < len(days) - 1})
 

@@ -4,7 +4,7 @@ from dataclasses import replace
 from datetime import tzinfo
 from math import inf
 
-from pipelines.count.strain.conditioning import LONGEST_SIGHT_US, Handling
+from pipelines.count.strain.conditioning import Handling
 from pipelines.fleet.stored import StoredDetail
 from schemas.fleet.sources import StrainSource
 from schemas.headings import channel_key
@@ -39,9 +39,7 @@ def handling_of(
     return replace(
         plain,
         calibrations=tuple(
-            (a, min(b, end_us + LONGEST_SIGHT_US), factor)
-            for a, b, factor in valid
-            if a < end_us and b > start_us
+            (a, min(b, end_us), factor) for a, b, factor in valid if a < end_us and b > start_us
         ),
         calibrated_from_us=valid[0][0] if valid and valid[0][0] < end_us else None,
         exclusions=tuple(e for e in excluded if e[0] < end_us and e[1] > start_us),

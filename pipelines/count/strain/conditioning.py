@@ -69,7 +69,6 @@ class Handling:
     calibrations: tuple[tuple[int, int, float], ...]
     calibrated_from_us: int | None
     exclusions: tuple[tuple[int, int, str], ...]
-    sight_us: int = 2 * REACH_US
 
     @property
     def margin_us(self) -> int:
@@ -77,11 +76,16 @@ class Handling:
         screened = max(2 * REACH_US, self.quality.flat_minutes * MINUTE_US) + MINUTE_US
         return round(screened + (self.drift_window_minutes or 0) / 2 * MINUTE_US)
 
+    @property
+    def sight_us(self) -> int:
+        """How far to either side of a sample the signal is known."""
+        return 2 * REACH_US
+
     def seeing(self, margin_us: int) -> "Handling":
         """For the margin that is read. A line that is flat through all of it counts as flat."""
         minutes = min(self.quality.flat_minutes, (margin_us - SECOND_US) / MINUTE_US)
         quality = self.quality.model_copy(update={"flat_minutes": minutes})
-        return replace(self, quality=quality, sight_us=margin_us - SECOND_US)
+        return _Seeing(**vars(replace(self, quality=quality)), read_us=margin_us)
 
     def least(self, check: str, threshold: float) -> float:
         return inf if check in self.quality.skip else threshold
@@ -89,6 +93,17 @@ class Handling:
     @property
     def gap_step_mpa(self) -> float:
         return self.least("step", self.quality.gap_step_mpa)
+
+
+@dataclass(frozen=True)
+class _Seeing(Handling):
+    """The fields of `Handling` are hashed into stored days, so this one stands apart."""
+
+    read_us: int
+
+    @property
+    def sight_us(self) -> int:
+        return self.read_us - SECOND_US
 
 
 def clean(
@@ -123,6 +138,9 @@ class _Work:
         factors = np.where(self._signal.times_us < since, 1.0, np.nan)
         for start, end, factor in self._handling.calibrations:
             factors[self._signal.between(start, end)] = factor
+            # It is cut off at the day's margin, and is taken to hold as far as the sight.
+            if end >= self._bounds[1] + self._handling.margin_us:
+                factors[self._signal.times_us >= end] = factor
         self._signal = replace(self._signal, stress=self._signal.stress * factors)
         self._drop("no_calibration", "the channel's calibration has expired", np.isnan(factors))
 

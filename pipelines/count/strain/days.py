@@ -11,7 +11,7 @@ import numpy as np
 from pipelines.count.series import Better, Unit
 from pipelines.count.strain.channel import StoredChannel, Summary
 from pipelines.count.strain.channel_settings import handling_of, reference_of
-from pipelines.count.strain.conditioning import LONGEST_SIGHT_US, REFERENCE_GAP_US
+from pipelines.count.strain.conditioning import REFERENCE_GAP_US
 from pipelines.count.strain.piece import ChannelPiece, count_piece
 from pipelines.fleet.stored import StoredDetail
 from pipelines.postgres.database import Connection
@@ -51,6 +51,11 @@ class StrainSeries:
     def lacks_samples(self, day: date) -> bool:
         """Of one of its `days`."""
         return any(found.lacks_samples(day) for own in self._inputs for found in own.summaries)
+
+    def far_hash(self, day: date) -> str:
+        """Of the samples that only tell whether a load stood or a gauge stuck; empty if none."""
+        digests = [far for own in self._inputs for far in own.summaries[0].far_digests(day)]
+        return digest(digests) if digests else ""
 
     def days(self, since: date) -> dict[date, str]:
         first, *others = (own.days(self._max_gap_us or 0, since) for own in self._inputs)
@@ -111,7 +116,7 @@ class _Input:
         if not days:
             return {}
         margin = self._handling(0, 0).margin_us
-        own = self.channel.summary(days, self._zone, LONGEST_SIGHT_US)
+        own = self.channel.summary(days, self._zone, margin)
         other = (
             reference.summary(days, self._zone, margin + REFERENCE_GAP_US) if reference else None
         )
