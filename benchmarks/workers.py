@@ -62,7 +62,7 @@ def on_dask(bridges: int = BRIDGES) -> Iterator[tuple[str, str]]:
         _runs(cluster, 1)
         [alone] = _runs(cluster, bridges)
         cluster.staff(2)
-        _runs(cluster, 4)
+        _runs(cluster, 4, days=2)
         [small] = _runs(cluster, max(bridges // SMALLER_BY, 1))
         first, quiet = _runs(cluster, bridges, days=2)
     yield (
