@@ -18,7 +18,7 @@ from spanlife.spectrum import Spectrum
 from spanlife.traces import Trace, largest
 
 # Raise it when a correction changes spectra, so that every stored one is counted again.
-METHOD_VERSION = 1
+METHOD_VERSION = 2
 
 Scope: TypeAlias = Literal["observed", "counted", "paired"]
 

@@ -17,6 +17,7 @@ from schemas.fleet.model import Fleet
 
 # Best first. Each is counted after those that outrank it, since it needs their coverage.
 RANKS = ("strain", "wim", "train_counts")
+_FIRST_METHOD_VERSION = 1
 
 
 @dataclass(frozen=True, eq=False)
@@ -67,12 +68,14 @@ class Survey:
             covered = [cover[d] for cover in covers for d in and_eve(day) if d in cover]
             inputs_hash = digest(METHOD_VERSION, own, covered)
             if isinstance(series, StrainSeries):
+                # A day without its samples is judged by this part alone, which is the whole hash
+                # that version 0.1.0 stored. A new method does not make it a changed day.
+                near_hash = digest(_FIRST_METHOD_VERSION, own, covered)
                 if series.lacks_samples(day):
-                    # Version 0.1.0 stored no hash of the far samples, so that part is not compared.
-                    differs = not stored.get(day, "").startswith(inputs_hash)
+                    differs = not stored.get(day, "").startswith(near_hash)
                     self.uncountable.setdefault(detail.id, []).extend([day] * differs)
                     continue
-                inputs_hash += series.far_hash(day)
+                inputs_hash = near_hash + digest(METHOD_VERSION, series.far_digests(day))
             if stored.get(day) != inputs_hash or self._anew or day in incomplete:
                 stale.append(StaleDay(detail, series, rows, better, day, inputs_hash))
         return stale

@@ -35,6 +35,8 @@ HARMONICS = (2, 3, 4, 5)
 LOOSE, TIGHT = 0.02, 0.005
 # Hum makes at least so many swings, each within this time or so many samples of the last.
 FEWEST_SWINGS, PAUSE_US, PAUSE_SAMPLES = 12, 1_500_000, 8
+# Near half the sample rate hum beats, and may fade for this long before it swells again.
+BETWEEN_BEATS_US = 10 * SECOND_US
 # Hum that is not seen to switch must last this long, and appear at this frequency or above:
 # wind and walkers can keep a structure swinging slowly for minutes.
 LASTING_US, LOWEST_HZ = 20 * SECOND_US, 5.0
@@ -85,7 +87,16 @@ def _oscillations(
     """Each part that swings quickly, after the record without a gap in which it lies."""
     times_us, stress = plain_times(times_us), plain(stress)
     for first, end in unbroken(times_us, sampled).T.tolist():
-        for start, stop in _swinging(times_us[first:end], stress[first:end], float(least_mpa)):
+        series = _swinging(times_us[first:end], stress[first:end], float(least_mpa))
+        if not series:
+            continue
+        starts, stops = np.array(series).T
+        apart = times_us[first + starts[1:]] - times_us[first + stops[:-1]] > BETWEEN_BEATS_US
+        for start, stop in zip(
+            starts[np.append(True, apart)].tolist(),
+            stops[np.append(apart, True)].tolist(),
+            strict=True,
+        ):
             pad = tones.FEWEST_SAMPLES + 2 * (stop - start) // FEWEST_SWINGS
             pad = min(pad, 10 * tones.FEWEST_SAMPLES)
             part = slice(max(first + start - pad, first), min(first + stop + pad, end))

@@ -174,3 +174,11 @@ def test_runs_of_equal_values_are_those_that_itertools_groups(values, fewest):
     bounds = np.cumsum([0, *(len(list(run)) for _, run in groupby(values))])
     found = held.equal_runs(np.array(values, float), fewest)
     assert [*zip(*found, strict=True)] == [(a, b) for a, b in pairwise(bounds) if b - a >= fewest]
+
+
+@pytest.mark.parametrize("hz", [50.03, 60.0, 16.7])
+def test_hum_that_never_stops_is_taken_off_the_passages(hz):
+    times, stress = record(90)
+    wave = 8 * np.sin(2 * np.pi * hz * times / 1e6 + 1)
+    _, mended = screening.hum(times, stress + wave, coverage.sampled(times), 4)
+    assert mended == approx(stress, abs=0.5)

@@ -52,10 +52,9 @@ class StrainSeries:
         """Of one of its `days`."""
         return any(found.lacks_samples(day) for own in self._inputs for found in own.summaries)
 
-    def far_hash(self, day: date) -> str:
-        """Of the samples that only tell whether a load stood or a gauge stuck; empty if none."""
-        digests = [far for own in self._inputs for far in own.summaries[0].far_digests(day)]
-        return digest(digests) if digests else ""
+    def far_digests(self, day: date) -> list[str]:
+        """Of the samples that only tell whether a load stood, or a gauge stuck."""
+        return [far for own in self._inputs for far in own.summaries[0].far_digests(day)]
 
     def days(self, since: date) -> dict[date, str]:
         first, *others = (own.days(self._max_gap_us or 0, since) for own in self._inputs)
