@@ -125,10 +125,12 @@ def _derive(
     return report.problems
 
 
-def retry(url: str, workspace: Workspace, source: str | None, progress: Progress) -> Summary:
-    """A run for the date of the last, that reads anew each file that lost rows or was rejected."""
+def retry(
+    url: str, workspace: Workspace, source: str | None, progress: Progress, every_file: bool = False
+) -> Summary:
+    """A run for the date of the last, that reads anew the files that lost rows, or `every_file`."""
     with _exclusive(url) as db:
-        ask_again(db, source)
+        ask_again(db, source, every_file)
     return _run_again(url, workspace, progress, None)
 
 

@@ -18,15 +18,15 @@ class Tally:
     unfinished: str | None = None
 
 
-def ask_again(db: Connection, source: str | None) -> None:
-    """Have the next run read anew every file that lost rows or was rejected."""
+def ask_again(db: Connection, source: str | None, every_file: bool) -> None:
+    """Have the next run read anew every file, or only those that lost rows or were rejected."""
     db.execute(
         """UPDATE files f SET reading_hash = split_part(reading_hash, '/', 1) || '/again'
            FROM sources s
            WHERE s.id = f.source_id AND s.name = coalesce(%s, s.name) AND s.retired_at IS NULL
              AND f.replaced_at IS NULL AND f.status <> 'duplicate' AND f.withdrawn_at IS NULL
-             AND (f.quarantined > 0 OR f.reason IS NOT NULL)""",
-        [source],
+             AND (f.quarantined > 0 OR f.reason IS NOT NULL OR %s)""",
+        [source, every_file],
     )
 
 

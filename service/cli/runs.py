@@ -104,6 +104,9 @@ def quarantine(
     retry: Annotated[
         bool, typer.Option("--retry", help="First read their files again, and assess.")
     ] = False,
+    every_file: Annotated[
+        bool, typer.Option("--all", help="As --retry, but read every file again.")
+    ] = False,
     as_json: Json = False,
     workspace: Folder = None,
 ) -> None:
@@ -111,7 +114,9 @@ def quarantine(
     from service.commands import quarantine
     from service.database import connect
 
-    succeeded = not retry or quarantine.retry(folder_of(context, workspace), source)
+    succeeded = not (retry or every_file) or quarantine.retry(
+        folder_of(context, workspace), source, every_file
+    )
     with connect.open_results(folder_of(context, workspace)) as db:
         quarantine.show(db, source, rule, as_json)
     if not succeeded:

@@ -50,7 +50,7 @@ def show(db: Connection, source: str | None, rule: str | None, as_json: bool) ->
             terminal.say("\n--rule RULE lists the rows; --retry reads their files again.")
 
 
-def retry(folder: Path, source: str | None) -> bool:
+def retry(folder: Path, source: str | None, every_file: bool) -> bool:
     """Reads the files again in a run of its own, and says whether all of that succeeded."""
     workspace = Workspace.open(folder)
     sources = [s for s in workspace.fleet.sources if source in (None, s.id)]
@@ -60,7 +60,7 @@ def retry(folder: Path, source: str | None) -> bool:
     with connect.open_results(folder) as db:
         before = _rows_in_quarantine(db, source)
         with attended(folder) as (url, _, progress):
-            summary = run.retry(url, workspace, source, progress)
+            summary = run.retry(url, workspace, source, progress, every_file)
         terminal.complain(f"{summary}")
         terminal.complain(
             f"Rows in quarantine: {before:,} before, {_rows_in_quarantine(db, source):,} now."

@@ -165,3 +165,13 @@ def test_check_refuses_a_proposed_block_until_its_blanks_are_filled(embedded_sit
     filled = found["source"].replace("tons: ...", "tons: short ton").replace("...", "m")
     site.write("fleet.yaml", filled + BRIDGES)
     site.call("check")
+
+
+def test_a_file_that_an_earlier_version_read_can_be_read_again(site):
+    site.set_fleet(fleet("strain"))
+    site.write("strain/a.csv", ["time,g,h", "2024-03-01 12:00:00,1,2", "2024-03-01 12:00:01,3,4"])
+    site.run()
+    site.rows("UPDATE files SET (used_columns, unused_columns) = (NULL, NULL)")
+    for flags, unused in (([], None), (["--all"], ["h"])):
+        site.call("quarantine", "--retry", *flags)
+        assert site.rows("SELECT accepted, unused_columns FROM ingested_files") == [(2, unused)]
