@@ -33,7 +33,7 @@ class Counts:
     """Reads the columns that count trains: one, or one for each train type."""
 
     def __init__(self, table: Table, source: CountSource, columns: list[int]) -> None:
-        self._numbers = Numbers(table, source.decimal, totals=True)
+        self.numbers = Numbers(table, source.decimal, totals=True)
         self.rates = {
             c: stated_rate(table, c, source.counts_per, "counts_per", _COUNTS_PER) for c in columns
         }
@@ -43,7 +43,7 @@ class Counts:
         }
 
     def of(self, cells: pa.Array, columns: Ints, days: Ints | None) -> Floats:
-        counts = self._numbers.parse(cells).values
+        counts = self.numbers.parse(cells).values
         with np.errstate(over="ignore", invalid="ignore"):
             for column, per in self.rates.items():
                 rows = columns == column

@@ -21,10 +21,11 @@ from pipelines.read.reshape import train_columns
 from pipelines.read.reshape.parts import parts
 from pipelines.read.reshape.periods import period_reader
 from pipelines.read.reshape.rates import without_rates
+from pipelines.read.reshape.total_rows import are_totals
 from schemas import units
 from schemas.fleet.sources import CountSource
 from schemas.fleet.sources.counts import CountColumns
-from schemas.frames import CountFrame
+from schemas.frames import ColumnUse, CountFrame
 from schemas.headings import comparable
 from spanlife.days import SECOND_US
 
@@ -154,9 +155,26 @@ class _Part:
 
     def frames(self) -> Iterator[CountFrame]:
         for rows in self._table.rows(Request()):
-            yield self._frame(rows.as_text())
+            if len(counted := self._without_totals(rows.as_text())):
+                yield self._frame(counted)
         self._periods.check_finished()
         self._tonnes.check_finished()
+
+    def _without_totals(self, rows: CellRows) -> CellRows:
+        at = self._at
+        if at["count"] is None or self._counts is None:
+            return rows
+        keys = [
+            *self._periods.columns,
+            *(c for key in USUAL if (c := at[key]) is not None and key != "speed"),
+        ]
+        names = [*self._unread.columns, *([] if at["train"] is None else [at["train"]])]
+        counts = self._counts.numbers.parse(rows.column(at["count"]))
+        totals = are_totals(rows, counts.values, keys, names)
+        if not totals.any():
+            return rows
+        self._use = self._use.joined(ColumnUse(unused=("the rows of totals",)))
+        return rows.take(~totals)
 
     def _frame(self, rows: CellRows) -> CountFrame:
         table, at = self._table, self._at

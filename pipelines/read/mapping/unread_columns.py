@@ -21,6 +21,7 @@ _ALWAYS_LABELS = {
     **dict.fromkeys(column_names.OPERATOR, "operator"),
     **dict.fromkeys(column_names.TRAIN_NUMBER, "train number"),
     **dict.fromkeys(column_names.SHIFT, "shift"),
+    **{name: name for name in column_names.PLACE},
     **dict.fromkeys(column_names.TIME_PARTS["hour"], "hour"),
 }
 # A word, which neither a number nor a timestamp such as 2024-03-01t12:00z has.
@@ -49,6 +50,7 @@ class UnreadColumns:
             # A format that fixes its columns has no others that matter.
             if column not in read and table.kind is None
         }
+        self.columns = [*self._headings]
         self._labelling = {
             heading
             for heading in self._headings.values()

@@ -88,12 +88,10 @@ class ChannelFinder:
                     and (column := self._table.locate(wanted[len(start) + 1 :])) is not None
                 ):
                     return column
-        column = self._table.locate(name)
-        # A number is the name of a sensor before it is a position.
-        is_label = column in self._key_columns or (
-            bool(sensor) and self._table.find(name) is None and sensor[-1].isdecimal()
-        )
-        return None if is_label else column
+        # Where sensors are numbered, a number names one of them and no position.
+        is_numbered = len(self._values) == 1 and "".join(sensor[-1:]).isdecimal()
+        column = self._table.find(name) if is_numbered else self._table.locate(name)
+        return None if column in self._key_columns else column
 
     def _ambiguous(self, name: str, column: int, *sensors: Sensor) -> QuestionError:
         pairs = zip(self._key_columns, *sensors, strict=True)

@@ -33,6 +33,7 @@ def number_columns(
         and not any(":" in cell or cell.count("-") > 1 for cell in cells)
         and stem_of(heading) not in (*column_names.TRAIN_NUMBER, *column_names.OPERATOR)
         and not any(word in stem_of(heading) for word in column_names.REMARK)
+        and stem_of(heading) not in column_names.PLACE
     ]
 
 

@@ -241,6 +241,17 @@ def test_a_daily_count_that_is_stamped_with_a_time_is_not_divided(file):
     assert mapped.trains_by_day(path).total() == 40
 
 
+def test_a_row_that_is_the_total_of_others_is_not_added_to_them(file):
+    rows = ["A,en-type-5,3", "B,en-type-5,4", "Total,en-type-5,7", "A,en-type-1,2", "A,total,9"]
+    path = file(
+        "date,operator,train,count",
+        *(f"2024-03-14,{row}" for row in rows),
+        "2024-03-15,Total,en-type-5,5",
+    )
+    assert mapped.trains_by_day(path).total() == 3 + 4 + 2 + 5
+    assert mapped.count_frames(path)[0].columns.unused == ("operator", "the rows of totals")
+
+
 def test_the_hour_that_summer_time_skips_keeps_its_trains(file):
     path = file("date,hour,train,count", *(f"2024-03-31,{hour},en-type-5,2" for hour in range(24)))
     assert mapped.trains_by_day(path, timezone="Europe/Vienna").total() == 48
