@@ -4,4 +4,4 @@ Units throughout: MPa, kN, m, s. Stress cycles are ranges, never amplitudes; ten
 Import the module that you need, such as `spanlife.rainflow`. docs/python.md lists what is public.
 """
 
-__version__ = "0.2.0"
+__version__ = "0.3.0"

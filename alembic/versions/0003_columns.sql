@@ -1,7 +1,7 @@
 -- Which columns of a file were read, and train counts in more layouts.
 
 ALTER TABLE spanlife.files ADD used_columns TEXT[];
-COMMENT ON COLUMN spanlife.files.used_columns IS 'The columns that were read; null before 0.2.0.';
+COMMENT ON COLUMN spanlife.files.used_columns IS 'The columns that were read; null before 0.3.0.';
 ALTER TABLE spanlife.files ADD unused_columns TEXT[];
 COMMENT ON COLUMN spanlife.files.unused_columns IS 'The other columns, channels and variables.';
 ALTER TABLE spanlife.files ADD joins_rows BOOLEAN DEFAULT false NOT NULL;

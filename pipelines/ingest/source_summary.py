@@ -2,6 +2,7 @@
 
 from pipelines.postgres.database import Connection
 
+LATEST_VEHICLES, LONGER_THAN_A_CAR_M = 2000, 3.5
 _DUE = "summarised_from IS DISTINCT FROM revision || md5(settings::text)"
 _STEER_DAYS = f"""
     DELETE FROM steer_days d USING sources s
@@ -35,7 +36,12 @@ _SUMMARISE = f"""
                 '; ' ORDER BY direction, lane)
             FROM (SELECT DISTINCT ON (direction, lane) * FROM results.steer_axles
                   WHERE source = s.name ORDER BY direction, lane, day DESC) AS latest
-            WHERE warning) END
+            WHERE warning) END,
+        long_steer_kn = CASE kind WHEN 'wim' THEN (
+            SELECT percentile_cont(0.75) WITHIN GROUP (ORDER BY axles_kn[1])
+            FROM (SELECT axles_kn, spacings_m FROM vehicles WHERE source_id = s.id
+                  ORDER BY time DESC, fingerprint DESC LIMIT {LATEST_VEHICLES}) AS latest
+            WHERE spacings_m[1] >= {LONGER_THAN_A_CAR_M}) END
     WHERE {_DUE}
 """
 

@@ -65,7 +65,7 @@ files = sa.Table(
         "New content under its name is not read either.",
         server_default=sa.false(),
     ),
-    column("used_columns", ARRAY(sa.Text), "The columns that were read; null before 0.2.0.", True),
+    column("used_columns", ARRAY(sa.Text), "The columns that were read; null before 0.3.0.", True),
     column("unused_columns", ARRAY(sa.Text), "The other columns, channels and variables.", True),
     column(
         "joins_rows",

@@ -67,6 +67,12 @@ sources = sa.Table(
         "Its inboxes and the mount points in them, as last seen.",
         server_default="{}",
     ),
+    column(
+        "long_steer_kn",
+        sa.Double,
+        "The upper quartile of its latest long vehicles' steer axles.",
+        True,
+    ),
     sa.UniqueConstraint("name", "kind"),
     one_of("kind", SOURCE_KINDS),
     comment="The loggers, stations and count feeds that deliver files.",

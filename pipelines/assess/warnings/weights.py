@@ -10,23 +10,19 @@ import numpy as np
 
 from pipelines.assess.life.case import Case
 from pipelines.assess.warnings.phrases import counted
-from pipelines.fleet.stored import StoredSource
-from pipelines.records.station import Station
 from schemas.units import LOAD_KN
 from spanlife.confidence import NOTABLE, Caution, Code
-from spanlife.days import HOUR_US
 
 # The mean steer axle of five-axle trucks, and a usual one.
 FIVE_AXLES_KN, USUAL_KN = (35.0, 95.0), 58.0
 # A station, or one week of a lane, is judged by them once it has so many.
 FEWEST_IN_ALL, FEWEST_IN_A_WEEK = 3, 10
 # Else by the upper quartile of all vehicles that are longer than a car, which may all be vans.
-LONG_VEHICLES_KN, LONGER_THAN_A_CAR_M = (9.0, 105.0), 3.5
-SAMPLE_HOURS = 24
+LONG_VEHICLES_KN = 9.0, 105.0
 # The unit that loads are in, and the one that they were declared in.
 _MIX_UPS = (("lb", "kg"), ("kg", "lb"), ("t", "kN"), ("kN", "t"), ("kip", "kN"), ("kN", "kip"))
 _WEEKS = """
-    SELECT s.id, d.direction, d.lane, min(day) AS first, max(day) AS last,
+    SELECT s.long_steer_kn, d.direction, d.lane, min(day) AS first, max(day) AS last,
            sum(vehicles)::float8 AS vehicles, sum(vehicles * mean_kn) / sum(vehicles) AS mean_kn
     FROM sources s LEFT JOIN steer_days d ON d.source_id = s.id AND d.day <= %s
     WHERE s.name = %s AND s.kind = 'wim' GROUP BY 1, 2, 3, date_trunc('week', day::timestamp)
@@ -75,8 +71,9 @@ def _sample(case: Case, name: str, all_lanes: bool) -> _Sample | None:
     ]
     total = sum(week.vehicles for week in weeks)
     if total < FEWEST_IN_ALL:
-        source = StoredSource(rows[0].id, case.fleet.sources_by_id[name], (), ())
-        return _of_long_vehicles(Station(case.db, source), case.moment.us)
+        steer_kn = rows[0].long_steer_kn
+        described = "the latest long vehicles"
+        return None if steer_kn is None else _Sample(described, steer_kn, LONG_VEHICLES_KN)
     judged = [week for week in weeks if week.vehicles >= FEWEST_IN_A_WEEK]
     heavy = [week for week in judged if week.mean_kn > FIVE_AXLES_KN[1]]
     light = [week for week in judged if week.mean_kn < FIVE_AXLES_KN[0]]
@@ -89,19 +86,6 @@ def _sample(case: Case, name: str, all_lanes: bool) -> _Sample | None:
         float(np.average([week.mean_kn for week in weeks], weights=numbers)),
         FIVE_AXLES_KN,
     )
-
-
-def _of_long_vehicles(station: Station, until_us: int) -> _Sample | None:
-    hours_us = station.hours_us[station.hours_us < until_us][-SAMPLE_HOURS:]
-    if not len(hours_us):
-        return None
-    traffic = station.window(int(hours_us[0]), int(hours_us[-1]) + HOUR_US).traffic
-    firsts = traffic.first_axles[traffic.axle_counts > 1]
-    steers_kn = traffic.loads_kn[firsts[traffic.offsets_m[firsts + 1] >= LONGER_THAN_A_CAR_M]]
-    if not len(steers_kn):
-        return None
-    described = f"the latest {counted(len(steers_kn), 'long vehicle')}"
-    return _Sample(described, float(np.quantile(steers_kn, 0.75)), LONG_VEHICLES_KN)
 
 
 def _guess(steer_kn: float) -> str:

@@ -204,8 +204,8 @@ class _Part:
         names = (column.to_pylist() for column in (sections, tracks, directions, trains))
         keys = [*zip(when.times.us.tolist(), when.days.tolist(), *names, strict=True)]
         # Two trains can share a day or a minute, but on one track not a second.
-        twins_add = (when.times.us % (60 * SECOND_US) == 0) & (self._counts is None)
-        hashes, row_labels = self._unread.of(rows, keys, twins_add.tolist())
+        twins_add = self._counts is None and not (when.times.us % (60 * SECOND_US)).any()
+        hashes, row_labels = self._unread.of(rows, keys, twins_add)
         return CountFrame(
             **frame_fields(table, rows, rows.fit(self._fewest, table.width), when.times),
             columns=self._use,

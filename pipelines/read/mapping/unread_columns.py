@@ -65,21 +65,21 @@ class UnreadColumns:
         self._occurrences: Counter[Hashable] = Counter()
 
     def of(
-        self, rows: Rows, keys: Sequence[Hashable], twins_add: Sequence[bool]
+        self, rows: Rows, keys: Sequence[Hashable], twins_add: bool
     ) -> tuple[pa.Array, pa.Array]:
         """Return for each row a hash of these cells in any order, and its labels as a JSON object.
 
-        `keys` are the rows' periods, places and trains. Rows whose `twins_add` get different hashes
-        even if they agree in every cell.
+        `keys` are the rows' periods, places and trains. With `twins_add`, rows get different
+        hashes even if they agree in every cell.
         """
         self._ask_about_places(rows, keys)
         columns = [labels(rows, column).to_pylist() for column in self._headings]
         cells: list[tuple[str, ...]] = [*zip(*columns, strict=True)] or [()] * len(rows)
         described = {row: self._describe(row) for row in set(cells)}
         hashes = []
-        for row, key, adds in zip(cells, keys, twins_add, strict=True):
+        for row, key in zip(cells, keys, strict=True):
             hashes.append(described[row][0])
-            if adds:
+            if twins_add:
                 self._occurrences[key, row] += 1
                 if (number := self._occurrences[key, row]) > 1:
                     hashes[-1] += f"#{number}"

@@ -51,7 +51,7 @@ def test_usual_names_need_no_mapping(site, lines):
 @pytest.mark.parametrize(
     ("header", "cause"),
     [
-        ("time,load1,spacing1_m,load2", "axle loads have no unit; set load"),
+        ("time,load1,spacing1_m,load2", "axle loads have no unit; set the source's units.load"),
         ("time,load1_kg,spacing1_m,load2_kn", "axle loads differ in their units"),
         ("time,p1,a1,p2", "say under the source's axles"),
     ],

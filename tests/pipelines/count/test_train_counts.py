@@ -38,7 +38,7 @@ def test_a_month_or_a_year_is_spread_over_its_days(site, lines, source, days):
 
 def test_monthly_totals_do_not_pass_for_days(site):
     lines = ["date,train,count", "2024-01-01,unit,620", "2024-02-01,unit,580"]
-    assert "set per to day, month or year" in count(site, lines, failures=1)[0]
+    assert "set per to day, week, month" in count(site, lines, failures=1)[0]
     assert count(site, lines, per="month").covered_hours == 24 * 60
 
 
@@ -46,8 +46,8 @@ def test_passages_fall_on_the_bridges_local_day_and_a_quiet_day_is_covered(site)
     times = ["01 06:00Z", "01 23:30Z", "02 10:00", "02 10:00", "04 10:00", "20 10:00"]
     lines = ["time,train", *(f"2024-03-{time},unit" for time in times)]
     seen = count(site, lines, bridge={"timezone": "Europe/Vienna"})
-    assert site.tallies == {"a.csv": (5, 0, 1)}
-    expected = {"01": 1, "02": 2, "03": 0, "04": 1, "20": 1}
+    assert site.tallies == {"a.csv": (6, 0, 0)}
+    expected = {"01": 1, "02": 3, "03": 0, "04": 1, "20": 1}
     assert dict(site.rows(DAILY)) == approx({f"2024-03-{d}": n * ONE for d, n in expected.items()})
     assert seen.covered_hours == 5 * 24
 
@@ -63,6 +63,11 @@ def test_a_gauge_takes_the_place_of_exactly_the_passages_that_it_saw(site, peak_
     site.write("counts/a.csv", ["Datum;Uhrzeit;Zug", *passages])
     site.run()
     assert site.by_source["train_counts"] == approx(counted * ONE)
+
+
+def test_a_passage_that_is_repeated_to_the_second_is_one_train(site):
+    count(site, ["time,train", *(f"2024-03-02 10:00:{second},unit" for second in ("00", "00", 31))])
+    assert site.tallies == {"a.csv": (2, 0, 1)}
 
 
 def test_a_finer_count_stands_for_its_own_days_and_other_trains_stay(site):
