@@ -137,7 +137,9 @@ def _is_dropout(times_us: Ints, stress: Floats, first: int, end: int, least_mpa:
     if min(abs(side[0]) for side in sides) < ABRUPT * noise:
         return False
     is_extreme = others.min() > 0 or others.max() < 0
-    if is_extreme and any(_has_flank(side, level == 0) for side in sides):
+    # Two axles on a short span make a plateau, whose few values may be equal by chance.
+    may_be_load = is_extreme or (level != 0 and end - first < FEWEST_FLAT)
+    if may_be_load and any(_has_flank(side, level == 0) for side in sides):
         return False
     repeats = (np.count_nonzero(steps == 0) + 1) / (len(steps) + 1)
     if is_held and end - first > 2 and repeats ** (end - first - 1) < IMPROBABLE:

@@ -63,6 +63,14 @@ def test_a_wild_stretch_is_found_to_its_ends(wrong):
     assert verdicts(times, stress)["wild"] == list(range(6000))[wrong]
 
 
+def test_a_plateau_with_flanks_is_no_drop_out_among_higher_peaks():
+    wagon = np.array([0, 4.6, 12.8, 20.9, 31.9, 46.7, 46.7, 46.7, 46.7, 33.1, 21.7, 16, 10.5, 2.5])
+    stress = np.concatenate([np.zeros(300), 1.1 * wagon, wagon, np.zeros(300)])
+    stress += np.random.default_rng(3).normal(0, 0.1, len(stress))
+    stress[319:323] = 46.7
+    assert not screening.dropouts(np.arange(len(stress)) * 20_000, stress, 5).any()
+
+
 @pytest.mark.parametrize(("rate_hz", "is_found"), [(100, True), (1, False)])
 def test_a_noisy_zero_is_a_drop_out_only_where_no_load_can_come_so_fast(rate_hz, is_found):
     times, stress = record(1000 / rate_hz, rate_hz, peak=0)
