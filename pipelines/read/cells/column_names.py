@@ -40,11 +40,11 @@ SENSOR = _names(
     "sensorno sensornr gauge gaugeid gage channel channelid channelname kanal variable"
 )
 # A column that has the values of all sensors.
-VALUE = _names("value wert messwert reading strain dehnung stress spannung measurement")
+VALUE = _names("value wert messwert reading strain microstrain dehnung stress spannung measurement")
 
 STATION = _names(
     "station stationid site siteid zaehlstelle messstelle zst stationname stationno stationnumber "
-    "sitename siteno sitenumber location standort"
+    "sitename siteno sitenumber location standort scale waage messstation"
 )
 LANE = (*_names("lane spur fahrspur fahrstreifen laneno lanenumber fs"), *TRACK)
 NUMBER = _names(
@@ -98,7 +98,9 @@ TONNES = _names(
     "tonnes grosstonnes tonnage bruttotonnen tonnen gross grossweight gesamtgewicht grosstonnage "
     "gesamtbelastung"
 )
-WEEK = _names("week woche kw kalenderwoche isoweek weekno weeknumber")
+WEEK = _names(
+    "week woche kw kalenderwoche isoweek weekno weeknumber weekstarting weekcommencing wochenbeginn"
+)
 QUARTER = _names("quarter quartal qtr")
 PERIOD = _names("period periode zeitraum")
 FROM = _names(

@@ -44,7 +44,9 @@ def column_unit(
 def unit_text(table: Table, column: int) -> str:
     """Return what the file says of a column's unit, less remarks such as `left` or `avg`."""
     rest = table.headings[column] if column < len(table.headings) else ""
-    stated = table.stated_unit(column)
+    # A heading may be nothing but a unit. `strain` alone says what is measured.
+    is_unit = units.unit_named(rest) in units.GAUGE and comparable(rest) not in ("strain", "ε")
+    stated = table.stated_unit(column) or (rest if is_unit else "")
     while stated and not (unit := without_remarks(stated)):
         # An earlier pair of brackets may hold the unit.
         name, bracketed = split_unit(rest)

@@ -20,7 +20,7 @@ def read(file: RecordFile, wanted: Sequence[str]) -> Table | None:
     if find_spec("dwdatareader") is None:
         raise UnreadableError(
             "this is a Dewesoft file, which needs the extra 'dewesoft': pip install "
-            "'spanlife[dewesoft]', and then run `spanlife quarantine --retry`"
+            "'.[dewesoft]' in its checkout, and then run `spanlife quarantine --retry`"
         )
     opened = partial(binary.by_library, file, "dewesoft:DewesoftFile", "Dewesoft file")
     with opened() as call:

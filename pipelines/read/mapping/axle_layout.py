@@ -101,10 +101,12 @@ class _Families:
             name = suffix_unit(comparable(heading), short=True)[0]
             if unit := comparable(unit_text(table, column)):
                 name = re.sub(rf"(?<=[(\[ ]){re.escape(unit)}(?=[)\]])", "", name)
+            name = re.sub(r"^([lr])w(?=[\d _])", r"\1 w", name)
             words = re.findall(r"[^\W\d_]+|\d{1,4}", name)
             numbers = tuple(int(word) for word in words if word.isdecimal())
             sides = [w for w in words if w in column_names.LEFT + column_names.RIGHT]
             letters = letters_of("".join(w for w in words if not w.isdecimal() and w not in sides))
+            letters = letters or ("wheel" if sides else "")
             if letters and 1 <= len(numbers) <= 2:
                 side = "" if not sides else "left" if sides[0] in column_names.LEFT else "right"
                 self.has_twins |= numbers in self._columns[letters, side] and _is_of_axles(letters)

@@ -3,7 +3,6 @@
 from collections.abc import Sequence
 from contextlib import suppress
 
-from pipelines.read.cells import column_names
 from pipelines.read.cells.table import Table
 from pipelines.read.files.errors import UnreadableError
 from pipelines.read.mapping.framing import ignored_columns
@@ -12,6 +11,7 @@ from pipelines.read.mapping.sample_times import timing_of
 from pipelines.read.mapping.status import column_of, stated_status
 from pipelines.read.reshape.sensors import sensor_columns
 from pipelines.read.reshape.series import holds_names
+from pipelines.read.reshape.unit_column import unit_column
 from schemas.fleet.sources import StrainSource
 
 
@@ -31,8 +31,7 @@ class SampleColumns:
             if (c := table.find(name)) is not None and not holds_names(table, c)
         }
         self.sensors = sensor_columns(table, source.sensor_columns, others | asked)
-        unit = table.hiding(others).find_usual(*column_names.UNIT)
-        self.unit = unit if unit is not None and holds_names(table, unit) else None
+        self.unit = unit_column(table.hiding(others))
         self.settled = {*others, *self.sensors, self.unit} - {None}
         self.gauges = gauge_columns(table, self.settled)
         for channel in self.gauges[::-1][:1]:

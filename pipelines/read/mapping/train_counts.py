@@ -22,6 +22,7 @@ from pipelines.read.reshape.parts import parts
 from pipelines.read.reshape.periods import period_reader
 from pipelines.read.reshape.rates import without_rates
 from pipelines.read.reshape.total_rows import are_totals
+from pipelines.read.reshape.unit_column import unit_column, with_unit_of
 from schemas import units
 from schemas.fleet.sources import CountSource
 from schemas.fleet.sources.counts import CountColumns
@@ -93,12 +94,15 @@ class _Part:
         self._periods = period_reader(others, source, file_name, has_count)
         self._wide = self._train_columns(others)
         counting = [*self._wide] or [c for c in [at["count"]] if c is not None]
+        unit = unit_column(others)
+        amounts = counting or [c for c in [at["tonnes"]] if c is not None]
+        self._table = table = with_unit_of(table, unit, amounts)
         self._counts = Counts(table, source, counting) if counting else None
         are_means = bool(self._counts and set(self._counts.rates.values()) - {None, "row"})
         self._tonnes = Tonnes(table, source, at["tonnes"], trains, are_means)
         self._speed = Measure(table, source, at["speed"], _SPEED, source.speed_unit)
         self._speed.require_unit("the speeds have")
-        read = {*at.values(), *self._periods.columns, *self._wide}
+        read = {*at.values(), unit, *self._periods.columns, *self._wide}
         self._use = column_use(table, read)
         self._fewest = max(*self._periods.columns, at["train"] or 0, at["count"] or 0) + 1
         # Two hours that a change of the clocks makes one still differ in their cells.

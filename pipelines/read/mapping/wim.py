@@ -28,6 +28,7 @@ from pipelines.read.reshape.parts import parts
 from pipelines.read.reshape.series import SeriesWatch
 from pipelines.read.reshape.stations import of_station
 from pipelines.read.reshape.times import time_layout
+from pipelines.read.reshape.unit_column import unit_column, with_unit_of
 from pipelines.read.reshape.vehicle_rows import Groups, gathered
 from schemas import units
 from schemas.fleet.sources import WimSource
@@ -83,9 +84,11 @@ class _Part:
     """The vehicles under one header."""
 
     def __init__(self, table: Table, source: WimSource, file_name: str) -> None:
-        self._table, self._source = table, source
-        ignored = ignored_columns(table, source)
+        self._source, ignored = source, ignored_columns(table, source)
         self._layout = layout = layout_of(table.hiding(ignored), source.axles)
+        unit = unit_column(table.hiding(ignored))
+        loads = [*layout.loads[: table.width], *layout.other_wheels[: table.width]]
+        self._table = table = with_unit_of(table, unit, loads)
         axle_columns = layout.columns(max([table.width, *map(len, table.sample)]))
         others, stated = table.hiding(axle_columns | ignored), source.columns
         time = time_layout(others, source, file_name, stated, stated.time, stated.date)
@@ -116,7 +119,7 @@ class _Part:
         self._stated_axles = Numbers(table, source.decimal)
         needed = [*time.columns, *(at[key] for key in ("direction", "lane", "speed", "axle_count"))]
         self._fewest = max((column for column in needed if column is not None), default=0) + 1
-        used = {*axle_columns, *time.columns, *at.values(), column_of(self._status)}
+        used = {*axle_columns, unit, *time.columns, *at.values(), column_of(self._status)}
         if self._grouping and not isinstance(self._axles, AxleReader):
             grouping = self._grouping
             used |= {grouping.vehicle, grouping.index, grouping.side, *self._axles.columns}

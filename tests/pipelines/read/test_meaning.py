@@ -227,6 +227,7 @@ def test_what_counts_leave_open_is_asked(file, lines, setting):
         ("year,quarter", "2022/23,Q4", {"year_starts": 4}, date(2023, 1, 1), 90),
         ("year,month", "2022/23,Feb", {"year_starts": 4}, date(2023, 2, 1), 28),
         ("from,to", "2020,2022", {}, date(2020, 1, 1), 1096),
+        ("week starting", "2024-03-04", {}, date(2024, 3, 4), 7),
         ("date", "45355", {}, date(2024, 3, 4), 1),
         ("date", "2024-03-04", {"per": "week"}, date(2024, 3, 4), 7),
     ],
@@ -250,6 +251,28 @@ def test_a_row_that_is_the_total_of_others_is_not_added_to_them(file):
     )
     assert mapped.trains_by_day(path).total() == 3 + 4 + 2 + 5
     assert mapped.count_frames(path)[0].columns.unused == ("operator", "the rows of totals")
+
+
+def test_a_column_of_units_holds_for_counts_and_loads(file):
+    counts = ["year,train,count,unit", "2023,en-type-5,40,per day"]
+    assert mapped.trains_by_day(file(*counts)).total() == pytest.approx(40 * 365)
+    with pytest.raises(UnreadableError, match="line 3 is in 'per year'"):
+        mapped.trains_by_day(file(*counts, "2024,en-type-5,14600,per year"))
+    loads = file("time,unit,load1,load2,spacing1 (m)", f"{at(0)},kip,10,20,4")
+    assert mapped.vehicles(loads)[0][3] == pytest.approx([44.48222, 88.96443])
+    with pytest.raises(UnreadableError, match="but the fleet file says kN"):
+        mapped.vehicles(loads, units={"load": "kN"})
+
+
+def test_a_heading_that_is_only_a_unit_is_not_overridden(file):
+    with pytest.raises(UnreadableError, match="is in microstrain"):
+        values(file("time,microstrain", f"{at(0)},2"), "microstrain", unit="m/m")
+
+
+@pytest.mark.parametrize("wheels", ["Left1,Right1,Left2,Right2", "LW1,RW1,LW2,RW2"])
+def test_wheels_that_are_named_by_their_side(file, wheels):
+    path = file(f"time,{wheels},spacing1 (m)", f"{at(0)},30,31,45,46,4")
+    assert mapped.vehicles(path, units={"load": "kN"})[0][3] == [61, 91]
 
 
 def test_the_hour_that_summer_time_skips_keeps_its_trains(file):
