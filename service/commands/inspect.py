@@ -100,7 +100,9 @@ def _describe(facts: dict[str, Any]) -> None:
     if facts["doubt"]:
         say(f"Kind:     {facts['doubt']}; --kind says otherwise")
     untimed = facts["records_without_sound_time"]
-    say(f"Records:  {facts['records']:,}" + f", {untimed:,} with no sound time" * bool(untimed))
+    if facts["used_columns"]:
+        without_time = f", {untimed:,} with no valid time" if untimed else ""
+        say(f"Records:  {facts['records']:,}{without_time}")
     if facts["rate_hz"]:
         say(f"Rate:     {facts['rate_hz']:.6g} Hz")
     if facts["first"]:

@@ -185,7 +185,7 @@ def test_an_xls_sheet_with_dates_and_times_of_day_apart():
 
 def test_dewesoft_without_its_extra_says_what_to_install(monkeypatch):
     monkeypatch.setattr(dewesoft, "find_spec", lambda name: None)
-    assert_refused_alike(b"MULTI_STREAM_FILE_VER02105", r"pip install 'spanlife\[dewesoft\]'")
+    assert_refused_alike(b"MULTI_STREAM_FILE_VER02105", r"pip install '\.\[dewesoft\]'")
 
 
 def test_a_dewesoft_file_that_is_cut_or_altered_is_read_or_refused(shared, monkeypatch):
