@@ -102,13 +102,7 @@ class _Part:
                 continue
             # A header is judged with the rows below it, which may come with the next frame.
             runs = _runs(is_text)
-            while (
-                runs
-                and runs[-1].stop + SAMPLE_ROWS
-                > len(rows)
-                > runs[-1].start
-                > len(rows) - 2 * HEAD_LINES - 1
-            ):
+            while runs and _may_go_on(runs[-1], len(rows)):
                 waits = np.arange(len(rows)) >= runs.pop().start
                 held = rows.take(waits).unpacked()
             if held:
@@ -206,6 +200,11 @@ class _Part:
             else None,
             header=replace(self._header, lines=header),
         )
+
+
+def _may_go_on(run: range, frame_rows: int) -> bool:
+    """Whether a run of text is too near its frame's end to be judged, and short enough to wait."""
+    return run.stop + SAMPLE_ROWS > frame_rows and frame_rows - run.start <= 2 * HEAD_LINES
 
 
 def _runs(marked: Flags) -> list[range]:

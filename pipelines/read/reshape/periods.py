@@ -108,8 +108,8 @@ class Moments:
         self, table: Table, source: CountSource, layout: TimeLayout, has_count: bool
     ) -> None:
         self._clock, self.columns = Clock(table, source, layout), layout.columns
-        self.by_hour = has_count and "hour" in layout.parts and "minute" not in layout.parts
-        self.hour_column = layout.parts["hour"] if self.by_hour else None
+        by_hour = has_count and "hour" in layout.parts and "minute" not in layout.parts
+        self.hour_column = layout.parts["hour"] if by_hour else None
         if not has_time_of_day(table, layout) and not any(
             ":" in c for column in self.columns for c in table.cells(column)
         ):
@@ -123,7 +123,7 @@ class Moments:
     def of(self, rows: Rows) -> Periods:
         wall = self._clock.wall(rows)
         times = self._clock.zoning.instants(wall)
-        if self.by_hour and not times.settled.all():
+        if self.hour_column is not None and not times.settled.all():
             # A table may list the hour that summer time skips. Its trains go to the next.
             later = replace(wall, us=np.where(times.settled, wall.us, wall.us + HOUR_US))
             times = self._clock.zoning.instants(later)
@@ -137,7 +137,7 @@ class Moments:
 class NamedPeriods:
     """Each row has a date or the name of a longer period, whose year may have its own column."""
 
-    per_passage = by_hour = False
+    per_passage = False
     hour_column = None
 
     def __init__(
@@ -206,7 +206,7 @@ class NamedPeriods:
 class DateRanges:
     """Each row has the first and the last day of its period, or the names of such periods."""
 
-    per_passage = by_hour = False
+    per_passage = False
     hour_column = None
 
     def __init__(self, table: Table, source: CountSource, start: int, end: int) -> None:
