@@ -1,4 +1,4 @@
-"""Prints the table of docs/performance.md: all of it, or the benchmarks that are named.
+"""Prints the table of docs/development/performance.md: all of it, or the benchmarks that are named.
 
 NAME=SIZE runs one at another size than its usual one, as in network=100 for 100 bridges.
 """

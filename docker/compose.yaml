@@ -1,4 +1,4 @@
-# See docs/deployment.md. Ports are open to this machine alone; put a TLS proxy in front of them.
+# See docs/how-to/deployment.md. Ports are open to this machine alone; put a TLS proxy in front of them.
 name: spanlife
 
 x-program: &program

@@ -1,4 +1,4 @@
-# Prometheus rules for a scrape job named "spanlife"; see docs/alerts.md.
+# Prometheus rules for a scrape job named "spanlife"; see docs/reference/alerts.md.
 groups:
   - name: spanlife-service
     rules:

@@ -19,7 +19,7 @@ from pipelines.runtime.progress import log
 Connection: TypeAlias = psycopg.Connection[Any]
 
 # The newest migration. A run that finds it applied need not load Alembic; a test keeps it true.
-SCHEMA_REVISION = "0003"
+SCHEMA_REVISION = "0004"
 OLDEST_SERVER = 15
 OPTIONS: dict[str, Any] = {
     "autocommit": True,

@@ -41,7 +41,7 @@ def as_grafana_sends(query, chosen=CHOSEN):
 
 
 def test_every_documented_query_has_an_answer(reader):
-    queries = [query for page in DOCS.glob("*.md") for query in blocks(page.name, "sql")]
+    queries = [query for page in DOCS.rglob("*.md") for query in blocks(page, "sql")]
     assert len(queries) > 10
     for query in queries:
         assert reader.execute(query).fetchall(), query

@@ -100,7 +100,9 @@ def _fleet_keys(path, node, definitions):
 
 
 def _python_names():
-    rows = re.findall(r"^\| `([\w.]+)` \|(.*)\|$", (DOCS / "python.md").read_text(), re.MULTILINE)
+    rows = re.findall(
+        r"^\| `([\w.]+)` \|(.*)\|$", (DOCS / "reference/python.md").read_text(), re.MULTILINE
+    )
     for module_name, cell in rows:
         module = importlib.import_module(f"spanlife.{module_name}")
         for name in re.findall(r"`(\w+)`", cell):

@@ -91,7 +91,7 @@ def test_a_reason_may_run_over_lines_and_hold_no_break_spaces(tmp_path):
 
 
 @pytest.mark.parametrize(
-    "details", blocks("resistance.md", "yaml") + blocks("uncertainty.md", "yaml")
+    "details", blocks("methods/resistance.md", "yaml") + blocks("methods/uncertainty.md", "yaml")
 )
 def test_the_documented_details_are_sound(tmp_path, details):
     indented = "".join(f"      {line}\n" for line in details.splitlines())

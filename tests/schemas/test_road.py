@@ -63,7 +63,7 @@ def test_each_fault_is_named(tmp_path, period, detail, words):
 
 
 def test_the_documented_fleet_is_sound(tmp_path):
-    (tmp_path / "fleet.yaml").write_text(blocks("road-traffic.md", "yaml")[0])
+    (tmp_path / "fleet.yaml").write_text(blocks("methods/road-traffic.md", "yaml")[0])
     periods = [
         p.kind for bridge in Workspace.open(tmp_path).fleet.bridges for p in bridge.reference
     ]

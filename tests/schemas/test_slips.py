@@ -109,7 +109,9 @@ def test_the_walk_over_the_model_misses_no_number_of_its_schema():
 
 
 def test_the_docs_state_every_range():
-    rows = re.findall(r"^\| (`.*`) \| (.*) \| (.*) \|$", (DOCS / "slips.md").read_text(), re.M)
+    rows = re.findall(
+        r"^\| (`.*`) \| (.*) \| (.*) \|$", (DOCS / "reference/slips.md").read_text(), re.M
+    )
 
     def bounds(text):
         numbers = [float(part.replace(",", "")) for part in re.findall(r"\d[-\d.,e]*", text)]
@@ -247,7 +249,7 @@ def test_the_fleets_of_the_project_get_no_warning(read):
     assert read(text=(PROJECT / "service" / "starter.yaml").read_text()).warnings == ()
 
 
-@pytest.mark.parametrize("page", sorted(page.name for page in DOCS.glob("*.md")))
+@pytest.mark.parametrize("page", sorted(DOCS.rglob("*.md")), ids=lambda page: page.name)
 def test_the_blocks_of_the_docs_have_no_slip(page):
     for block in blocks(page, "yaml"):
         part = yaml.load(block, yaml.BaseLoader)
@@ -366,7 +368,7 @@ def test_the_estimate_of_a_stress_is_as_close_as_it_is_taken_to_be(
 
 def test_the_endings_that_the_docs_promise_are_those_that_keys_take():
     """The released surface does not record them, since they are no keys of the model."""
-    page = (DOCS / "slips.md").read_text().partition("| Ending |")[2].partition("\n\n")[0]
+    page = (DOCS / "reference/slips.md").read_text().partition("| Ending |")[2].partition("\n\n")[0]
     rows = [re.findall(r"`_?(\w+)`", row) for row in page.splitlines()[2:]]
     assert len(rows) == 10
     for endings in rows:

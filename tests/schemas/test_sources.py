@@ -48,7 +48,9 @@ def test_faults_are_named(tmp_path, kind, settings, cause):
         Workspace.open(tmp_path)
 
 
-@pytest.mark.parametrize("source", blocks("sources.md", "yaml") + blocks("quality.md", "yaml"))
+@pytest.mark.parametrize(
+    "source", blocks("reference/sources.md", "yaml") + blocks("methods/quality.md", "yaml")
+)
 def test_the_documented_sources_are_sound(tmp_path, source):
     bridges = "bridges: [{id: b, carries: road, opened: 2000-01-01}]"
     (tmp_path / "fleet.yaml").write_text(f"sources:\n{source}\n{bridges}")

@@ -52,7 +52,7 @@ def nginx(server, port):
 @contextmanager
 def as_documented(service, folder):
     """Gives the proxy's address. Only the ports and the certificate's folder are changed."""
-    [server], port = blocks("deployment.md", "nginx"), free_port()
+    [server], port = blocks("how-to/deployment.md", "nginx"), free_port()
     certify(folder / "fullchain.pem", folder / "key.pem")
     for documented, local in {
         "listen 443": f"listen 127.0.0.1:{port}",

@@ -1,4 +1,4 @@
-"""A published value beside Spanlife's, and the row of docs/validation.md that shows the two."""
+"""A published value beside Spanlife's, and the row of docs/methods/validation.md that shows the two."""
 
 import math
 from dataclasses import dataclass

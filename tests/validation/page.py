@@ -1,4 +1,4 @@
-"""The tables of docs/validation.md. The text around them is written by hand."""
+"""The tables of docs/methods/validation.md. The text around them is written by hand."""
 
 import re
 from decimal import Decimal

@@ -1,4 +1,4 @@
-"""Gathers the published values that tests state, and holds docs/validation.md to them.
+"""Gathers the published values that tests state, and holds docs/methods/validation.md to them.
 
 Rows travel on the tests' reports, which pytest-xdist brings back from its workers.
 """
@@ -11,7 +11,7 @@ from tests.support.docs import DOCS
 from tests.validation import page
 from tests.validation.cases import Published
 
-PAGE = DOCS / "validation.md"
+PAGE = DOCS / "methods/validation.md"
 
 
 @pytest.fixture
@@ -24,7 +24,7 @@ def pytest_addoption(parser):
     parser.addoption(
         "--write-validation",
         action="store_true",
-        help="run the tests of published values, and write docs/validation.md from them",
+        help="run the tests of published values, and write docs/methods/validation.md from them",
     )
 
 
@@ -86,5 +86,7 @@ class _Keeper:
 
     def pytest_terminal_summary(self, terminalreporter):
         if self.faults:
-            terminalreporter.section("FAILED docs/validation.md: run `make validation`", red=True)
+            terminalreporter.section(
+                "FAILED docs/methods/validation.md: run `make validation`", red=True
+            )
             terminalreporter.write("".join(self.faults))

@@ -215,7 +215,7 @@ def test_faults_in_the_fleet_file(tmp_path, bridge, detail, words):
         Workspace.open(tmp_path)
 
 
-@pytest.mark.parametrize("page", ["rail-code.md", "rail-dynamics.md"])
+@pytest.mark.parametrize("page", ["methods/rail-code.md", "methods/rail-dynamics.md"])
 def test_the_documented_fleets_are_sound_and_an_unknown_wagon_is_named(tmp_path, page):
     text = blocks(page, "yaml")[0]
     (tmp_path / "fleet.yaml").write_text(text)

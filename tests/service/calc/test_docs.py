@@ -4,7 +4,13 @@ from tests.support.docs import blocks
 
 
 @pytest.mark.parametrize(
-    "page", ["road-traffic.md", "road-code.md", "rail-code.md", "rail-dynamics.md"]
+    "page",
+    [
+        "methods/road-traffic.md",
+        "methods/road-code.md",
+        "methods/rail-code.md",
+        "methods/rail-dynamics.md",
+    ],
 )
 def test_the_documented_commands_run(calc, page):
     lines = [

@@ -46,7 +46,7 @@ def listening(site, web):
 @pytest.fixture
 def documented(listening, tmp_path):
     """The address of the service behind nginx, with the settings and the text of the docs."""
-    [variables] = blocks("deployment.md", "ini")
+    [variables] = blocks("how-to/deployment.md", "ini")
     settings = {
         name.lower(): value for name, value in re.findall(r"SPANLIFE_(\w+)=(.*)", variables)
     }
