@@ -5,7 +5,7 @@ from typing import Any
 from pipelines.postgres.database import Connection
 from service.console import rows, terminal
 from service.explain.confidence import CASTS_DOUBT, WARNING_ORDER
-from service.formatting import counted, figure, years
+from service.formatting import counted, figure, life
 
 # The warnings of more details than this would push the table off the screen.
 MOST_DOUBTS = 5
@@ -24,55 +24,56 @@ _DOUBTS = f"""
 
 
 def show(db: Connection, as_json: bool = False) -> None:
+    """Print one life for each detail, rounded for people. The JSON has every figure and digit."""
     cursor = db.execute(_STATUS)
-    found = cursor.fetchall()
+    details = cursor.fetchall()
     if as_json:
-        rows.write_json([column.name for column in cursor.description or ()], found)
+        rows.write_json([column.name for column in cursor.description or ()], details)
         return
-    if not found:
+    if not details:
         terminal.say("The fleet has no details yet. Add one to fleet.yaml and run again.")
         return
     terminal.show_table(
-        [
-            "Bridge",
-            "Detail",
-            "Years left",
-            "Confidence",
-            "5 % life",
-            "Damage",
-            "Per year",
-        ],
-        (
-            [
-                r.bridge,
-                r.detail,
-                _life(r),
-                r.confidence or "–",
-                years(r.life_5_years),
-                _damage(r),
-                _rate(r),
-            ]
-            for r in found
-        ),
-        numeric=[2, 4, 5, 6],
+        ["Bridge", "Detail", "Life left", "Confidence", "Damage", "Inspect by"],
+        map(_cells, details),
+        numeric=[4],
     )
-    if any(row.rate_basis == "reference" for row in found):
-        terminal.say("\n* This rate is from the reference traffic, not from records.")
-    dates = sorted({str(row.as_of) for row in found if row.as_of})
+    terminal.say()
+    if any(map(_rests_on_reference, details)):
+        terminal.say("* This life rests on the reference traffic, not on records.")
+    dates = sorted({str(row.as_of) for row in details if row.as_of})
     terminal.say(
-        f"\nAs of {', '.join(dates) or 'no date'}. `spanlife explain BRIDGE/DETAIL` shows why."
+        f"As of {', '.join(dates) or 'no date'}. Lives are rounded down. "
+        "`spanlife explain BRIDGE/DETAIL` has the workings."
     )
-    for row in found:
+    _notices(db, details)
+    _warnings(db, details)
+
+
+def _cells(row: Any) -> list[str]:
+    remaining = life(row.remaining_years) if row.status == "limited" else str(row.status)
+    return [
+        row.bridge,
+        row.detail,
+        f"{remaining} *" if _rests_on_reference(row) else remaining,
+        row.confidence or "–",
+        ("≥ " if row.unassessed_years else "") + figure(row.damage, 3),
+        str(row.next_inspection_on or "–"),
+    ]
+
+
+def _rests_on_reference(row: Any) -> bool:
+    return bool(row.rate_basis == "reference")
+
+
+def _notices(db: Connection, details: list[Any]) -> None:
+    for row in details:
         if row.problem:
             terminal.say(f"{row.bridge}/{row.detail} is out of date: {row.problem}", "bold")
         if row.overload_on:
             terminal.say(
                 f"{row.bridge}/{row.detail}: an overload on {row.overload_on} ended its "
                 "treatment's credit."
-            )
-        if row.next_inspection_on:
-            terminal.say(
-                f"{row.bridge}/{row.detail}: inspect for cracks by {row.next_inspection_on}."
             )
     for row in db.execute(
         "SELECT * FROM results.calibrations WHERE drifts AND detail = measured_at"
@@ -81,7 +82,6 @@ def show(db: Connection, as_json: bool = False) -> None:
             f"{row.bridge}/{row.detail}: its gauge has drifted by {row.drift_percent:+.1f} % "
             "against the model."
         )
-    _warnings(db, found)
 
 
 def _warnings(db: Connection, details: list[Any]) -> None:
@@ -98,17 +98,3 @@ def _warnings(db: Connection, details: list[Any]) -> None:
         sentences.append(f"Warnings that cast no doubt stand on {counted(noted, 'detail')}.")
     if sentences:
         terminal.say(f"\n{' '.join(sentences)} `spanlife export warnings` lists them all.")
-
-
-def _life(row: Any) -> str:
-    if row.remaining_years is None:
-        return str(row.status)
-    return years(row.remaining_years) + (" (used up)" if row.status == "used up" else "")
-
-
-def _rate(row: Any) -> str:
-    return ("* " if row.rate_basis == "reference" else "") + figure(row.damage_per_year, 3)
-
-
-def _damage(row: Any) -> str:
-    return ("≥ " if row.unassessed_years else "") + figure(row.damage, 3)

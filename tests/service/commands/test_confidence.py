@@ -13,15 +13,18 @@ from tests.support.site import approx
 def test_status_has_the_confidence_and_spells_out_only_what_casts_doubt(site):
     ratings.rate_a_fleet(site)
     printed = site.call("status")[0]
-    assert re.search(r"east +long +152.0 +doubtful .* \* 0.00365", printed)
-    assert "* This rate is from the reference traffic" in printed
-    assert re.search(r"west +old +40.0 +–", printed)
+    assert re.search(r"east +long +about 150 years \* +doubtful", printed)
+    assert "* This life rests on the reference traffic" in printed
+    assert re.search(r"west +old +about 40 years \* +–", printed)
     assert f"east/long is doubtful:\n- stream_stopped: {STOPPED[1]}\n\n" in printed
     assert "Warnings that cast no doubt stand on 1 detail." in printed
     rows = json.loads(site.call("status", "--json")[0])
     assert [row["detail"] for row in rows] == RANKED
+    assert rows[1]["remaining_years"] == 152
+    assert "life_5_years" in rows[1]
+    assert "5 %" not in printed
     keys = ["code", "message", "casts_doubt", "accepted_reason"]
-    expected = [dict(zip(keys, own, strict=True)) for own in (STOPPED, NOTED, ACCEPTED)]
+    expected = [dict(zip(keys, warning, strict=True)) for warning in (STOPPED, NOTED, ACCEPTED)]
     assert [row["warnings"] for row in rows[:3]] == [[], expected, []]
 
 
