@@ -13,6 +13,7 @@ from psycopg import Column, sql
 
 from pipelines.postgres.database import Connection
 from schemas.suggestions import suggest
+from service import spreadsheets
 from service.console import rows
 from service.console.output_files import replacing
 from service.database import read_only
@@ -35,6 +36,7 @@ Rows = Iterable[Sequence[Any]]
 def export_view(
     db: Connection, view: str, output: Path | None, kind: str | None, filters: dict[str, str | None]
 ) -> None:
+    """Write the rows of a view that match the filters, to a file or to standard output."""
     kind = kind or (output.suffix.lower().lstrip(".") if output else "csv")
     if kind not in FORMATS:
         raise UsageError(f"cannot tell the format; give --format {', '.join(FORMATS)}")
@@ -42,13 +44,13 @@ def export_view(
         raise UsageError(f"{kind} needs a file; give --output")
     with read_only.read_only(db, _query(db, view.removeprefix("results."), filters)) as (
         columns,
-        found,
+        selected,
     ):
         if output is None:
-            rows.write_csv([column.name for column in columns], found)
+            rows.write_csv([column.name for column in columns], selected)
             return
         with replacing(output) as path:
-            {"csv": _csv, "xlsx": _xlsx, "parquet": _parquet}[kind](path, columns, found)
+            {"csv": _csv, "xlsx": _xlsx, "parquet": _parquet}[kind](path, columns, selected)
 
 
 def _query(db: Connection, view: str, filters: dict[str, str | None]) -> str:
@@ -64,13 +66,13 @@ def _query(db: Connection, view: str, filters: dict[str, str | None]) -> str:
     return sql.SQL(" ").join(parts).as_string(db) + order
 
 
-def _csv(path: Path, columns: list[Column], found: Rows) -> None:
+def _csv(path: Path, columns: list[Column], selected: Rows) -> None:
     # The mark tells a spreadsheet that this is UTF-8.
     with path.open("w", encoding="utf-8-sig", newline="") as file:
-        rows.write_csv([column.name for column in columns], found, file)
+        spreadsheets.write_csv([column.name for column in columns], selected, file)
 
 
-def _xlsx(path: Path, columns: list[Column], found: Rows) -> None:
+def _xlsx(path: Path, columns: list[Column], selected: Rows) -> None:
     from openpyxl import Workbook
     from openpyxl.cell import WriteOnlyCell
 
@@ -86,16 +88,17 @@ def _xlsx(path: Path, columns: list[Column], found: Rows) -> None:
         is_number = isinstance(value, int | float | Decimal) and math.isfinite(value)
         if value is None or is_day or is_number:
             return value
-        words = _NOT_IN_XML.sub(lambda bad: repr(bad[0])[1:-1], rows.text(value))
+        words = _NOT_IN_XML.sub(lambda bad: repr(bad[0])[1:-1], spreadsheets.text(value))
         if len(words) > LONGEST_CELL:
             raise CommandError(f"row {number} has a cell too long for xlsx; use CSV or Parquet")
-        own = WriteOnlyCell(sheet, words)
-        own.data_type, own.quotePrefix = "s", words.startswith(rows.FORMULA_STARTS)
-        return own
+        as_text = WriteOnlyCell(sheet, words)
+        as_text.data_type = "s"
+        as_text.quotePrefix = words.startswith(spreadsheets.FORMULA_STARTS)
+        return as_text
 
     try:
         sheet.append([column.name for column in columns])
-        for number, row in enumerate(found, 2):
+        for number, row in enumerate(selected, 2):
             if number > MOST_ROWS:
                 raise CommandError("there are too many rows for xlsx; use a filter, CSV or Parquet")
             sheet.append([cell(value, number) for value in row])
@@ -103,7 +106,7 @@ def _xlsx(path: Path, columns: list[Column], found: Rows) -> None:
         book.save(path)
 
 
-def _parquet(path: Path, columns: list[Column], found: Rows) -> None:
+def _parquet(path: Path, columns: list[Column], selected: Rows) -> None:
     import pyarrow as pa
     import pyarrow.parquet
 
@@ -121,13 +124,13 @@ def _parquet(path: Path, columns: list[Column], found: Rows) -> None:
     known |= {f"{name}[]": pa.list_(known[name]) for name in ("float4", "float8", "int4", "text")}
     schema = pa.schema([(c.name, known.get(c.type_display, pa.string())) for c in columns])
 
-    def values(column: Column, own: Sequence[Any]) -> Iterator[Any]:
-        turn = float if column.type_display == "numeric" else rows.text
+    def values(column: Column, cells: Sequence[Any]) -> Iterator[Any]:
+        turn = float if column.type_display == "numeric" else spreadsheets.text
         as_it_is = column.type_display in known.keys() - {"numeric"}
-        return (value if value is None or as_it_is else turn(value) for value in own)
+        return (value if value is None or as_it_is else turn(value) for value in cells)
 
     with pyarrow.parquet.ParquetWriter(path, schema) as writer:
-        remaining = iter(found)
+        remaining = iter(selected)
         while batch := list(islice(remaining, BATCH)):
             listed = [
                 [*values(*pair)] for pair in zip(columns, zip(*batch, strict=True), strict=True)
