@@ -16,7 +16,7 @@ from schemas.fleet.sources import CountSource, Source
 from schemas.fleet.train import RollingStock, Train, with_stock_filled_in
 from schemas.fleet.uncertainty import Uncertainty
 from schemas.fleet.values import (
-    Day,
+    DayOrYear,
     Label,
     Name,
     Positive,
@@ -31,56 +31,105 @@ from spanlife.vehicles import Vehicle
 
 # The name of the one lane of a bridge that lists none. It takes every record.
 ONLY_LANE = "all"
+# The keys of a bridge that only describe it. No result rests on them.
+DESCRIPTIVE_KEYS = frozenset({"asset_id", "latitude", "longitude", "tags"})
 
 
 class RecordedLane(Section):
     """Takes the records with this direction and lane. A key that is left out takes any value."""
 
     direction: Label | None = None
+    """The direction as the records name it."""
     lane: Label | None = None
+    """The lane as the records name it."""
 
     def takes(self, direction: str, lane: str) -> bool:
         return self.direction in (None, direction) and self.lane in (None, lane)
 
 
 class Lane(RecordedLane):
+    """A lane of a road bridge, and the records that run in it."""
+
     reversed: bool = False
+    """Whether its traffic enters an influence line at the highest position."""
 
 
 class Track(Section):
-    """Takes the records of this track, which by default has the track's own name."""
+    """A track of a rail bridge, and the records that run on it."""
 
     track: Label | None = None
+    """The track as the records name it, which by default is the name of this entry."""
     reversed: bool = False
+    """Whether its trains enter an influence line at the highest position."""
 
 
 class Forecast(Section):
+    """How the future damage rate is taken from the records."""
+
     min_days: Positive = 7.0
+    """Records give the damage rate once they cover this many days."""
     window_days: Annotated[int, Field(gt=0)] = 365
+    """The rate is taken over this many of the latest days."""
     growth_percent_per_year: Annotated[float, Field(ge=-20, le=20)] = 0.0
+    """The growth of that rate after the assessment date."""
 
 
 class Retention(Section):
+    """How long records are kept."""
+
     sample_days: Annotated[int, Field(ge=1, le=100_000)] | None = None
+    """Strain samples older than this many days are dropped, and their counts are kept."""
 
 
 class Bridge(Section):
+    """A bridge with its lanes or tracks, its traffic and its monitored details."""
+
     id: Name
+    """Its name in all results, and its identity from run to run."""
     name: Name | None = None
+    """A longer name for pages and reports."""
+    asset_id: Name | None = None
+    """Its number in the operator's asset register."""
+    latitude: Annotated[float, Field(ge=-90, le=90)] | None = None
+    """Its latitude in decimal degrees of WGS 84, positive to the north."""
+    longitude: Annotated[float, Field(ge=-180, le=180)] | None = None
+    """Its longitude in decimal degrees of WGS 84, positive to the east."""
+    tags: Annotated[tuple[Name, ...], one_or_more()] = ()
+    """Free words to group and filter bridges by, such as a district or a route."""
     carries: Literal["road", "rail"]
-    opened: Day
+    """The kind of traffic that it carries."""
+    opened: DayOrYear
+    """The day from which damage is summed; a year stands for its 1 January."""
     timezone: Zone = "UTC"
+    """The time zone of its local days, such as Europe/Vienna or UTC+01:00."""
     traffic_source: Annotated[tuple[Name, ...], one_or_more()] = ()
+    """The id of a source of weighed vehicles or of counts, or a list with one of each."""
     section: Label | None = None
+    """Its section in counts that serve many bridges, which by default is its id."""
     lanes: dict[Name, Lane] = Field(default_factory=dict)
+    """The lanes of a road bridge by name; with none, one lane takes every record."""
     tracks: dict[Name, Track] = Field(default_factory=dict)
+    """The tracks of a rail bridge by name; with none, one track takes every record."""
     ignore_lanes: tuple[RecordedLane, ...] = ()
+    """Recorded lanes that do not cross the bridge."""
     ignore_tracks: Annotated[tuple[Label, ...], one_or_more()] = ()
+    """Recorded tracks that do not cross the bridge."""
     meeting_percent: Annotated[float, Field(ge=0, le=100)] | None = None
+    """The share of trains that meet another on a bridge with two tracks."""
     dynamics: Dynamics | None = None
+    """A rail bridge as a vibrating beam."""
     reference: tuple[Period, ...] = ()
+    """The periods of reference traffic, which stands in where there are no records."""
     forecast: Forecast = Forecast()
+    """Forecast settings that replace those of the fleet, key by key."""
     details: tuple[Detail, ...] = ()
+    """Its monitored details."""
+
+    @model_validator(mode="after")
+    def _has_a_whole_position(self) -> Self:
+        if (self.latitude is None) != (self.longitude is None):
+            raise ValueError("give both latitude and longitude, or neither")
+        return self
 
     @property
     def zone(self) -> tzinfo:
@@ -119,15 +168,26 @@ def _completed(source: Source, bridges: list[Bridge]) -> Source:
 
 
 class Fleet(Section):
+    """The fleet file: the bridges, the sources of their records, and the settings of a run."""
+
     rolling_stock: dict[Name, RollingStock] = Field(default_factory=dict)
+    """Locomotives and wagons by name, from which trains are coupled."""
     trains: dict[Name, Train] = Field(default_factory=dict)
+    """The operator's own trains by name."""
     sources: tuple[Source, ...] = ()
+    """The loggers, stations and count feeds that deliver files."""
     bridges: Annotated[tuple[Bridge, ...], Field(min_length=1)]
+    """The bridges."""
     forecast: Forecast = Forecast()
+    """How the future damage rate is taken from the records."""
     uncertainty: Uncertainty = Uncertainty()
+    """The scatter behind the probabilistic life."""
     schedule: Schedule = Schedule()
+    """When `spanlife serve` runs."""
     alerts: Alerts = Alerts()
+    """The thresholds at which alerts open."""
     retention: Retention = Retention()
+    """How long records are kept."""
     _warnings: tuple[str, ...] = ()
 
     @property

@@ -71,6 +71,11 @@ def _day(value: Any) -> Any:
     return day
 
 
+def _day_or_year(value: Any) -> Any:
+    is_year = isinstance(value, str) and re.fullmatch(r"[0-9]{4}", value)
+    return _day(f"{value}-01-01" if is_year else value)
+
+
 def _moment(value: Any) -> Any:
     try:
         moment = datetime.fromisoformat(value) if isinstance(value, str) else value
@@ -114,6 +119,7 @@ Remark = Annotated[str, AfterValidator(_remark)]
 Label = Annotated[Name, AfterValidator(label)]
 Zone = Annotated[str, AfterValidator(_zone)]
 Day = Annotated[date, BeforeValidator(_day)]
+DayOrYear = Annotated[date, BeforeValidator(_day_or_year)]
 Moment = Annotated[datetime, BeforeValidator(_moment)]
 DecimalMark = Literal["point", "comma"]
 Concept = Literal["nominal", "hot_spot", "notch"]
