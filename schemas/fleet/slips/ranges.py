@@ -175,6 +175,8 @@ WITHOUT_RANGE = frozenset(
         *("seed", "days", "modes", "s355_gains", "min_days", "window_days", "refit_days"),
         *("max_gap_s", "max_silence_minutes", "max_silence_days", "drift_window_minutes"),
         *("tolerance_percent", "min_vehicles", "rate_hz", "year_starts"),
+        # No result rests on them.
+        *("latitude", "longitude"),
         # Only their proportions count.
         *("hourly_profile", "categories"),
         # They are read from a file, and judged by their outcome.
