@@ -1,4 +1,4 @@
-"""Settings of the probabilistic life and of crack growth. docs/methods/uncertainty.md has their origin."""
+"""Settings of the probabilistic life and of crack growth."""
 
 from typing import Annotated, Self
 

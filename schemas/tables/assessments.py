@@ -80,6 +80,22 @@ assessments = sa.Table(
     column("basis_hash", sa.Text, "What explains it."),
     column("confidence", sa.Text, "good, fair or doubtful; null if made before 0.2.0.", True),
     column("movement", sa.Text, "Which inputs moved its damage or life by over 10 %.", True),
+    column("updated_life_5_years", sa.Double, "The 5 % life, given the inspections.", True),
+    column("updated_life_50_years", sa.Double, "The 50 % life, given the inspections.", True),
+    column("updated_life_95_years", sa.Double, "The 95 % life, given the inspections.", True),
+    column(
+        "updated_failure_probability", sa.Double, "That it has failed since the last of them.", True
+    ),
+    column("updated_reliability_index", sa.Double, "The same as beta.", True),
+    column(
+        "updated_target_year", sa.Integer, "The year in which that beta falls to the target.", True
+    ),
+    column("effective_samples", sa.Double, "The samples' worth that the inspections leave.", True),
+    column("last_inspection_on", sa.Date, "The latest inspection, whatever it found.", True),
+    column("inspection_due_on", sa.Date, "When the plan asks for the next one.", True),
+    column("inspection_method", sa.Text, "By which method.", True),
+    column("inspection_cause", sa.Text, "What sets that date.", True),
+    column("inspection_reason", sa.Text, "The same in words.", True),
     one_of("confidence", Confidence),
     sa.ForeignKeyConstraint(["basis_hash"], [bases.c.hash]),
     one_of("status", Status),
@@ -89,6 +105,7 @@ assessments = sa.Table(
     check("is_a_probability", "failure_probability BETWEEN 0 AND 1"),
     check("says_why", "(reason IS NULL) = (status = 'limited')"),
     sa.Index("assessments_latest", "detail_id", "id"),
+    sa.Index("assessments_by_date", "detail_id", "as_of", "id"),
     comment="Every assessment ever made. Rows are only added; the highest id is the latest.",
 )
 
@@ -167,6 +184,8 @@ outlooks = sa.Table(
         column(f"used_{share}", DOUBLES, f"The {share} % quantile of the share of life used.")
         for share in (5, 50, 95)
     ),
+    column("updated_probabilities", DOUBLES, "The probabilities, given the inspections.", True),
+    column("updated_indices", DOUBLES, "The same as beta.", True),
     comment="The reliability of each detail over time.",
 )
 

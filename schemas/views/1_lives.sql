@@ -18,7 +18,11 @@ SELECT d.bridge, d.detail, a.as_of, a.damage, a.damage_per_year, a.remaining_yea
        a.reliability_index, a.target_index, a.target_year, a.below_fatigue_limit,
        a.calibration_factor, a.overload_on, a.inspection_interval_years, a.next_inspection_on,
        a.week_damage_per_year, a.earlier_damage_per_year, a.week_range_mpa, a.earlier_range_mpa,
-       a.confidence
+       a.confidence,
+       a.updated_life_5_years, a.updated_life_50_years, a.updated_life_95_years,
+       a.updated_failure_probability, a.updated_reliability_index, a.updated_target_year,
+       a.effective_samples, a.last_inspection_on, a.inspection_due_on, a.inspection_method,
+       a.inspection_cause, a.inspection_reason
 FROM spanlife.active_details d
 -- One look-up for each detail. As a join, it might be planned as a scan of all the years.
 LEFT JOIN LATERAL (
@@ -72,7 +76,11 @@ SELECT a.id AS assessment_id, b.name AS bridge, d.name AS detail, a.as_of, a.dam
        a.life_5_years, a.life_50_years, a.life_95_years, a.failure_probability,
        a.reliability_index, a.target_index, a.target_year, a.below_fatigue_limit,
        a.calibration_factor, a.overload_on, a.inspection_interval_years, a.next_inspection_on,
-       a.confidence, a.movement
+       a.confidence, a.movement,
+       a.updated_life_5_years, a.updated_life_50_years, a.updated_life_95_years,
+       a.updated_failure_probability, a.updated_reliability_index, a.updated_target_year,
+       a.effective_samples, a.last_inspection_on, a.inspection_due_on, a.inspection_method,
+       a.inspection_cause, a.inspection_reason
 FROM spanlife.assessments a
 JOIN spanlife.details d ON d.id = a.detail_id
 JOIN spanlife.bridges b ON b.id = d.bridge_id
@@ -82,13 +90,24 @@ COMMENT ON VIEW results.assessments IS 'Every assessment ever made, those of ret
 CREATE VIEW results.reliability AS
 SELECT d.bridge, d.detail, point.years_ahead,
        (a.as_of + make_interval(years => point.years_ahead))::date AS by_date,
-       point.failure_probability, point.reliability_index
+       point.failure_probability, point.reliability_index,
+       point.updated_failure_probability, point.updated_reliability_index
 FROM spanlife.active_details d
 JOIN spanlife.assessments a ON a.id = d.assessment_id
 JOIN spanlife.outlooks o ON o.detail_id = d.detail_id
-CROSS JOIN unnest(o.years, o.probabilities, o.indices)
-    AS point (years_ahead, failure_probability, reliability_index);
+CROSS JOIN unnest(o.years, o.probabilities, o.indices, o.updated_probabilities, o.updated_indices)
+    AS point (years_ahead, failure_probability, reliability_index, updated_failure_probability,
+              updated_reliability_index);
 COMMENT ON VIEW results.reliability IS 'One row per detail and point in time: the probability that it has failed by then.';
+
+CREATE VIEW results.inspection_plan AS
+SELECT d.bridge, d.detail, a.inspection_due_on AS due_on, a.inspection_method AS method,
+       a.inspection_reason AS reason, a.inspection_cause AS cause,
+       a.inspection_due_on < a.as_of AS overdue, a.last_inspection_on, a.as_of, a.confidence
+FROM spanlife.active_details d
+JOIN spanlife.assessments a ON a.id = d.assessment_id
+WHERE a.inspection_due_on IS NOT NULL;
+COMMENT ON VIEW results.inspection_plan IS 'One row per detail that needs an inspection: by when, by which method, and why.';
 
 CREATE VIEW results.detail_events AS
 SELECT d.bridge, d.detail, e.date AS day, e.event, e.words AS effect, e.note, e.crack_mm
