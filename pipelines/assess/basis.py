@@ -11,7 +11,7 @@ from pipelines.assess.life.inputs import Inputs
 from pipelines.fleet.lanes import LoadedLane
 from pipelines.fleet.stored import StoredDetail
 from schemas.assessment import Basis, EraBasis, LaneBasis, PeriodBasis
-from schemas.fleet.model import Fleet
+from schemas.fleet.model import DESCRIPTIVE_KEYS, Fleet
 from spanlife import curves, hfmi
 from spanlife.rainflow import Cycles
 
@@ -25,7 +25,9 @@ def basis_of(
 ) -> Basis:
     trains = fleet.trains if lanes and detail.bridge.carries == "rail" else {}
     return Basis(
-        bridge=detail.bridge.model_dump(mode="json", exclude={"details"}, exclude_none=True),
+        bridge=detail.bridge.model_dump(
+            mode="json", exclude={"details", *DESCRIPTIVE_KEYS}, exclude_none=True
+        ),
         detail=detail.settings.model_dump(mode="json", exclude_none=True),
         forecast=fleet.forecast_for(detail.bridge).model_dump(mode="json"),
         uncertainty=fleet.uncertainty_for(detail.settings).model_dump(mode="json"),

@@ -20,7 +20,7 @@ from pipelines.outcome import DetailOutcome
 from pipelines.postgres.database import Connection
 from pipelines.runtime.hashing import digest
 from pipelines.runtime.progress import Progress
-from schemas.fleet.model import Fleet
+from schemas.fleet.model import DESCRIPTIVE_KEYS, Fleet
 
 _STATES = """
     SELECT id, counted_from, assessed_from, uncounted,
@@ -118,7 +118,9 @@ def _settings_hash(fleet: Fleet, detail: StoredDetail, moment: Moment, notes: li
     own = detail.settings
     return digest(
         spanlife.__version__,
-        detail.bridge.model_dump(mode="json", exclude_defaults=True, exclude={"details", "name"}),
+        detail.bridge.model_dump(
+            mode="json", exclude_defaults=True, exclude={"details", "name", *DESCRIPTIVE_KEYS}
+        ),
         detail.settings,
         fleet.forecast_for(detail.bridge),
         fleet.uncertainty,
