@@ -30,11 +30,20 @@ def init(context: typer.Context, workspace: Folder = None) -> None:
 
 
 @app.command()
-def check(context: typer.Context, workspace: Folder = None) -> None:
-    """Check fleet.yaml, and name the line and key of each fault."""
-    from service.commands.run import check_workspace
+def check(
+    context: typer.Context,
+    schema: Annotated[
+        bool, typer.Option("--schema", help="Print a JSON Schema for editors, and check nothing.")
+    ] = False,
+    workspace: Folder = None,
+) -> None:
+    """Check fleet.yaml and the files that it names, and give the place of each fault."""
+    from service.commands.run import check_workspace, print_schema
 
-    check_workspace(folder_of(context, workspace))
+    if schema:
+        print_schema()
+    else:
+        check_workspace(folder_of(context, workspace))
 
 
 @app.command()

@@ -1,5 +1,7 @@
 """The commands that make, check and run a workspace."""
 
+import json
+import sys
 from datetime import date
 from importlib.resources import files
 from pathlib import Path
@@ -39,6 +41,13 @@ def check_workspace(folder: Path) -> None:
             terminal.say(f"Source {source.id}: {workspace.name_of(path)} cannot be read: {cause}")
         found = len(workspace.named(listing))
         terminal.say(f"Source {source.id}: {found or 'no'} file(s) match {', '.join(source.files)}")
+
+
+def print_schema() -> None:
+    """Print the JSON Schema of the fleet file."""
+    from schemas.fleet.json_schema import editor_schema
+
+    sys.stdout.write(json.dumps(editor_schema(), indent=2) + "\n")
 
 
 def run_workspace(folder: Path, as_of: date | None, rebuild: bool = False) -> bool:
