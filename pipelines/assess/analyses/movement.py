@@ -48,13 +48,7 @@ def movement(case: Case, inputs_hash: str, hashes: dict[str, str]) -> str | None
     if before is None or not (figures := _moved(case, before)):
         return None
     earlier = Workings.model_validate(before.workings).input_hashes
-    changed = [name for name, own in hashes.items() if earlier and earlier.get(name) != own]
-    # Spectra follow the structure, so their change says nothing of the traffic then.
-    if _STRUCTURE in changed:
-        changed = [
-            name for name in changed if name not in (*_RECORDS.values(), "the reference traffic")
-        ]
-    cause = ", ".join(changed) or ("the assessment date" if earlier else "the version of Spanlife")
+    cause = ", ".join(changed_inputs(earlier, hashes))
     now = {source.value: damage for source, (_, damage) in case.ledger.by_source().items()}
     then = before.by_source or {}
     changes = {key: now.get(key, 0.0) - then.get(key, 0.0) for key in sorted({*now, *then})}
@@ -63,6 +57,19 @@ def movement(case: Case, inputs_hash: str, hashes: dict[str, str]) -> str | None
     if source and _differs(before.damage, case.ledger.damage):
         most = f" The ledger source {source} moved most, by {changes[source]:+.3g}."
     return f"Since the assessment as of {before.as_of}, {figures}. What changed: {cause}.{most}"
+
+
+def changed_inputs(earlier: dict[str, str], later: dict[str, str]) -> list[str]:
+    """Return the names of the inputs that differ between the hashes of two assessments."""
+    if not earlier:
+        return ["the version of Spanlife"]
+    changed = [name for name, hashed in later.items() if earlier.get(name) != hashed]
+    # Spectra follow the structure, so their change says nothing of the traffic then.
+    if _STRUCTURE in changed:
+        changed = [
+            name for name in changed if name not in (*_RECORDS.values(), "the reference traffic")
+        ]
+    return changed or ["the assessment date"]
 
 
 def _differs(before: float, after: float) -> bool:
