@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo test lint validation surface bench clean
+.PHONY: demo test lint manual reference validation surface bench clean
 
 demo: .venv/.product
 	$(BIN)/spanlife demo --workspace demo
@@ -14,6 +14,12 @@ lint: .venv/.tools
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+
+manual: .venv/.tools
+	$(BIN)/mkdocs build --strict
+
+reference: .venv/.tools
+	$(BIN)/python -m docs.generate
 
 validation: .venv/.tools
 	$(BIN)/pytest --write-validation

@@ -5,17 +5,16 @@ of its caller. A program keeps working as long as no offer goes and no requireme
 """
 
 import dataclasses
-import importlib
 import inspect
-import re
 
 import typer
 
+from docs.generate.python_names import public_names
+from schemas.fleet.composition import Composition
 from schemas.fleet.model import Fleet
 from service.cli import app
 from service.settings import Settings
 from service.web import app as web
-from tests.support.docs import DOCS
 
 _VIEWS = """
     SELECT relname, array_agg(concat_ws(' ', attnum, attname, format_type(atttypid, atttypmod)))
@@ -32,7 +31,11 @@ def present(site):
         *_commands("spanlife", typer.main.get_command(app)),
         ("environment", [f"SPANLIFE_{name.upper()}" for name in Settings.model_fields], []),
         *_routes(),
-        *_fleet_keys("fleet.yaml", schema := Fleet.model_json_schema(), schema["$defs"]),
+        *(
+            subject
+            for schema in (Fleet.model_json_schema(), Composition.model_json_schema())
+            for subject in _fleet_keys("fleet.yaml", schema, schema["$defs"])
+        ),
         *((f"results.{name}", columns, []) for name, columns in site.rows(_VIEWS)),
         *_python_names(),
     ]
@@ -66,8 +69,8 @@ def _commands(name, command):
     offers += [flag for option in options for flag in (*option.opts, *option.secondary_opts)]
     requires = [f"argument {place}" for place, p in enumerate(arguments) if p.required]
     yield name, offers, requires + [option.opts[0] for option in options if option.required]
-    for own_name, subcommand in getattr(command, "commands", {}).items():
-        yield from _commands(f"{name} {own_name}", subcommand)
+    for subcommand_name, subcommand in getattr(command, "commands", {}).items():
+        yield from _commands(f"{name} {subcommand_name}", subcommand)
 
 
 def _routes():
@@ -100,12 +103,8 @@ def _fleet_keys(path, node, definitions):
 
 
 def _python_names():
-    rows = re.findall(
-        r"^\| `([\w.]+)` \|(.*)\|$", (DOCS / "reference/python.md").read_text(), re.MULTILINE
-    )
-    for module_name, cell in rows:
-        module = importlib.import_module(f"spanlife.{module_name}")
-        for name in re.findall(r"`(\w+)`", cell):
+    for module, names in public_names():
+        for name in names:
             yield from _python_object(f"{module.__name__}.{name}", getattr(module, name))
 
 
