@@ -51,13 +51,13 @@ class Settings(BaseSettings):
 
     @classmethod
     def checked(cls) -> "Settings":
-        """A fault names its variable, and never its value."""
+        """Return the settings. An error names its variable, and never its value."""
         try:
             return cls()
         except ValidationError as error:
-            found = error.errors()[0]
-            name = "".join(f"SPANLIFE_{str(part).upper()}: " for part in found["loc"][:1])
-            cause = found["msg"].removeprefix("Value error, ").removeprefix("Input ")
+            first = error.errors()[0]
+            name = "".join(f"SPANLIFE_{str(part).upper()}: " for part in first["loc"][:1])
+            cause = first["msg"].removeprefix("Value error, ").removeprefix("Input ")
             raise UsageError(name + cause) from None
 
     @property
@@ -68,11 +68,11 @@ class Settings(BaseSettings):
     @property
     def secrets(self) -> set[str]:
         """What no log may show."""
-        found = {value.get_secret_value() for _, value in self if isinstance(value, SecretStr)}
-        for url in [text for text in found if "://" in text]:
+        hidden = {value.get_secret_value() for _, value in self if isinstance(value, SecretStr)}
+        for url in [text for text in hidden if "://" in text]:
             password = url.partition("://")[2].rpartition("@")[0].partition(":")[2]
-            found |= {password, unquote(password)}
-        return found - {""}
+            hidden |= {password, unquote(password)}
+        return hidden - {""}
 
     @field_validator("log_level", "log_format", "webhook_format", mode="before")
     @classmethod
@@ -126,7 +126,10 @@ class Settings(BaseSettings):
 
 
 def mailbox(text: str) -> Address:
-    """The mail address in `address` or `Name <address>`. A local user's name is an address too."""
+    """Return the mail address in `address` or `Name <address>`.
+
+    A local user's name is an address too.
+    """
     if re.fullmatch(r"[\w.+-]+", text):
         return Address(username=text)
     fault = ValueError(
@@ -164,9 +167,9 @@ def _with_scheme(url: SecretStr | None, *schemes: str) -> SecretStr | None:
         return None
     try:
         parts = urlsplit(url.get_secret_value())
-        sound = parts.scheme in schemes and bool(parts.hostname) and parts.port != 0
+        is_valid = parts.scheme in schemes and bool(parts.hostname) and parts.port != 0
     except ValueError:
-        sound = False
-    if not sound:
+        is_valid = False
+    if not is_valid:
         raise ValueError(f"expected an address that starts with {'://, '.join(schemes)}://")
     return url

@@ -20,7 +20,7 @@ _Kernel = TypeVar("_Kernel", bound=Callable[..., Any])
 
 
 def compiled(kernel: _Kernel) -> _Kernel:
-    """Compile on first use, keep the machine code on disk, and release the GIL while it runs."""
+    """Return the kernel compiled by Numba: on first use, cached on disk, and without the GIL."""
     try:
         return cast(_Kernel, numba.njit(cache=True, nogil=True)(kernel))
     except RuntimeError:

@@ -12,7 +12,7 @@ SAME_STRESS = 1e-9
 
 
 def kinks_of(line: InfluenceLine) -> Floats:
-    """For each point of a line: its distance from the start, its jump and its change of slope."""
+    """Return a row for each point: its distance from the start, jump and change of slope."""
     x = line.positions_m - line.positions_m[0]
     run, rise = np.diff(x), np.diff(line.ordinates)
     slopes = np.divide(rise, run, out=np.zeros_like(rise), where=run > 0)
@@ -23,6 +23,7 @@ def kinks_of(line: InfluenceLine) -> Floats:
 
 @compiled
 def push(dues: Floats, axles: Ints, place: int, due: float, axle: int) -> None:
+    """Add an axle and the time of its next kink to a heap that has `place` entries."""
     while place and due < dues[(place - 1) // 2]:
         parent = (place - 1) // 2
         dues[place], axles[place], place = dues[parent], axles[parent], parent
@@ -31,6 +32,7 @@ def push(dues: Floats, axles: Ints, place: int, due: float, axle: int) -> None:
 
 @compiled
 def replace_first(dues: Floats, axles: Ints, size: int, due: float, axle: int) -> None:
+    """Replace the earliest entry of the heap, and restore its order."""
     place, child = 0, 1
     while child < size:
         child += child + 1 < size and dues[child + 1] < dues[child]
@@ -43,7 +45,7 @@ def replace_first(dues: Floats, axles: Ints, size: int, due: float, axle: int) -
 
 @compiled
 def extend(points: Floats, length: int, stress: float) -> int:
-    """Add a value to the first `length` turning points, and give their new number."""
+    """Return the number of turning points after adding a value to the first `length`."""
     if abs(stress) < SAME_STRESS:
         stress = 0.0
     if length and abs(stress - points[length - 1]) < SAME_STRESS:

@@ -15,7 +15,10 @@ EXACT_KINKS = 150
 def unit_passage(
     axles: Sequence[tuple[InfluenceLine, float, float]], exact: bool = False
 ) -> InfluenceLine:
-    """Each axle is its line, its distance behind the first, and its load."""
+    """Return the effect of all the axles over the position of the first.
+
+    Each axle is its line, its distance behind the first, and its load.
+    """
     kinks = np.concatenate(
         [kinks_of(line) * [1, load, load] + [offset, 0, 0] for line, offset, load in axles]
     )
@@ -32,7 +35,7 @@ def unit_passage(
 
 
 def turning_points(line: InfluenceLine) -> Floats:
-    """Rows of place and value, from the first after zero back to zero."""
+    """Return rows of position and value, from the first after zero back to zero."""
     places, values = np.append(line.positions_m, line.positions_m[-1]), np.r_[line.ordinates, 0]
     steps = np.diff(values, prepend=0.0)
     moves = np.flatnonzero(np.abs(steps) > 1e-10 * np.abs(values).max())
@@ -43,7 +46,7 @@ def turning_points(line: InfluenceLine) -> Floats:
 
 @compiled
 def _chords(x: Floats, y: Floats, tolerance: float) -> Flags:
-    """Keeps ends, jumps and extremes, and from each kept point the longest chord that fits."""
+    """Flag the ends, jumps and extremes, and from each kept point the longest chord that fits."""
     kept = np.ones(len(x), np.bool_)
     start, low, high = 0, -np.inf, np.inf
     for index in range(1, len(x) - 1):

@@ -88,7 +88,7 @@ def timed_stream(
     known: Stretches | None = None,
     numbers: Floats | None = None,
 ) -> Stream:
-    """From the sorted events of a day. Silence within the `known` time is no outage.
+    """Return a stream from a day's sorted events. Silence in the `known` time is no outage.
 
     The `labels` are its direction, lane and train.
     """
@@ -117,12 +117,12 @@ def _hours(times_us: Ints, bounds: tuple[int, int]) -> Ints:
 
 
 def by_hour(times_us: Ints, values: Floats, bounds: tuple[int, int]) -> Floats:
-    """Their sum in each hour of a day."""
+    """Return the sum of the values in each hour of a day."""
     return np.bincount(_hours(times_us, bounds), values, HOURS).astype(np.float64)
 
 
 def with_severity(stream: Stream, hourly: Floats) -> Stream:
-    """A stream that has no times gets the sum of the hours."""
+    """Return the stream with this severity by the hour, or its sum if it has no times."""
     severity = _rounded(hourly)
     return replace(stream, severity=severity if len(stream.events) > 1 else [sum(severity)])
 
@@ -136,6 +136,7 @@ def _bunching(relative_headways: Floats) -> float | None:
 
 
 def minutes_of(times_us: Ints, stress_mpa: Floats, step_s: float | None) -> Minutes:
+    """Return the stress range in each minute of a piece of a gauge's record."""
     if not len(times_us):
         return Minutes(times_us, stress_mpa)
     edges = np.arange(times_us[0] // MINUTE_US * MINUTE_US, times_us[-1] + 1, MINUTE_US)
@@ -160,12 +161,13 @@ def minutes_of(times_us: Ints, stress_mpa: Floats, step_s: float | None) -> Minu
 
 
 def of_gauge(pieces: Sequence[Minutes], bounds: tuple[int, int], gate_mpa: float) -> Activity:
+    """Return a gauge's activity on one day, from the minutes of that day's pieces."""
     if not any(len(piece.starts_us) for piece in pieces):
         return Activity()
     times_us = np.concatenate([piece.starts_us for piece in pieces])
     ranges = np.concatenate([piece.ranges_mpa for piece in pieces])
     largest, quiet_mpa = np.sort(ranges)[-3:], float(np.quantile(ranges, 0.1))
-    above_noise = min(2 * quiet_mpa, PASSAGE_SHARE * largest[-1]) * (quiet_mpa < NOISE_MPA)
+    above_noise = min(2 * quiet_mpa, PASSAGE_SHARE * largest[-1]) if quiet_mpa < NOISE_MPA else 0.0
     passing = ranges >= max(gate_mpa, above_noise, PASSAGE_SHARE * largest[0])
     stream = timed_stream(times_us[passing], ranges[passing] ** SEVERITY_POWER, bounds)
     whole, halved = np.sum([piece.severities for piece in pieces], axis=0).tolist()

@@ -1,4 +1,4 @@
-"""The slow part of a gauge's signal: temperature, drift, and its level on either side of a gap.
+"""A gauge's baseline: temperature, drift, and its shift across a gap.
 
 Stress is in MPa, and times are microseconds in rising order.
 """
@@ -17,7 +17,7 @@ FEWEST_FOR_A_LEVEL, MOST_FOR_A_LEVEL = 10, 200
 
 
 def reference_at(times_us: Ints, reference_us: Ints, values: Floats, max_gap_us: int) -> Floats:
-    """A reference channel at a gauge's times: straight between its samples, and NaN in its gaps.
+    """Return a reference channel at a gauge's times: interpolated, and NaN in its gaps.
 
     Beside a gap, or beyond its ends, its nearest value holds for one of its usual steps.
     """
@@ -38,15 +38,15 @@ def reference_at(times_us: Ints, reference_us: Ints, values: Floats, max_gap_us:
 
 
 def outliers(values: Floats, least: float) -> Flags:
-    """Single values that lie this far beyond both their neighbours."""
-    found = np.zeros(len(values), bool)
+    """Return flags for the single values that lie at least this far beyond both neighbours."""
+    is_outlier = np.zeros(len(values), bool)
     rise, fall = values[1:-1] - values[:-2], values[1:-1] - values[2:]
-    found[1:-1] = (rise * fall > 0) & (np.minimum(np.abs(rise), np.abs(fall)) >= least)
-    return found
+    is_outlier[1:-1] = (rise * fall > 0) & (np.minimum(np.abs(rise), np.abs(fall)) >= least)
+    return is_outlier
 
 
 def drift(times_us: Ints, stress: Floats, window_minutes: float) -> Floats:
-    """The running median of each minute's median, straight in between.
+    """Return the running median of each minute's median, interpolated to the samples.
 
     The minutes are the clock's, so the result does not depend on where the record starts. Near an
     end or a gap the window shrinks on both sides, which keeps a steady drift exact.
@@ -72,7 +72,7 @@ def drift(times_us: Ints, stress: Floats, window_minutes: float) -> Floats:
 
 
 def before_triggers(times_us: Ints, stress: Floats) -> Floats:
-    """For each sample of a triggered logger, the level at which its record began."""
+    """Return, for each sample of a triggered logger, the baseline as its record began."""
     firsts = np.flatnonzero(np.diff(times_us, prepend=-(2**62)) > BURST_US)
     records = np.split(stress, firsts[1:]) if len(firsts) else []
     levels = [np.median(record[:FEWEST_FOR_A_LEVEL]) for record in records]
@@ -81,7 +81,7 @@ def before_triggers(times_us: Ints, stress: Floats) -> Floats:
 
 @dataclass(frozen=True)
 class Ends:
-    """When a piece of record starts and ends, and the gauge's level then, if it was steady.
+    """When a piece of record starts and ends, and the gauge's baseline then, if it was steady.
 
     `shift_mpa` is how far the gauge's zero moved within the piece.
     """
@@ -94,13 +94,17 @@ class Ends:
 
     @classmethod
     def of(cls, times_us: Ints, stress: Floats, least_mpa: float) -> "Ends":
+        """Return the ends of these samples. A baseline is steady within half of `least_mpa`."""
         head, tail = stress[:MOST_FOR_A_LEVEL], stress[-MOST_FOR_A_LEVEL:]
         return cls(
             int(times_us[0]), int(times_us[-1]), _level(head, least_mpa), _level(tail, least_mpa)
         )
 
     def step_to(self, following: "Ends", least_mpa: float) -> float:
-        """How far the zero moved in a long gap. A smaller change may be real, and stands."""
+        """Return how far the zero moved in a long gap.
+
+        A smaller change may be real, and gives 0.
+        """
         if self.last_mpa is None or following.first_mpa is None:
             return 0.0
         step = following.first_mpa - self.last_mpa

@@ -34,16 +34,16 @@ class Factor:
 
 
 def estimate(measured: ArrayLike, modelled: ArrayLike) -> Factor | None:
-    """The ratio of the sums, with a 95 % interval by leaving out one day at a time.
+    """Return the ratio of the sums, with a 95 % interval by leaving out one day at a time.
 
     >>> round(estimate([32, 64, 96], [1, 2, 3]).value, 6)
     2.0
     """
-    seen, model = np.asarray(measured, dtype=np.float64), np.asarray(modelled, dtype=np.float64)
-    if not (seen.sum() > 0 and model.sum() > 0):
+    gauge, model = np.asarray(measured, dtype=np.float64), np.asarray(modelled, dtype=np.float64)
+    if not (gauge.sum() > 0 and model.sum() > 0):
         return None
-    value, days = math.pow(seen.sum() / model.sum(), 1 / POWER), len(seen)
-    others = np.array([seen.sum() - seen, model.sum() - model])
+    value, days = math.pow(gauge.sum() / model.sum(), 1 / POWER), len(gauge)
+    others = np.array([gauge.sum() - gauge, model.sum() - model])
     if days < FEWEST_DAYS or not (others > 0).all():
         return Factor(value, days)
     error = math.sqrt((days - 1) * np.var(np.log(others[0] / others[1]) / POWER))
@@ -52,7 +52,7 @@ def estimate(measured: ArrayLike, modelled: ArrayLike) -> Factor | None:
 
 
 def drift(early: Factor, late: Factor, threshold: float) -> tuple[float, bool]:
-    """The relative change, and whether it is beyond both the threshold and chance."""
+    """Return the relative change, and whether it is beyond both the threshold and chance."""
     change = late.value / early.value - 1
     if early.log_error is None or late.log_error is None:
         return change, False
@@ -63,7 +63,8 @@ def drift(early: Factor, late: Factor, threshold: float) -> tuple[float, bool]:
 def to_apply(
     whole: Factor, early: Factor | None, late: Factor | None, threshold: float
 ) -> tuple[float | None, float | None, bool]:
-    """The factor that may be applied, its change from `early` to `late`, and whether that is drift.
+    """Return the factor that may be applied, its change from `early` to `late`, and whether that is
+    drift.
 
     A gauge beside a crack reads less, which must not earn the detail a longer life. So a gauge that
     drifts gives the highest of its factors.
@@ -85,7 +86,7 @@ def _quantile(freedom: int) -> float:
 def over_time(
     measured: Sequence[tuple[date, float, bool]], works: Sequence[date]
 ) -> list[tuple[date, float]]:
-    """The factor from each date on, in order. A factor corrects only what it measured.
+    """Return the factor from each date on, in order. A factor corrects only what it measured.
 
     Each measurement has its first day, its factor, and whether that holds for earlier traffic too.
     No factor below 1 reaches across `works` on the structure.
@@ -95,7 +96,7 @@ def over_time(
     """
     steps: dict[date, float] = {}
     for start, end in pairwise([date.min, *works, date.max]) if measured else ():
-        later = [own for own in measured if own[0] >= start]
+        later = [measurement for measurement in measured if measurement[0] >= start]
         since, factor, holds_back = later[0] if later else measured[-1]
         if start <= since < end:
             steps[start] = factor if holds_back else max(factor, 1.0)

@@ -1,4 +1,4 @@
-"""Which stretches of time a record covers. Times are microseconds on any one clock."""
+"""Which intervals of time a record covers. Times are microseconds on any one clock."""
 
 from collections.abc import Iterable
 from dataclasses import dataclass
@@ -19,22 +19,24 @@ _NEVER = np.array([np.iinfo(np.int64).max])
 
 @dataclass(frozen=True, eq=False)
 class Stretches:
-    """Half-open stretches [start, end), in order and apart from each other."""
+    """Half-open intervals [start, end), in order and apart from each other."""
 
     starts: Ints
     ends: Ints
 
     @classmethod
     def none(cls) -> "Stretches":
+        """Return no time at all."""
         return cls(np.empty(0, np.int64), np.empty(0, np.int64))
 
     @classmethod
     def between(cls, start: int, end: int) -> "Stretches":
+        """Return the one interval [start, end)."""
         return cls.merged(np.array([start]), np.array([end]))
 
     @classmethod
     def merged(cls, starts: Ints, ends: Ints) -> "Stretches":
-        """From stretches in any order, which may touch, overlap or be empty."""
+        """Return the union of intervals in any order, which may touch, overlap or be empty."""
         if len(starts) and (ends > starts).all() and (starts[1:] > ends[:-1]).all():
             return cls(starts.copy(), ends.copy())
         kept = np.flatnonzero(ends > starts)
@@ -47,6 +49,7 @@ class Stretches:
 
     @classmethod
     def union(cls, parts: Iterable["Stretches"]) -> "Stretches":
+        """Return the time that any of the parts covers."""
         listed = [cls.none(), *parts]
         return cls.merged(
             np.concatenate([p.starts for p in listed]), np.concatenate([p.ends for p in listed])
@@ -57,13 +60,16 @@ class Stretches:
         return float(np.sum(self.ends - self.starts)) / 1e6
 
     def contains(self, times: Ints) -> Flags:
+        """Return whether each time lies in one of the intervals."""
         begun = np.searchsorted(self.starts, times, "right")
         return np.asarray(begun > np.searchsorted(self.ends, times, "right"))
 
     def within(self, start: int, end: int) -> "Stretches":
+        """Return the part that lies in [start, end)."""
         return self.shared_with(Stretches(np.array([start]), np.array([end])))
 
     def shared_with(self, other: "Stretches") -> "Stretches":
+        """Return the time that both cover."""
         edges = self.starts, self.ends, other.starts, other.ends
         starts, ends = np.empty((2, len(self.starts) + len(other.starts)), np.int64)
         a, b, c, d = (np.array(times, np.int64) for times in edges)
@@ -71,6 +77,7 @@ class Stretches:
         return Stretches(starts[:count], ends[:count])
 
     def without(self, other: "Stretches") -> "Stretches":
+        """Return the time that the other does not cover."""
         gaps = Stretches(
             np.concatenate((-_NEVER, other.ends)), np.concatenate((other.starts, _NEVER))
         )
@@ -78,7 +85,7 @@ class Stretches:
 
 
 def sampled(times: Ints, max_gap_us: int | None = None) -> Stretches:
-    """The time that sorted samples cover: each up to the next, or for one step before a gap.
+    """Return the time that sorted samples cover: each up to the next, or for one step before a gap.
 
     A gap is a step longer than `max_gap_us`, or, without that, clearly longer than those around it.
     Samples that share a timestamp count as one.
@@ -100,7 +107,7 @@ def sampled(times: Ints, max_gap_us: int | None = None) -> Stretches:
 
 
 def even_step(times: Ints) -> int | None:
-    """The step between all these times, if there is only one; 0 for fewer than two times."""
+    """Return the step between all these times, if there is only one; 0 for fewer than two times."""
     step = int(times[1] - times[0]) if len(times) > 1 else 0
     # In parts that stay in the processor's cache.
     parts = (times[first : first + 2**15 + 1] for first in range(0, len(times), 2**15))
@@ -108,7 +115,7 @@ def even_step(times: Ints) -> int | None:
 
 
 def active(times: Ints, max_silence_us: int) -> Stretches:
-    """From the first of these sorted events to the last, less each longer silence."""
+    """Return the time from the first of these sorted events to the last, less longer silences."""
     if not len(times):
         return Stretches.none()
     breaks = np.flatnonzero(np.diff(times) > max_silence_us)
@@ -116,7 +123,9 @@ def active(times: Ints, max_silence_us: int) -> Stretches:
 
 
 def all_lanes_active(station: Ints, lanes: Iterable[Ints], max_silence_us: int) -> Stretches:
-    """The time in which a station reports vehicles and none of these lanes is silent too long."""
+    """Return the time in which a station reports vehicles and none of these lanes is silent too
+    long.
+    """
     running = active(station, max_silence_us)
     silences = []
     for lane in lanes:
@@ -124,7 +133,7 @@ def all_lanes_active(station: Ints, lanes: Iterable[Ints], max_silence_us: int) 
         silent = np.flatnonzero(np.diff(marks) > max_silence_us)
         if not len(silent):
             continue
-        # A lane that was dead to the end of a stretch was dead at its very last instant too.
+        # A lane that was dead to the end of an interval was dead at its very last instant too.
         ends = marks[silent + 1] + ~np.isin(marks[silent + 1], lane)
         starts = marks[silent] + np.isin(marks[silent], lane)
         silences.append(Stretches.merged(starts, ends))
@@ -132,8 +141,9 @@ def all_lanes_active(station: Ints, lanes: Iterable[Ints], max_silence_us: int) 
 
 
 def trimmed(campaigns: Stretches, events: Ints, start: int, end: int) -> Stretches:
-    """Each from its first to its last event, where it begins or ends within the time from `start`
-    to `end` of which these are all the sorted events.
+    """Return each campaign cut to its first and last event.
+
+    Only ends between `start` and `end` are cut, and `events` are all those of that time, sorted.
     """
     firsts, lasts = np.searchsorted(events, [campaigns.starts, campaigns.ends])
     padded = np.append(events, end)
@@ -143,7 +153,7 @@ def trimmed(campaigns: Stretches, events: Ints, start: int, end: int) -> Stretch
 
 
 def end_of_tick(times: Ints, instants: Ints) -> Ints:
-    """Up to when the samples at these instants cover: to the next time, unless a gap follows."""
+    """Return where the cover of each instant's samples ends: at the next time, or a gap."""
     before = np.maximum(np.searchsorted(times, instants) - 1, 0)
     after = np.minimum(np.searchsorted(times, instants, "right"), len(times) - 1)
     since, until = instants - times[before], times[after] - instants
@@ -151,25 +161,25 @@ def end_of_tick(times: Ints, instants: Ints) -> Ints:
     return instants + np.maximum(np.where(is_gap, since, until), 1)
 
 
-def between_events(stretches: Stretches, events: Ints, start: int, end: int) -> Stretches:
-    """Each stretch widened to the sorted events on either side, or else to `start` and `end`."""
-    before = np.append(start - 1, events)[np.searchsorted(events, stretches.starts, "right")]
-    after = np.append(events, end)[np.searchsorted(events, stretches.ends)]
+def between_events(intervals: Stretches, events: Ints, start: int, end: int) -> Stretches:
+    """Return each interval widened to the sorted events beside it, or to `start` and `end`."""
+    before = np.append(start - 1, events)[np.searchsorted(events, intervals.starts, "right")]
+    after = np.append(events, end)[np.searchsorted(events, intervals.ends)]
     return Stretches.merged(before + 1, after)
 
 
-def with_silences(faults: Stretches, sound: Ints, start: int, end: int) -> Stretches:
-    """For a triggered logger: a fault that takes a whole record takes the silences around it."""
-    near = np.searchsorted(sound, [faults.starts - BURST_US, faults.ends + BURST_US])
+def with_silences(faults: Stretches, valid: Ints, start: int, end: int) -> Stretches:
+    """Return a triggered logger's faults, with the silences around those of a whole record."""
+    near = np.searchsorted(valid, [faults.starts - BURST_US, faults.ends + BURST_US])
     whole = Stretches(faults.starts[near[0] == near[1]], faults.ends[near[0] == near[1]])
-    return Stretches.union([faults, between_events(whole, sound, start, end)])
+    return Stretches.union([faults, between_events(whole, valid, start, end)])
 
 
 @compiled
 def _overlaps(
     starts: Ints, ends: Ints, other_starts: Ints, other_ends: Ints, firsts: Ints, lasts: Ints
 ) -> int:
-    """Fill in the time that two sorted sets of stretches share, and count its parts."""
+    """Fill in the time that two sorted sets of intervals share, and count its parts."""
     one = other = count = 0
     while one < len(starts) and other < len(other_starts):
         start, end = max(starts[one], other_starts[other]), min(ends[one], other_ends[other])

@@ -22,7 +22,7 @@ _FOREVER_US = 2**61
 
 
 def passage(vehicle: Vehicle, line: InfluenceLine) -> Floats:
-    """One vehicle on an otherwise empty bridge.
+    """Return the stress history of one vehicle on an otherwise empty bridge.
 
     >>> from spanlife.influence import moment
     >>> passage(Vehicle((100, 100), (6.0,)), moment([8], at_m=4)).round(6).tolist()
@@ -45,7 +45,9 @@ def history(
     start_us: int = -_FOREVER_US,
     end_us: int = _FOREVER_US,
 ) -> Floats:
-    """Vehicles that meet as their times and speeds say, on one line per lane.
+    """Return the stress history of vehicles that meet as their times and speeds say.
+
+    There is one line for each lane.
 
     Only the part from `start_us` up to `end_us` is returned, with the stress at both ends, so the
     histories of adjoining windows join up.
@@ -54,7 +56,7 @@ def history(
 
 
 def one_at_a_time(traffic: Traffic, lines: Sequence[InfluenceLine]) -> Floats:
-    """Each vehicle, in the order given, enters when the one before has left."""
+    """Return the stress history if each vehicle enters when the one before has left."""
     return _run(traffic, lines, -_FOREVER_US, _FOREVER_US, alone=True)
 
 
@@ -110,7 +112,7 @@ def _sweep(
     """Walk through the kinks in time order, with a heap that holds the next one of each axle.
 
     Time and stress start from zero whenever the bridge is empty, so rounding cannot build up.
-    It gives the number of `points` that it filled, or -1 if they are too few.
+    It returns the number of `points` that it filled, or -1 if they are too few.
     """
     length = 0
     # The heap: when each axle on the bridge reaches its next kink, and which axle that is.

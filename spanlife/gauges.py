@@ -14,7 +14,7 @@ from spanlife._arrays import Floats
 __all__ = ["faces", "hot_spot", "normal", "principal", "principal_range", "rosette"]
 
 POISSON = 0.3
-# Where the gauges sit from the toe, nearest first, and their weights (IIW; EN 1993-1-9, Annex B).
+# Where the gauges sit from the toe, nearest first, and their weights (IIW-1823-07, 2.2.3.4).
 HOT_SPOTS = {
     "surface_linear": ("0.4 t and 1.0 t", (1.67, -0.67)),
     "surface_exact": ("0.4 t and 1.0 t", (5 / 3, -2 / 3)),
@@ -29,7 +29,7 @@ _CLEAR_MPA, _CLEAR_SHARE = 1.0, 0.2
 
 
 def hot_spot(readings: Sequence[ArrayLike], rule: str) -> Floats:
-    """The structural stress at the toe.
+    """Return the structural stress at the toe.
 
     >>> float(hot_spot([100, 80], "surface_coarse"))
     110.0
@@ -38,7 +38,7 @@ def hot_spot(readings: Sequence[ArrayLike], rule: str) -> Floats:
 
 
 def faces(near: ArrayLike, far: ArrayLike) -> tuple[Floats, Floats]:
-    """Membrane stress, and bending stress on the near face (Breunig 2022, Eq. 11.8)."""
+    """Return membrane stress, and bending stress on the near face (Breunig 2022, Eq. 11.8)."""
     one, other = np.asarray(near, dtype=np.float64), np.asarray(far, dtype=np.float64)
     return (one + other) / 2, (one - other) / 2
 
@@ -46,7 +46,7 @@ def faces(near: ArrayLike, far: ArrayLike) -> tuple[Floats, Floats]:
 def rosette(
     at_0: ArrayLike, at_45: ArrayLike, at_90: ArrayLike | None, transverse_share: float = 0.2
 ) -> tuple[Floats, Floats, Floats]:
-    """σ_x, σ_y and τ_xy on a free surface (Breunig 2022, Eq. 11.1 to 11.7).
+    """Return σ_x, σ_y and τ_xy on a free surface (Breunig 2022, Eq. 11.1 to 11.7).
 
     With no gauge at 90°, σ_y is taken as a share of σ_x (Eq. 11.16).
     """
@@ -62,13 +62,15 @@ def rosette(
 
 
 def normal(x: Floats, y: Floats, shear: Floats, angle_deg: float) -> Floats:
-    """The direct stress in a fixed direction, turned from x towards the 45° gauge."""
+    """Return the direct stress in a fixed direction, turned from x towards the 45° gauge."""
     double = math.radians(2 * angle_deg)
     return (x + y) / 2 + (x - y) / 2 * math.cos(double) + shear * math.sin(double)
 
 
 def principal(x: Floats, y: Floats, shear: Floats) -> Floats:
-    """The history of the principal stress of larger magnitude. The stresses are zero at rest.
+    """Return the history of the principal stress of larger magnitude.
+
+    The stresses are zero at rest.
 
     Near pure shear they are equal and opposite, and noise would flip between them and make cycles
     of twice the size. So there the sign stays as it last was.
@@ -80,6 +82,8 @@ def principal(x: Floats, y: Floats, shear: Floats) -> Floats:
 
 
 def principal_range(x_mpa: float, y_mpa: float, shear_mpa: float) -> tuple[float, float]:
-    """Δσ_1 of ranges that act together, and its angle from x in degrees (Eq. 11.17 and 11.12)."""
+    """Return Δσ_1 of ranges that act together, and its angle from x in degrees (Eq. 11.17 and
+    11.12).
+    """
     largest = (x_mpa + y_mpa) / 2 + math.hypot((x_mpa - y_mpa) / 2, shear_mpa)
     return largest, math.degrees(math.atan2(2 * shear_mpa, x_mpa - y_mpa)) / 2

@@ -52,15 +52,16 @@ class InfluenceLine:
         return high if high >= -low * (1 - 1e-12) else low
 
     def at(self, positions_m: ArrayLike) -> Floats:
-        """Ordinates for loads at these positions."""
+        """Return the ordinates for loads at these positions."""
         positions = np.asarray(positions_m, dtype=np.float64)
         return np.asarray(np.interp(positions, self.positions_m, self.ordinates, 0.0, 0.0))
 
     def scaled(self, factor: float) -> "InfluenceLine":
+        """Return the line with its ordinates times a factor."""
         return InfluenceLine(self.positions_m, self.ordinates * factor)
 
     def spanning(self, start_m: float, end_m: float) -> "InfluenceLine":
-        """The same line with its zeros written out from `start_m` to `end_m`."""
+        """Return the same line with its zeros written out from `start_m` to `end_m`."""
         x, y = self.positions_m, self.ordinates
         if start_m < x[0]:
             first = int(x[0] == x[1])
@@ -71,20 +72,20 @@ class InfluenceLine:
         return InfluenceLine(x, y)
 
     def mirrored(self) -> "InfluenceLine":
-        """The line as traffic from the other end meets it."""
+        """Return the line as traffic from the other end meets it."""
         x = self.positions_m
         return InfluenceLine(x[0] + x[-1] - x[::-1], self.ordinates[::-1].copy())
 
 
 def table(positions_m: ArrayLike, ordinates: ArrayLike) -> InfluenceLine:
-    """A line from given points, such as the output of a finite-element model."""
+    """Return a line from given points, such as the output of a finite-element model."""
     return InfluenceLine(
         np.array(positions_m, dtype=np.float64), np.array(ordinates, dtype=np.float64)
     )
 
 
 def moment(spans_m: Sequence[float], at_m: float) -> InfluenceLine:
-    """Bending moment at a section, in kNm per kN.
+    """Return the line of the bending moment at a section, in kNm per kN.
 
     >>> moment([20], at_m=10).peak
     5.0
@@ -107,7 +108,7 @@ def _moment(spans_m: tuple[float, ...], at_m: float) -> tuple[Floats, Floats]:
 
 
 def fixed_end_moment(span_m: float, at_m: float) -> InfluenceLine:
-    """Bending moment at a section of one span with both ends clamped, in kNm per kN."""
+    """Return the line of the moment in one span with both ends clamped, in kNm per kN."""
     supports, _, _ = _locate([span_m], at_m, "right")
     x = np.unique(np.round(np.append(np.linspace(0, span_m, GRID_PER_SPAN + 1), at_m), 9))
     simple = np.minimum(x * (span_m - at_m), at_m * (span_m - x)) / span_m
@@ -118,7 +119,9 @@ def fixed_end_moment(span_m: float, at_m: float) -> InfluenceLine:
 def shear(
     spans_m: Sequence[float], at_m: float, side: Literal["left", "right"] = "right"
 ) -> InfluenceLine:
-    """Shear force at a section, in kN per kN. Over an inner support, `side` says which face."""
+    """Return the line of the shear force at a section, in kN per kN. Over an inner support, `side`
+    says which face.
+    """
     supports, span, _ = _locate(spans_m, at_m, side)
     length = spans_m[span]
     positions = _positions(supports, at_m)
@@ -134,7 +137,7 @@ def shear(
 def span_at(
     spans_m: Sequence[float], at_m: float, side: Literal["left", "right"] = "right"
 ) -> float:
-    """The length of the span that holds a section, in m."""
+    """Return the length of the span that holds a section, in m."""
     return spans_m[_locate(spans_m, at_m, side)[1]]
 
 

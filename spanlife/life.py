@@ -9,7 +9,7 @@ DAYS_PER_YEAR = 365.25
 
 
 def years_to_limit(reserve: float, damage_per_year: float, growth: float = 0.0) -> float | None:
-    """Years until `reserve` more damage is done; None if that never happens.
+    """Return the years until `reserve` more damage is done; None if that never happens.
 
     The rate grows by the fraction `growth` a year, compounded continuously, so the years t solve
     reserve = rate · ((1 + growth)^t − 1) / ln(1 + growth).
@@ -34,10 +34,10 @@ def years_in_stages(
     stages: Sequence[tuple[float, float, float | None]],
     growth: float = 0.0,
 ) -> float | None:
-    """The same where the rate changes. Traffic grows on through all the stages.
+    """Return the years until the damage reaches `limit`, at a rate that changes in stages.
 
-    Each is the years from now at which it begins, its rate under today's traffic, and the damage
-    that it starts from if that is stated anew.
+    Each stage is the years from now at which it begins, its rate under today's traffic, and the
+    damage that it starts from if that is reset. Traffic grows on through all the stages.
 
     >>> round(years_in_stages(0.5, 1.0, [(0, 0.02, None), (10, 0.01, None)]), 9)
     40.0

@@ -19,7 +19,7 @@ _BESIDE_M = 1e-9
 
 
 def extremes(line: InfluenceLine) -> tuple[float, float]:
-    """The lowest and the highest effect. Each load acts only where it is adverse."""
+    """Return the lowest and the highest effect. Each load acts only where it is adverse."""
     return -_highest(line.scaled(-1)), _highest(line)
 
 
@@ -61,7 +61,7 @@ def _adverse(line: InfluenceLine) -> tuple[Floats, Floats]:
 
 
 def phi_2(length_m: float) -> float:
-    """For carefully maintained track, at the determinant length.
+    """Return Φ₂, for carefully maintained track, at the determinant length.
 
     >>> round(phi_2(8), 3)
     1.368
@@ -70,13 +70,13 @@ def phi_2(length_m: float) -> float:
 
 
 def phi_3(length_m: float) -> float:
-    """For track with standard maintenance."""
+    """Return Φ₃, for track with standard maintenance, at the determinant length."""
     return min(max(2.16 / max(math.sqrt(length_m) - 0.2, 1e-9) + 0.73, 1.0), 2.0)
 
 
 @lru_cache(maxsize=1000)
 def on_beam(span_m: float) -> tuple[float, float, float]:
-    """The largest EI·w, EI·φ and M anywhere on a simple span, in N and m."""
+    """Return the largest EI·w, EI·φ and M anywhere on a simple span, in N and m."""
     x = np.linspace(0, span_m, 201)
     rotation = InfluenceLine(x, x * (span_m - x) * (2 * span_m - x) / (6 * span_m))
     deflections, moments = [], []
@@ -94,7 +94,7 @@ def on_beam(span_m: float) -> tuple[float, float, float]:
 def stress_ratio(
     tracks: Iterable[tuple[InfluenceLine, float]], permanent_mpa: float, stress_factor: float = 1.0
 ) -> float:
-    """κ, the smaller stress over the larger, under the permanent stress and Φ₂ times LM71.
+    """Return κ, the smaller stress over the larger, under permanent stress and Φ₂·LM71.
 
     Each track has its line in MPa/kN and its determinant length. The two worst tracks are loaded.
     """

@@ -77,7 +77,7 @@ class Pairs:
 
 
 def tick_us(times_us: Ints) -> int:
-    """The step to which these times may have been rounded, from a second to a microsecond.
+    """Return the step to which these times may have been rounded, from a second to a microsecond.
 
     >>> tick_us(np.array([0, 1_500_000]))
     100000
@@ -86,12 +86,15 @@ def tick_us(times_us: Ints) -> int:
 
 
 def log_odds_of_identical(vehicles: int) -> float:
-    """What vehicles that agree in every recorded value add to the odds."""
+    """Return the log odds added by vehicles that agree in every recorded value."""
     return vehicles * log(MOST_ODDS_OF_A_TIME / EQUAL_LOADS[0])
 
 
 def pair_vehicles(kept: Weighed, later: Weighed) -> Pairs:
-    """Give each vehicle at most one partner of its time, shape and speed: the nearest in weight."""
+    """Return the pairs of vehicles that two deliveries share.
+
+    Each vehicle has at most one partner of its time, shape and speed: the nearest in weight.
+    """
     tick: int = max(kept.tick_us, later.tick_us, _TICKS_US[-1])
     reach = 0 if kept.tick_us == later.tick_us > _TICKS_US[-1] else tick - 1
     old, new, rivals = _candidates(kept, later, reach)
@@ -186,7 +189,7 @@ def _one_to_one(old: Ints, new: Ints, costs: Floats) -> Ints:
 
 
 def rounding_error(values: NDArray[np.float32]) -> float:
-    """Half the decimal step to which these samples may have been rounded, of at most 1.
+    """Return half the decimal step, up to 1, to which these samples may have been rounded.
 
     >>> rounding_error(np.array([0.25, 1.5], np.float32))
     0.005
@@ -199,7 +202,7 @@ def rounding_error(values: NDArray[np.float32]) -> float:
 
 
 def restated(earlier: Stretches, later: Stretches) -> Stretches:
-    """The time for which later content under a name speaks, given the times of both contents.
+    """Return the time that an overwritten file restates, given the times of both its contents.
 
     That is its own records and the gaps between them, in which it drops the earlier records. But a
     stray late row must not erase all that lies between it and the rest. So a gap that would drop

@@ -32,7 +32,7 @@ class Cycles:
 
     @classmethod
     def concatenate(cls, parts: Iterable["Cycles"]) -> "Cycles":
-        """The cycles of all the parts."""
+        """Return the cycles of all the parts."""
         listed = [cls(np.empty(0), np.empty(0), np.empty(0)), *parts]
         return cls(
             np.concatenate([part.ranges for part in listed]),
@@ -41,20 +41,20 @@ class Cycles:
         )
 
     def scaled(self, factor: float, zero: float = 0.0) -> "Cycles":
-        """The cycles of the signal less its `zero`, times a factor above 0."""
+        """Return the cycles of the signal less its `zero`, times a factor above 0."""
         return Cycles(self.ranges * factor, (self.means - zero) * factor, self.counts)
 
 
 @dataclass(frozen=True, eq=False)
 class Block:
-    """A counted stretch of signal: its full cycles, and the turning points still open."""
+    """A counted piece of signal: its full cycles, and its residue."""
 
     closed: Cycles
     residue: Floats
 
 
 def count(values: ArrayLike, gate: float = 0.0) -> Cycles:
-    """Count a whole record, with the residue as half cycles.
+    """Return the cycles of a whole record, with the residue as half cycles.
 
     >>> cycles = count([0, 20, 10, 40, 0])
     >>> cycles.ranges.tolist(), cycles.counts.tolist()
@@ -70,7 +70,7 @@ def count(values: ArrayLike, gate: float = 0.0) -> Cycles:
 
 
 def count_repeating(values: ArrayLike, gate: float = 0.0) -> Cycles:
-    """Count one period of a history that repeats, so that its residue closes into full cycles.
+    """Return the cycles of one period of a repeating history, whose residue closes.
 
     >>> count_repeating([0, 50, 20, 30, -10, 0]).ranges.tolist()
     [10.0, 60.0]
@@ -81,7 +81,7 @@ def count_repeating(values: ArrayLike, gate: float = 0.0) -> Cycles:
 
 
 def count_block(values: ArrayLike, gate: float = 0.0) -> Block:
-    """Count one piece of a record and keep its residue. A NaN or infinite value is refused."""
+    """Return the cycles and the residue of one piece. A NaN or infinite value is an error."""
     ranges, means, closed, residue = _count(values, gate)
     return Block(_full_cycles(ranges, means, closed), residue)
 
@@ -113,14 +113,14 @@ def _count(values: ArrayLike, gate: float) -> tuple[Floats, Floats, int, Floats]
 
 
 def join(blocks: Iterable[Block], gate: float = 0.0) -> Block:
-    """The count of consecutive pieces as if they had been one."""
+    """Return the count of consecutive pieces as if they had been one."""
     listed = list(blocks)
     seams = count_block(np.concatenate([np.empty(0), *(b.residue for b in listed)]), gate)
     return Block(Cycles.concatenate([*(b.closed for b in listed), seams.closed]), seams.residue)
 
 
 def half_cycles(residue: Floats, gate: float = 0.0) -> Cycles:
-    """Each step of a residue as half a cycle."""
+    """Return each step of a residue as half a cycle."""
     ranges = np.abs(np.diff(residue))
     means = (residue[1:] + residue[:-1]) / 2
     kept = ranges >= gate
@@ -131,7 +131,7 @@ def half_cycles(residue: Floats, gate: float = 0.0) -> Cycles:
 def _skip_noise(signal: Floats, gate: float) -> Floats:
     """Leave out samples that can only belong to closed cycles below the gate.
 
-    The stretches before the first excursion and after the last extreme stay whole, because their
+    The parts before the first excursion and after the last extreme stay whole, because their
     small reversals may be part of the residue. So does all of a signal that is not finite.
     """
     size = len(signal)
@@ -228,7 +228,7 @@ def _close_cycles(
 
 
 def change_of_halves(before: Floats, after: Floats, gate: float) -> Cycles:
-    """The half cycles that are newly open, and with a negative count those that are no longer."""
+    """Return the half cycles that a residue gained, and with a negative count those it lost."""
     shared = min(len(before), len(after))
     kept = int(np.argmin(np.append(before[:shared] == after[:shared], False)))
     old, new = (half_cycles(points[max(kept - 1, 0) :], gate) for points in (before, after))

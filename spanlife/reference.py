@@ -9,5 +9,5 @@ __all__ = ["passage_spectrum"]
 
 
 def passage_spectrum(vehicle: Vehicle, line: InfluenceLine, gate: float = 0.0) -> Spectrum:
-    """The cycles of one passage. Passages repeat, so the residue closes into full cycles."""
+    """Return the cycles of one passage. Passages repeat, so the residue closes into full cycles."""
     return Spectrum.exact(rainflow.count_repeating(crossing.passage(vehicle, line), gate))

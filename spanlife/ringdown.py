@@ -20,6 +20,8 @@ _DELAYS_S = (0.0, 0.2, 0.5, 1.0, 2.0)
 
 @dataclass(frozen=True)
 class RingDown:
+    """A free vibration. `damping` is a ratio, and `amplitude` is in the unit of the signal."""
+
     start_s: float
     frequency_hz: float
     damping: float
@@ -27,33 +29,33 @@ class RingDown:
 
 
 def find(times_s: Floats, values: Floats, most: int = 12) -> list[RingDown]:
-    """After each of the largest passages of a record that shows one, in time order."""
+    """Return the ring-downs after the `most` largest passages of a record, in time order."""
     if len(values) < SAMPLES_PER_CYCLE * FEWEST_CYCLES:
         return []
     firsts = np.flatnonzero(np.diff(times_s // _BLOCK_S, prepend=-np.inf))
     sizes = np.maximum.reduceat(values, firsts) - np.minimum.reduceat(values, firsts)
-    found = {}
+    by_end = {}
     for _ in range(most):
         if not sizes.max() > 0:
             break
         top = sizes.argmax()
-        times, own = _unbroken(times_s, values, firsts[top])
+        times, signal = _unbroken(times_s, values, firsts[top])
         sizes[top], end_s = 0, times[0]
         if len(times) >= SAMPLES_PER_CYCLE * FEWEST_CYCLES:
-            rest = np.median(own[times >= times[-1] - 1])
-            away = np.abs(own - rest)
+            baseline = np.median(signal[times >= times[-1] - 1])
+            away = np.abs(signal - baseline)
             loaded = times[away >= away[times < times[0] + _BLOCK_S].max() / 4]
             end_s = loaded[np.append(np.diff(loaded) > 2 * _BLOCK_S, True).argmax()]
             for delay in _DELAYS_S:
                 window = (times >= end_s + delay) & (times < end_s + delay + _LONGEST_S)
-                if ring := fit(times[window], own[window]):
-                    found[round(end_s)] = ring
+                if ring := fit(times[window], signal[window]):
+                    by_end[round(end_s)] = ring
                     break
         sizes[
             (times_s[firsts] > times[0] - _LOOK_AHEAD_S / 3)
             & (times_s[firsts] < end_s + _LONGEST_S)
         ] = 0
-    return sorted(found.values(), key=lambda ring: ring.start_s)
+    return sorted(by_end.values(), key=lambda ring: ring.start_s)
 
 
 def _unbroken(times_s: Floats, values: Floats, first: int) -> tuple[Floats, Floats]:
@@ -63,7 +65,7 @@ def _unbroken(times_s: Floats, values: Floats, first: int) -> tuple[Floats, Floa
 
 
 def fit(times_s: Floats, values: Floats) -> RingDown | None:
-    """None unless these samples are a vibration that dies away about a steady level."""
+    """Return the damped sinusoid that fits these samples; None unless they are a free vibration."""
     from scipy.optimize import least_squares
 
     if len(values) < SAMPLES_PER_CYCLE * FEWEST_CYCLES or not np.ptp(times_s) > 0:
@@ -72,17 +74,17 @@ def fit(times_s: Floats, values: Floats) -> RingDown | None:
     times, step = np.linspace(0, np.ptp(times_s), len(values), retstep=True)
     if np.abs(times - (times_s - times_s[0])).max() > max(2 * step, 0.002):
         return None
-    own = values - np.median(values)
-    size = 1 << (4 * len(own)).bit_length()
-    frequencies, powers = np.fft.rfftfreq(size, step), np.abs(np.fft.rfft(own, size))
+    centred = values - np.median(values)
+    size = 1 << (4 * len(centred)).bit_length()
+    frequencies, powers = np.fft.rfftfreq(size, step), np.abs(np.fft.rfft(centred, size))
     guess = frequencies[np.argmax(powers * (frequencies >= LOWEST_HZ))]
     if not FEWEST_CYCLES / times[-1] <= guess <= 1 / (SAMPLES_PER_CYCLE * step):
         return None
 
     def residuals(point: Floats, count: int) -> Floats:
-        return _projected(times[:count], own[:count], *point)[1]
+        return _projected(times[:count], centred[:count], *point)[1]
 
-    point, count = np.array([guess, 0.01]), len(own)
+    point, count = np.array([guess, 0.01]), len(centred)
     for _ in range(2):
         bounds = [0.8 * guess, 0], [1.2 * guess, 2 * DAMPINGS[1]]
         point = least_squares(
@@ -90,22 +92,24 @@ def fit(times_s: Floats, values: Floats) -> RingDown | None:
         ).x
         # Once it has died away there is only noise to fit.
         cycles = max(2 / (math.tau * max(point[1], 1e-6)), FEWEST_CYCLES)
-        count = min(int(cycles / point[0] / step) + 1, len(own))
-    (cosine, sine, level), left = _projected(times[:count], own[:count], *point)
+        count = min(int(cycles / point[0] / step) + 1, len(centred))
+    (cosine, sine, level), left = _projected(times[:count], centred[:count], *point)
     amplitude, noise = math.hypot(cosine, sine), float(left.std())
     fall = math.exp(-math.tau * point[0] * point[1] * times[count - 1])
     # An axle that is still on the bridge shows as a start that the sinusoid misses.
     first_cycle = np.sqrt(np.mean(left[: int(1 / point[0] / step) + 1] ** 2))
-    sound = (
-        noise**2 <= (1 - EXPLAINED) * own[:count].var()
+    is_ring_down = (
+        noise**2 <= (1 - EXPLAINED) * centred[:count].var()
         and amplitude >= ABOVE_NOISE * max(noise, first_cycle)
         and DAMPINGS[0] <= point[1] <= DAMPINGS[1]
         and fall < 0.7
-        and abs(level - np.mean(own[-len(own) // 4 :])) < amplitude / 10
+        and abs(level - np.mean(centred[-len(centred) // 4 :])) < amplitude / 10
         and first_cycle < 2 * noise + amplitude / 20
     )
     return (
-        RingDown(float(times_s[0]), float(point[0]), float(point[1]), amplitude) if sound else None
+        RingDown(float(times_s[0]), float(point[0]), float(point[1]), amplitude)
+        if is_ring_down
+        else None
     )
 
 

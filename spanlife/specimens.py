@@ -10,7 +10,7 @@ from spanlife.curves import CATEGORY_CYCLES
 
 __all__ = ["Evaluation", "evaluate", "range_at", "thickness_exponent"]
 
-FEWEST_FOR_A_BOUND, FEWEST_FOR_A_SOUND_RESULT = 3, 12
+FEWEST_FOR_A_BOUND, FEWEST_RECOMMENDED = 3, 12
 
 
 @dataclass(frozen=True)
@@ -31,7 +31,10 @@ class Evaluation:
 
 
 def evaluate(ranges_mpa: ArrayLike, cycles: ArrayLike, slope: float | None = None) -> Evaluation:
-    """Regresses log N on log Δσ, with a fixed `slope` or a free one. Leave run-outs out."""
+    """Return the regression of log N on log Δσ, with a fixed `slope` or a free one.
+
+    Leave run-outs out.
+    """
     from scipy.special import stdtrit
 
     ranges, lives = np.asarray(ranges_mpa, dtype=np.float64), np.asarray(cycles, dtype=np.float64)
@@ -55,8 +58,8 @@ def evaluate(ranges_mpa: ArrayLike, cycles: ArrayLike, slope: float | None = Non
     f = math.sqrt(1 + 1 / n + (0 if one_level else (middle - x.mean()) ** 2 / spread))
     t = float(stdtrit(freedom, 0.95))
     warnings = []
-    if n < FEWEST_FOR_A_SOUND_RESULT:
-        warnings.append(f"A sound result needs {FEWEST_FOR_A_SOUND_RESULT} failures, not {n}.")
+    if n < FEWEST_RECOMMENDED:
+        warnings.append(f"A reliable result needs {FEWEST_RECOMMENDED} failures, not {n}.")
     if one_level:
         warnings.append("On one stress level, the bound leaves out the error of the slope.")
     return Evaluation(n, m, 10**middle, 10 ** (middle - t * s * f / m), s, t, f, tuple(warnings))
@@ -65,10 +68,10 @@ def evaluate(ranges_mpa: ArrayLike, cycles: ArrayLike, slope: float | None = Non
 def range_at(
     range_mpa: float, cycles: float, slope: float, to_cycles: float = CATEGORY_CYCLES
 ) -> float:
-    """One test moved along its slope (Eq. 6.2)."""
+    """Return the range of one test, moved along its slope to `to_cycles` (Eq. 6.2)."""
     return range_mpa * math.pow(cycles / to_cycles, 1 / slope)
 
 
 def thickness_exponent(thin_mm: float, thin_mpa: float, thick_mm: float, thick_mpa: float) -> float:
-    """n of k_s, from the mean strengths at two thicknesses (Eq. 10.4)."""
+    """Return n of k_s, from the mean strengths at two thicknesses (Eq. 10.4)."""
     return math.log(thin_mpa / thick_mpa) / math.log(thick_mm / thin_mm)

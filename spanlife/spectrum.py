@@ -28,14 +28,14 @@ class Spectrum(Cycles):
 
     @classmethod
     def exact(cls, cycles: Cycles) -> "Spectrum":
-        """One bin for each distinct cycle."""
+        """Return a spectrum with one bin for each distinct cycle."""
         # Complex numbers sort as pairs do, and far sooner than rows.
         pairs = cycles.ranges.round(9) + 1j * cycles.means.round(9)
         return cls._gather(cycles, np.unique(pairs, return_inverse=True)[1])
 
     @classmethod
     def binned(cls, cycles: Cycles) -> "Spectrum":
-        """Range bins at most 1 % wide, by mean-stress classes of 10 MPa."""
+        """Return a spectrum of range bins at most 1 % wide, by mean-stress classes of 10 MPa."""
         ranges, which = np.unique(cycles.ranges, return_inverse=True)
         counts = np.bincount(which, cycles.counts).astype(np.float64)
         classes = np.floor(cycles.means / MEAN_CLASS_MPA).astype(np.int64)
@@ -49,11 +49,12 @@ class Spectrum(Cycles):
 
     @classmethod
     def concatenate(cls, parts: Iterable[Cycles]) -> "Spectrum":
-        """The bins of all the parts, side by side."""
+        """Return the bins of all the parts, side by side."""
         joined = Cycles.concatenate(parts)
         return cls(joined.ranges, joined.means, joined.counts)
 
     def repeated(self, times: float) -> "Spectrum":
+        """Return the spectrum with its counts multiplied."""
         return Spectrum(self.ranges, self.means, self.counts * times)
 
     @classmethod

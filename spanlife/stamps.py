@@ -36,7 +36,7 @@ _MINUTES = np.arange(60)
 
 @dataclass(frozen=True, eq=False)
 class Stamps:
-    """Of the hours that have vehicles, in order.
+    """The stamps of the hours that have vehicles, in order.
 
     Bit m of `minutes` marks a stamp at minute m. An hour that also has other times has stamps only
     where a lane has a `PILE`. `sharing` counts the vehicles that repeat a stamp in their lane.
@@ -49,7 +49,7 @@ class Stamps:
 
     @cached_property
     def ticks_us(self) -> Ints:
-        """That of each hour's stamps, or 0 where its times place its vehicles."""
+        """The tick of each hour's stamps, or 0 where its times place its vehicles."""
         ticks_us = np.zeros(len(self.hours_us), np.int64)
         for run in self._runs:
             coincidences = self._coincidences(run)
@@ -64,7 +64,7 @@ class Stamps:
         return ticks_us
 
     def ticks_at(self, times_us: Ints) -> Ints:
-        """The tick of each of the station's vehicles, or 0 where its time places it."""
+        """Return the tick of each of the station's vehicles, or 0 where its time places it."""
         ticks_us = np.zeros(len(times_us), np.int64)
         if self.ticks_us.any():
             rows = np.flatnonzero(times_us % MINUTE_US == 0)
@@ -74,7 +74,7 @@ class Stamps:
         return ticks_us
 
     def ends_us(self, stamps_us: Ints, ticks_us: Ints) -> Ints:
-        """Where the time of each stamp ends."""
+        """Return where the time of each stamp ends."""
         ends_us, dated = stamps_us + ticks_us, ticks_us == DAY_US
         midnights_us, which = np.unique(stamps_us[dated], return_inverse=True)
         following = [day_bounds(day_of(at, self.zone), self.zone)[1] for at in midnights_us]
@@ -91,10 +91,10 @@ class Stamps:
         return reach_us
 
     def first_affected_us(self, changed_us: int) -> int:
-        """No earlier hour has another tick if the vehicles have changed only from then on."""
+        """Return the earliest time whose tick can change if vehicles change from then on."""
         changed_hour_us = changed_us // HOUR_US * HOUR_US
         changed = int(np.searchsorted(self.hours_us, changed_hour_us))
-        run = next((own for own in self._runs if own.start < changed <= own.stop), None)
+        run = next((run for run in self._runs if run.start < changed <= run.stop), None)
         if run is None or changed_hour_us - self.hours_us[changed - 1] > LONGEST_PAUSE_US:
             return changed_us
         return int(self.hours_us[max(run.start, changed - HOURS_IN_A_ROW)])
@@ -143,7 +143,8 @@ _GRIDS = (
 
 
 def stamps_by_hour(times_us: Ints, lanes: Ints, in_hour: Ints) -> tuple[Ints, Ints, Ints]:
-    """The `minutes` of each hour, the vehicles at those stamps, and the number `sharing` one.
+    """Return the `minutes` of each hour, the vehicles at those stamps, and the number `sharing`
+    one.
 
     `in_hour` numbers the hours of these vehicles from 0, with none left out.
     """
@@ -163,7 +164,7 @@ def stamps_by_hour(times_us: Ints, lanes: Ints, in_hour: Ints) -> tuple[Ints, In
 
 
 def tick_of(times_us: Ints, zone: tzinfo) -> int:
-    """The shortest tick of one lane's vehicles, or 0 unless all their times are coarse.
+    """Return the shortest tick of one lane's vehicles, or 0 unless all their times are coarse.
 
     >>> from datetime import UTC
     >>> tick_of(np.array([0, 0, 0, 15, 15, 45, 60, 60]) * MINUTE_US, UTC) // MINUTE_US
@@ -177,7 +178,7 @@ def tick_of(times_us: Ints, zone: tzinfo) -> int:
 
 
 def longest_tick(first_us: int, last_us: int, zone: tzinfo) -> int:
-    """The longest that records may have which start and end at these times; 0 for fine times."""
+    """Return the longest tick of records that start and end at these times; 0 for fine times."""
     if first_us % MINUTE_US or last_us % MINUTE_US:
         return 0
     into_days = [at - day_bounds(day_of(at, zone), zone)[0] for at in (first_us, last_us)]
@@ -185,7 +186,7 @@ def longest_tick(first_us: int, last_us: int, zone: tzinfo) -> int:
 
 
 def stamps_of(times_us: Ints, tick_us: int, zone: tzinfo) -> Ints:
-    """The stamps that a clock with this tick gives these times, by cutting off the rest."""
+    """Return the stamps that a clock with this tick gives these times, by cutting off the rest."""
     bounds = _day_bounds(times_us.min(), times_us.max(), zone)
     midnights_us = bounds[np.searchsorted(bounds[:, 0], times_us, "right") - 1, 0]
     return np.asarray(
@@ -194,7 +195,7 @@ def stamps_of(times_us: Ints, tick_us: int, zone: tzinfo) -> Ints:
 
 
 def bunching_of_stamps(stamps_us: Ints, tick_us: int) -> float | None:
-    """How much longer a lane's silences are than those of random arrivals, from a day's counts.
+    """Return how much longer a lane's silences are than those of random arrivals.
 
     Platoons of geometric size with mean m give counts a variance of 2m − 1 times their mean, and
     silences m times as long. Second differences take out the day's rise and fall.

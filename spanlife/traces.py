@@ -18,7 +18,7 @@ QUIET_US, QUIET_SHARE = 3 * SECOND_US, 0.1
 
 @dataclass(frozen=True, eq=False)
 class Trace:
-    """`seconds` count from the peak, and `stress_mpa` from the level around the passage."""
+    """`seconds` count from the peak, and `stress_mpa` from the baseline around the passage."""
 
     peak_us: int
     seconds: Floats
@@ -30,22 +30,24 @@ class Trace:
 
 
 def largest(traces: Iterable[Trace]) -> tuple[Trace, ...]:
+    """Return the few traces with the largest ranges, largest first."""
     return tuple(sorted(traces, key=lambda t: (-t.range_mpa, t.peak_us))[:KEPT_A_DAY])
 
 
 def find(times_us: Ints, stress: Floats, gate: float) -> tuple[Trace, ...]:
+    """Return the traces of the largest passages whose range exceeds the gate."""
     if len(times_us) < 2:
         return ()
     edges = np.arange(times_us[0] // BLOCK_US * BLOCK_US, times_us[-1] + 1, BLOCK_US)
     starts = np.unique(np.searchsorted(times_us, edges))
     ends = np.append(starts[1:], len(times_us))
     sizes = np.maximum.reduceat(stress, starts) - np.minimum.reduceat(stress, starts)
-    found: list[Trace] = []
-    while len(found) < KEPT_A_DAY and sizes[block := int(sizes.argmax())] > gate:
+    traces: list[Trace] = []
+    while len(traces) < KEPT_A_DAY and sizes[block := int(sizes.argmax())] > gate:
         first, last, trace = _around(times_us, stress, slice(starts[block], ends[block]))
         sizes[(starts < last) & (ends > first)] = 0
-        found.append(trace)
-    return largest({trace.peak_us: trace for trace in found}.values())
+        traces.append(trace)
+    return largest({trace.peak_us: trace for trace in traces}.values())
 
 
 def _around(times_us: Ints, stress: Floats, block: slice) -> tuple[int, int, Trace]:
@@ -63,8 +65,10 @@ def _around(times_us: Ints, stress: Floats, block: slice) -> tuple[int, int, Tra
     )
     loud = times[np.abs(near) >= QUIET_SHARE * abs(near[seed])]
     runs = np.split(loud, np.flatnonzero(np.diff(loud) > QUIET_US) + 1)
-    own = next(run for run in runs if run[-1] >= times[seed])
-    first, last = np.searchsorted(times, [own[0] - QUIET_US // 2, own[-1] + QUIET_US // 2]).tolist()
+    passage = next(run for run in runs if run[-1] >= times[seed])
+    first, last = np.searchsorted(
+        times, [passage[0] - QUIET_US // 2, passage[-1] + QUIET_US // 2]
+    ).tolist()
     times, near = times[first:last], near[first:last]
     peak_us, kept = int(times[np.abs(near).argmax()]), _outline(near)
     return (

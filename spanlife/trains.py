@@ -12,7 +12,7 @@ LONG_SPAN_M = 20.0
 
 
 def standard_trains() -> dict[str, Vehicle]:
-    """The twelve trains by name, `en-type-1` to `en-type-12`."""
+    """Return the twelve trains by name, `en-type-1` to `en-type-12`."""
     return {
         f"en-type-{number}": Vehicle(
             tuple(train["axles_kn"]),
@@ -26,7 +26,7 @@ def standard_trains() -> dict[str, Vehicle]:
 
 
 def standard_mix(name: str) -> Mix:
-    """The `standard`, `heavy` or `light` traffic of one track, about 25 Mt a year each."""
+    """Return the `standard`, `heavy` or `light` traffic of one track, about 25 Mt a year each."""
     mixes, trains = load_table("trains")["mixes"], standard_trains()
     if name not in mixes:
         raise ValueError(f"there is no train mix {name!r}, only {', '.join(mixes)}")
@@ -38,7 +38,7 @@ def standard_mix(name: str) -> Mix:
 
 
 def dynamic_factor(speed_kmh: float, length_m: float) -> float:
-    """φ = 1 + ½(φ′ + ½φ″) for fatigue, at the determinant length (EN 1991-2, Annex D).
+    """Return φ = 1 + ½(φ′ + ½φ″) for fatigue, at the determinant length (EN 1991-2, Annex D).
 
     >>> round(dynamic_factor(80, 2), 3)
     1.215

@@ -25,7 +25,10 @@ class Trend:
 
 
 def trend_of(recorded: list[DayEntry], ranges: list[tuple[date, float]], today: date) -> Trend:
-    """Rates are of whole days only, since a morning is not like a day. A range counts at once."""
+    """Return the damage rate and the largest range of the latest week, and of the time before.
+
+    Rates are of whole days only, since a morning is not like a day. A range counts at once.
+    """
     first = today - WEEK
     week = [entry for entry in recorded if first <= entry.day < today]
     earlier = [entry for entry in recorded if first - EARLIER <= entry.day < first]

@@ -82,13 +82,13 @@ class Traffic:
         return self.offsets_m[np.cumsum(self.axle_counts) - 1]
 
     def in_order(self) -> "Traffic":
-        """By their times of entry."""
+        """Return the vehicles sorted by their times of entry."""
         if (self.entries_us[1:] >= self.entries_us[:-1]).all():
             return self
         return self.take(np.argsort(self.entries_us, kind="stable"))
 
     def take(self, which: Ints | Flags) -> "Traffic":
-        """These vehicles, in this order."""
+        """Return these vehicles, in this order."""
         counts = self.axle_counts[which]
         shifts = self.first_axles[which] - (np.cumsum(counts) - counts)
         axles = np.repeat(shifts, counts) + np.arange(counts.sum())
@@ -103,10 +103,10 @@ class Traffic:
 
 
 def hold_back(traffic: Traffic, gap_m: float) -> Ints:
-    """Entry times at which each vehicle is at least `gap_m` behind the last axle ahead in its lane.
+    """Return entry times that keep each vehicle `gap_m` behind the last axle ahead in its lane.
 
-    Clocks that tick in whole seconds would otherwise put vehicles on top of each other.
-    The vehicles must be in time order.
+    Clocks that tick in whole seconds would otherwise put vehicles on top of each other. The
+    vehicles must be in time order.
     """
     clear_us = np.round((traffic.wheelbases_m + gap_m) / traffic.speeds_ms * 1e6).astype(np.int64)
     return _queue(traffic.entries_us, traffic.lanes, clear_us)

@@ -8,8 +8,8 @@ _CONTROLS = re.compile(r"[\x00-\x09\x0b-\x1f\x7f-\x9f]")
 
 
 def harmless(text: str) -> str:
-    """The text with each control character but the line feed spelt out, as in `\\x1b`."""
-    return _CONTROLS.sub(lambda found: repr(found[0])[1:-1], text)
+    """Return the text with each control character but the line feed spelt out, as in `\\x1b`."""
+    return _CONTROLS.sub(lambda match: repr(match[0])[1:-1], text)
 
 
 class _Guarded:
@@ -31,9 +31,13 @@ class _Guarded:
 
 
 def guarded(stream: TextIO) -> TextIO:
-    """The stream, made harmless if it is a terminal. A pipe or a file gets every character."""
+    """Return the stream, made harmless if it is a terminal.
+
+    A pipe or a file gets every character.
+    """
     return cast(TextIO, _Guarded(stream)) if stream and stream.isatty() else stream
 
 
 def unguarded(stream: TextIO) -> TextIO:
+    """Return the stream beneath a guarded one."""
     return stream.unguarded if isinstance(stream, _Guarded) else stream

@@ -10,17 +10,19 @@ from service.errors import CommandError, UsageError
 
 
 def files_in(path: Path, member: str | None, sheet: str | None) -> dict[str, RecordFile]:
-    """By the names that messages call them."""
+    """Return the file or its members, by the names that messages call them."""
     try:
-        found = contents(path)
+        by_name = contents(path)
         if member is not None:
-            inside = {c.member.filename: c for c in found.values() if c.member}
+            inside = {c.member.filename: c for c in by_name.values() if c.member}
             if member not in inside:
                 raise UsageError(f"{path} has no member '{member}'; {suggest(member, inside)}")
-            found = {member: inside[member]}
+            by_name = {member: inside[member]}
         return {
-            str(path) + f"/{name}" * bool(name): RecordFile(content, content.size(), sheet=sheet)
-            for name, content in found.items()
+            f"{path}/{name}" if name else str(path): RecordFile(
+                content, content.size(), sheet=sheet
+            )
+            for name, content in by_name.items()
         }
     except UnreadableError as error:
         raise CommandError(f"{path}: {error}") from None

@@ -33,6 +33,7 @@ class _Log(logging.Handler):
 
 
 def start(settings: Settings, timestamps: bool) -> None:
+    """Send the log to standard error, at the level and in the format of the settings."""
     handler = _Log(settings, timestamps)
     for name in ("spanlife", *_OTHERS):
         log = logging.getLogger(name)

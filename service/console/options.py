@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-File = Annotated[Path, typer.Argument(exists=True, dir_okay=False)]
+File = Annotated[Path, typer.Argument(exists=True, dir_okay=False, help="The file to read.")]
 Json = Annotated[bool, typer.Option("--json", help="Write JSON.")]
 Folder = Annotated[
     Path | None,
@@ -14,5 +14,5 @@ Folder = Annotated[
 
 
 def folder_of(context: typer.Context, given: Path | None) -> Path:
-    """--workspace may stand before or after the command."""
+    """Return the workspace. --workspace may stand before or after the command."""
     return given or context.obj or Path()

@@ -12,13 +12,13 @@ from service.errors import UsageError
 
 
 def file_name(name: str) -> str:
-    """A user's name as part of a file's, which it cannot lead out of its folder."""
+    """Return a user's name as part of a file name, which cannot lead out of its folder."""
     return re.sub(r"[^\w-]+", "_", name)[:60].lstrip("-")
 
 
 @contextmanager
 def replacing(path: Path) -> Iterator[Path]:
-    """Where to write. It takes the place of `path` only if all goes well."""
+    """Yield a path to write to, which takes the place of `path` only if all goes well."""
     if _is_terminal(path):
         with tempfile.TemporaryDirectory() as folder:
             yield (whole := Path(folder, "output"))

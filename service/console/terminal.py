@@ -18,17 +18,22 @@ MOST_BARS = 16
 
 
 def console(stderr: bool = False) -> Console:
-    """Into a pipe, nothing is wrapped or cut. It sends its own styles, so give it harmless text."""
+    """Return a console that wraps and cuts nothing in a pipe.
+
+    It sends its own styles, so give it harmless text.
+    """
     stream = unguarded(sys.stderr if stderr else sys.stdout)
     width = None if stream.isatty() else 10_000
     return Console(file=stream, markup=False, emoji=False, highlight=False, width=width)
 
 
 def say(text: str = "", style: str = "") -> None:
+    """Write a line to standard output."""
     console().print(Text(harmless(text), style))
 
 
 def complain(text: str) -> None:
+    """Write a line to standard error."""
     # In one write, since the service and its run share the stream and their lines must stay whole.
     sys.stderr.write(f"{harmless(text)}\n")
 
@@ -36,6 +41,7 @@ def complain(text: str) -> None:
 def show_table(
     headings: Sequence[str], rows: Iterable[Sequence[str]], numeric: Iterable[int] = ()
 ) -> None:
+    """Write a table to standard output, with the `numeric` columns aligned to the right."""
     right = set(numeric)
     columns = (
         Column(
@@ -69,6 +75,7 @@ class _Bars(Progress):
 
 @contextmanager
 def progress_bars() -> Iterator[Progress]:
+    """Yield a progress that draws bars on standard error, unless the log is JSON."""
     from service.settings import Settings
 
     if Settings().log_format == "json":

@@ -13,18 +13,18 @@ _NOTHING_YET = "there are no results for {} yet; `spanlife run` makes them"
 
 
 def database_url(workspace: Path) -> str:
-    """The operator's server, or else the embedded one, started."""
+    """Return the address of the operator's server, or else start the embedded one for it."""
     url = Settings().database_url
     return url.get_secret_value() if url else embedded.start(workspace)
 
 
 def open_results(workspace: Path) -> Connection:
-    """For commands that only read. They create and migrate nothing."""
+    """Return a connection for commands that only read. Nothing is created or migrated."""
     return _open_existing(workspace, database.require_schema)
 
 
 def open_any_revision(workspace: Path) -> Connection:
-    """So that a backup can be made before a migration."""
+    """Return a connection that accepts an older schema, for a backup before migrating."""
 
     def check(db: Connection) -> None:
         if not 0 < int(database.applied_revision(db) or 0) < int(database.SCHEMA_REVISION):
@@ -40,7 +40,7 @@ def _open_existing(workspace: Path, check: Callable[[Connection], None]) -> Conn
 
 
 def open_migrated(workspace: Path) -> Connection:
-    """It waits for a run only if there is a migration to make."""
+    """Return a connection to the current schema. It waits for a run only to migrate."""
     url = database_url(workspace)
     return _open(url, partial(database.bring_up_to_date, url=url))
 

@@ -36,15 +36,17 @@ LONGEST_SOCKET_FOLDER = 85
 
 
 def data_folder(workspace: Path) -> Path:
+    """Return the folder of the server's data."""
     return workspace.resolve() / STATE_FOLDER / "postgres"
 
 
 def exists(workspace: Path) -> bool:
+    """Return whether the workspace has an embedded database."""
     return (data_folder(workspace) / "PG_VERSION").exists()
 
 
 def start(workspace: Path) -> str:
-    """The address of the running server, which is made and started if need be."""
+    """Return the address of the running server, which is made and started if need be."""
     folder = data_folder(workspace)
     try:
         if not _is_ready(folder):
@@ -61,7 +63,7 @@ def start(workspace: Path) -> str:
 
 
 def stop(workspace: Path) -> bool:
-    """Whether there was a server to stop."""
+    """Return whether there was a server to stop, once it has stopped."""
     folder = data_folder(workspace)
     server = _running(folder)
     if server is None or server.pid is None:
@@ -155,6 +157,6 @@ def _wait_until_ready(folder: Path, process: "subprocess.Popen[bytes] | None") -
     while not _is_ready(folder):
         ended = process.returncode is not None if process else not _running(folder)
         if ended or time.monotonic() > deadline:
-            last_words = (folder / "log").read_text(errors="replace").strip().splitlines()[-3:]
-            raise RuntimeError(" ".join(last_words))
+            last_lines = (folder / "log").read_text(errors="replace").strip().splitlines()[-3:]
+            raise RuntimeError(" ".join(last_lines))
         time.sleep(0.02)

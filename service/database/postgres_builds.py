@@ -18,21 +18,21 @@ DEBIAN = Path("/usr/lib/postgresql")
 
 
 def places() -> list[Path]:
-    """Beside Python, where conda puts it, then one for each of Debian's versions."""
+    """Return the folders to search: beside Python, as in conda, then Debian's for each version."""
     return [Path(sys.prefix, "bin"), *sorted(DEBIAN.glob("*/bin"))]
 
 
 def installed() -> dict[int, Path]:
-    """The folder of each major version that Spanlife can use."""
-    found: dict[int, Path] = {}
+    """Return the folder of each major version that Spanlife can use."""
+    builds: dict[int, Path] = {}
     for place in places():
         if (version := _version_in(place)) >= OLDEST_SERVER:
-            found.setdefault(version, place)
-    return found
+            builds.setdefault(version, place)
+    return builds
 
 
 def choose(made_by: int | None, bundled: Path) -> tuple[int, Path]:
-    """Version and programs for a data folder; `made_by` is None for a new one."""
+    """Return the version and programs for a data folder; `made_by` is None for a new one."""
     builds = installed()
     version = made_by or max(builds, default=BUNDLED_VERSION)
     builds.setdefault(BUNDLED_VERSION, bundled)
@@ -49,8 +49,8 @@ def _version_in(place: Path) -> int:
     if not (place / "initdb").exists():
         return 0
     try:
-        said = subprocess.run([place / "postgres", "--version"], capture_output=True).stdout
+        output = subprocess.run([place / "postgres", "--version"], capture_output=True).stdout
     except OSError:
         return 0
-    found = re.search(rb"\(PostgreSQL\) (\d+)\.", said)
-    return int(found[1]) if found else 0
+    match = re.search(rb"\(PostgreSQL\) (\d+)\.", output)
+    return int(match[1]) if match else 0

@@ -38,7 +38,10 @@ _HARMLESS = (
 
 @contextmanager
 def connection_for(workspace: Path, query: str) -> Iterator[Connection]:
-    """The least privileged connection. If that is the owner's, the query is screened first."""
+    """Yield the least privileged connection.
+
+    If that is the owner's, the query is screened first.
+    """
     with connect.open_results(workspace) as owner:
         owner_name, login = owner.info.user, _unprivileged_login(owner, Settings())
         if login is None:

@@ -15,7 +15,7 @@ from pipelines.postgres.database import Connection, DatabaseError
 def read_only(
     db: Connection, query: str
 ) -> Iterator[tuple[list[psycopg.Column], Iterable[Sequence[Any]]]]:
-    """The columns, and rows as they stream in. A cursor takes one query and nothing else."""
+    """Yield the columns, and the rows as they stream in. A cursor takes only one query."""
     with db.transaction(force_rollback=True):
         db.execute("SET TRANSACTION READ ONLY; SET LOCAL search_path = results, spanlife")
         if db.info.parameter_status("is_superuser") == "on":

@@ -21,7 +21,7 @@ _DEFAULTS = """
 
 
 def provide(db: Connection, name: str, password: str | None) -> bool:
-    """Whether the role had to be made. One that exists only gets the grants, and any password."""
+    """Return whether the role had to be made, after giving it the grants and any password."""
     if not 0 < len(name.encode()) < 64 or not name.isprintable() or name.lower() == "public":
         raise UsageError("a role's name has 1 to 63 bytes, and cannot be 'public'")
     names = {"role": sql.Identifier(name), "database": sql.Identifier(db.info.dbname)}

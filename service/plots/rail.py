@@ -18,36 +18,37 @@ _NORMALISED = ("EI·w, N m³", "EI·φ, N m²", "m·a, N", "M, N m")
 _SPEED, _BLUE, _RED = "Speed, km/h", "#1f4e79", "#b2182b"
 
 
-def sweeps(path: Path, found: Sequence[Sweep], limit_ms2: float) -> None:
+def sweeps(path: Path, all_sweeps: Sequence[Sweep], limit_ms2: float) -> None:
+    """Draw each quantity over speed, with a line for each train and mass."""
     figure = Figure(figsize=(12, 8), layout="constrained")
-    trains = list(dict.fromkeys(own.train for own in found))
-    lightest = min(own.beam.mass_kg for own in found)
+    trains = list(dict.fromkeys(sweep.train for sweep in all_sweeps))
+    lightest = min(sweep.beam.mass_kg for sweep in all_sweeps)
     panels = figure.subplots(2, 2).ravel()
     for column, axes in enumerate(panels):
-        for own in found:
-            light = own.beam.mass_kg == lightest
+        for sweep in all_sweeps:
+            light = sweep.beam.mass_kg == lightest
             style = {
-                "color": f"C{trains.index(own.train) % 10}",
+                "color": f"C{trains.index(sweep.train) % 10}",
                 "linestyle": "-" if light else ":",
             }
-            label = own.train.replace("$", r"\$") if light and not column else None
-            axes.plot(own.speeds_kmh, own.values[:, column], linewidth=1, label=label, **style)
+            label = sweep.train.replace("$", r"\$") if light and not column else None
+            axes.plot(sweep.speeds_kmh, sweep.values[:, column], linewidth=1, label=label, **style)
         axes.set(xlabel=_SPEED, ylabel=_LABELS[column], ylim=(0, None))
         axes.grid(linewidth=0.3)
     panels[2].axhline(limit_ms2, color="black", linestyle="--", label=f"limit, {limit_ms2:g} m/s²")
-    heavy = "; dotted at the upper mass" * (len(found) > len(trains))
+    heavy = "; dotted at the upper mass" if len(all_sweeps) > len(trains) else ""
     figure.suptitle(
-        f"L = {found[0].beam.span_m:g} m, f₁ = {found[0].beam.frequency_hz:.2f} Hz{heavy}"
+        f"L = {all_sweeps[0].beam.span_m:g} m, f₁ = {all_sweeps[0].beam.frequency_hz:.2f} Hz{heavy}"
     )
     figure.legend(loc="outside right upper")
     figure.savefig(path, dpi=110)
 
 
 def spectrum(path: Path, by_span: Mapping[float, Response], span_m: float) -> None:
-    """Each quantity over spans and r₁, with the span marked; and its section there."""
+    """Draw each quantity as a surface over span and r₁, and its section at this span."""
     here = by_span[span_m]
     columns = [n for n in range(len(QUANTITIES)) if np.isfinite(here.values[:, n]).all()]
-    rows = 1 + (len(by_span) > 1)
+    rows = 2 if len(by_span) > 1 else 1
     figure = Figure(figsize=(4.2 * len(columns), 4 * rows), layout="constrained")
     for place, column in enumerate(columns, 1):
         axes = figure.add_subplot(rows, len(columns), place + len(columns) * (rows - 1))
@@ -57,7 +58,7 @@ def spectrum(path: Path, by_span: Mapping[float, Response], span_m: float) -> No
             surface = figure.add_subplot(
                 rows, len(columns), place, projection="3d", computed_zorder=False
             )
-            heights = np.array([own.at(here.r1)[:, column] for own in by_span.values()])
+            heights = np.array([response.at(here.r1)[:, column] for response in by_span.values()])
             surface.plot_surface(
                 *np.meshgrid(here.r1, list(by_span)), heights, cmap="Blues", rcount=100, ccount=200
             )
@@ -66,42 +67,59 @@ def spectrum(path: Path, by_span: Mapping[float, Response], span_m: float) -> No
     figure.savefig(path, dpi=110)
 
 
-def study(path: Path, title: str, found: Study) -> None:
-    """A row for each quantity: both envelopes, both exceedances, and the map over frequencies."""
-    rows, columns = len(found.comparisons), 2 + (len(found.uncertain) > 1)
+def study(path: Path, title: str, result: Study) -> None:
+    """Draw a row for each quantity: both envelopes, both exceedances, and a map over f₁."""
+    rows, columns = len(result.comparisons), 3 if len(result.uncertain) > 1 else 2
     figure = Figure(figsize=(5 * columns, 0.5 + 2.9 * rows), layout="constrained")
     figure.suptitle(
-        f"{title}: L = {found.span_m:g} m, f₁ = {found.frequency_hz:.2f} Hz", parse_math=False
+        f"{title}: L = {result.span_m:g} m, f₁ = {result.frequency_hz:.2f} Hz", parse_math=False
     )
     for row, panels in enumerate(figure.subplots(rows, columns, squeeze=False)):
-        own = found.comparisons[row]
-        index = QUANTITIES.index(own.quantity)
-        scale = scales(found.beam)[index] if found.beam else 1 / own.reference.max()
-        panels[0].plot(own.speeds_kmh, own.reference * scale, "--", color=_BLUE, label="reference")
-        panels[0].plot(own.speeds_kmh, own.candidate * scale, color=_RED, label="candidate")
-        label = _LABELS[index] if found.beam else f"{own.quantity.capitalize()}, relative"
+        comparison = result.comparisons[row]
+        index = QUANTITIES.index(comparison.quantity)
+        scale = scales(result.beam)[index] if result.beam else 1 / comparison.reference.max()
+        panels[0].plot(
+            comparison.speeds_kmh,
+            comparison.reference * scale,
+            "--",
+            color=_BLUE,
+            label="reference",
+        )
+        panels[0].plot(
+            comparison.speeds_kmh, comparison.candidate * scale, color=_RED, label="candidate"
+        )
+        label = _LABELS[index] if result.beam else f"{comparison.quantity.capitalize()}, relative"
         panels[0].set(xlabel=_SPEED, ylabel=label, ylim=(0, None))
-        _exceedances(panels[1], own)
+        _exceedances(panels[1], comparison)
         for axes in panels[:2]:
             axes.grid(linewidth=0.3)
             axes.legend(fontsize="small")
         if columns > 2:
-            _map(figure, panels[2], {hz: others[row] for hz, others in found.uncertain.items()})
+            _map(figure, panels[2], {hz: others[row] for hz, others in result.uncertain.items()})
     figure.savefig(path, dpi=110)
 
 
-def _exceedances(axes: Axes, own: Comparison) -> None:
-    axes.plot(own.speeds_kmh, own.at_equal_speed, ":", color=_BLUE, label="at equal speed")
-    axes.plot(own.speeds_kmh, own.over_maximum, color=_RED, label="over the reference's largest")
+def _exceedances(axes: Axes, comparison: Comparison) -> None:
+    axes.plot(
+        comparison.speeds_kmh, comparison.at_equal_speed, ":", color=_BLUE, label="at equal speed"
+    )
+    axes.plot(
+        comparison.speeds_kmh,
+        comparison.over_maximum,
+        color=_RED,
+        label="over the reference's largest",
+    )
     axes.axhline(0, color="black", linewidth=0.8)
-    if own.restriction_kmh is not None:
-        words = f"not covered from {int(own.restriction_kmh)} km/h"
-        axes.axvline(own.restriction_kmh, color="black", linestyle="--", label=words)
+    if comparison.restriction_kmh is not None:
+        label = f"not covered from {int(comparison.restriction_kmh)} km/h"
+        axes.axvline(comparison.restriction_kmh, color="black", linestyle="--", label=label)
     axes.set(xlabel=_SPEED, ylabel="Exceedance, %")
 
 
 def _map(figure: Figure, axes: Axes, by_frequency: Mapping[float, Comparison]) -> None:
-    speeds = np.arange(1, max(own.speeds_kmh[-1] for own in by_frequency.values()) + 1)
+    speeds = np.arange(
+        1, max(comparison.speeds_kmh[-1] for comparison in by_frequency.values()) + 1
+    )
     over = np.array(
         [np.interp(speeds, n.speeds_kmh, n.over_maximum) for n in by_frequency.values()]
     )

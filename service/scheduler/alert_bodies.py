@@ -27,6 +27,7 @@ class Format:
     most_bytes: int
 
     def body(self, entries: Sequence[Entry]) -> bytes:
+        """Return the entries as JSON. Raises `TooLargeError` beyond the format's limit."""
         encoded = json.dumps(self.build(entries)).encode()
         if len(encoded) > self.most_bytes:
             raise TooLargeError(f"the message has {len(encoded):,} bytes")
@@ -34,7 +35,7 @@ class Format:
 
 
 def line(entry: Entry) -> str:
-    """The entry as one line of plain text."""
+    """Return the entry as one line of plain text."""
     number = "" if entry.alert_id is None else f", alert {entry.alert_id}"
     return _one_line(f"{entry.event.capitalize()}{number}: {_subject(entry)}: {entry.message}")
 

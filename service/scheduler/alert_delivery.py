@@ -1,4 +1,4 @@
-"""The ways in which word leaves: a webhook and e-mail for alerts, and the heartbeat."""
+"""The delivery channels of alerts, which are a webhook and e-mail, and the heartbeat."""
 
 from collections.abc import Sequence
 from functools import partial
@@ -17,16 +17,16 @@ WHOLE_DELIVERY_S = 150
 
 
 def deliver(url: str) -> None:
-    """Whatever is due, on the channels that the environment names."""
+    """Send the alerts that are due, by the delivery channels that the environment names."""
     if channels := configured(Settings()):
         with database.connect(url) as db:
-            # What holds up a run must not hold up the word of it for long.
+            # What holds up a run must not hold up its alert for long.
             db.execute("SET lock_timeout = '3s'")
             outbox.deliver(db, channels)
 
 
 def send_unrecorded(entry: Entry) -> None:
-    """One attempt on each channel, for an alert that the database cannot take."""
+    """Try each delivery channel once, for an alert that the database cannot take."""
     for name, channel in configured(Settings()).items():
         try:
             causes = [*channel.send([entry], channel.receivers).values()]
@@ -46,6 +46,7 @@ def beat() -> None:
 
 
 def configured(settings: Settings) -> dict[str, Channel]:
+    """Return the delivery channels that the settings name."""
     channels = {}
     if settings.webhook_url:
         url, name = settings.webhook_url.get_secret_value(), settings.webhook_format

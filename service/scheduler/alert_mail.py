@@ -24,7 +24,7 @@ _EXCEEDS_STORAGE = 552
 def send(
     url: str, settings: Settings, entries: Sequence[Entry], receivers: Sequence[str]
 ) -> dict[str, str]:
-    """One mail to these addresses. Returns the cause for each that the server refused."""
+    """Return the cause for each receiver that the server refused, after sending one mail to all."""
     servers: list[smtplib.SMTP] = []
     try:
         mail = _compose(settings, [line(entry) for entry in entries])
@@ -61,7 +61,7 @@ def _compose(settings: Settings, lines: Sequence[str]) -> EmailMessage:
 def _hand_over(
     parts: SplitResult, mail: EmailMessage, receivers: Sequence[str], servers: list[smtplib.SMTP]
 ) -> dict[str, tuple[int, bytes]]:
-    """It adds its connection to `servers` first, so that another thread can hang up."""
+    """Send the mail. The connection joins `servers` first, so that another thread can hang up."""
     host, context = parts.hostname or "", ssl.create_default_context()
     secure = partial(smtplib.SMTP_SSL, context=context)
     server = (secure if parts.scheme == "smtps" else smtplib.SMTP)(timeout=TIMEOUT_S)

@@ -29,9 +29,9 @@ _STANDARD_ERROR = 2
 
 @contextmanager
 def attended(folder: Path) -> Iterator[tuple[str, Workspace, Progress]]:
-    """Around a run: its time limit, its workers, and the delivery of its alerts however it ends.
+    """Yield the database's address, the workspace, and what a run reports its progress to.
 
-    It gives the address of the database, the workspace, and what the run reports its progress to.
+    The run gets its time limit and its workers, and its alerts are delivered however it ends.
     """
     settings, url = Settings(), None
     watchdog = Watchdog(folder, settings.run_limit, partial(_end_run, folder), _exit_if_late)

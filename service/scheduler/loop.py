@@ -41,6 +41,7 @@ class Runs:
         self._process: RunProcess | None = None
 
     def start(self) -> None:
+        """Start a run now, and the schedule of later runs and deliveries."""
         log.info("Running now, and then %s", self.schedule.describe())
         self._scheduler.add_job(self._wanted.set, self.schedule.build(), id=RUN)
         self._scheduler.add_job(self._deliver, "interval", seconds=DELIVER_EVERY_S, id=DELIVERY)
@@ -49,7 +50,7 @@ class Runs:
         self._thread.start()
 
     def request(self) -> None:
-        """If a run is at work, another follows it, so that a file which came meanwhile is read."""
+        """Ask for a run. If one is at work, another follows it and reads what came meanwhile."""
         self._started_by = "request"
         self._wanted.set()
 
@@ -67,7 +68,10 @@ class Runs:
         return job.next_run_time if job else None
 
     def stop(self, hurried: Callable[[], bool]) -> None:
-        """A run gets some time to finish. Ending it loses nothing but the work in hand."""
+        """Stop the schedule, and give a run some time to finish.
+
+        Ending the run loses only the work in hand.
+        """
         with self._changing:
             self._stopping, process = True, self._process
         self._wanted.set()
@@ -92,7 +96,7 @@ class Runs:
             self._scheduler.modify_job(DELIVERY, next_run_time=datetime.now(UTC))
 
     def _run(self) -> bool:
-        """Whether it came to its end, be it with failures."""
+        """Make one run, and return whether it came to its end, even with failures."""
         with self._changing:
             if self._stopping:
                 return True

@@ -1,4 +1,4 @@
-"""Makes it known that a run was ended as overdue.
+"""The alert that a run was ended as overdue.
 
 As a program, it takes the place of a command whose run is overdue, and exits with 1.
 """
@@ -21,7 +21,7 @@ from service.settings import Settings
 
 
 def report(folder: Path, cause: str) -> None:
-    """Whatever held up the run may also block the outbox. The alert is then sent without it."""
+    """Open and deliver the alert. If the outbox is blocked too, send the alert without it."""
     log.error("%s", cause)
     try:
         briefly(folder, partial(overdue.open_alert, message=cause))

@@ -24,7 +24,10 @@ class RunProcess:
         )
 
     def follow(self, progress: Progress, on_schedule: Callable[[Schedule], None]) -> int:
-        """Wait for its end. Returns its exit code, or the negative of the signal that ended it."""
+        """Return the run's exit code when it ends, or minus the signal.
+
+        Its progress is relayed meanwhile.
+        """
         with self._process:
             for line in self._process.stdout or ():
                 # A library may print there too.
@@ -41,6 +44,7 @@ class RunProcess:
         return self._process.returncode
 
     def kill(self) -> None:
+        """End the run and its workers."""
         # Until it has been waited for, no other process can have its number.
         if self._process.returncode is None:
             with suppress(ProcessLookupError):

@@ -24,7 +24,7 @@ from service.settings import Settings
 TELL_PROGRESS_EVERY_S = 0.2
 
 
-class _Told(Progress):
+class _ReportedProgress(Progress):
     def __init__(self) -> None:
         self._told_at = 0.0
 
@@ -57,7 +57,7 @@ def tick(folder: Path, started_by: str) -> None:
     _tell("schedule", workspace.fleet.schedule.model_dump(mode="json"))
     settings = Settings()
     with executor.on(settings.dask_scheduler, settings.workers, settings.max_connections):
-        summary = run.run(url, workspace, progress=_Told(), started_by=started_by)
+        summary = run.run(url, workspace, progress=_ReportedProgress(), started_by=started_by)
     log.info("%s", summary)
     if not summary.failures:
         _tell("succeeded")

@@ -11,7 +11,7 @@ Result = TypeVar("Result")
 
 
 def within(seconds: float, work: Callable[[], Result]) -> Result:
-    """The result of the work, or `TimeoutError`. Work that is late is left to its thread."""
+    """Return the result of the work, or raise `TimeoutError`. Late work is left to its thread."""
     future: Future[Result] = Future()
 
     def attempt() -> None:
@@ -33,7 +33,7 @@ def hang_up(connection: Any) -> None:
 
 
 def cause_of(error: object) -> str:
-    """In words that name no address."""
+    """Return the cause of an error, in words that name no address."""
     if isinstance(error, TimeoutError):
         return "it did not answer in time"
     return getattr(error, "strerror", None) or type(error).__name__

@@ -49,10 +49,12 @@ class Watchdog(Progress):
         self._thread.join()
 
     def start(self, label: str, total: float) -> None:
+        """Note the start of a task as progress, and pass it on."""
         self._label, self._progress_at = label, time.monotonic()
         self.shown.start(label, total)
 
     def advance(self, amount: float) -> None:
+        """Note the progress, and pass it on."""
         self._progress_at = time.monotonic()
         self.shown.advance(amount)
 
@@ -82,15 +84,17 @@ class Watchdog(Progress):
         since_s = self._ask(overdue.seconds_since_progress)
         return max(self._progress_at, 0 if since_s is None else time.monotonic() - since_s)
 
-    def _ask(self, question: Callable[[Connection], Result]) -> Result | None:
+    def _ask(self, query: Callable[[Connection], Result]) -> Result | None:
         try:
-            return briefly(self._folder, question)
+            return briefly(self._folder, query)
         except Exception as error:
             log.debug("The run's watchdog cannot use the database", exc_info=error)
             return None
 
     def _cause(self) -> str:
-        minutes = f"{self._limit.seconds / 60:g} minute{'' if self._limit.seconds == 60 else 's'}"
+        minutes = (
+            "1 minute" if self._limit.seconds == 60 else f"{self._limit.seconds / 60:g} minutes"
+        )
         if self._limit.since_progress:
             cause = f"A run was ended after {minutes} without progress."
         else:
@@ -105,7 +109,7 @@ class Watchdog(Progress):
 
 
 def briefly(folder: Path, work: Callable[[Connection], Result]) -> Result:
-    """Use the database for a moment, although it may be what holds up the run."""
+    """Return the result of work on the database, under a time limit in case that is blocked."""
 
     def connected() -> Result:
         with database.connect(database_url(folder)) as db:

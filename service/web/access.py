@@ -42,6 +42,7 @@ _Cookie = Annotated[Holder | None, Depends(_by_cookie)]
 
 
 async def reader(site: TheSite, request: Request, header: _Header, cookie: _Cookie) -> None:
+    """Refuse a request that may not read."""
     if header or cookie:
         return
     if site.is_guarded:
@@ -83,6 +84,7 @@ Form = Annotated[dict[str, str], Depends(_form)]
 
 
 async def signed_form(form: Form, holder: _Cookie) -> Holder:
+    """Return who sent a form, which must carry the proof of that sign-in."""
     if holder is None:
         raise _unknown("Sign in first.")
     if not secrets.compare_digest(form.get("proof", "").encode(), holder.proof.encode()):
@@ -99,6 +101,7 @@ FormWriter = Annotated[Holder, Depends(_form_writer)]
 
 
 def host_of(header: str) -> str | None:
+    """Return the host name in a Host header; None if the header is malformed."""
     try:
         return None if "@" in header or "/" in header else urlsplit(f"//{header}").hostname
     except ValueError:

@@ -22,9 +22,9 @@ router = APIRouter(tags=["health"])
 def _tally(label: str, values: Iterable[str], rows: str) -> str:
     """Count the rows by a label. A value with no row gives 0, so that its series does not end."""
     return f"""
-        SELECT {label}, coalesce(found, 0)
+        SELECT {label}, coalesce(tally, 0)
         FROM unnest(ARRAY{[str(value) for value in values]}) AS known ({label})
-        FULL JOIN (SELECT {label}, count(*) AS found FROM {rows} GROUP BY 1) AS t USING ({label})"""
+        FULL JOIN (SELECT {label}, count(*) AS tally FROM {rows} GROUP BY 1) AS t USING ({label})"""
 
 
 # Each query gives its labels, and then the value.
@@ -43,7 +43,7 @@ _GAUGES = {
     ),
     "warnings": ("Warnings on the latest assessments.", _tally("code", Code, "results.warnings")),
     "warnings_casting_doubt": (
-        "Those of them that cast doubt and are not accepted.",
+        "Warnings that cast doubt and are not accepted.",
         _tally("code", Code, f"results.warnings WHERE {CASTS_DOUBT}"),
     ),
     "details_out_of_date": (
@@ -75,7 +75,7 @@ _GAUGES = {
         "SELECT source, extract(epoch FROM last_record_at) FROM results.sources",
     ),
     "remaining_life_years": (
-        "Of each detail that has one.",
+        "The remaining life of each detail that has one.",
         "SELECT bridge, detail, remaining_years FROM results.detail_status",
     ),
     "damage": ("Miner's sum.", "SELECT bridge, detail, damage FROM results.detail_status"),
@@ -113,7 +113,7 @@ def ready(site: TheSite, response: Response) -> dict[str, str]:
 
 
 def _is_overdue(site: Site, db: Connection) -> bool:
-    """Be it a run of this service or of a command."""
+    """Whether a run of this service or of a command is overdue."""
     limit = site.settings.run_limit
     return site.runs.is_overdue or overdue.is_overdue(db, limit.seconds, limit.since_progress)
 
@@ -131,11 +131,11 @@ class _Collector:
         self._site, self._db = site, db
 
     def collect(self) -> Iterator[Metric]:
-        for name, (words, query) in _GAUGES.items():
-            found = self._db.execute(query)
-            labels = [column.name for column in found.description or ()][:-1]
-            family = GaugeMetricFamily(f"spanlife_{name}", words, labels=labels)
-            for *values, number in found:
+        for name, (description, query) in _GAUGES.items():
+            cursor = self._db.execute(query)
+            labels = [column.name for column in cursor.description or ()][:-1]
+            family = GaugeMetricFamily(f"spanlife_{name}", description, labels=labels)
+            for *values, number in cursor:
                 if number is not None:
                     family.add_metric(values, float(number))
             yield family

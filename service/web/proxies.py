@@ -12,7 +12,7 @@ _FORWARDING = ("forwarded", "real-ip", "client-ip", "connecting-ip", "x-original
 
 
 def is_forwarded(request: Request) -> bool:
-    """Whether the request came through a proxy, and so perhaps from another machine.
+    """Return whether the request came through a proxy, and so perhaps from another machine.
 
     A bare `proxy_pass` of nginx adds no header, but speaks HTTP/1.0, as no browser does.
     """
@@ -25,7 +25,7 @@ def is_forwarded(request: Request) -> bool:
 
 
 def route_path(request: Request) -> str:
-    """The request's path without the sub-path."""
+    """Return the request's path without the sub-path."""
     path: str = request.scope["path"].removeprefix(request.app.state.site.base)
     return path
 

@@ -64,17 +64,17 @@ def _check(site: Site, name: str) -> None:
 
 async def _receive(request: Request, site: Site, folder: Path) -> tuple[Path, int]:
     folder.mkdir(parents=True, exist_ok=True)
-    found, size = hashlib.sha256(), 0
+    checksum, size = hashlib.sha256(), 0
     # A run passes over hidden files, so it never sees half of one.
     with tempfile.NamedTemporaryFile(dir=folder, prefix=".") as file:
         async for piece in request.stream():
             if (size := size + len(piece)) > site.settings.max_upload_mb * 1e6:
                 raise _too_large(site)
-            found.update(piece)
+            checksum.update(piece)
             await run_in_threadpool(file.write, piece)
         if not size:
             raise HTTPException(422, "The body is empty; it must be the file.")
-        path = folder / found.hexdigest()
+        path = folder / checksum.hexdigest()
         await run_in_threadpool(_keep, file, path)
     return path, size
 

@@ -20,11 +20,15 @@ FREQUENCY_STEP_HZ = 0.05
 
 
 def r1_of(speed_kmh: float, span_m: float, frequency_hz: float) -> float:
+    """Return the speed parameter r₁ = v/(2·L·f₁)."""
     return speed_kmh / 3.6 / (2 * span_m * frequency_hz)
 
 
 def exceedances(candidate: Floats, reference: Floats, largest: float) -> tuple[Floats, Floats]:
-    """In percent of the reference's largest: y at equal speed, and x over that (eq. 6.10, 6.11)."""
+    """Return the exceedance y at equal speed, and x over the reference's largest value.
+
+    Both are in percent of that value (eq. 6.10, 6.11).
+    """
     return 100 * (candidate - reference) / largest, 100 * (candidate - largest) / largest
 
 
@@ -57,12 +61,12 @@ def compare(
     speed_kmh: float,
     reference_speed_kmh: float | None = None,
 ) -> list[Comparison]:
-    """For each quantity that both have, up to `speed_kmh`.
+    """Return a comparison for each quantity that both have, up to `speed_kmh`.
 
     The reference's largest is that up to `reference_speed_kmh`, by default the same speed.
     """
     top = r1_of(speed_kmh, span_m, frequency_hz)
-    r1 = np.union1d(*(own.between(0, top).r1 for own in (reference, candidate)))
+    r1 = np.union1d(*(response.between(0, top).r1 for response in (reference, candidate)))
     proven = reference.between(0, r1_of(reference_speed_kmh or speed_kmh, span_m, frequency_hz))
     columns = zip(
         QUANTITIES, reference.at(r1).T, candidate.at(r1).T, proven.values.max(axis=0), strict=True
@@ -90,7 +94,7 @@ class Study:
     def governing(self) -> tuple[float, Comparison]:
         """The frequency and quantity with the lowest restriction, or else that come nearest."""
         every = [(self.frequency_hz, self.comparisons), *self.uncertain.items()]
-        pairs = [(hz, own) for hz, comparisons in every for own in comparisons]
+        pairs = [(hz, comparison) for hz, comparisons in every for comparison in comparisons]
         if restricted := [pair for pair in pairs if pair[1].restriction_kmh is not None]:
             return min(restricted, key=lambda pair: pair[1].restriction_kmh or 0.0)
         return max(pairs, key=lambda pair: pair[1].over_maximum.max())
@@ -107,24 +111,35 @@ def study(
     reference_speed_kmh: float | None = None,
     source: Compute = spectra.compute_each,
 ) -> Study:
-    """Envelope against envelope. `frequencies_hz` go in steps of 0.05 Hz (eq. 6.16 to 6.23)."""
+    """Return the comparison of the candidates' envelope with that of the references.
+
+    `frequencies_hz` go in steps of 0.05 Hz (eq. 6.16 to 6.23).
+    """
     low, high = frequencies_hz or (frequency_hz, frequency_hz)
     if not (0 < low <= high <= low + 50 and frequency_hz > 0 and 0 < speed_kmh <= 400):
         raise ValueError("frequencies must be above zero and rise, and the speed be up to 400 km/h")
     top = r1_of(max(speed_kmh, reference_speed_kmh or 0), span_m, min(low, frequency_hz))
     old, new = (
-        spectra.envelope(spectra.of_models(own, span_m, top, method, source))
-        for own in (references, candidates)
+        spectra.envelope(spectra.of_models(models, span_m, top, method, source))
+        for models in (references, candidates)
     )
     steps = (
         [*np.arange(low, high - 1e-9, FREQUENCY_STEP_HZ).tolist(), high] if frequencies_hz else []
     )
-    found = {
+    by_frequency = {
         hz: compare(old, new, span_m, hz, speed_kmh, reference_speed_kmh)
         for hz in [frequency_hz, *steps]
     }
-    notes = ["LM71 has no acceleration, so that is not compared."] * (len(found[frequency_hz]) < 4)
-    notes += [spectra.INTERPOLATED] * method.interpolate
+    notes = []
+    if len(by_frequency[frequency_hz]) < len(QUANTITIES):
+        notes.append("LM71 has no acceleration, so that is not compared.")
+    if method.interpolate:
+        notes.append(spectra.INTERPOLATED)
     return Study(
-        span_m, frequency_hz, speed_kmh, found[frequency_hz], {hz: found[hz] for hz in steps}, notes
+        span_m,
+        frequency_hz,
+        speed_kmh,
+        by_frequency[frequency_hz],
+        {hz: by_frequency[hz] for hz in steps},
+        notes,
     )

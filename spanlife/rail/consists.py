@@ -20,17 +20,19 @@ class Unit:
 
 
 def compose(units: Sequence[Unit], speed_kmh: float | None = None, name: str = "") -> Vehicle:
+    """Return the train that these units make when they are coupled in order."""
     spacings: list[float] = []
     for ahead, unit in zip([None, *units], units, strict=False):
-        Vehicle(unit.axles_kn, unit.spacings_m)
-        spacings += [ahead.overhangs_m[1] + unit.overhangs_m[0]] if ahead else []
+        Vehicle(unit.axles_kn, unit.spacings_m)  # Raises if the unit is invalid.
+        if ahead:
+            spacings.append(ahead.overhangs_m[1] + unit.overhangs_m[0])
         spacings += unit.spacings_m
     axles = tuple(load for unit in units for load in unit.axles_kn)
     return Vehicle(axles, tuple(spacings), speed_kmh, name)
 
 
 def hslm_a(number: int) -> Vehicle:
-    """HSLM-A1 to A10 (EN 1991-2, 6.4.6.1.1)."""
+    """Return one of HSLM-A1 to A10 (EN 1991-2, 6.4.6.1.1)."""
     table = load_table("fast_trains")["hslm_a"]
     if str(number) not in table:
         raise ValueError(f"HSLM-A has the trains 1 to 10, and no {number}")
@@ -41,7 +43,7 @@ def hslm_a(number: int) -> Vehicle:
 
 
 def hslm_b(axles: int, spacing_m: float) -> Vehicle:
-    """For spans under 7 m. Read both numbers off Figure 6.14 of EN 1991-2."""
+    """Return HSLM-B, for spans under 7 m. Read both numbers off Figure 6.14 of EN 1991-2."""
     if not 1 <= axles <= 100:
         raise ValueError("HSLM-B has from 1 to 100 axles")
     name, unchecked = f"hslm-b:{axles}:{spacing_m:g}", "the 170 kN of HSLM-B"
@@ -49,20 +51,24 @@ def hslm_b(axles: int, spacing_m: float) -> Vehicle:
 
 
 def railjet() -> dict[str, Vehicle]:
-    """`railjet-c15` to `railjet-c19`."""
+    """Return the trains `railjet-c15` to `railjet-c19` by name."""
     table, trains = load_table("fast_trains")["railjet"], {}
     for name, order in table["trains"].items():
         units = []
         for before, letter in zip(" " + order, order, strict=False):
-            if own := table.get(letter):
-                ends = own["overhang_m"] + table["wider_by_m"] * (before == "|"), own["overhang_m"]
-                units.append(Unit(tuple(own["axles_kn"]), tuple(own["spacings_m"]), ends))
+            if wagon := table.get(letter):
+                wider_m = table["wider_by_m"] if before == "|" else 0.0
+                ends = wagon["overhang_m"] + wider_m, wagon["overhang_m"]
+                units.append(Unit(tuple(wagon["axles_kn"]), tuple(wagon["spacings_m"]), ends))
         trains[f"railjet-{name}"] = compose(units, table["speed_kmh"], f"railjet-{name}")
     return trains
 
 
 def over_sleepers(train: Vehicle, sleepers_m: float = 0.6) -> Vehicle:
-    """Each axle as forces of 25, 50 and 25 % on three sleepers, which matters below about 10 m."""
+    """Return the train with each axle as forces of 25, 50 and 25 % on three sleepers.
+
+    This matters on spans below about 10 m.
+    """
     forces: dict[float, float] = {}
     for offset, load in zip(train.offsets_m, train.axles_kn, strict=True):
         for shift, share in ((-1, 0.25), (0, 0.5), (1, 0.25)):

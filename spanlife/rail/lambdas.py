@@ -26,24 +26,24 @@ MEETING_SHARE = 0.12
 
 
 def million_tonnes(mix: Mix) -> float:
-    """In a year, at 10 kN to the tonne as EN 1991-2 has it."""
+    """Return the mix's million tonnes a year, at 10 kN to the tonne as EN 1991-2 has it."""
     return (
         sum(train.weight_kn * count for train, count in mix.passages_per_year) / KN_PER_TONNE / 1e6
     )
 
 
 def with_tonnes(mix: Mix, million_tonnes_per_year: float) -> Mix:
-    """The same trains in the same proportions."""
-    if not (own := million_tonnes(mix)) > 0:
+    """Return the same trains in the same proportions, scaled to this tonnage."""
+    if not (present_mt := million_tonnes(mix)) > 0:
         raise ValueError("this traffic has no trains to scale")
-    scale = million_tonnes_per_year / own
+    scale = million_tonnes_per_year / present_mt
     return Mix(
         tuple((train, count * scale) for train, count in mix.passages_per_year), mix.unchecked
     )
 
 
 def lambda_1(mix: Mix, line: InfluenceLine, length_m: float, single_slope: bool = False) -> float:
-    """The category that 100 years of this traffic at 25 Mt just use up, over Φ₂·Δσ_71.
+    """Return λ₁: the category that 100 years of this traffic at 25 Mt use up, over Φ₂·Δσ_71.
 
     Each train has the dynamic factor of its own speed. The curve is that of EN 1993-1-9, or with
     `single_slope` the slope of 5 that riveted details have.
@@ -71,7 +71,7 @@ def lambda_1(mix: Mix, line: InfluenceLine, length_m: float, single_slope: bool 
 
 
 def printed_lambda_1(length_m: float, traffic: str = "standard") -> float:
-    """Of ENV 1993-2, for the `standard` mix or `en-type-1` to `en-type-10`."""
+    """Return λ₁ of ENV 1993-2, for the `standard` mix or `en-type-1` to `en-type-10`."""
     table = load_table("rail_lambda1")
     if traffic not in table["lambda1"]:
         raise ValueError(f"the table of λ₁ has no column for {traffic}")
@@ -83,14 +83,19 @@ def printed_lambda_1(length_m: float, traffic: str = "standard") -> float:
 
 
 def lambda_2(million_tonnes_per_year: float) -> float:
+    """Return λ₂, the factor for the traffic volume on one track."""
     return math.pow(million_tonnes_per_year / STANDARD_MT, 0.2)
 
 
 def lambda_3(years: float) -> float:
+    """Return λ₃, the factor for the design life."""
     return math.pow(years / 100, 0.2)
 
 
 def lambda_4(one_over_both: float, meeting_share: float = MEETING_SHARE) -> float:
-    """From a = Δσ₁/Δσ₁₊₂, and the share of trains that meet. It goes with Δσ_71 on both tracks."""
+    """Return λ₄, from a = Δσ₁/Δσ₁₊₂ and the share of trains that meet.
+
+    It goes with Δσ_71 of both tracks.
+    """
     apart = one_over_both**5 + (1 - one_over_both) ** 5
     return math.pow(meeting_share + (1 - meeting_share) * apart, 0.2)

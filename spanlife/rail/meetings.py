@@ -22,6 +22,7 @@ OFFSETS = 7
 
 
 def static_history(train: Vehicle, line: InfluenceLine, speed_kmh: float) -> History:
+    """Return the times and the static stress of one passage."""
     axles = [(line, *axle) for axle in zip(train.offsets_m, train.axles_kn, strict=True)]
     whole = unit_passage(axles, exact=True)
     # A jump takes a moment, so that two histories can be added.
@@ -30,8 +31,10 @@ def static_history(train: Vehicle, line: InfluenceLine, speed_kmh: float) -> His
 
 
 def meeting_spectrum(one: History, other: History, gate: float = 0.0) -> Spectrum:
-    """Of one meeting, as the mean over evenly spread moments at which the two overlap."""
-    ends = [times[np.abs(own) > 0.25 * np.abs(own).max()][-1] for times, own in (one, other)]
+    """Return the spectrum of one meeting, as the mean over evenly spread overlaps."""
+    ends = [
+        times[np.abs(stress) > 0.25 * np.abs(stress).max()][-1] for times, stress in (one, other)
+    ]
     parts = []
     for share in (np.arange(OFFSETS) + 0.5) / OFFSETS:
         later = other[0] + share * sum(ends) - ends[1]
@@ -48,7 +51,9 @@ def with_meetings(
     together: Callable[[Train, Train], Spectrum],
     stands_for: Callable[[Train], Train] = lambda train: train,
 ) -> Spectrum:
-    """Each track has trains with their numbers. The first two meet, any with any other.
+    """Return the spectrum of trains on several tracks, of which a `share` meets.
+
+    Each track has trains with their numbers. Those of the first two meet, any with any other.
 
     In a meeting, one train `stands_for` all that are alike, which keeps the pairs few.
     """
@@ -62,9 +67,9 @@ def with_meetings(
     ]
     if meetings:
         kinds: list[dict[Train, float]] = [defaultdict(float), defaultdict(float)]
-        for own, track in zip(kinds, tracks, strict=False):
+        for on_track, track in zip(kinds, tracks, strict=False):
             for train, count in track:
-                own[stands_for(train)] += count
+                on_track[stands_for(train)] += count
         parts += [
             together(one, other).repeated(meetings * first * second / (totals[0] * totals[1]))
             for one, first in kinds[0].items()

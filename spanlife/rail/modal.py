@@ -63,7 +63,7 @@ class Beam:
         return self.ei_nm2 * (self.numbers * math.pi) ** 4 / (2 * self.span_m**3)
 
     def speed_kmh(self, r1: float) -> float:
-        """At which the first mode is driven at r₁ times its own frequency."""
+        """Return the speed at which the first mode is driven at r₁ times its natural frequency."""
         return 3.6 * 2 * r1 * self.span_m * self.frequency_hz
 
 
@@ -78,7 +78,7 @@ class Motion:
 
 
 def peaks(beam: Beam, train: Vehicle, speed_kmh: float, glatz: bool = False) -> Floats:
-    """The largest `QUANTITIES` at any time and place, in m, rad, m/s² and N m.
+    """Return the largest `QUANTITIES` at any time and place, in m, rad, m/s² and N m.
 
     `glatz` samples as he does, every 0.1 m until the last axle leaves. That misses peaks of
     acceleration at low speeds.
@@ -90,14 +90,14 @@ def peaks(beam: Beam, train: Vehicle, speed_kmh: float, glatz: bool = False) -> 
 def motion(
     beam: Beam, train: Vehicle, speed_kmh: float, step_s: float | None = None, tail_s: float = 0.0
 ) -> Motion:
-    """From the entry of the first axle to `tail_s` after the exit of the last."""
+    """Return the modal motion from the entry of the first axle to `tail_s` after the last left."""
     step = step_s or _step_s(beam, speed_kmh, False)
     kept = _run(beam, train, speed_kmh, step, tail_s, True)[1]
     return Motion(np.arange(len(kept), dtype=np.float64) * step, kept[:, 0], kept[:, 1], kept[:, 2])
 
 
 def moment_history(beam: Beam, train: Vehicle, speed_kmh: float, at_m: float) -> History:
-    """In kNm, until the vibration has died away.
+    """Return the times and the moment in kNm, until the vibration has died away.
 
     Modes alone converge slowly, so this is the exact static moment plus their dynamic remainder.
     """
@@ -128,13 +128,13 @@ def _run(
     count = int((times[-1] + tail_s) / step_s + 1e-9) + 1
     if count > _MOST_SAMPLES * (1 if keep else 20):
         raise ValueError("this passage is too slow for so stiff a beam; take its static effect")
-    own, driving = (
+    natural, driving = (
         math.tau * beam.frequency_hz * beam.numbers**2,
         beam.numbers * math.pi * speed / beam.span_m,
     )
-    stiffness = own**2 - driving**2 + 2j * beam.dampings * own * driving
-    if (np.abs(stiffness) < 1e-9 * own**2).any():
-        raise ValueError("a mode that is driven at its own frequency needs some damping")
+    stiffness = natural**2 - driving**2 + 2j * beam.dampings * natural * driving
+    if (np.abs(stiffness) < 1e-9 * natural**2).any():
+        raise ValueError("a mode that is driven at its natural frequency needs some damping")
     loads = 1000 * np.array(train.axles_kn)[:, np.newaxis] * np.ones(beam.modes)
     # An axle leaves as a second sinusoid that cancels its own.
     forces, order = (
@@ -143,12 +143,14 @@ def _run(
     )
     # The beam is symmetric in the odd modes and antisymmetric in the even ones, so half will do.
     shapes = np.sin(np.outer(np.linspace(0, 0.5, POINTS // 2 + 1), beam.numbers * math.pi))
-    roots = own * (-beam.dampings + 1j * np.sqrt(1 - beam.dampings**2))
+    roots = natural * (-beam.dampings + 1j * np.sqrt(1 - beam.dampings**2))
     kept = np.empty((count * keep, 3, beam.modes))
     gains = np.asarray(2 / (stiffness * beam.mass_kg), np.complex128)
-    found = _solve(times[order], forces[order], gains, roots, driving, step_s, count, shapes, kept)
+    largest = _solve(
+        times[order], forces[order], gains, roots, driving, step_s, count, shapes, kept
+    )
     wave = math.pi / beam.span_m
-    return found * [1, wave, 1, beam.ei_nm2 * wave**2], kept
+    return largest * [1, wave, 1, beam.ei_nm2 * wave**2], kept
 
 
 @compiled
@@ -165,13 +167,13 @@ def _solve(
 ) -> Floats:
     """q = Im(F·e^{iΩτ}) + Re(B·e^{λτ}), with τ the time since the last event.
 
-    Gives the largest Σqψ, Σjq at a support, Σq″ψ and Σj²qψ; or fills `kept` if that has rows.
+    It returns the largest Σqψ, Σjq at a support, Σq″ψ and Σj²qψ; or fills `kept` if that has rows.
     """
     modes = len(roots)
     forced, free = np.zeros(modes, np.complex128), np.zeros(modes, np.complex128)
     now_forced, now_free = forced.copy(), free.copy()
     turn, decay = np.exp(1j * driving * step), np.exp(roots * step)
-    values, found, sample = np.zeros((4, modes)), np.zeros(4), 0
+    values, largest, sample = np.zeros((4, modes)), np.zeros(4), 0
     for event in range(len(times)):
         since = times[event] - times[max(event - 1, 0)]
         for j in range(modes):
@@ -200,15 +202,15 @@ def _solve(
                 now_forced[j] *= turn[j]
                 now_free[j] *= decay[j]
             sample += 1
-            found[1] = max(found[1], abs(left), abs(right))
+            largest[1] = max(largest[1], abs(left), abs(right))
             # The sum of the modes' magnitudes is a bound, under which most samples stay.
             for row, bound in ((0, deflection), (2, acceleration), (3, moment)):
-                if bound > found[row] and not len(kept):
+                if bound > largest[row] and not len(kept):
                     for point in range(len(shapes)):
                         odd = even = 0.0
                         for j in range(0, modes, 2):
                             odd += values[row, j] * shapes[point, j]
                         for j in range(1, modes, 2):
                             even += values[row, j] * shapes[point, j]
-                        found[row] = max(found[row], abs(odd) + abs(even))
-    return found
+                        largest[row] = max(largest[row], abs(odd) + abs(even))
+    return largest

@@ -20,20 +20,23 @@ _NUMBER = r"(\d+(?:\.\d+)?)"
 def models_named(
     names: Iterable[str], own: Mapping[str, Vehicle] | None = None
 ) -> list[Vehicle | Static]:
-    """`hslm-a` and `railjet` stand for all their trains. The `own` ones come before all others."""
+    """Return the load models of these names, among which the user's `own` trains come first.
+
+    `hslm-a` and `railjet` stand for all their trains.
+    """
     hslm, railjet = {f"hslm-a{n}": consists.hslm_a(n) for n in range(1, 11)}, consists.railjet()
     known = {name: [train] for name, train in (trains.standard_trains() | hslm | railjet).items()}
     known |= {"hslm-a": [*hslm.values()], "railjet": [*railjet.values()]}
-    found: list[Vehicle | Static] = []
+    models: list[Vehicle | Static] = []
     for name in names:
         if own and name in own:
-            found.append(own[name])
+            models.append(own[name])
         elif (key := name.strip().lower()) in known:
-            found += known[key]
+            models += known[key]
         elif (match := re.fullmatch(f"lm71(?::{_NUMBER})?", key)) and float(match[1] or 1):
-            found.append(Static(float(match[1] or 1)))
+            models.append(Static(float(match[1] or 1)))
         elif match := re.fullmatch(rf"hslm-b:(\d+):{_NUMBER}", key):
-            found.append(consists.hslm_b(int(match[1]), float(match[2])))
+            models.append(consists.hslm_b(int(match[1]), float(match[2])))
         else:
             raise ValueError(f"there is no train '{name}'; the standard ones are {KNOWN}")
-    return list(dict.fromkeys(found))
+    return list(dict.fromkeys(models))

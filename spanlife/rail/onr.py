@@ -25,10 +25,11 @@ class Action:
     lambda1_old: float | None = None
 
     def factor(self, million_tonnes: float, lambda3: float = 1.0) -> float:
-        """λ = λ₁·λ₂·λ₃·λ₄, and at most 1.40."""
+        """Return λ = λ₁·λ₂·λ₃·λ₄, and at most 1.40."""
         return min(self.lambda1 * lambda_2(million_tonnes) * lambda3 * self.lambda4, LAMBDA_MAX)
 
     def equivalent_range(self, million_tonnes: float, lambda3: float = 1.0) -> float:
+        """Return Δσ_E2 = λ·Φ₂·Δσ_71, in MPa."""
         return self.factor(million_tonnes, lambda3) * self.phi2 * self.range_71_mpa
 
 
@@ -41,21 +42,27 @@ class Past:
 
 
 def damage_100(actions: Sequence[Action], million_tonnes: float, strength_mpa: float) -> float:
-    """Of 100 years. `strength_mpa` is Δσ_C/(γ_Ff·γ_Mf). Local and global action add (eq. 10)."""
+    """Return the damage of 100 years, in which local and global action add (eq. 10).
+
+    `strength_mpa` is Δσ_C/(γ_Ff·γ_Mf).
+    """
     return sum((action.equivalent_range(million_tonnes) / strength_mpa) ** 5 for action in actions)
 
 
 def format_1(
     actions: Sequence[Action], million_tonnes: float, strength_mpa: float, age_years: float
 ) -> float:
-    """The years left with today's traffic since the opening, or since 1876. Negative if used up."""
+    """Return the years left with today's traffic since the opening, or since 1876.
+
+    Negative if used up.
+    """
     return 100 / damage_100(actions, million_tonnes, strength_mpa) - age_years
 
 
 def format_2(
     actions: Sequence[Action], million_tonnes: float, strength_mpa: float, past: Past, year: float
 ) -> tuple[float, float]:
-    """With lighter traffic until 1996: the damage by then, and the years left."""
+    """Return the damage by 1996, under the lighter traffic until then, and the years left."""
     if year < PAST_UNTIL or any(action.lambda1_old is None for action in actions):
         raise ValueError("format 2 needs λ₁,old for each action, and a year from 1996 on")
     scale = lambda_2(past.million_tonnes) * past.lambda3 / strength_mpa
@@ -75,7 +82,10 @@ def action_of(
     lambda1: float | None = None,
     lambda1_old: float | None = None,
 ) -> Action:
-    """The action of LM71 on one or two tracks. Without `lambda1` it takes the printed one."""
+    """Return the action of LM71 on one or two tracks.
+
+    Without `lambda1` it takes the printed one.
+    """
     one = both = float(np.ptp(lm71.extremes(line)))
     both += float(np.ptp(lm71.extremes(second_track))) if second_track else 0.0
     lambda1, lambda4 = lambda1 or printed_lambda_1(length_m), lambda_4(one / both, meeting_share)

@@ -46,11 +46,14 @@ class Method:
     interpolate: bool = False
 
     def beam(self, span_m: float, ei_nm2: float = 1.0, mass_kg: float = 1.0) -> Beam:
+        """Return the beam with the damping and modes of this method."""
         ratio = rules.damping(self.kind, span_m) if self.damping is None else self.damping
-        ratio += rules.additional_damping(span_m) * self.additional_damping
+        if self.additional_damping:
+            ratio += rules.additional_damping(span_m)
         return Beam(span_m, ei_nm2, mass_kg, ratio, self.modes, self.rayleigh)
 
     def forces(self, train: Vehicle) -> Vehicle:
+        """Return the train as it loads the beam: spread over sleepers, if the method says so."""
         return consists.over_sleepers(train) if self.sleepers else train
 
 
@@ -65,6 +68,7 @@ class Static:
         return "lm71" if self.alpha == 1 else f"lm71:{self.alpha:g}"
 
     def on(self, span_m: float) -> "Response":
+        """Return the constant spectrum on this span."""
         deflection, rotation, moment = (
             np.array(lm71.on_beam(span_m)) * self.alpha * lm71.phi_2(span_m)
         )
@@ -80,12 +84,16 @@ class Response:
     values: Floats
 
     def at(self, r1: Floats) -> Floats:
-        """Straight between the rows. Nothing is extrapolated above them."""
+        """Return the values at these r₁, interpolated.
+
+        Nothing is extrapolated above the last row.
+        """
         if np.max(r1, initial=0) > self.r1[-1] * (1 + 1e-9):
             raise ValueError(f"this spectrum ends at r₁ = {self.r1[-1]:g}")
         return np.column_stack([np.interp(r1, self.r1, column) for column in self.values.T])
 
     def between(self, lowest_r1: float, highest_r1: float) -> "Response":
+        """Return the part of the spectrum between two values of r₁."""
         inside = self.r1[(self.r1 > lowest_r1) & (self.r1 < highest_r1)]
         r1 = np.unique(np.r_[min(max(lowest_r1, self.r1[0]), highest_r1), inside, highest_r1])
         return Response(r1, self.at(r1))
@@ -95,14 +103,14 @@ Compute = Callable[[Sequence[Vehicle], Beam, float, bool], list[Response]]
 
 
 def compute(train: Vehicle, beam: Beam, highest_r1: float, glatz: bool = False) -> Response:
-    """In rows of 0.0025, and finer around resonances unless `glatz`."""
+    """Return a train's spectrum in steps of 0.0025, and finer around resonances unless `glatz`."""
     if not 0 < highest_r1 <= MOST_R1:
         raise ValueError(f"r₁ = v/(2·L·f₁) is {highest_r1:.3g}, and must lie above 0 and up to 4")
     unit = replace(beam, ei_nm2=1.0, mass_kg=1.0)
 
     def rows(r1: Floats) -> Floats:
         return np.array(
-            [modal.peaks(unit, train, unit.speed_kmh(own), glatz) for own in r1]
+            [modal.peaks(unit, train, unit.speed_kmh(ratio), glatz) for ratio in r1]
         ).reshape(-1, 4)
 
     # Two rows more, so that those in use do not depend on where the spectrum ends.
@@ -125,12 +133,13 @@ def compute(train: Vehicle, beam: Beam, highest_r1: float, glatz: bool = False) 
 def compute_each(
     trains: Sequence[Vehicle], beam: Beam, highest_r1: float, glatz: bool
 ) -> list[Response]:
+    """Return the spectrum of each train, computed in parallel."""
     with ThreadPoolExecutor(os.cpu_count()) as pool:
         return list(pool.map(lambda train: compute(train, beam, highest_r1, glatz), trains))
 
 
 def envelope(responses: Sequence[Response]) -> Response:
-    """A quantity that one of them lacks is lacking in all."""
+    """Return the largest values at each r₁. A quantity that one spectrum lacks is NaN."""
     r1 = np.unique(np.concatenate([response.r1 for response in responses]).round(12))
     r1 = r1[r1 <= min(response.r1[-1] for response in responses) * (1 + 1e-9)]
     return Response(r1, np.max([response.at(r1) for response in responses], axis=0))
@@ -143,7 +152,7 @@ def of_models(
     method: Method,
     source: Compute = compute_each,
 ) -> list[Response]:
-    """`source` may take spectra from a store."""
+    """Return the spectrum of each model on this span. `source` may take spectra from a store."""
     columns = [(span_m, 1.0)]
     if method.interpolate:
         if not (GRID_FROM_M <= span_m <= GRID_TO_M and highest_r1 <= 1):
@@ -154,11 +163,13 @@ def of_models(
     def column(span: float) -> list[Response]:
         trains = [method.forces(model) for model in models if isinstance(model, Vehicle)]
         moving = iter(source(trains, method.beam(span), highest_r1, method.glatz))
-        return [own.on(span) if isinstance(own, Static) else next(moving) for own in models]
+        return [model.on(span) if isinstance(model, Static) else next(moving) for model in models]
 
-    shares, found = [share for _, share in columns if share], []
-    for own_columns in zip(*(column(span) for span, share in columns if share), strict=True):
-        parts = list(zip(own_columns, shares, strict=True))
+    shares, responses = [share for _, share in columns if share], []
+    for on_each_span in zip(*(column(span) for span, share in columns if share), strict=True):
+        parts = list(zip(on_each_span, shares, strict=True))
         r1 = envelope([response for response, _ in parts]).r1
-        found.append(Response(r1, np.sum([share * own.at(r1) for own, share in parts], axis=0)))
-    return found
+        responses.append(
+            Response(r1, np.sum([share * part.at(r1) for part, share in parts], axis=0))
+        )
+    return responses

@@ -37,7 +37,7 @@ class Peak:
 
 
 def scales(beam: Beam) -> Floats:
-    """From the normalised spectra to those units."""
+    """Return the factors from normalised spectra to mm, rad, m/s² and kNm."""
     return np.array([1000 / beam.ei_nm2, 1 / beam.ei_nm2, 1 / beam.mass_kg, 1e-3])
 
 
@@ -51,46 +51,51 @@ def sweep(
     maintenance: str | None = None,
     source: Compute = spectra.compute_each,
 ) -> list[Sweep]:
-    """One for each mass and model. `careful` or `standard` maintenance adds the track's defects."""
+    """Return a sweep for each mass and model.
+
+    `careful` or `standard` maintenance adds the factor for track defects.
+    """
     if not 0 <= speeds_kmh[0] <= speeds_kmh[1] or maintenance not in (None, "careful", "standard"):
         raise ValueError(
             "speeds run from a lower to a higher one; maintenance is careful or standard"
         )
     beams = [method.beam(span_m, ei_nm2, mass) for mass in sorted(set(masses_kg))]
     highest = r1_of(speeds_kmh[1], span_m, beams[-1].frequency_hz)
-    found = []
+    sweeps = []
     for model, response in zip(
         models, spectra.of_models(models, span_m, highest, method, source), strict=True
     ):
         for beam in beams:
-            own = response.between(
+            in_range = response.between(
                 *(r1_of(speed, span_m, beam.frequency_hz) for speed in speeds_kmh)
             )
-            speeds, values = own.r1 * beam.speed_kmh(1), own.values * scales(beam)
+            speeds, values = in_range.r1 * beam.speed_kmh(1), in_range.values * scales(beam)
             if maintenance and isinstance(model, Vehicle):
                 careful = maintenance == "careful"
                 values *= [
                     [rules.track_factor(v, span_m, beam.frequency_hz, careful)] for v in speeds
                 ]
-            found.append(Sweep(model.name, beam, speeds, values))
-    return found
+            sweeps.append(Sweep(model.name, beam, speeds, values))
+    return sweeps
 
 
 def worst(sweeps: Sequence[Sweep]) -> dict[str, Peak]:
-    """Of each quantity that any of them has."""
-    found = {}
+    """Return the highest peak of each quantity that any of the sweeps has."""
+    peaks = {}
     for column, name in enumerate(QUANTITIES):
-        if known := [own for own in sweeps if np.isfinite(own.values[:, column]).all()]:
-            top = max(known, key=lambda own: own.values[:, column].max())
+        if known := [swept for swept in sweeps if np.isfinite(swept.values[:, column]).all()]:
+            top = max(known, key=lambda swept: swept.values[:, column].max())
             row = top.values[:, column].argmax()
             value, speed = float(top.values[row, column]), float(top.speeds_kmh[row])
-            found[name] = Peak(name, value, speed, top.train, top.beam.mass_kg)
-    return found
+            peaks[name] = Peak(name, value, speed, top.train, top.beam.mass_kg)
+    return peaks
 
 
 def exceeded_from(sweeps: Sequence[Sweep], limit_ms2: float) -> float | None:
-    """The lowest speed at which an acceleration passes the limit."""
+    """Return the lowest speed at which an acceleration passes the limit."""
     speeds = [
-        own.speeds_kmh[over][0] for own in sweeps if (over := own.values[:, 2] > limit_ms2).any()
+        swept.speeds_kmh[over][0]
+        for swept in sweeps
+        if (over := swept.values[:, 2] > limit_ms2).any()
     ]
     return float(min(speeds)) if speeds else None

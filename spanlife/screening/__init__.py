@@ -1,4 +1,4 @@
-"""Finds what a gauge recorded and no traffic can have caused.
+"""Checks for what a gauge recorded and no traffic can have caused.
 
 Stress is in MPa, and times are microseconds in rising order; several samples may share one. Each
 verdict rests on the samples around it alone, so it does not depend on how a record is cut. A check

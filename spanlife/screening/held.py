@@ -41,11 +41,11 @@ def flat_lines(
     whole_bursts: bool,
     sight_us: int = 2 * REACH_US,
 ) -> tuple[Flags, Flags]:
-    """Samples that do not change for too long, and those of them that are no stress at all.
+    """Return flags for the samples that stay unchanged too long, and for those that are false.
 
     A flat line at a level that the signal also takes nearby keeps its two ends, so that no valley
-    is lost. With `whole_bursts`, a triggered record that never changes is flat however short.
-    A coarse gauge may rest on one value for up to `sight_us`.
+    is lost. With `whole_bursts`, a triggered record that never changes is flat however short. A
+    coarse gauge may rest on one value for up to `sight_us`.
     """
     flat, false = np.zeros((2, len(stress)), bool)
     firsts, ends = equal_runs(stress, FEWEST_FLAT)
@@ -86,7 +86,7 @@ def _is_coarse(times_us: Ints, stress: Floats, first: int, end: int, sight_us: i
 
 
 def dropouts(times_us: Ints, stress: Floats, least_mpa: float) -> Flags:
-    """Samples at which the signal jumps to zero or to any other fixed value, and later back.
+    """Return flags for samples at which the signal jumps to a fixed value, and later back.
 
     A load that stands keeps the gauge's noise, and a clipped peak has flanks.
 
@@ -160,7 +160,7 @@ def _has_flank(distances: Floats, is_zero: bool) -> bool:
 
 
 def clipping(times_us: Ints, stress: Floats, least_mpa: float) -> Flags:
-    """Peaks that are cut off level, with sharp corners, in a signal that is otherwise alive."""
+    """Return flags for peaks that are cut off flat in a signal that otherwise varies."""
     clipped = np.zeros(len(stress), bool)
     firsts, ends = equal_runs(stress, FEWEST_CLIPPED)
     if not len(firsts) or not np.isfinite(least_mpa):

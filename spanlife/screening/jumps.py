@@ -36,7 +36,7 @@ ERRATIC_JUMPS = 20
 
 
 def spikes(times_us: Ints, stress: Floats, least_mpa: float, longest_s: float) -> Flags:
-    """Samples that leave a quiet signal at a bound and are back within `longest_s`.
+    """Return flags for outliers that leave a quiet signal and are back within `longest_s`.
 
     >>> times, stress = np.arange(400) * 10_000, np.zeros(400)
     >>> stress[200] = 80
@@ -80,7 +80,7 @@ def edge_values(
     longest_s: float,
     triggered: bool = False,
 ) -> tuple[Flags, Flags]:
-    """The false first values of a record or after a gap, and the false last ones.
+    """Return flags for the false first values of a record or after a gap, and the last ones.
 
     A slow logger may catch a truck in one sample, so its last values stand, and its first ones too
     if traffic triggers it.
@@ -125,7 +125,7 @@ def _false_start(values: Floats, least_mpa: float, widest: int, near: int, far: 
 
 
 def wild_values(times_us: Ints, stress: Floats, jump_mpa: float) -> Flags:
-    """Stretches that begin or end with a jump that no elastic passage makes, at any rate."""
+    """Return flags for intervals that begin or end with a jump that no elastic passage makes."""
     wild = np.zeros(len(stress), bool)
     jumps = jumps_of(stress, jump_mpa)
     for chain in np.split(jumps, np.flatnonzero(np.diff(times_us[jumps]) > MINUTE_US) + 1):
@@ -157,7 +157,7 @@ def _excursion(times_us: Ints, stress: Floats, index: int, jump_mpa: float) -> s
 def zero_steps(
     times_us: Ints, stress: Floats, least_mpa: float, jump_mpa: float, sight_us: int = 2 * REACH_US
 ) -> Iterator[tuple[int, float]]:
-    """The index and size of each sudden change of level that lasts, as re-zeroing makes.
+    """Yield the index and size of each sudden change of level that lasts, as re-zeroing makes.
 
     Below `jump_mpa` it must stand alone, between samples at most a second apart, and not be undone
     within `sight_us`: a slower logger shows a parked load in just the same way, and a train that

@@ -55,30 +55,30 @@ Edge = Literal["unseen", "switched", "forced", "gradual", "gradual under load"]
 def hum(
     times_us: Ints, stress: Floats, sampled: Stretches, least_mpa: float
 ) -> tuple[Flags, Floats]:
-    """The samples with hum of at least this range, and the stress with the hum subtracted.
+    """Return flags for samples with hum of at least this range, and the stress without the hum.
 
     >>> times = np.arange(1000) * 10_000
     >>> stress = 10 * np.sin(2 * np.pi * 60 * times / 1e6) * (times < 5e6)
-    >>> humming, mended = hum(times, stress, Stretches.between(0, 10**7), least_mpa=4)
-    >>> bool(humming[250]), bool(humming[750]), bool(np.ptp(mended) < 0.1)
+    >>> humming, corrected = hum(times, stress, Stretches.between(0, 10**7), least_mpa=4)
+    >>> bool(humming[250]), bool(humming[750]), bool(np.ptp(corrected) < 0.1)
     (True, False, True)
     """
-    humming, mended = np.zeros(len(stress), bool), stress
+    humming, corrected = np.zeros(len(stress), bool), stress
     for record, part in _oscillations(times_us, stress, sampled, least_mpa):
         # Another pass finds a second burst in the same frame, or a second grid.
         for _ in range(MOST_PASSES):
             spells = [
                 spell
-                for spell in _spells(times_us, mended, record, part, least_mpa)
-                if _is_hum(times_us, mended, record, spell, least_mpa)
+                for spell in _spells(times_us, corrected, record, part, least_mpa)
+                if _is_hum(times_us, corrected, record, spell, least_mpa)
             ]
             if not spells:
                 break
-            mended = stress.copy() if mended is stress else mended
+            corrected = stress.copy() if corrected is stress else corrected
             for spell in spells:
                 humming[spell[0].first : spell[-1].end] = True
-                mended[spell[0].first : spell[-1].end] -= _stress_of(spell)
-    return humming, mended
+                corrected[spell[0].first : spell[-1].end] -= _stress_of(spell)
+    return humming, corrected
 
 
 def _oscillations(
@@ -215,22 +215,22 @@ def _edge(inside: Floats, wave: Floats, outside: Floats, turn: float) -> Edge:
     if len(outside) < tones.FEWEST_SAMPLES // 4:
         return "unseen"
     cycles = max(round(2 * 2 * np.pi / turn), tones.FEWEST_SAMPLES // 4)
-    mended = np.concatenate([outside[:cycles][::-1], inside[:cycles] - wave[:cycles]])
+    corrected = np.concatenate([outside[:cycles][::-1], inside[:cycles] - wave[:cycles]])
     # It may well start or end between two beats.
     width = max(cycles, _beat(len(wave), turn))
     if SUDDEN * tones.strength(outside[:width], turn) < tones.strength(inside[:width], turn):
-        return "switched" if _runs_on(mended, len(outside[:cycles]), rms(wave)) else "forced"
+        return "switched" if _runs_on(corrected, len(outside[:cycles]), rms(wave)) else "forced"
     shift = np.mean(inside[:width] - wave[:width]) - np.mean(outside[:width])
     return "gradual under load" if abs(shift) > rms(wave) / 2 else "gradual"
 
 
-def _runs_on(mended: Floats, edge: int, wave_mpa: float) -> bool:
+def _runs_on(corrected: Floats, edge: int, wave_mpa: float) -> bool:
     """Whether the signal without the wave passes its edge smoothly, and with no change of load."""
-    places = np.linspace(-1, 1, len(mended))
-    design = np.column_stack([np.arange(len(mended)) >= edge, np.vander(places, 4)])
-    factors = np.linalg.lstsq(design, mended, rcond=None)[0]
-    noise_mpa = min(median(np.abs(np.diff(mended, 2))), NOISIEST_MPA)
-    is_smooth = rms(mended - design @ factors) < wave_mpa / 30 + noise_mpa
+    places = np.linspace(-1, 1, len(corrected))
+    design = np.column_stack([np.arange(len(corrected)) >= edge, np.vander(places, 4)])
+    factors = np.linalg.lstsq(design, corrected, rcond=None)[0]
+    noise_mpa = min(median(np.abs(np.diff(corrected, 2))), NOISIEST_MPA)
+    is_smooth = rms(corrected - design @ factors) < wave_mpa / 30 + noise_mpa
     return bool(is_smooth and abs(factors[0]) < wave_mpa / 8 + noise_mpa)
 
 

@@ -34,17 +34,17 @@ SLOW_SHARE, SIGNIFICANT = 1 / 8, 4.0
 
 
 def noise_bursts(times_us: Ints, stress: Floats, least_mpa: float) -> tuple[Flags, Floats]:
-    """The noisy samples, and the stress with only what stands out of the noise in their place.
+    """Return flags for noisy samples, and the stress with the noise filtered out of them.
 
     `least_mpa` is the roughness from which noise matters: the change from one step to the next.
     """
-    noisy, mended = np.zeros(len(stress), bool), stress
+    noisy, corrected = np.zeros(len(stress), bool), stress
     if not np.isfinite(least_mpa):
-        return noisy, mended
+        return noisy, corrected
     for burst in _bursts(times_us, stress, slice(0, len(stress)), least_mpa, least_mpa):
-        mended = stress.copy() if mended is stress else mended
-        noisy[burst], mended[burst] = True, _slow_part(times_us, stress, burst)
-    return noisy, mended
+        corrected = stress.copy() if corrected is stress else corrected
+        noisy[burst], corrected[burst] = True, _slow_part(times_us, stress, burst)
+    return noisy, corrected
 
 
 def _bursts(

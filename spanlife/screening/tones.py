@@ -34,6 +34,7 @@ class Tone:
         return float(np.pi - abs(np.pi - self.waves[0][0]))
 
     def stress(self, first: int, end: int) -> Floats:
+        """Return the sum of the waves from the sample `first` up to `end`."""
         total = np.zeros(end - first)
         for turn, phasor in self.waves:
             _add_wave(total, turn, phasor * np.exp(1j * turn * (first - self.origin)))
@@ -41,7 +42,10 @@ class Tone:
 
 
 def fit(stress: Floats, frame: slice, around: slice, turn: float) -> Tone | None:
-    """The tone near this frequency in a frame. It may reach as far as the samples `around`."""
+    """Return the tone near this frequency in a frame.
+
+    It may reach as far as the samples `around`.
+    """
     first, end = frame.start, frame.stop
     for _ in range(3):
         steps = np.diff(stress[first:end])
@@ -91,9 +95,9 @@ def _with_harmonics(steps: Floats, tone: Tone) -> Tone:
     rest = steps - np.diff(whole.stress(tone.first, tone.end))
     # A passage has a share at any low frequency, but not a steady one.
     steady = [
-        (own_turn, phasor)
-        for own_turn, phasor in whole.waves[1:]
-        if _share_below(rest, own_turn, abs(phasor * np.sin(own_turn / 2))) > 1 / 2
+        (harmonic_turn, phasor)
+        for harmonic_turn, phasor in whole.waves[1:]
+        if _share_below(rest, harmonic_turn, abs(phasor * np.sin(harmonic_turn / 2))) > 1 / 2
     ]
     # Axles at even spacings have harmonics too, but stronger ones.
     distortion = np.linalg.norm([phasor for _, phasor in steady]) / abs(phasors[0])
@@ -101,7 +105,7 @@ def _with_harmonics(steps: Floats, tone: Tone) -> Tone:
 
 
 def strength(values: Floats, turn: float) -> float:
-    """The root mean square of the steps that these values make at this frequency."""
+    """Return the root mean square of the steps that these values make at this frequency."""
     steps = np.diff(values)
     return float(np.sqrt(_least_squares(steps - steps.mean(), turn)[2] / len(steps)))
 

@@ -1,4 +1,4 @@
-"""The clock of a logger or station: when to distrust it, and how to put it right."""
+"""The clock of a logger or station: when its times are implausible, and how to correct them."""
 
 from datetime import date, tzinfo
 from typing import Annotated, Self
@@ -10,13 +10,18 @@ from schemas.fleet.values import Day, Label, Moment, Section, instant_us
 
 
 class ClockOffset(Stretch):
-    """While the clock showed these times, it was out by `add_s`, or showed `shown` at `actual`."""
+    """A correction for the records whose timestamps lie between `from` and `until`."""
 
     add_s: Annotated[float, Field(ge=-1e10, le=1e10)] | None = None
+    """Seconds to add to each timestamp."""
     shown: Moment | None = None
+    """A time that the wrong clock showed; with `actual`, it takes the place of `add_s`."""
     actual: Moment | None = None
+    """The true time at which the clock showed `shown`."""
     direction: Label | None = None
+    """Correct only the vehicles of this direction."""
     lane: Label | None = None
+    """Correct only the vehicles of this lane."""
 
     @model_validator(mode="after")
     def _one_amount(self) -> Self:
@@ -27,14 +32,20 @@ class ClockOffset(Stretch):
         return self
 
     def add_us(self, zone: tzinfo) -> int:
+        """Return the correction in microseconds."""
         if self.shown and self.actual:
             return instant_us(self.actual, zone) - instant_us(self.shown, zone)
         return round((self.add_s or 0) * 1e6)
 
 
 class ClockSettings(Section):
+    """Which timestamps are quarantined as implausible, and which are corrected."""
+
     reset_dates: tuple[Day, ...] = tuple(
         date(y, 1, 1) for y in (1900, 1904, 1970, 1980, 1990, 2000)
     )
+    """Dates that a clock restarts from; times within 92 days after one are quarantined."""
     max_jump_days: Annotated[float, Field(gt=0, le=100_000)] = 90.0
+    """A time that falls further behind the rows before it is quarantined."""
     offsets: tuple[ClockOffset, ...] = ()
+    """Corrections for intervals in which the clock was wrong."""

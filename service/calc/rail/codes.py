@@ -10,7 +10,10 @@ from service.calc import output
 from service.calc.rail import options as rail
 from service.console.options import Json
 
-Length = Annotated[float | None, typer.Option(min=0.1, help="L_Φ [default: the section's span].")]
+Length = Annotated[
+    float | None,
+    typer.Option(min=0.1, help="The determinant length L_Φ [default: the section's span]."),
+]
 _UNCHECKED = "LM71, Φ₂ and Φ₃"
 
 
@@ -21,7 +24,9 @@ def lm71(
     influence: line.Influence = None,
     section_modulus_m3: line.Modulus = None,
     length_m: Length = None,
-    alpha: Annotated[float, typer.Option(min=0.1, help="1.1ⁿ for the old class n.")] = 1.0,
+    alpha: Annotated[
+        float, typer.Option(min=0.1, help="The factor α; 1.1ⁿ for the old class n.")
+    ] = 1.0,
     as_json: Json = False,
 ) -> None:
     """Load model 71 on a line, and its dynamic factors."""
@@ -47,14 +52,20 @@ def lambda1(
         list[str] | None,
         typer.Option("--train", metavar="TRAIN[=PER_DAY]", help="A name or a file; may repeat."),
     ] = None,
-    mix: Annotated[str | None, typer.Option(help="Or standard, heavy or light.")] = None,
-    speed: Annotated[float | None, typer.Option(min=1, max=400, help="In km/h, for all.")] = None,
+    mix: Annotated[
+        str | None, typer.Option(help="In place of --train: standard, heavy or light.")
+    ] = None,
+    speed: Annotated[
+        float | None, typer.Option(min=1, max=400, help="One speed for all trains, in km/h.")
+    ] = None,
     span: line.Span = None,
     at: line.At = None,
     effect: line.Effect = "moment",
     influence: line.Influence = None,
     length_m: Length = None,
-    single_slope: Annotated[bool, typer.Option("--single-slope", help="Of 5, for rivets.")] = False,
+    single_slope: Annotated[
+        bool, typer.Option("--single-slope", help="Use the single slope of 5 of riveted details.")
+    ] = False,
     as_json: Json = False,
 ) -> None:
     """λ₁ of any train or mix on any line, by simulation."""
@@ -68,7 +79,7 @@ def lambda1(
     with output.settings_checked(at, length_m, speed):
         if bool(trains) == bool(mix):
             raise ValueError("give either --train or --mix")
-        named = (own.partition("=") for own in trains or ())
+        named = (entry.partition("=") for entry in trains or ())
         listed = [
             (inputs.one_train(n), numbers(c or "1", "--train")[0] * DAYS_PER_YEAR)
             for n, _, c in named
@@ -81,9 +92,9 @@ def lambda1(
         ]
         section = Section.of(span, at, effect, influence)
         length = length_m or section.length_m
-        found = lambdas.lambda_1(Mix(tuple(running)), section.line, length, single_slope)
+        factor = lambdas.lambda_1(Mix(tuple(running)), section.line, length, single_slope)
     result = {
-        "lambda1": found,
+        "lambda1": factor,
         "length_m": length,
         "curve": "single slope 5" if single_slope else "en1993-1-9",
         "million_tonnes_per_year": lambdas.million_tonnes(traffic)
@@ -95,7 +106,8 @@ def lambda1(
         traffic.unchecked,
         *dict.fromkeys(train.unchecked for train, _ in running),
     ]
-    unchecked += ["the dynamic factor's K for lengths above 20 m"] * (length > LONG_SPAN_M)
+    if length > LONG_SPAN_M:
+        unchecked.append("the dynamic factor's K for lengths above 20 m")
     output.show(result, output.unchecked(unchecked), as_json)
 
 
@@ -107,24 +119,39 @@ def onr(
     category: Annotated[float, typer.Option(min=1e-9, help="Δσ_C in MPa.")],
     range_71_mpa: Annotated[list[float], _each("Δσ_71, with both tracks loaded.")],
     length_m: Annotated[list[float], _each("L, for Φ₂ and λ₁.")],
-    million_tonnes: Annotated[float, typer.Option(min=1e-6, help="A year, on one track.")],
-    opened: Annotated[float, typer.Option(min=1800, max=2200, help="A year.")],
-    year: Annotated[float, typer.Option(min=1800, max=2400, help="Of the assessment.")],
-    lambda1: Annotated[list[float] | None, _each("[default: of the standard mix]")] = None,
+    million_tonnes: Annotated[
+        float, typer.Option(min=1e-6, help="The traffic of a year on one track.")
+    ],
+    opened: Annotated[float, typer.Option(min=1800, max=2200, help="The year of opening.")],
+    year: Annotated[float, typer.Option(min=1800, max=2400, help="The year of the assessment.")],
+    lambda1: Annotated[list[float] | None, _each("λ₁, if not that of the standard mix.")] = None,
     one_track_share: Annotated[list[float] | None, _each("a = Δσ₁/Δσ₁₊₂, for λ₄.")] = None,
-    meeting_percent: Annotated[float, typer.Option(min=0, max=100)] = 12.0,
-    lambda1_old: Annotated[list[float] | None, _each("For format 2, from its chart.")] = None,
-    lambda3_old: Annotated[float | None, typer.Option(min=1e-9, help="From its chart.")] = None,
-    million_tonnes_old: Annotated[float | None, typer.Option(min=1e-6, help="1980–96.")] = None,
-    gamma_mf: Annotated[float, typer.Option(min=0.1)] = 1.0,
-    gamma_ff: Annotated[float, typer.Option(min=0.1)] = 1.0,
+    meeting_percent: Annotated[
+        float, typer.Option(min=0, max=100, help="The share of trains that meet on the bridge.")
+    ] = 12.0,
+    lambda1_old: Annotated[
+        list[float] | None, _each("λ₁,old from the chart, for format 2.")
+    ] = None,
+    lambda3_old: Annotated[
+        float | None, typer.Option(min=1e-9, help="λ₃,old from the chart, for format 2.")
+    ] = None,
+    million_tonnes_old: Annotated[
+        float | None,
+        typer.Option(min=1e-6, help="The mean yearly traffic of 1980 to 1996, for format 2."),
+    ] = None,
+    gamma_mf: Annotated[float, typer.Option(min=0.1, help="The partial factor on strength.")] = 1.0,
+    gamma_ff: Annotated[float, typer.Option(min=0.1, help="The partial factor on loads.")] = 1.0,
     as_json: Json = False,
 ) -> None:
     """The remaining life by ONR 24008: format 1, and format 2 with the old traffic."""
     from spanlife.lm71 import phi_2
     from spanlife.rail import lambdas, onr
 
-    lists = [own for own in (range_71_mpa, length_m, lambda1, one_track_share, lambda1_old) if own]
+    lists = [
+        per_action
+        for per_action in (range_71_mpa, length_m, lambda1, one_track_share, lambda1_old)
+        if per_action
+    ]
     single = (
         category,
         million_tonnes,
@@ -136,10 +163,14 @@ def onr(
         gamma_ff,
     )
     with output.settings_checked(
-        *single, meeting_percent, *(value for own in lists for value in own)
+        *single, meeting_percent, *(value for per_action in lists for value in per_action)
     ):
-        if len({len(own) for own in lists}) > 1 or max(one_track_share or [1]) > 1 or year < opened:
-            raise ValueError("give each option once for each action, a up to 1, and a later year")
+        if len({len(per_action) for per_action in lists}) > 1:
+            raise ValueError("give each option once for each action")
+        if max(one_track_share or [1]) > 1:
+            raise ValueError("--one-track-share cannot be above 1")
+        if year < opened:
+            raise ValueError("--year cannot be before --opened")
         if len({bool(lambda1_old), bool(lambda3_old), bool(million_tonnes_old)}) > 1:
             raise ValueError("format 2 needs --lambda1-old, --lambda3-old and --million-tonnes-old")
         actions = [
@@ -177,16 +208,32 @@ def onr(
 
 def dynamic_need(
     span: rail.Span,
-    speed: Annotated[float, typer.Option(min=1, max=400, help="Of the line, in km/h.")],
+    speed: Annotated[float, typer.Option(min=1, max=400, help="The line speed, in km/h.")],
     frequency: rail.Frequency = None,
-    deflection_mm: Annotated[float | None, typer.Option(min=0.01, help="Permanent.")] = None,
+    deflection_mm: Annotated[
+        float | None,
+        typer.Option(
+            min=0.01, help="The deflection under permanent load, in place of --frequency."
+        ),
+    ] = None,
     kind: rail.Kind = "steel",
-    continuous: Annotated[bool, typer.Option("--continuous")] = False,
-    simple: Annotated[bool, typer.Option(help="A plain beam or slab.")] = True,
-    torsion_hz: Annotated[float | None, typer.Option(min=0.01)] = None,
-    cover_m: Annotated[float, typer.Option(min=0, help="From sleeper to structure.")] = 0.0,
-    oebb_exempt: Annotated[bool, typer.Option("--oebb-exempt", help="As you declare.")] = False,
-    repeat_m: Annotated[float | None, typer.Option(min=0.1, help="A coach's length.")] = None,
+    continuous: Annotated[
+        bool, typer.Option("--continuous", help="The beam is continuous.")
+    ] = False,
+    simple: Annotated[bool, typer.Option(help="The bridge is a plain beam or slab.")] = True,
+    torsion_hz: Annotated[
+        float | None, typer.Option(min=0.01, help="The first torsional frequency.")
+    ] = None,
+    cover_m: Annotated[
+        float, typer.Option(min=0, help="The depth from sleeper to structure.")
+    ] = 0.0,
+    oebb_exempt: Annotated[
+        bool, typer.Option("--oebb-exempt", help="Another exemption of the ÖBB guideline applies.")
+    ] = False,
+    repeat_m: Annotated[
+        float | None,
+        typer.Option(min=0.1, help="The length of a coach, for the speeds of resonance."),
+    ] = None,
     as_json: Json = False,
 ) -> None:
     """Whether a dynamic analysis is needed; damping, and the speeds of resonance."""
@@ -201,19 +248,19 @@ def dynamic_need(
             frequency or rules.frequency_from_deflection(deflection_mm or 0),
             rules.damping(kind, span),
         )
-    found = rules.need(span, hz, speed, continuous, simple, torsion_hz, cover_m, oebb_exempt)
+    need = rules.need(span, hz, speed, continuous, simple, torsion_hz, cover_m, oebb_exempt)
     band = rules.frequency_band(span)
     speeds = rules.resonance_speeds(hz, span, repeat_m) if repeat_m else []
     result = {
-        "needed": found.eurocode,
-        "reason": found.reason,
-        "needed_by_oebb": found.oebb,
+        "needed": need.eurocode,
+        "reason": need.reason,
+        "needed_by_oebb": need.oebb,
         "frequency_hz": hz,
         "lowest_hz": band and band[0],
         "highest_hz": band and band[1],
         "damping_percent": 100 * damping,
         "additional_damping_percent": 100 * rules.additional_damping(span),
         "modes_needed": rules.modes_needed(hz),
-        "resonances": [{"speed_kmh": own} for own in speeds],
+        "resonances": [{"speed_kmh": resonance} for resonance in speeds],
     }
     output.show(result, output.unchecked([rules.UNCHECKED]), as_json)

@@ -1,5 +1,6 @@
 """`calc frequency`."""
 
+from statistics import median
 from typing import Annotated
 
 import typer
@@ -23,22 +24,20 @@ def command(
     from service.console.input_files import files_in
     from spanlife import ringdown
 
-    found: list[ringdown.RingDown] = []
+    rings: list[ringdown.RingDown] = []
     try:
-        for own in files_in(file, None, None).values():
+        for record_file in files_in(file, None, None).values():
             values = np.concatenate(
-                [np.empty(0), *(p.values for p in read_channel(own, channel, None))]
+                [np.empty(0), *(p.values for p in read_channel(record_file, channel, None))]
             )
             present = np.flatnonzero(np.isfinite(values))
             with output.settings_checked(rate_hz):
-                found += ringdown.find(present / rate_hz, values[present], most=50)
+                rings += ringdown.find(present / rate_hz, values[present], most=50)
     except UnreadableError as error:
         raise CommandError(f"{file}: {error}") from None
     result = {
-        "frequency_hz": float(np.median([ring.frequency_hz for ring in found])) if found else None,
-        "damping_percent": 100 * float(np.median([ring.damping for ring in found]))
-        if found
-        else None,
-        "ring_downs": [vars(ring) for ring in found],
+        "frequency_hz": median(ring.frequency_hz for ring in rings) if rings else None,
+        "damping_percent": 100 * median(ring.damping for ring in rings) if rings else None,
+        "ring_downs": [vars(ring) for ring in rings],
     }
-    output.show(result, ["There is no ring-down in this record."] * (not found), as_json)
+    output.show(result, [] if rings else ["There is no ring-down in this record."], as_json)

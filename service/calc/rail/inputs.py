@@ -14,21 +14,25 @@ from spanlife.vehicles import Vehicle
 
 
 def models(
-    names: Iterable[str], own: Mapping[str, Vehicle] | None = None
+    names: Iterable[str], fleet_trains: Mapping[str, Vehicle] | None = None
 ) -> list[Vehicle | Static]:
-    """A file has the columns position_m and load_kn, with one axle to a row."""
+    """Return the load models of these names or files.
+
+    A file has the columns position_m and load_kn, with one axle to a row.
+    """
     names = list(names)
     files = {
         name: _in_file(Path(name)) for name in names if Path(name).suffix and Path(name).is_file()
     }
-    return models_named(names, {**files, **(own or {})})
+    return models_named(names, {**files, **(fleet_trains or {})})
 
 
 def one_train(name: str) -> Vehicle:
-    found = models([name])
-    if len(found) > 1 or not isinstance(found[0], Vehicle):
+    """Return the train of this name or file, which must not stand for several."""
+    named = models([name])
+    if len(named) > 1 or not isinstance(named[0], Vehicle):
         raise ValueError(f"this takes a single train, which '{name}' is not")
-    return found[0]
+    return named[0]
 
 
 def _in_file(path: Path) -> Vehicle:
@@ -44,10 +48,12 @@ def _in_file(path: Path) -> Vehicle:
 def stiffness(
     span_m: float, ei_nm2: float | None, hz: float | None, mass_per_m: float | None
 ) -> float:
+    """Return EI in N m², as it is given or from the first frequency."""
     if not mass_per_m or bool(ei_nm2) == bool(hz):
         raise ValueError("give --mass-per-m, and either --ei or --frequency")
     return ei_nm2 or (2 * (hz or 0) / math.pi) ** 2 * span_m**4 * mass_per_m
 
 
 def ratio(percent: float | None) -> float | None:
+    """Return a percentage as a ratio."""
     return None if percent is None else percent / 100

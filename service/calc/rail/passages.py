@@ -13,7 +13,10 @@ from service.console.options import Json
 def passage(
     train: rail.Train,
     span: rail.Span,
-    speed: Annotated[float | None, typer.Option(min=1, max=1000, help="In km/h.")] = None,
+    speed: Annotated[
+        float | None,
+        typer.Option(min=1, max=1000, help="The speed, in km/h [default: the train's]."),
+    ] = None,
     ei: rail.Stiffness = None,
     frequency: rail.Frequency = None,
     mass_per_m: rail.Mass = None,
@@ -27,7 +30,9 @@ def passage(
     history: Annotated[
         Path | None, typer.Option(dir_okay=False, help="Write the moment over time as CSV.")
     ] = None,
-    at: Annotated[float | None, typer.Option(help="Its section [default: midspan].")] = None,
+    at: Annotated[
+        float | None, typer.Option(help="The section for --history, in m [default: midspan].")
+    ] = None,
     as_json: Json = False,
 ) -> None:
     """One train over a simple span: its largest deflection, rotation, acceleration and moment."""
@@ -75,12 +80,19 @@ def passage(
 def sweep(
     trains: rail.Trains,
     span: rail.Span,
-    to_speed: Annotated[float, typer.Option(min=1, max=600, help="1.2 times the line's km/h.")],
-    from_speed: Annotated[float, typer.Option(min=0, max=600)] = 0.0,
+    to_speed: Annotated[
+        float,
+        typer.Option(min=1, max=600, help="The highest speed in km/h: 1.2 times the line speed."),
+    ],
+    from_speed: Annotated[
+        float, typer.Option(min=0, max=600, help="The lowest speed, in km/h.")
+    ] = 0.0,
     ei: rail.Stiffness = None,
     frequency: rail.Frequency = None,
     mass_per_m: rail.Mass = None,
-    max_mass_per_m: Annotated[float | None, typer.Option(min=1e-9, help="Its upper bound.")] = None,
+    max_mass_per_m: Annotated[
+        float | None, typer.Option(min=1e-9, help="The upper bound of the mass, in kg/m.")
+    ] = None,
     kind: rail.Kind = "steel",
     damping_percent: rail.Damping = None,
     additional_damping: rail.Additional = False,
@@ -89,7 +101,9 @@ def sweep(
     sleepers: rail.Sleepers = False,
     glatz: rail.Glatz = False,
     interpolate: rail.Interpolate = False,
-    track: Annotated[str, typer.Option(help="For the limit: ballasted or direct.")] = "ballasted",
+    track: Annotated[
+        str, typer.Option(help="For the acceleration limit: ballasted or direct.")
+    ] = "ballasted",
     maintenance: Annotated[
         str | None, typer.Option(help="Add track defects: careful or standard.")
     ] = None,
@@ -121,7 +135,7 @@ def sweep(
             rules.LIMITS_MS2[track],
         )
         masses = [span * mass for mass in (mass_per_m, max_mass_per_m) if mass]
-        found = sweeps.sweep(
+        swept = sweeps.sweep(
             inputs.models(trains),
             span,
             stiffness,
@@ -133,20 +147,19 @@ def sweep(
     if plot:
         from service.plots import rail as rail_plots
 
-        rail_plots.sweeps(plot, found, limit)
-    peaks, beam = sweeps.worst(found), found[0].beam
+        rail_plots.sweeps(plot, swept, limit)
+    peaks, beam = sweeps.worst(swept), swept[0].beam
     result: dict[str, Any] = {
         f"max_{name}_{sweeps.UNITS[name]}": peak.value for name, peak in peaks.items()
     }
     result |= {
         "limit_ms2": limit,
-        "exceeded_from_kmh": sweeps.exceeded_from(found, limit),
+        "exceeded_from_kmh": sweeps.exceeded_from(swept, limit),
         "frequency_hz": beam.frequency_hz,
         "damping_percent": 100 * beam.damping,
         "peaks": [vars(peak) for peak in peaks.values()],
     }
-    warnings = (
-        rules.beyond_the_model(span, beam.frequency_hz, modes)
-        + [spectra.INTERPOLATED] * interpolate
-    )
+    warnings = rules.beyond_the_model(span, beam.frequency_hz, modes)
+    if interpolate:
+        warnings.append(spectra.INTERPOLATED)
     output.show(result, warnings + output.unchecked([rules.UNCHECKED]), as_json)

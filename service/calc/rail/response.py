@@ -16,14 +16,20 @@ _COLUMNS = ("ei_deflection_nm3", "ei_rotation_nm2", "mass_acceleration_n", "mome
 def spectrum(
     trains: rail.Trains,
     span: rail.Span,
-    around_m: Annotated[float, typer.Option(min=0, max=100, help="Also spans this near.")] = 0.0,
-    to_r1: Annotated[float, typer.Option(min=0.01, max=4)] = 0.5,
+    around_m: Annotated[
+        float, typer.Option(min=0, max=100, help="Add the spans within this distance.")
+    ] = 0.0,
+    to_r1: Annotated[
+        float, typer.Option(min=0.01, max=4, help="The highest r₁ = v/(2·L·f₁).")
+    ] = 0.5,
     kind: rail.Kind = "steel",
     damping_percent: rail.Damping = None,
     additional_damping: rail.Additional = False,
     modes: rail.Modes = 5,
     glatz: rail.Glatz = False,
-    output: Annotated[Path | None, typer.Option(dir_okay=False, help="Write it as CSV.")] = None,
+    output: Annotated[
+        Path | None, typer.Option(dir_okay=False, help="Write the spectrum as CSV.")
+    ] = None,
     plot: rail.Plot = None,
     as_json: Json = False,
 ) -> None:
@@ -43,22 +49,24 @@ def spectrum(
             sorted({span, *grid[np.abs(grid - span) <= around_m].tolist()}),
             inputs.models(trains),
         )
-        found = {
-            own: spectra.envelope(spectra.of_models(models, own, to_r1, method)).between(0, to_r1)
-            for own in spans
+        by_span = {
+            span_m: spectra.envelope(spectra.of_models(models, span_m, to_r1, method)).between(
+                0, to_r1
+            )
+            for span_m in spans
         }
     if output:
         rows = (
-            ",".join(f"{value:.7g}" for value in (own, r1, *values)).replace("nan", "")
-            for own, response in found.items()
+            ",".join(f"{value:.7g}" for value in (span_m, r1, *values)).replace("nan", "")
+            for span_m, response in by_span.items()
             for r1, values in zip(response.r1, response.values, strict=True)
         )
         output.write_text("\n".join([",".join(("span_m", "r1", *_COLUMNS)), *rows, ""]))
     if plot:
         from service.plots import rail as rail_plots
 
-        rail_plots.spectrum(plot, found, span)
-    here = found[span]
+        rail_plots.spectrum(plot, by_span, span)
+    here = by_span[span]
     peaks = [
         {"quantity": name, "value": float(column.max()), "r1": float(here.r1[column.argmax()])}
         for name, column in zip(_COLUMNS, here.values.T, strict=True)
@@ -73,14 +81,17 @@ def spectrum(
 
 def compare(
     trains: rail.Trains,
-    references: Annotated[list[str], typer.Option("--reference", help="As --train; may repeat.")],
+    references: Annotated[
+        list[str],
+        typer.Option("--reference", help="A proven train, given as for --train. May repeat."),
+    ],
     span: rail.Span,
-    speed: Annotated[float, typer.Option(min=1, max=400, help="The highest, in km/h.")],
+    speed: Annotated[float, typer.Option(min=1, max=400, help="The highest speed, in km/h.")],
     ei: rail.Stiffness = None,
     frequency: rail.Frequency = None,
     mass_per_m: rail.Mass = None,
     frequencies: Annotated[
-        str | None, typer.Option(metavar="LOW,HIGH", help="Of an uncertain f₁, in Hz.")
+        str | None, typer.Option(metavar="LOW,HIGH", help="The range of an uncertain f₁, in Hz.")
     ] = None,
     kind: rail.Kind = "steel",
     damping_percent: rail.Damping = None,
@@ -121,17 +132,17 @@ def compare(
             numbers(frequencies or "0", "--frequencies"),
         )
         band = (ends[0], ends[-1]) if frequencies else None
-        found = comparison.study(
+        study = comparison.study(
             inputs.models(references), inputs.models(trains), span, hz, speed, method, band
         )
-    found = replace(found, beam=beam)
+    study = replace(study, beam=beam)
     if plot:
         from service.plots import rail as rail_plots
 
-        rail_plots.study(plot, f"{', '.join(trains)} against {', '.join(references)}", found)
-    warnings = found.notes + rules.beyond_the_model(span, hz, modes)
+        rail_plots.study(plot, f"{', '.join(trains)} against {', '.join(references)}", study)
+    warnings = study.notes + rules.beyond_the_model(span, hz, modes)
     show(
-        summary(found) | {"quantities": by_quantity(found)},
+        summary(study) | {"quantities": by_quantity(study)},
         warnings,
         as_json,
     )
