@@ -9,7 +9,7 @@ from docs.generate.markdown import listed, prose, table
 from service.cli import app
 
 _INTRODUCTION = """\
-A command acts on the workspace in the current folder, or on `--workspace FOLDER`. Each takes `--help`.
+Each command takes `--help`, and those that need a workspace take `--workspace FOLDER`.
 [Running](running.md) has the exit codes and the environment variables."""
 _ON_EVERY_COMMAND = ("--workspace", "--help")
 
