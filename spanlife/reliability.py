@@ -9,13 +9,14 @@ import math
 from bisect import bisect_left
 from collections.abc import Sequence
 from dataclasses import dataclass
+from datetime import date
 from functools import cache, lru_cache
 from statistics import NormalDist
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from spanlife._arrays import Floats, Ints, compiled, unsigned
+from spanlife._arrays import Flags, Floats, Ints, compiled, unsigned
 from spanlife.rainflow import Cycles
 from spanlife.strength import Strength
 
@@ -48,6 +49,7 @@ class Scatter:
     """Lognormal errors with median 1, by their coefficients of variation, and two normal ones.
 
     Modelled stress that a gauge has `calibrated` shares the gauge's error, and adds `model_cov`.
+    The curve lies `category_deviations` standard deviations below the mean of log N.
     """
 
     sn_log10_sd: float
@@ -57,6 +59,7 @@ class Scatter:
     reference_cov: float
     growth_sd: float
     calibrated: bool = False
+    category_deviations: float = CATEGORY_DEVIATIONS
 
 
 @dataclass(frozen=True, eq=False)
@@ -75,6 +78,23 @@ class Exposure:
     def plus(self, other: "Exposure", times: float = 1.0) -> "Exposure":
         return Exposure(
             **{key: own + times * getattr(other, key) for key, own in vars(self).items()}
+        )
+
+
+@dataclass(frozen=True, eq=False)
+class DailyProfiles:
+    """A profile for each recorded day and source, in the order of their days."""
+
+    days: Sequence[date]
+    profiles: Floats
+    is_measured: Flags
+
+    def before(self, day: date) -> Exposure:
+        """Return the sum of those before this day."""
+        count = bisect_left(self.days, day)
+        profiles, is_measured = self.profiles[:count], self.is_measured[:count]
+        return Exposure.of(
+            measured=profiles[is_measured].sum(axis=0), modelled=profiles[~is_measured].sum(axis=0)
         )
 
 
@@ -227,7 +247,7 @@ def _draws(scatter: Scatter, slope: float, seed: int) -> _Draws:
     normals = ndtri(shares[:, :-1]) * _WIDER
     weights = np.exp(-np.sum(normals**2 * (1 - _WIDER**-2), axis=1) / 2)
     strength, gauge, model, traffic, trend = normals.T
-    weaker = 10 ** (-scatter.sn_log10_sd * (CATEGORY_DEVIATIONS + strength) / slope)
+    weaker = 10 ** (-scatter.sn_log10_sd * (scatter.category_deviations + strength) / slope)
     measured = weaker * np.exp(_sigma(scatter.gauge_cov) * gauge)
     modelled = (measured if scatter.calibrated else weaker) * np.exp(
         _sigma(scatter.model_cov) * model
