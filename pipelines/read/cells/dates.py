@@ -1,19 +1,27 @@
 """Cells as dates and wall-clock times, in their usual spellings."""
 
-import re
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
-from datetime import UTC, date, datetime
+from datetime import date
 
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from pipelines.read.cells.day_spellings import (
+    MONTHS,
+    SLASHED,
+    day_in,
+    full_year,
+    shown_order,
+    slashed_dates,
+)
 from pipelines.read.cells.rows import as_cells
 from pipelines.read.cells.scan import WALL_TIME, ZONED_TIME, Cells
-from pipelines.read.files.errors import UnreadableError
 from spanlife._arrays import Flags, Ints
 from spanlife.days import DAY_US, HOUR_US, SECOND_US
+
+__all__ = ["MONTHS", "Dates", "WallTimes", "full_year", "in_range"]
 
 _STAMP = (
     r"(?i)^(?P<date>.+?)(?:(?:T|[ ,_]+)(?P<hour>\d{1,2}):(?P<minute>[0-5]\d)"
@@ -27,28 +35,6 @@ _RESPELLINGS = (
     (r"(\d:\d\d:\d\d):((?:\d{3}){1,3})\b", r"\1.\2"),
     (r"^(.{6,}\d[ T]\d\d?)\.(\d\d)\.(\d\d)\b", r"\1:\2:\3"),
 )
-_SLASHED = re.compile(r"([0-9]{1,2})[-/]([0-9]{1,2})[-/]([0-9]{4})")
-MONTHS = {
-    name: number
-    for number, names in enumerate(
-        [
-            "jan,jän",
-            "feb",
-            "mar,mär,mrz",
-            "apr",
-            "may,mai",
-            "jun",
-            "jul",
-            "aug",
-            "sep",
-            "oct,okt",
-            "nov",
-            "dec,dez",
-        ],
-        1,
-    )
-    for name in names.split(",")
-}
 _EPOCH = date(1970, 1, 1)
 _EARLIEST_US, _LATEST_US = ((date(year, 1, 1) - _EPOCH).days * DAY_US for year in (1800, 2200))
 
@@ -121,9 +107,9 @@ class Dates:
         return WallTimes(np.where(readable, us + clock - ahead, 0), readable, zoned & readable)
 
     def _days(self, texts: list[str]) -> list[int]:
-        if self._order is None and any(map(_SLASHED.fullmatch, texts)):
-            self._order = _shown_order(texts) or self._order_of_the_whole()
-        days = [self._day(text) for text in texts]
+        if self._order is None and any(map(SLASHED.fullmatch, texts)):
+            self._order = shown_order(texts) or self._order_of_the_whole()
+        days = [day_in(text, self._stated, self._order) for text in texts]
         return [(day - _EPOCH).days * DAY_US if day else _LATEST_US for day in days]
 
     def _order_of_the_whole(self) -> str | None:
@@ -132,44 +118,11 @@ class Dates:
         for cells in self._whole():
             parts = _parts(cells)
             texts |= dict.fromkeys(pc.struct_field(parts, "date").drop_null().unique().to_pylist())
-            if order := _shown_order(texts):
+            if order := shown_order(texts):
                 return order
             hours = pc.struct_field(parts, "hour").drop_null().unique()
             rows, timed = rows + len(cells), timed or len(hours) > 1
         return _order_in_sequence(texts, dense=timed and rows > 2 * len(texts))
-
-    def _day(self, text: str) -> date | None:
-        parts = re.split(r"[-./, ]+", text.lower().strip(" ,."))
-        if re.fullmatch(r"(18|19|20)\d{6}", text):
-            parts = [text[:4], text[4:6], text[6:]]
-        if len(parts) != 3 or not all(p.isdecimal() or p[:3] in MONTHS for p in parts):
-            return None
-        first, second, third = parts
-        if len(first) == 4 and first.isdecimal():
-            year, month, day = parts
-        elif len(third) not in (2, 4):
-            return None
-        elif not first.isdecimal():
-            month, day, year = parts
-        elif not second.isdecimal():
-            day, month, year = parts
-        else:
-            # 01.02.2024 is day first wherever dots are written; 01/02/2024 and 01.02.24 are open.
-            dotted = "." in text and len(third) == 4
-            order = self._stated or ("day_first" if dotted else self._order)
-            if len(third) == 2 and not self._stated:
-                order = None
-            if order is None and (first != second or len(third) == 2):
-                raise UnreadableError(
-                    f"the date '{text}' can be read in more than one way; "
-                    "set date_order to day_first or month_first",
-                    "date_order",
-                )
-            day, month, year = parts if order == "day_first" else (second, first, third)
-        try:
-            return date(full_year(year), MONTHS.get(month[:3]) or int(month), int(day))
-        except (ValueError, OverflowError):
-            return None
 
 
 def _parts(cells: pa.Array) -> pa.Array:
@@ -179,38 +132,15 @@ def _parts(cells: pa.Array) -> pa.Array:
     return pc.extract_regex(cells, _STAMP)
 
 
-def _pairs(texts: Iterable[str]) -> list[tuple[int, int, int]]:
-    found = filter(None, map(_SLASHED.fullmatch, texts))
-    return [(int(date[1]), int(date[2]), int(date[3])) for date in found]
-
-
-def _shown_order(texts: Iterable[str]) -> str | None:
-    """By a day above 12."""
-    orders = {
-        "day_first" if first > 12 else "month_first"
-        for first, second, _ in _pairs(texts)
-        if (first > 12) != (second > 12)
-    }
-    return orders.pop() if len(orders) == 1 else None
-
-
 def _order_in_sequence(texts: Iterable[str], dense: bool) -> str | None:
     """Records run on from day to day, so the number that counts up by one is the day.
 
     Only the first of each month is a likely other reading, unless the days are `dense` with rows.
     """
-    dates = sorted(set(_pairs(texts)))
+    dates = sorted(set(slashed_dates(texts)))
     for order, day, month in (("day_first", 0, 1), ("month_first", 1, 0)):
         months = {(date[month], date[2]) for date in dates}
         consecutive = 1 in np.diff([date[day] for date in dates])
         if len(months) == 1 and consecutive and (dense or dates[0][month] != 1):
             return order
     return None
-
-
-def full_year(digits: str) -> int:
-    """Two digits stand for the latest such year that does not lie ahead."""
-    if len(digits) == 4:
-        return int(digits)
-    latest = datetime.now(UTC).year + 1
-    return latest - (latest - int(digits)) % 100

@@ -16,6 +16,7 @@ import pyarrow.compute as pc
 
 from pipelines.read.files import limits
 from pipelines.read.files.content import Content, Stream
+from pipelines.read.files.encodings import as_utf8, is_binary, wide_encoding
 from pipelines.read.files.errors import UnreadableError
 from pipelines.read.files.rewrite_check import Seal
 
@@ -28,15 +29,8 @@ HEAD_LINES = 300
 FULL_HEAD_BYTES, FEWEST_HEAD_LINES = 2**20, 50
 START_BYTES = 1024
 
-_MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-)
 # A row that starts with its whole date has lost nothing to the hole.
 _HOLE_BEFORE_A_ROW = re.compile(rb'(?m)^\0++(?="?\d{4}-\d\d-\d\d)')
-_CONTROL = bytes(set(range(32)) - set(b"\t\n\r\f\x1a"))
 
 
 @dataclass(frozen=True, eq=False)
@@ -148,8 +142,8 @@ class RecordFile(Text):
             yield Chunk(first_line + first, lines[first : first + MOST_LINES], is_open)
 
     def _pieces(self, chunk_bytes: int) -> Iterator[tuple[bytes, bool]]:
-        wide = _wide_encoding(self.start)
-        if not wide and _is_binary(self.start):
+        wide = wide_encoding(self.start)
+        if not wide and is_binary(self.start):
             raise UnreadableError(
                 "this is not a text file, nor of a binary format that Spanlife reads; "
                 "export it as CSV"
@@ -167,42 +161,9 @@ class RecordFile(Text):
         if b"\r" in data:
             data = data.replace(b"\r\n", b"\n").replace(b"\r", b"\n")
         if not data.isascii():
-            data = self._as_utf8(data)
+            data = as_utf8(data, self.encoding)
         # PostgreSQL cannot keep a NUL, which a logger leaves when its power fails.
         if b"\0" in data:
             data = _HOLE_BEFORE_A_ROW.sub(b"", data)
         data = data.replace(b"\0", "\N{REPLACEMENT CHARACTER}".encode())
         return pc.split_pattern(pa.array([data], pa.string()), "\n").flatten()
-
-    def _as_utf8(self, data: bytes) -> bytes:
-        try:
-            data.decode()
-        except UnicodeDecodeError:
-            # Line by line, so that one damaged byte does not garble its neighbours.
-            lines = data.split(b"\n")
-            if len(lines) > 1:
-                return b"\n".join(map(self._as_utf8, lines))
-            return data.decode(self.encoding or "windows-1252", "replace").encode()
-        return data
-
-
-def _wide_encoding(start: bytes) -> str | None:
-    for mark, encoding in _MARKS:
-        if start.startswith(mark):
-            return encoding
-    for zeros, text, encoding in (
-        (start[1::2], start[::2], "utf-16-le"),
-        (start[::2], start[1::2], "utf-16-be"),
-    ):
-        if zeros.count(0) > 0.9 * len(zeros) and not _is_binary(text):
-            return encoding
-    return None
-
-
-def _is_binary(start: bytes) -> bool:
-    start = start.rstrip(b"\0") or start
-    if b"\n" in start.partition(b"\0")[0]:
-        # After a line of text, a long run of NULs is a hole in a text file.
-        start = re.sub(rb"\0{16,}", b"", start)
-    control = len(start) - len(start.translate(None, _CONTROL))
-    return control > 0.05 * len(start)
