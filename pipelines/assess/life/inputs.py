@@ -16,7 +16,7 @@ from pipelines.postgres.database import Connection
 from pipelines.runtime.hashing import digest
 from spanlife.days import DAY_S, day_of, from_us
 from spanlife.ledger import Source, Terms
-from spanlife.reliability import FACTORS, Exposure
+from spanlife.reliability import FACTORS, DailyProfiles, Exposure
 from spanlife.trust.account import Account
 
 _FINDINGS = """
@@ -55,12 +55,12 @@ class Observation:
 class Inputs:
     """`seen` holds the latest days of each source, and `record_hashes` a hash of all its days.
 
-    `exposure` and `largest_ranges` are of the recorded days that are in the sum.
+    `profiles` and `largest_ranges` are of the recorded days that are in the sum.
     """
 
     record_hashes: dict[str, str]
     seen: dict[str, Recorded]
-    exposure: Exposure
+    profiles: DailyProfiles
     largest_ranges: list[tuple[date, float]]
     last_record: datetime | None
     observations: list[Observation]
@@ -69,6 +69,10 @@ class Inputs:
     days_too_early: int
     slowest_step_s: float
     decisions: list[Decision]
+
+    @property
+    def exposure(self) -> Exposure:
+        return self.profiles.before(date.max)
 
     @property
     def reference_in_force(self) -> Reference:
@@ -109,9 +113,7 @@ def gather(
             source: digest([row.spectrum_hash for row in rows]) for source, rows in observed.items()
         },
         seen={source: _latest(stored, rows, terms) for source, rows in observed.items()},
-        exposure=Exposure.of(
-            measured=profiles[is_measured].sum(axis=0), modelled=profiles[~is_measured].sum(axis=0)
-        ),
+        profiles=DailyProfiles([row.day for row, _ in used], profiles, is_measured),
         largest_ranges=[(row.day, _largest_range(row, stored)) for row, _ in used],
         last_record=from_us(hours.time.ends[-1]) if len(hours.time.ends) else None,
         observations=[_observation(stored, source, rows) for source, rows in observed.items()],
