@@ -47,6 +47,10 @@ def _of_lapse(case: Case, source: Source, lapse: Lapse, recent: Stretches) -> It
     name = f"{phrases.stream(source, lapse.stream, case.detail.bridge)} {_SYMPTOMS[lapse.rule]}"
     subject = f"In source {case.detail.sources[source].settings.id}, {name}"
     sound = case.coverage.earned[source].records.covered.without(lapse.time)
+    # A gauge's days are judged whole, so the stub of a last day does not show that it works again.
+    stub = sound.within(int(lapse.time.ends[-1]), case.moment.us)
+    if lapse.rule in (Rule.NO_TRAFFIC, Rule.FADED) and stub.seconds < gauges.SHORTEST_DAY_S:
+        sound = sound.without(stub)
     since_us = int(sound.ends[-1]) if len(sound.ends) else int(lapse.time.starts[0])
     ongoing = lapse.time.within(since_us, case.moment.us)
     if ongoing.seconds >= DAY_S or not sound.seconds:
