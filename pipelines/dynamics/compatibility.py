@@ -23,7 +23,10 @@ MAP_STEP_KMH = 5
 
 @dataclass(frozen=True)
 class Question:
-    """What is None comes from each bridge. `uncertainty` is a share of its frequency."""
+    """The trains to compare, and how.
+
+    What is None comes from each bridge. `uncertainty` is a share of the bridge's frequency.
+    """
 
     candidates: Sequence[Vehicle | Static]
     references: Sequence[Vehicle | Static] | None = None
@@ -36,7 +39,7 @@ class Question:
 
 @dataclass(frozen=True)
 class Answer:
-    """Without a `study`, the notes say why there is none."""
+    """The comparison on one bridge. Without a `study`, the notes say why there is none."""
 
     bridge: str
     study: Study | None = None
@@ -44,63 +47,69 @@ class Answer:
 
 
 def answer(db: Connection, fleet: Fleet, bridge: Bridge, asked: Question) -> Answer:
-    if not (given := bridge.dynamics):
+    """Return the comparison of the candidates with the trains that the bridge was designed for."""
+    if not (dynamics := bridge.dynamics):
         return Answer(bridge.id, notes=["It has no dynamics in the fleet file."])
-    if not given.is_simple_span:
+    if not dynamics.is_simple_span:
         return Answer(bridge.id, notes=["The model is for a simple span."])
-    references = asked.references or models_named(given.designed_for or (), fleet.known_trains)
+    references = asked.references or models_named(dynamics.designed_for or (), fleet.known_trains)
     if not references:
         return Answer(bridge.id, notes=["State designed_for in its dynamics, or give --reference."])
     measured = frequency.measured_hz(db, bridge.id, asked.before)
-    if not (hz := measured if asked.measured else given.first_frequency_hz or measured):
+    if not (hz := measured if asked.measured else dynamics.first_frequency_hz or measured):
         return Answer(
             bridge.id, notes=["No ring-down was measured." if asked.measured else NO_FREQUENCY]
         )
-    speed = asked.speed_kmh or given.line_speed_kmh
+    speed = asked.speed_kmh or dynamics.line_speed_kmh
     band = (
         (hz * (1 - asked.uncertainty), hz * (1 + asked.uncertainty)) if asked.uncertainty else None
     )
-    method = replace(given.method, interpolate=asked.interpolate)
+    method = replace(dynamics.method, interpolate=asked.interpolate)
     try:
         # It was designed for its own line speed, however fast the new train is to run.
         study = comparison.study(
             references,
             asked.candidates,
-            given.span_m,
+            dynamics.span_m,
             hz,
             speed,
             method,
             band,
-            given.line_speed_kmh,
+            dynamics.line_speed_kmh,
             partial(response_spectra.stored, db),
         )
     except ValueError as error:
         return Answer(bridge.id, notes=[f"{error}."])
-    if given.masses_kg:
-        study = replace(study, beam=given.beam(hz))
-    notes = [*study.notes, *rules.beyond_the_model(given.span_m, hz, given.modes, given.torsion_hz)]
-    return Answer(bridge.id, study, notes + frequency.disagreement(given, measured))
+    if dynamics.masses_kg:
+        study = replace(study, beam=dynamics.beam(hz))
+    notes = [
+        *study.notes,
+        *rules.beyond_the_model(dynamics.span_m, hz, dynamics.modes, dynamics.torsion_hz),
+    ]
+    return Answer(bridge.id, study, notes + frequency.disagreement(dynamics, measured))
 
 
 def curves(study: Study) -> dict[str, Any]:
-    """As `dynamic_checks.comparison` keeps it: in percent of the reference's largest."""
+    """Return a study as `dynamic_checks.comparison` keeps it, in percent of the reference's
+    peak.
+    """
     quantities = [
         {
-            "quantity": own.quantity,
-            "restriction_kmh": own.restriction_kmh,
-            "speeds_kmh": own.speeds_kmh.round(2).tolist(),
-            "reference": (100 + own.over_maximum - own.at_equal_speed).round(3).tolist(),
-            "candidate": (100 + own.over_maximum).round(3).tolist(),
+            "quantity": compared.quantity,
+            "restriction_kmh": compared.restriction_kmh,
+            "speeds_kmh": compared.speeds_kmh.round(2).tolist(),
+            "reference": (100 + compared.over_maximum - compared.at_equal_speed).round(3).tolist(),
+            "candidate": (100 + compared.over_maximum).round(3).tolist(),
         }
-        for own in study.comparisons
+        for compared in study.comparisons
     ]
     speeds = np.append(np.arange(MAP_STEP_KMH, study.speed_kmh, MAP_STEP_KMH), study.speed_kmh)
     rows = []
     for hz, comparisons in study.uncertain.items():
         worst = np.max([np.interp(speeds, c.speeds_kmh, c.over_maximum) for c in comparisons], 0)
-        for own in comparisons:
-            steps = np.searchsorted(speeds, own.speeds_kmh).clip(max=len(speeds) - 1)
-            np.maximum.at(worst, steps, own.over_maximum)
+        for compared in comparisons:
+            steps = np.searchsorted(speeds, compared.speeds_kmh).clip(max=len(speeds) - 1)
+            np.maximum.at(worst, steps, compared.over_maximum)
         over = worst.round(3).tolist()
         rows.append({"frequency_hz": round(hz, 4), "speeds_kmh": speeds.tolist(), "over": over})
     return {"quantities": quantities, "map": rows}

@@ -20,12 +20,13 @@ _LATEST = f"""
 
 
 def measured_hz(db: Connection, bridge: str, before: date = date.max) -> float | None:
-    """The median of its latest ring-downs, to three digits so that it does not move every day."""
+    """Return the median of its latest ring-downs, to three digits so that it seldom moves."""
     [row] = db.execute(_LATEST, [bridge, before]).fetchall()
     return float(f"{row.hz:.3g}") if row.count >= FEWEST else None
 
 
 def disagreement(dynamics: Dynamics, measured: float | None) -> list[str]:
+    """Return a note if the measured frequency differs from the stated one, or else none."""
     stated = dynamics.first_frequency_hz
     if not (stated and measured) or abs(measured / stated - 1) <= TOLERANCE:
         return []

@@ -29,7 +29,10 @@ _KEEP = f"""
 def stored(
     db: Connection, trains: Sequence[Vehicle], beam: Beam, highest_r1: float, glatz: bool
 ) -> list[Response]:
-    """A spectrum that ends too early is computed again, and takes the place of the shorter one."""
+    """Return each train's spectrum from the database, where it is stored on first use.
+
+    A spectrum that ends too early is computed again, and takes the place of the shorter one.
+    """
     method = (beam.span_m, 100 * beam.damping, beam.modes, beam.rayleigh, glatz)
     keys = [digest(METHOD_VERSION, train.axles_kn, train.spacings_m, method) for train in trains]
     rows = db.execute(
@@ -37,12 +40,13 @@ def stored(
             WHERE inputs_hash = ANY(%s) AND r1[cardinality(r1)] >= %s""",
         [keys, highest_r1 * (1 - 1e-10)],
     )
-    found = {key: Response(np.array(r1), np.array(values).T) for key, r1, *values in rows}
-    missing = {key: train for key, train in zip(keys, trains, strict=True) if key not in found}
+    by_key = {key: Response(np.array(r1), np.array(values).T) for key, r1, *values in rows}
+    missing = {key: train for key, train in zip(keys, trains, strict=True) if key not in by_key}
     units = ((k, partial(spectra.compute, t, beam, highest_r1, glatz)) for k, t in missing.items())
     for key, future in executor.in_order(units):
-        own = found[key] = future.result()
+        response = by_key[key] = future.result()
         db.execute(
-            _KEEP, [key, missing[key].name, *method, own.r1.tolist(), *own.values.T.tolist()]
+            _KEEP,
+            [key, missing[key].name, *method, response.r1.tolist(), *response.values.T.tolist()],
         )
-    return [found[key] for key in keys]
+    return [by_key[key] for key in keys]

@@ -30,7 +30,10 @@ _BRIDGES = """
 def check(
     db: Connection, stored: StoredFleet, as_of: date | None, progress: Progress, outcome: Outcome
 ) -> None:
-    """A check that is out of date is taken away first, so that a failure leaves no old figure."""
+    """Recompute the dynamic check of each bridge whose inputs have changed.
+
+    A stale check is deleted first, so that a failure leaves no old figure.
+    """
     rows = {row.name: row for row in db.execute(_BRIDGES, [[b.id for b in stored.bridges]])}
     fleet = stored.settings
     for bridge in stored.bridges:
@@ -39,7 +42,9 @@ def check(
             measured = frequency.measured_hz(db, bridge.id, as_of or date.max)
             trains = models_named(dynamics.trains, fleet.known_trains)
             proven = models_named(dynamics.designed_for or (), fleet.known_trains)
-            inputs = digest(response_spectra.METHOD_VERSION, dynamics, trains, proven, measured)
+            # The notes quote what is unchecked, so they are stale once that changes.
+            method = response_spectra.METHOD_VERSION, rules.UNCHECKED
+            inputs = digest(method, dynamics, trains, proven, measured)
         if inputs == row.inputs_hash:
             continue
         db.execute("DELETE FROM dynamic_checks WHERE bridge_id = %s", [row.id])
@@ -47,7 +52,7 @@ def check(
             continue
         progress.start(f"Dynamics of {bridge.id}", 1)
         try:
-            found = {
+            columns = {
                 "bridge_id": row.id,
                 "inputs_hash": inputs,
                 **_check(db, dynamics, trains, measured),
@@ -56,12 +61,12 @@ def check(
                 band = dynamics.uncertain_percent / 100
                 asked = compatibility.Question(trains, uncertainty=band, before=as_of or date.max)
                 answer = compatibility.answer(db, fleet, bridge, asked)
-                found["comparison"] = answer.study and Jsonb(compatibility.curves(answer.study))
-                found["notes"] = list(dict.fromkeys(found["notes"] + answer.notes))
-            places = ", ".join(["%s"] * len(found))
+                columns["comparison"] = answer.study and Jsonb(compatibility.curves(answer.study))
+                columns["notes"] = list(dict.fromkeys(columns["notes"] + answer.notes))
+            places = ", ".join(["%s"] * len(columns))
             db.execute(
-                f"INSERT INTO dynamic_checks ({', '.join(found)}) VALUES ({places})",
-                [*found.values()],
+                f"INSERT INTO dynamic_checks ({', '.join(columns)}) VALUES ({places})",
+                [*columns.values()],
             )
             outcome.items += 1
         except Exception as error:
@@ -69,68 +74,72 @@ def check(
 
 
 def _check(
-    db: Connection, given: Dynamics, trains: list[Vehicle | Static], measured: float | None
+    db: Connection, dynamics: Dynamics, trains: list[Vehicle | Static], measured: float | None
 ) -> dict[str, Any]:
-    hz, limit = given.first_frequency_hz or measured, rules.LIMITS_MS2[given.track]
-    found: dict[str, Any] = {
-        "damping_percent": 100 * given.method.beam(given.span_m).damping,
+    hz, limit = dynamics.first_frequency_hz or measured, rules.LIMITS_MS2[dynamics.track]
+    columns: dict[str, Any] = {
+        "damping_percent": 100 * dynamics.method.beam(dynamics.span_m).damping,
         "limit_ms2": limit,
     }
     swept = []
     if hz:
         declared = (
-            given.continuous,
-            given.simple,
-            given.torsion_hz,
-            given.cover_m,
-            given.oebb_exempt,
+            dynamics.continuous,
+            dynamics.simple,
+            dynamics.torsion_hz,
+            dynamics.cover_m,
+            dynamics.oebb_exempt,
         )
-        need = rules.need(given.span_m, hz, given.line_speed_kmh, *declared)
-        found |= {
+        need = rules.need(dynamics.span_m, hz, dynamics.line_speed_kmh, *declared)
+        columns |= {
             "frequency_hz": hz,
-            "frequency_from": "stated" if given.first_frequency_hz else "measured",
+            "frequency_from": "stated" if dynamics.first_frequency_hz else "measured",
             "analysis_needed": need.eurocode,
             "analysis_reason": need.reason,
             "oebb_analysis_needed": need.oebb,
         }
-    if hz and given.masses_kg and given.is_simple_span:
-        fastest = rules.OVERSPEED * given.line_speed_kmh
-        speeds = min(rules.SLOWEST_KMH, given.line_speed_kmh), fastest
-        maintenance = None if given.maintenance == "none" else given.maintenance
-        stiffness, source = given.beam(hz).ei_nm2, partial(response_spectra.stored, db)
+    if hz and dynamics.masses_kg and dynamics.is_simple_span:
+        fastest = rules.OVERSPEED * dynamics.line_speed_kmh
+        speeds = min(rules.SLOWEST_KMH, dynamics.line_speed_kmh), fastest
+        maintenance = None if dynamics.maintenance == "none" else dynamics.maintenance
+        stiffness, source = dynamics.beam(hz).ei_nm2, partial(response_spectra.stored, db)
         swept = sweeps.sweep(
             trains,
-            given.span_m,
+            dynamics.span_m,
             stiffness,
-            given.masses_kg,
+            dynamics.masses_kg,
             speeds,
-            given.method,
+            dynamics.method,
             maintenance,
             source,
         )
     curves = [
-        {"train": own.train, "mass_kg": own.beam.mass_kg, "speeds_kmh": own.speeds_kmh.tolist()}
-        | dict(zip(sweeps.UNITS, own.values.T.tolist(), strict=True))
-        for own in swept
+        {
+            "train": sweep.train,
+            "mass_kg": sweep.beam.mass_kg,
+            "speeds_kmh": sweep.speeds_kmh.tolist(),
+        }
+        | dict(zip(sweeps.UNITS, sweep.values.T.tolist(), strict=True))
+        for sweep in swept
     ]
-    return found | {
+    return columns | {
         "exceeded_from_kmh": sweeps.exceeded_from(swept, limit),
         "peaks": Jsonb({name: asdict(peak) for name, peak in sweeps.worst(swept).items()}),
         "sweeps": Jsonb(curves),
-        "notes": [*_notes(given, hz, trains), *frequency.disagreement(given, measured)],
+        "notes": [*_notes(dynamics, hz, trains), *frequency.disagreement(dynamics, measured)],
     }
 
 
-def _notes(given: Dynamics, hz: float | None, trains: list[Vehicle | Static]) -> Iterator[str]:
+def _notes(dynamics: Dynamics, hz: float | None, trains: list[Vehicle | Static]) -> Iterator[str]:
     if not hz:
         yield frequency.NO_FREQUENCY
-    elif not given.is_simple_span:
+    elif not dynamics.is_simple_span:
         yield "There is no sweep: the model is for a simple span."
-    elif not given.masses_kg:
+    elif not dynamics.masses_kg:
         yield "There is no sweep: accelerations need mass_kg_per_m."
     else:
-        yield from rules.beyond_the_model(given.span_m, hz, given.modes, given.torsion_hz)
-        if given.masses_kg[0] == given.masses_kg[1]:
+        yield from rules.beyond_the_model(dynamics.span_m, hz, dynamics.modes, dynamics.torsion_hz)
+        if dynamics.masses_kg[0] == dynamics.masses_kg[1]:
             yield "The mass has no bounds; the lower gives the acceleration, the upper the speeds."
     values = {
         rules.UNCHECKED,

@@ -17,35 +17,37 @@ HEADER = np.dtype((">i4", 5))
 
 
 def encode(values: NDArray[Any], element: str) -> bytes:
-    """A field for binary COPY into an array column. That names no types, so it can go as bytes."""
+    """Return an array as a field for binary COPY, which names no types and so takes bytes."""
     header = struct.pack(">5i", 1, 0, _TYPE_OIDS[element], len(values), 1)
     return header + sized(values, element).tobytes()
 
 
 def doubles(values: NDArray[Any]) -> bytes:
+    """Return an array of doubles as a field for binary COPY."""
     return encode(values, DOUBLE)
 
 
 def decode(sent: bytes, element: str) -> NDArray[Any]:
-    """What `array_send` gives for an array of one dimension with no nulls."""
+    """Return the values from `array_send` of an array with one dimension and no nulls."""
     cells = np.frombuffer(sent[HEADER.itemsize :], _cell(element))
     return cells["value"].astype(element.lstrip(">"))
 
 
 def decode_rows(sent: list[bytes], length: int) -> NDArray[np.float64]:
-    """The same for many arrays of so many doubles, as the rows of a table."""
+    """Return the values of many such arrays of `length` doubles, as the rows of a table."""
     cells = np.frombuffer(b"".join(array[HEADER.itemsize :] for array in sent), _cell(DOUBLE))
     return cells["value"].astype(np.float64).reshape(len(sent), length)
 
 
 def headers(lengths: Ints, element: str) -> NDArray[Any]:
-    found = np.empty(len(lengths), HEADER)
-    found[:], found[:, 3] = (1, 0, _TYPE_OIDS[element], 0, 1), lengths
-    return found
+    """Return the header of an array of each of these lengths."""
+    rows = np.empty(len(lengths), HEADER)
+    rows[:], rows[:, 3] = (1, 0, _TYPE_OIDS[element], 0, 1), lengths
+    return rows
 
 
 def sized(values: NDArray[Any], element: str) -> NDArray[Any]:
-    """Each value after its length in bytes."""
+    """Return each value after its length in bytes."""
     cells = np.empty(len(values), _cell(element))
     cells["length"], cells["value"] = np.dtype(element).itemsize, values
     return cells

@@ -22,13 +22,14 @@ _START, _END, _NULL = b"PGCOPY\n\xff\r\n\0" + bytes(8), b"\xff" * 2, b"\xff" * 4
 
 
 def encoded(fields: Mapping[str, Field]) -> memoryview:
+    """Return the rows that these fields make, in the binary format of COPY."""
     parts = [part for field in fields.values() for part in field]
     rows = pc.binary_join_element_wise(len(fields).to_bytes(2), *parts, b"")
     return memoryview(rows.buffers()[2][: pc.sum(pc.binary_length(rows)).as_py()])
 
 
 def send(db: Connection, table: str, columns: Iterable[str], rows: Iterable[memoryview]) -> None:
-    """The `encoded` rows may come in several parts."""
+    """Copy `encoded` rows into a table. They may come in several parts."""
     with db.cursor().copy(
         f"COPY {table} ({', '.join(columns)}) FROM STDIN (FORMAT binary)"
     ) as into:
@@ -39,28 +40,32 @@ def send(db: Connection, table: str, columns: Iterable[str], rows: Iterable[memo
 
 
 def bigints(values: Ints) -> Field:
+    """Return a field of type bigint."""
     return [_bytes_of(binary_arrays.sized(values, ">i8"))]
 
 
 def times(us: Ints) -> Field:
+    """Return a field of type timestamptz, from microseconds since 1970."""
     return bigints(us - POSTGRES_EPOCH_US)
 
 
 def booleans(values: Flags) -> Field:
+    """Return a field of type boolean."""
     return [_bytes_of(binary_arrays.sized(values, "?"))]
 
 
 def reals(values: Floats) -> Field:
-    """NaN is stored as null."""
+    """Return a field of type real. NaN is stored as null."""
     return [pc.if_else(np.isnan(values), _NULL, _bytes_of(binary_arrays.sized(values, REAL)))]
 
 
 def texts(values: pa.Array) -> Field:
+    """Return a field of type text."""
     return [_bytes_of(np.asarray(pc.binary_length(values)).astype(">i4")), values.cast(pa.binary())]
 
 
 def real_arrays(values: Floats, lengths: Ints) -> Field:
-    """The `values` of all rows in turn, so many for each."""
+    """Return a field of type real[], from the `values` of all rows in turn and their lengths."""
     cells = binary_arrays.sized(values, REAL)
     sizes = (binary_arrays.HEADER.itemsize + cells.itemsize * lengths).astype(">i4")
     return [

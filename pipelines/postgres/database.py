@@ -49,7 +49,7 @@ class UnreachableError(DatabaseError):
 
 
 def connect(url: str) -> Connection:
-    """An autocommit connection that returns named rows and times in UTC."""
+    """Return an autocommit connection that returns named rows and times in UTC."""
     try:
         db: Connection = psycopg.connect(conninfo(url), **OPTIONS)
     except psycopg.OperationalError as error:
@@ -75,7 +75,7 @@ def _refuse_unfit(db: Connection) -> None:
 
 
 def conninfo(url: str) -> str:
-    """For libpq. SQLAlchemy's way of naming a driver is accepted too."""
+    """Return the address as libpq takes it. SQLAlchemy's way of naming a driver is accepted too."""
     try:
         given = conninfo_to_dict(re.sub(r"^postgresql\+\w+://", "postgresql://", url))
     except psycopg.ProgrammingError:
@@ -87,7 +87,7 @@ def conninfo(url: str) -> str:
 
 
 def without_secrets(url: str) -> str:
-    """The same address with none of the values that libpq hides, such as passwords."""
+    """Return the same address with none of the values that libpq hides, such as passwords."""
     shown = {
         option.keyword.decode() for option in pq.Conninfo.get_defaults() if not option.dispchar
     }
@@ -114,7 +114,7 @@ def configure(db: Connection) -> None:
 
 @contextmanager
 def snapshot(db: Connection) -> Iterator[None]:
-    """All that is read within it is of one moment, whatever a run does meanwhile."""
+    """Read all within the context as of one moment, whatever a run does meanwhile."""
     with db.transaction():
         db.execute("SET TRANSACTION ISOLATION LEVEL REPEATABLE READ, READ ONLY")
         yield
@@ -137,21 +137,26 @@ def run_lock(db: Connection, wait_s: float = math.inf) -> Iterator[None]:
 
 
 def scalar(db: Connection, statement: str, *arguments: Any) -> Any:
-    """The first value of the first row, or None if there is no row."""
+    """Return the first value of the first row, or None if there is no row."""
     row = db.execute(statement, arguments).fetchone()
     return row[0] if row else None
 
 
 def qualified(table: str) -> sql.Identifier:
+    """Return a table's identifier with its schema."""
     return sql.Identifier("spanlife", table)
 
 
 def analyse(db: Connection, *tables: str) -> None:
-    """Autovacuum comes up to a minute later. Until then, a join of new rows can take seconds."""
+    """Update the planner's statistics of these tables.
+
+    Autovacuum comes up to a minute later. Until then, a join of new rows can take seconds.
+    """
     db.execute(sql.SQL("ANALYZE {}").format(sql.SQL(", ").join(map(qualified, tables))))
 
 
 def applied_revision(db: Connection) -> str | None:
+    """Return the revision of the database's schema; None if it has no schema yet."""
     if scalar(db, "SELECT to_regclass('spanlife.alembic_version')") is None:
         return None
     revision: str | None = scalar(db, "SELECT version_num FROM spanlife.alembic_version")
@@ -159,6 +164,7 @@ def applied_revision(db: Connection) -> str | None:
 
 
 def require_schema(db: Connection) -> None:
+    """Raise `DatabaseError` unless the schema is that of this version."""
     revision = applied_revision(db)
     refuse_newer(revision)
     if revision is None:
@@ -170,6 +176,7 @@ def require_schema(db: Connection) -> None:
 
 
 def refuse_newer(revision: str | None, what: str = "the database") -> None:
+    """Raise `DatabaseError` if the revision is from a later version."""
     if revision is not None and revision > SCHEMA_REVISION:
         raise DatabaseError(
             f"{what} has schema {revision}, and this Spanlife knows only up to "
@@ -178,6 +185,7 @@ def refuse_newer(revision: str | None, what: str = "the database") -> None:
 
 
 def bring_up_to_date(db: Connection, url: str) -> None:
+    """Migrate the schema if it is older. Only then is the run lock taken."""
     refuse_newer(revision := applied_revision(db))
     if revision != SCHEMA_REVISION:
         with run_lock(db):
@@ -219,7 +227,7 @@ def _for_migration(url: str) -> Connection:
 
 
 def migrations_folder() -> Path:
-    """Inside `schemas` when installed from a wheel; beside it in a checkout."""
+    """Return the folder: inside `schemas` in a wheel, and beside it in a checkout."""
     package = Path(schemas.__file__).parent
     return (
         package / "migrations" if (package / "migrations").is_dir() else package.parent / "alembic"

@@ -24,7 +24,7 @@ class VoidWarrantError(Exception):
 
 @contextmanager
 def issued(db: Connection) -> Iterator[Warrant]:
-    """A warrant of the run that holds the run lock on `db`. No worker writes after it."""
+    """Yield a warrant of the run that holds the run lock on `db`. No worker writes afterwards."""
     try:
         with locks.marked(db, _WARRANT, unique=True) as [key]:
             yield Warrant(_own_pid(db), key)
@@ -35,7 +35,7 @@ def issued(db: Connection) -> Iterator[Warrant]:
 
 @contextmanager
 def admitted(db: Connection, warrant: Warrant) -> Iterator[None]:
-    """Within it, a worker may write on this connection for as long as that stays open."""
+    """Let a worker write on this connection within the context, or raise `VoidWarrantError`."""
     with locks.marked(db, _WORKER, unique=True):
         if warrant not in locks.holders(db, _WARRANT):
             raise VoidWarrantError("the run that sent the work is not at work on this database")
@@ -43,6 +43,7 @@ def admitted(db: Connection, warrant: Warrant) -> Iterator[None]:
 
 
 def dismiss_workers(db: Connection) -> None:
+    """End the session of every worker."""
     locks.evict(db, _WORKER)
 
 

@@ -87,7 +87,7 @@ def held(
 
 @contextmanager
 def marked(db: Connection, names: Sequence[str], unique: bool = False) -> Iterator[list[int]]:
-    """Hold a key of each name, whoever else has one. A `unique` key is one not used before."""
+    """Yield a held key of each name, whoever else has one. A `unique` key was not used before."""
     keys: list[int] = []
     try:
         wanted = {_upper_half(name) for name in names}
@@ -103,7 +103,7 @@ def marked(db: Connection, names: Sequence[str], unique: bool = False) -> Iterat
 
 
 def holders(db: Connection, names: Sequence[str]) -> list[Holder]:
-    """The other sessions that may write and have a key of one of these names."""
+    """Return the other sessions that may write and have a key of one of these names."""
     return [Holder(*row) for row in db.execute(_HOLDERS, [[*map(_upper_half, names)]])]
 
 

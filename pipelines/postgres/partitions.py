@@ -42,13 +42,13 @@ class ContendedError(Exception):
         self.table = table
 
     def wait(self, db: Connection) -> None:
-        """For that load. Call it once the own transaction is rolled back."""
+        """Wait for that load. Call it once this one's transaction is rolled back."""
         with db.transaction():
             db.execute(sql.SQL(_TURN).format(table=qualified(self.table)))
 
 
 def name_of(table: Table, month: np.datetime64) -> str:
-    """As `vehicles_y2024m03`. No row in it is later than that month, in UTC."""
+    """Return a name such as `vehicles_y2024m03`. No row in it is later than that month, in UTC."""
     return f"{table}_{_start_of(month):y%Ym%m}"
 
 
@@ -87,7 +87,7 @@ def _start_of(month: np.datetime64) -> datetime:
 
 
 def months_of(db: Connection, table: Table) -> list[np.datetime64]:
-    """Those that have a partition, in order."""
+    """Return the months that have a partition, in order."""
     rows = db.execute(
         """SELECT relname FROM pg_inherits JOIN pg_class c ON c.oid = inhrelid
            WHERE inhparent = to_regclass('spanlife.' || %s) ORDER BY 1""",
@@ -97,5 +97,6 @@ def months_of(db: Connection, table: Table) -> list[np.datetime64]:
 
 
 def ended_before(db: Connection, table: Table, moment: datetime) -> list[str]:
+    """Return the names of the partitions whose month has ended by this moment."""
     ends = ((month, _start_of(month + np.timedelta64(1, "M"))) for month in months_of(db, table))
     return [name_of(table, month) for month, end in ends if end <= moment]

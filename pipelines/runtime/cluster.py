@@ -31,7 +31,7 @@ class Cluster:
         self._given_up = False
 
     def workers(self) -> dict[str, int]:
-        """The threads of each worker, by its address. There is none once the link is given up."""
+        """Return the threads of each worker by its address; none once the link is given up."""
         with self._lock:
             if self._client is None and not self._given_up:
                 try:
@@ -46,12 +46,16 @@ class Cluster:
             return {}
 
     def threads_for_pieces(self) -> int:
+        """Return how many pieces the workers can take at once."""
         return sum(self.workers().values())
 
     def call(
         self, function: Callable[[], Result], name: str, preferring: Sequence[str] = ()
     ) -> Result:
-        """Its result from a worker. Dask gives the call to another if that worker dies."""
+        """Return a function's result from a worker.
+
+        Dask gives it to another if that worker dies.
+        """
         if self._given_up:
             raise ClusterError("the cluster cannot be used")
         import cloudpickle
@@ -76,7 +80,7 @@ class Cluster:
         return result
 
     def run(self, piece: Callable[[], Result]) -> Result:
-        """The result of a pure function: from a worker, or else from this process."""
+        """Return the result of a pure function: from a worker, or else from this process."""
         try:
             outcome = self.call(partial(_result_or_error, piece), "piece")
         except ClusterError:
@@ -86,7 +90,7 @@ class Cluster:
         return outcome
 
     def subscribe(self, topic: str, hear: Callable[[Any], None]) -> None:
-        """`hear` gets what workers log under this topic, on a thread of Dask's."""
+        """Pass what workers log under this topic to `hear`, on a thread of Dask's."""
         self._client.subscribe_topic(topic, lambda event: hear(event[1]))
 
     def _give_up(self, cause: str) -> None:
@@ -95,7 +99,7 @@ class Cluster:
         self._given_up = True
 
     def close(self) -> None:
-        """The scheduler then cancels whatever is left of this client's calls."""
+        """Close the link. The scheduler then cancels whatever is left of this client's calls."""
         self._given_up = True
         if self._client is not None:
             self._client.close(timeout=CONNECT_S)
@@ -125,7 +129,10 @@ class OwnCluster(Cluster):
         self._task_thread, self._has_seceded = threading.current_thread(), False
 
     def threads_for_pieces(self) -> int:
-        """The task first gives up its place, or its pieces might wait for that place for ever."""
+        """Return how many pieces the workers can take at once.
+
+        The task first gives up its place, or its pieces might wait for that place for ever.
+        """
         from distributed import secede
 
         if threading.current_thread() is not self._task_thread or len(self.workers()) < 2:

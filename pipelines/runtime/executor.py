@@ -43,11 +43,13 @@ _RESOURCES: ContextVar[Resources | None] = ContextVar("resources", default=None)
 
 
 def resources() -> Resources:
+    """Return what the current run may use."""
     return _RESOURCES.get() or Resources()
 
 
 @contextmanager
 def using(given: Resources) -> Iterator[None]:
+    """Make these the resources of the work within the context."""
     token = _RESOURCES.set(given)
     try:
         yield
@@ -57,7 +59,7 @@ def using(given: Resources) -> Iterator[None]:
 
 @contextmanager
 def on(scheduler: str | None, workers: int | None = 1, connections: int = 16) -> Iterator[None]:
-    """Within it, work goes to this Dask scheduler, or else to so many local processes.
+    """Send the work within the context to this Dask scheduler, or to so many local processes.
 
     With None for `workers`, there is one for each core.
     """
@@ -70,7 +72,10 @@ def on(scheduler: str | None, workers: int | None = 1, connections: int = 16) ->
 def in_order(
     pieces: Iterable[tuple[Key, Callable[[], Result]]],
 ) -> Iterator[tuple[Key, Future[Result]]]:
-    """Each piece's key and future. Pieces are drawn only as threads come free, to bound memory."""
+    """Yield each piece's key and future.
+
+    Pieces are drawn only as threads come free, to bound memory.
+    """
     running: deque[tuple[Key, Future[Result]]] = deque()
     cluster, sent_at_once = resources().cluster, 0
     # Of the last two pieces, since one alone may have had to compile a kernel.
@@ -113,11 +118,14 @@ def _in_line(piece: Callable[[], Result]) -> Future[Result]:
 
 
 def results(pieces: Iterable[Callable[[], Result]]) -> Iterator[Result]:
+    """Return the results of the pieces, in order."""
     return (future.result() for _, future in in_order(enumerate(pieces)))
 
 
 def ahead(items: Iterable[Result], depth: int = 1) -> Iterator[Result]:
-    """The same items, made on a local thread up to `depth` ahead of the one that is in use."""
+    """Yield the same items, made on a local thread up to `depth` ahead of the one that is in
+    use.
+    """
     draw = partial(copy_context().run, list)
     remaining = iter(items)
     pool = ThreadPoolExecutor(1, "spanlife")

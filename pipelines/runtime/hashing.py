@@ -11,13 +11,16 @@ from pydantic import BaseModel
 
 
 def digest(*parts: Any) -> str:
-    """The same for equal settings and values, in any process and on any machine."""
+    """Return a hash that is the same for equal values, in any process and on any machine."""
     text = json.dumps(parts, sort_keys=True, default=_plain)
     return hashlib.sha256(text.encode()).hexdigest()[:32]
 
 
 def as_stated(settings: BaseModel, without: set[str] | None = None) -> str:
-    """Quick, for large settings. Unlike `digest`, it changes when a default comes to be stated."""
+    """Return a quick hash of large settings.
+
+    Unlike `digest`, it changes when a default comes to be stated.
+    """
     text = settings.model_dump_json(exclude=without, exclude_unset=True)
     return hashlib.sha256(text.encode()).hexdigest()
 

@@ -9,7 +9,7 @@ class Progress:
     """Shows nothing. The command line has one that draws bars."""
 
     def start(self, label: str, total: float) -> None:
-        """A new piece of work begins, and the one before is over."""
+        """Begin a new piece of work, which ends the one before."""
 
     def advance(self, amount: float) -> None:
-        """So much more of it is done."""
+        """Record that so much more of it is done."""

@@ -13,7 +13,10 @@ Result = TypeVar("Result")
 
 @contextmanager
 def uncollected() -> Iterator[None]:
-    """What is imported stays for good, yet each collection, and the exit, would walk through it."""
+    """Keep what is imported within the context from the garbage collector.
+
+    It stays for good, yet each collection, and the exit, would walk through it.
+    """
     modules, collecting = len(sys.modules), gc.isenabled()
     gc.disable()
     try:
@@ -27,7 +30,10 @@ def uncollected() -> Iterator[None]:
 
 
 def during(work: Callable[[], Result], module: str) -> Result:
-    """Import a module while this work, which must seldom need the GIL, runs on another core."""
+    """Return the result of work that runs on another core while a module is imported.
+
+    The work must seldom need the GIL.
+    """
     with ThreadPoolExecutor(1, "spanlife") as pool:
         done = pool.submit(work)
         with uncollected():

@@ -50,7 +50,10 @@ class Backlog:
         return bool(self._waiting or self._returned) and not self.is_closed
 
     def take(self, takers: int, failed_too: bool = False) -> Batch | None:
-        """Batches shrink toward the end, so that all takers finish at about the same time."""
+        """Return the next batch, if there is one.
+
+        Batches shrink toward the end, so that all takers finish at about the same time.
+        """
         with self._changed:
             if failed_too and self._failed:
                 batch = self._failed.popleft()
@@ -63,7 +66,7 @@ class Backlog:
             return batch
 
     def note(self, batch: Batch, done: float) -> None:
-        """A batch that starts over shows that it is alive, but the progress never goes back."""
+        """Record the share of a batch that is done. Progress never goes back, even on a restart."""
         with self._changed:
             gain = max(min(done, 1.0) - batch.done, 0.0)
             batch.done += gain
@@ -71,26 +74,28 @@ class Backlog:
                 self._progress.advance(gain * batch.cost_s)
 
     def finish(self, batch: Batch, result: Any) -> None:
+        """Record the result of a batch."""
         with self._changed:
             self._results[batch.position] = result
             self._settle()
             self.note(batch, 1.0)
 
     def give_back(self, batch: Batch, has_failed: bool) -> None:
-        """One that has failed on a worker goes to no other."""
+        """Put back a batch that was left undone. One that failed on a worker goes to no other."""
         with self._changed:
             (self._failed if has_failed else self._returned).append(batch)
             self.waiting_s += 0 if has_failed else batch.cost_s
             self._settle()
 
     def is_done(self, within_s: float = 0) -> bool:
-        """It waits only while there is nothing to take."""
+        """Return whether all batches are finished. It waits only while there is nothing to take."""
         with self._changed:
             if self._under_way and not (self._failed or self.has_work_for_workers):
                 self._changed.wait(within_s)
             return not (self._under_way or self._failed or self.has_work_for_workers)
 
     def close(self) -> None:
+        """Hand out no more batches."""
         with self._changed:
             self.is_closed = True
 

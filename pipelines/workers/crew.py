@@ -66,7 +66,7 @@ class Phase(Generic[Result]):
 
 @contextmanager
 def assembled(db: Connection, url: str, progress: Progress) -> Iterator["Crew"]:
-    """For the run that holds the run lock on `db`. No worker writes after it."""
+    """Yield the crew of the run that holds the run lock on `db`. No worker writes afterwards."""
     resources = executor.resources()
     count = min(resources.processes, resources.connections) - 1
     processes = [Process(url) for _ in range(count)]
@@ -94,7 +94,7 @@ class Crew:
         self._advised: dict[Need, Reply] = {}
 
     def do(self, phase: Phase[Result]) -> list[Result]:
-        """The result of each batch, in the order of the units."""
+        """Return the result of each batch, in the order of the units."""
         if not phase.costs_s:
             return []
         backlog = Backlog(phase.costs_s, self._progress)
@@ -140,8 +140,9 @@ class Crew:
 
         # Before any other can, since a lone unit needs no other process.
         batch = backlog.take(takers, failed_too=True)
-        for number, process in enumerate(self._processes * backlog.has_work_for_workers, 1):
-            _started(partial(feed, process, number))
+        if backlog.has_work_for_workers:
+            for number, process in enumerate(self._processes, 1):
+                _started(partial(feed, process, number))
         while batch or not backlog.is_done(LOOK_EVERY_S):
             if batch:
                 task, progress = phase.task(batch.units), _OfBatch(backlog, batch)

@@ -26,7 +26,7 @@ class DaskWorkers:
         self._lacking: dict[str, Need] = {}
 
     def places(self, needs: Sequence[Need]) -> int:
-        """How many orders the workers can take at once."""
+        """Return how many orders the workers can take at once."""
         threads = self._fit(needs).values()
         if threads and not self._is_subscribed:
             self._cluster.subscribe(_TOPIC, self._hear)
@@ -36,6 +36,7 @@ class DaskWorkers:
     def carry_out(
         self, needs: Sequence[Need], order: Order, report: Callable[[float], None]
     ) -> Reply:
+        """Return the reply of a worker that meets the needs, passing its progress to `report`."""
         ticket = uuid.uuid4().hex
         self._reports[ticket] = report
         call = partial(_on_a_worker, order, self._address, ticket)

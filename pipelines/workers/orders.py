@@ -48,7 +48,10 @@ class Order:
     log_level: int
 
     def judged(self, reply: "Reply") -> "Reply":
-        """In the run's process. A worker is not to blame for a file that was replaced meanwhile."""
+        """Return the reply, with no blame on the worker for a file that was replaced meanwhile.
+
+        Call it in the run's process.
+        """
         if reply.lacks == "inbox" and any(file.mismatch() for file in self.files):
             reply.lacks = None
         return reply
@@ -65,7 +68,7 @@ class Reply:
 
 
 def perform(db: Connection, units: Sequence[str], task: Task[Result], progress: Progress) -> Result:
-    """The task's result, under the locks of its units."""
+    """Return the task's result, under the locks of its units."""
     while True:
         with suppress(locks.BusyError), locks.held(db, units, EVICT_AFTER_S):
             return task(db, progress)
@@ -78,7 +81,7 @@ def carry_out(
     report: Callable[[float], None],
     is_cancelled: Callable[[], bool] = lambda: False,
 ) -> Reply:
-    """On the first of these databases where the order's run is at work.
+    """Return the reply to an order, done on the first database where its run is at work.
 
     `report` hears which share is done. A cancelled order loses its session within a second or two.
     """
@@ -120,7 +123,7 @@ def _session(
 
 @contextmanager
 def _watched(db: Connection, is_cancelled: Callable[[], bool]) -> Iterator[None]:
-    """Cuts the connection on a cancellation, and closes it in the end."""
+    """Cut the connection on a cancellation, and close it in the end."""
     finished = threading.Event()
 
     def watch() -> None:

@@ -40,13 +40,15 @@ class Process:
         return self._child is not None
 
     def prepare(self, modules: Sequence[str]) -> bool:
-        """Whether it is ready, with these modules imported. No work waits for that."""
+        """Return whether it is ready, with these modules imported. No work waits for that."""
         return not self._ask([*modules], lambda _: None).trouble
 
     def carry_out(self, order: Order, report: Callable[[float], None]) -> Reply:
+        """Return the process's reply to an order, passing its progress to `report`."""
         return order.judged(self._ask(order, report))
 
     def close(self) -> None:
+        """End the process, whatever it is doing."""
         self._is_closed = True
         if child := self._child:
             child.kill()
@@ -87,7 +89,7 @@ class Process:
 
 
 def serve() -> None:
-    """The worker's end."""
+    """Carry out the orders that arrive on standard input. This is the worker's end."""
     answers = os.fdopen(os.dup(sys.stdout.fileno()), "wb")
     os.dup2(sys.stderr.fileno(), sys.stdout.fileno())
     requests: SimpleQueue[Any] = SimpleQueue()

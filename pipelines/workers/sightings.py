@@ -18,13 +18,17 @@ class Sighting:
 
     @classmethod
     def of(cls, path: str) -> "Sighting":
+        """Return the file at this path as this process sees it."""
         status = os.stat(path)  # noqa: PTH116
         return cls(
             path, status.st_ino, status.st_size, status.st_ctime_ns, os.access(path, os.R_OK)
         )
 
     def mismatch(self) -> str | None:
-        """Why this process cannot take the file at that path for the same. It may have grown."""
+        """Return why the file at that path is not the same for this process; None if it is.
+
+        It may have grown.
+        """
         try:
             here = Sighting.of(self.path)
         except OSError as error:
@@ -37,7 +41,7 @@ class Sighting:
 
 
 def sightings_of(paths: Iterable[str]) -> list[Sighting]:
-    """Of those that are still there."""
+    """Return a sighting of each of these files that is still there."""
     sightings = []
     for path in paths:
         with suppress(OSError):

@@ -19,8 +19,8 @@ __all__ = [
 ]
 
 UNCHECKED = (
-    "the rule and the frequency band for a dynamic analysis, its speeds, the factor for track "
-    "defects and the limits of acceleration"
+    "the rule and the frequency band for a dynamic analysis, its lowest speed and its modes, "
+    "and the factor for track defects"
 )
 # In percent at 20 m and more, and for each metre less.
 _DAMPING = {"steel": (0.5, 0.125), "prestressed": (1.0, 0.07), "concrete": (1.5, 0.07)}

@@ -68,25 +68,29 @@ class Summary:
         return np.array([to_us(at) for d in self.days.values() for at in (d.first_at, d.last_at)])
 
     def digests(self, day: date) -> list[str | None]:
-        """Of all the samples that bear on this day."""
+        """Return the hashes of all the samples that bear on this day."""
         return self._around(day, "")
 
     def far_digests(self, day: date) -> list[str]:
-        """Of the samples beyond those, as far as the longest sight."""
+        """Return the hashes of the samples beyond the day's margin, up to `LONGEST_SIGHT_US`."""
         parts = ((-1, "far_tail"), (1, "far_head"))
         digests = (getattr(self.days.get(day + timedelta(n)), part, None) for n, part in parts)
         return [*filter(None, digests)]
 
     def lacks_samples(self, day: date) -> bool:
-        """Whether retention has dropped any of those."""
+        """Return whether retention has dropped any sample that bears on this day."""
         return any(self._around(day, "_dropped"))
 
     def _around(self, day: date, ending: str) -> list[Any]:
         parts = zip((-1, 0, 1), ("tail", "whole", "head"), strict=True)
-        return [getattr(self.days.get(day + timedelta(n)), own + ending, None) for n, own in parts]
+        return [
+            getattr(self.days.get(day + timedelta(n)), part + ending, None) for n, part in parts
+        ]
 
 
 class StoredChannel:
+    """A logger's channel in the database, read as stress in MPa."""
+
     def __init__(
         self,
         db: Connection,
@@ -104,12 +108,12 @@ class StoredChannel:
             self.scale = {DEGREES: microstrain_per_degree * per_microstrain}
 
     def last_before(self, end_us: int) -> int:
-        """The start of its last block before then, or else that instant itself."""
-        found = self._db.execute(_LAST_BEFORE, {**self._key, "end": from_us(end_us)}).fetchone()
-        return to_us(found.first_at) if found else end_us
+        """Return the start of its last block before `end_us`, or else that instant itself."""
+        block = self._db.execute(_LAST_BEFORE, {**self._key, "end": from_us(end_us)}).fetchone()
+        return to_us(block.first_at) if block else end_us
 
     def days(self, zone: tzinfo, since: date) -> list[date]:
-        """From that of its first sample, or of its last one before `since`, to that of its last."""
+        """Return the days from its first sample, or its last before `since`, to its last sample."""
         start = (
             EARLIEST if since == date.min else from_us(self.last_before(day_bounds(since, zone)[0]))
         )
@@ -117,6 +121,7 @@ class StoredChannel:
         return days_from(day_of(to_us(first), zone), day_of(to_us(last), zone)) if first else []
 
     def summary(self, days: list[date], zone: tzinfo, margin_us: int) -> Summary:
+        """Return the hashes of the blocks on these days and on the days beside them."""
         days = days_from(days[0] - timedelta(days=1), days[-1] + timedelta(days=2))
         starts = [from_us(day_bounds(day, zone)[0]) for day in days]
         margin = timedelta(microseconds=margin_us)
@@ -126,11 +131,12 @@ class StoredChannel:
         return Summary({days[row.number]: row for row in rows if 0 <= row.number < len(days) - 1})
 
     def slots(self, start_us: int, end_us: int) -> list[Any]:
+        """Return the first time, last time and number of the samples in each quarter hour."""
         span = {**self._key, "start": from_us(start_us), "end": from_us(end_us)}
         return self._db.execute(_SLOTS, span).fetchall()
 
     def margin_within_memory(self, start_us: int, end_us: int, margin_us: int) -> int:
-        """A fast logger gets a shorter margin, of as many samples as a piece of record can bear."""
+        """Return the margin, shortened for a fast logger to `SAMPLES_PER_MARGIN` samples."""
         slots = self.slots(start_us - margin_us, end_us + margin_us)
         for slot in slots:
             span_us = SLOT_US
@@ -140,20 +146,21 @@ class StoredChannel:
         return max(margin_us, 2 * SECOND_US)
 
     def sight(self, start_us: int, end_us: int) -> int:
-        """The margin that holds `SAMPLES_IN_SIGHT` where the logger is fastest."""
+        """Return the margin that holds `SAMPLES_IN_SIGHT` where the logger is fastest."""
         slots = self.slots(start_us - LONGEST_SIGHT_US, end_us + LONGEST_SIGHT_US)
         fullest = max((slot.samples for slot in slots), default=1)
         return int(min(LONGEST_SIGHT_US, SLOT_US * SAMPLES_IN_SIGHT // fullest))
 
     def read(self, start_us: int, end_us: int, margin_us: int) -> Signal:
+        """Return the stress from `start_us` up to `end_us`, with a margin on either side."""
         start_us, end_us = start_us - margin_us, end_us + margin_us
-        found = strain_blocks.read(self._db, self._source_id, self._name, start_us, end_us - 1)
-        if unfit := {row.unit for row in found.rows} - self.scale.keys():
+        samples = strain_blocks.read(self._db, self._source_id, self._name, start_us, end_us - 1)
+        if unfit := {row.unit for row in samples.rows} - self.scale.keys():
             raise ValueError(f"channel '{self._name}' has samples that are stored in {min(unfit)}")
-        kept = slice(*np.searchsorted(found.times_us, [start_us, end_us]))
-        factors = np.array([self.scale[row.unit] for row in found.rows], np.float64)
-        factor = factors[:1] if len(set(factors)) == 1 else factors[found.blocks[kept]]
-        stress = found.values[kept].astype(np.float64)
+        kept = slice(*np.searchsorted(samples.times_us, [start_us, end_us]))
+        factors = np.array([self.scale[row.unit] for row in samples.rows], np.float64)
+        factor = factors[:1] if len(set(factors)) == 1 else factors[samples.blocks[kept]]
+        stress = samples.values[kept].astype(np.float64)
         if (factor != 1).any():
             stress *= factor
-        return Signal(found.times_us[kept], stress, found.step_us)
+        return Signal(samples.times_us[kept], stress, samples.step_us)

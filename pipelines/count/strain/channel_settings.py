@@ -15,7 +15,10 @@ _FOR_EVER_US = 2**62
 def handling_of(
     source: StrainSource, channel: str, bridge_zone: tzinfo, start_us: int, end_us: int
 ) -> Handling:
-    """With only those dated settings that bear on this time, so that others make it no staler."""
+    """Return the source's settings for one channel and interval.
+
+    Dated settings for other times are left out, so that editing them makes this one no staler.
+    """
     zone = source.zone or bridge_zone
     # The tests that the assessment makes change no count.
     skip = tuple(check for check in source.quality.skip if check not in ("slow", "weak"))
@@ -47,13 +50,15 @@ def handling_of(
 
 
 def reference_of(source: StrainSource, channel: str) -> tuple[str, float | None] | None:
-    """The channel that is taken off this one, with its microstrain per degree if it has any."""
+    """Return the channel that is taken off this one, with its microstrain per degree if it has
+    any.
+    """
     entry = next((c for c in source.compensation if channel_key(c.channel) == channel), None)
     return (channel_key(entry.reference), entry.microstrain_per_degree) if entry else None
 
 
 def gap_step_mpa(detail: StoredDetail) -> float:
-    """From what size on a change of level over a long gap is a new zero."""
+    """Return the least shift of the baseline across a long gap that counts as a new zero."""
     source = detail.sources["strain"].settings if "strain" in detail.sources else None
     if not isinstance(source, StrainSource) or "step" in source.quality.skip:
         return inf

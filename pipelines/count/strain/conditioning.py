@@ -1,4 +1,7 @@
-"""From a channel's stored samples to its sound ones, with a finding for each decision."""
+"""From a channel's stored samples to its valid ones, with a finding for each decision.
+
+A finding's note is part of its stored key, which `verify` compares. So a note keeps its words.
+"""
 
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -42,10 +45,13 @@ class Signal:
         return coverage.sampled(self.times_us)
 
     def with_stress(self, stress: Floats) -> "Signal":
+        """Return the signal with other values at the same times."""
         return self if stress is self.stress else replace(self, stress=stress)
 
     def needing(self, jump_mpa: float) -> float:
-        """This threshold, or infinity if no step reaches it, which spares a check its search."""
+        """Return this threshold, or infinity if no step reaches it, which spares a check its
+        search.
+        """
         return inf if jump_mpa > self._largest_step_mpa else jump_mpa
 
     @cached_property
@@ -53,15 +59,17 @@ class Signal:
         return screening.largest_step(self.stress, SMOOTH_MPA)
 
     def without(self, dropped: Flags) -> "Signal":
+        """Return the signal without the flagged samples."""
         return Signal(self.times_us[~dropped], self.stress[~dropped]) if dropped.any() else self
 
     def between(self, start_us: int, end_us: int) -> slice:
+        """Return the indices of the samples from `start_us` up to `end_us`."""
         return slice(*np.searchsorted(self.times_us, [start_us, end_us]))
 
 
 @dataclass(frozen=True)
 class Handling:
-    """All that a source says of one channel for some time. Stretches are (start, end, value)."""
+    """All that a source says of one channel for some time. Intervals are (start, end, value)."""
 
     quality: Quality
     triggered: bool
@@ -82,12 +90,16 @@ class Handling:
         return 2 * REACH_US
 
     def seeing(self, margin_us: int) -> "Handling":
-        """For the margin that is read. A line that is flat through all of it counts as flat."""
+        """Return the settings for the margin that is read.
+
+        A line that is flat through all of that margin counts as flat.
+        """
         minutes = min(self.quality.flat_minutes, (margin_us - SECOND_US) / MINUTE_US)
         quality = self.quality.model_copy(update={"flat_minutes": minutes})
         return _Seeing(**vars(replace(self, quality=quality)), read_us=margin_us)
 
     def least(self, check: str, threshold: float) -> float:
+        """Return the threshold of a check, or infinity if the check is skipped."""
         return inf if check in self.quality.skip else threshold
 
     @property
@@ -109,17 +121,20 @@ class _Seeing(Handling):
 def clean(
     signal: Signal, reference: Signal | None, handling: Handling, bounds: tuple[int, int]
 ) -> tuple[Signal, list[Finding]]:
-    """`signal` reaches a margin beyond the `bounds`. `reference` is what is to be taken off it."""
-    work = _Work(signal, handling, bounds)
-    work.exclude()
-    work.calibrate()
-    work.screen()
+    """Return the valid samples and the findings.
+
+    `signal` reaches a margin beyond the `bounds`. `reference` is what is to be taken off it.
+    """
+    conditioning = _Conditioning(signal, handling, bounds)
+    conditioning.exclude()
+    conditioning.calibrate()
+    conditioning.screen()
     if reference is not None:
-        work.compensate(reference)
-    return work.finish()
+        conditioning.compensate(reference)
+    return conditioning.finish()
 
 
-class _Work:
+class _Conditioning:
     def __init__(self, signal: Signal, handling: Handling, bounds: tuple[int, int]) -> None:
         self._signal, self._handling, self._bounds = signal, handling, bounds
         self._all_us, self._quality = signal.times_us, handling.quality
@@ -127,9 +142,9 @@ class _Work:
 
     def exclude(self) -> None:
         for start, end, reason in self._handling.exclusions:
-            stretch = Stretches.between(start, end)
-            self._note("excluded", reason, stretch)
-            self._signal = self._signal.without(stretch.contains(self._signal.times_us))
+            interval = Stretches.between(start, end)
+            self._note("excluded", reason, interval)
+            self._signal = self._signal.without(interval.contains(self._signal.times_us))
 
     def calibrate(self) -> None:
         since = self._handling.calibrated_from_us
@@ -149,7 +164,7 @@ class _Work:
         # The gaps of the record itself, and not those that the checks make.
         recorded = self._signal.sampled
         self._drop_held_values(recorded)
-        self._mend_oscillations()
+        self._remove_oscillations()
         self._drop_jumps(recorded)
         # A clipped peak stays in the count: the true one was at least as high.
         least_mpa = self._handling.least("clipping", self._quality.clip_mpa)
@@ -178,7 +193,7 @@ class _Work:
             self._uncover("dropout", _DROPOUT, held & ~first & ~spikes)
             self._signal = self._signal.without(held)
 
-    def _mend_oscillations(self) -> None:
+    def _remove_oscillations(self) -> None:
         quality = self._quality
         if "hum" not in quality.skip:
             humming, stress = screening.hum(*self._samples, self._signal.sampled, quality.hum_mpa)
@@ -232,11 +247,11 @@ class _Work:
             "reference_spike", "left out of the reference channel", reference.times_us[false]
         )
         reference = reference.without(false)
-        taken = baseline.reference_at(
+        correction = baseline.reference_at(
             self._signal.times_us, reference.times_us, reference.stress, REFERENCE_GAP_US
         )
-        self._signal = replace(self._signal, stress=self._signal.stress - taken)
-        self._drop("no_reference", "the reference channel has no value", np.isnan(taken))
+        self._signal = replace(self._signal, stress=self._signal.stress - correction)
+        self._drop("no_reference", "the reference channel has no value", np.isnan(correction))
 
     def finish(self) -> tuple[Signal, list[Finding]]:
         return self._signal, self._findings
@@ -255,11 +270,11 @@ class _Work:
     def _uncover(self, rule: str, note: str, suspect: Flags) -> None:
         if not suspect.any():
             return
-        stretches = self._time_of(suspect)
+        intervals = self._time_of(suspect)
         if self._handling.triggered:
-            sound_us = self._signal.times_us[~suspect]
-            stretches = coverage.with_silences(stretches, sound_us, *self._bounds)
-        self._note(rule, note, stretches)
+            valid_us = self._signal.times_us[~suspect]
+            intervals = coverage.with_silences(intervals, valid_us, *self._bounds)
+        self._note(rule, note, intervals)
 
     def _time_of(self, flags: Flags) -> Stretches:
         times = self._signal.times_us
@@ -270,6 +285,6 @@ class _Work:
     def _note_instants(self, rule: str, note: str, times_us: Ints) -> None:
         self._note(rule, note, Stretches.merged(times_us, times_us + 1), uncovers=False)
 
-    def _note(self, rule: str, note: str, stretches: Stretches, uncovers: bool = True) -> None:
-        if len((own := stretches.within(*self._bounds)).starts):
-            self._findings.append(Finding(rule, note, own, uncovers))
+    def _note(self, rule: str, note: str, intervals: Stretches, uncovers: bool = True) -> None:
+        if len((inside := intervals.within(*self._bounds)).starts):
+            self._findings.append(Finding(rule, note, inside, uncovers))

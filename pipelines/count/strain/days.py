@@ -26,11 +26,13 @@ from spanlife.coverage import Stretches
 from spanlife.days import SECOND_US, day_bounds, day_of, to_us
 
 SAMPLES_PER_PIECE = 1_000_000
-# Over which the channels of a rosette find their rest, unless the source removes drift itself.
-REST_WINDOW_MINUTES = 20.0
+# Over which the channels of a rosette find their baseline, unless the source removes drift itself.
+BASELINE_WINDOW_MINUTES = 20.0
 
 
 class StrainSeries:
+    """The days of a detail's gauge: their hashes, and the work of counting them."""
+
     def __init__(self, db: Connection, detail: StoredDetail) -> None:
         source, gauge = detail.sources["strain"].settings, detail.settings.gauge
         assert gauge is not None
@@ -40,40 +42,55 @@ class StrainSeries:
         gap_s = source.max_gap_s or (TRIGGERED_SILENCE_S if source.triggered else None)
         self._max_gap_us = round(gap_s * SECOND_US) if gap_s else None
         if gauge.rosette == "principal" and not source.drift_window_minutes:
-            source = source.model_copy(update={"drift_window_minutes": REST_WINDOW_MINUTES})
+            source = source.model_copy(update={"drift_window_minutes": BASELINE_WINDOW_MINUTES})
         self._inputs = [_Input(db, detail, source, channel_key(name)) for name in gauge.names]
 
     def first_day_touched(self, changed_us: int) -> date:
-        """A day's hash has the end of the next, and the sample that ends a silence after it."""
-        last_us = min(own.channel.last_before(changed_us - SLOT_US) for own in self._inputs)
+        """Return the earliest day whose hash a change from this instant on can alter.
+
+        A day's hash has the end of the next, and the sample that ends a silence after it.
+        """
+        last_us = min(
+            gauge_input.channel.last_before(changed_us - SLOT_US) for gauge_input in self._inputs
+        )
         return day_of(last_us, self._zone) - timedelta(days=1)
 
     def lacks_samples(self, day: date) -> bool:
-        """Of one of its `days`."""
-        return any(found.lacks_samples(day) for own in self._inputs for found in own.summaries)
+        """Return whether retention has dropped samples that bear on one of its `days`."""
+        return any(
+            summary.lacks_samples(day)
+            for gauge_input in self._inputs
+            for summary in gauge_input.summaries
+        )
 
     def far_digests(self, day: date) -> list[str]:
-        """Of the samples that only tell whether a load stood, or a gauge stuck."""
-        return [far for own in self._inputs for far in own.summaries[0].far_digests(day)]
+        """Return the hashes of the samples that only tell whether a load stood or a gauge stuck."""
+        return [
+            far for gauge_input in self._inputs for far in gauge_input.summaries[0].far_digests(day)
+        ]
 
     def days(self, since: date) -> dict[date, str]:
-        first, *others = (own.days(self._max_gap_us or 0, since) for own in self._inputs)
+        """Return the hash of the inputs of each day from `since` on that all channels have."""
+        first, *others = (
+            gauge_input.days(self._max_gap_us or 0, since) for gauge_input in self._inputs
+        )
         return {
             day: digest(
                 self._gauge,
                 self._gate,
                 self._max_gap_us,
                 self._ring_down,
-                own,
+                of_first,
                 [o[day] for o in others],
             )
-            for day, own in first.items()
+            for day, of_first in first.items()
             if all(day in other for other in others)
         }
 
     def units(self, day: date, better: Better) -> Iterator[Unit]:
+        """Yield the work of counting each piece of a day."""
         start, end = day_bounds(day, self._zone)
-        readers = [own.reader(start, end) for own in self._inputs]
+        readers = [gauge_input.reader(start, end) for gauge_input in self._inputs]
         cuts = _cuts(self._inputs[0].channel.slots(start, end), len(readers))
         for bounds in pairwise([start, *cuts, end]):
             pieces = [read(bounds) for read in readers]
@@ -100,9 +117,11 @@ class _Input:
         assert detail.settings.gauge is not None
         source_id, modulus = detail.sources["strain"].id, detail.settings.gauge.youngs_modulus_mpa
         self.channel, self._zone = StoredChannel(db, source_id, name, modulus), detail.bridge.zone
-        found = reference_of(source, name)
+        compensation = reference_of(source, name)
         self._reference = (
-            StoredChannel(db, source_id, found[0], modulus, found[1]) if found else None
+            StoredChannel(db, source_id, compensation[0], modulus, compensation[1])
+            if compensation
+            else None
         )
         self._handling = partial(handling_of, source, name, self._zone)
         self._faults, self._triggered = notices.of_channel(db, source_id, name), source.triggered
@@ -115,25 +134,27 @@ class _Input:
         if not days:
             return {}
         margin = self._handling(0, 0).margin_us
-        own = self.channel.summary(days, self._zone, margin)
-        other = (
+        summary = self.channel.summary(days, self._zone, margin)
+        of_reference = (
             reference.summary(days, self._zone, margin + REFERENCE_GAP_US) if reference else None
         )
-        self._marks, hashes = own.marks_us, {}
-        self.summaries = [own, other] if other else [own]
+        self._marks, hashes = summary.marks_us, {}
+        self.summaries = [summary, of_reference] if of_reference else [summary]
         for day in (day for day in days if day >= since):
             bounds = day_bounds(day, self._zone)
             around = self._around(self._marks, *bounds)
-            if day in own.days or (len(around) == 2 and around[1] - around[0] <= max_gap_us):
+            if day in summary.days or (len(around) == 2 and around[1] - around[0] <= max_gap_us):
                 hashes[day] = digest(
                     (self._handling(*bounds), bounds, around, self._faults_near(bounds, around)),
-                    (self.channel.scale, own.digests(day)),
-                    (reference.scale, other.digests(day)) if reference and other else None,
+                    (self.channel.scale, summary.digests(day)),
+                    (reference.scale, of_reference.digests(day))
+                    if reference and of_reference
+                    else None,
                 )
         return hashes
 
     def reader(self, start: int, end: int) -> Callable[[tuple[int, int]], ChannelPiece]:
-        """It fetches the pieces of this day."""
+        """Return a function that fetches the pieces of this day."""
         slots, handling = self.channel.slots(start, end), self._handling(start, end)
         marks = np.union1d(self._marks, [to_us(at) for s in slots for at in s[:2]]).astype(np.int64)
         margin = self.channel.margin_within_memory(start, end, handling.margin_us)
@@ -154,7 +175,7 @@ class _Input:
         return read
 
     def _around(self, marks: Ints, start: int, end: int) -> Ints:
-        """For a triggered logger, the last mark before a stretch and the first one after it."""
+        """For a triggered logger, the last mark before an interval and the first one after it."""
         if not self._triggered:
             return marks[:0]
         before, after = np.searchsorted(marks, [start, end])

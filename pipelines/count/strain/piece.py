@@ -7,7 +7,7 @@ import numpy as np
 
 from pipelines.count.series import Count, Finding
 from pipelines.count.strain.conditioning import Handling, Signal, clean
-from pipelines.count.strain.zeroing import level
+from pipelines.count.strain.zeroing import steady_zero
 from schemas.fleet.gauge import Gauge
 from spanlife import activity, coverage, ringdown, traces
 from spanlife._arrays import Ints
@@ -18,7 +18,7 @@ from spanlife.ringdown import RingDown
 
 @dataclass(frozen=True, eq=False)
 class ChannelPiece:
-    """`faults` are the times of the values that were missing or refused in the files.
+    """`faults` are the times of the values that were missing or quarantined in the files.
 
     For a triggered logger, `around` holds the samples next before and after the piece.
     """
@@ -38,38 +38,40 @@ def count_piece(
     max_gap_us: int | None,
     ring_down: bool,
 ) -> Count:
+    """Return the rainflow count of one piece, with its coverage, findings and largest passages."""
     covered, signals, findings, steps_s = Stretches.between(*bounds), [], [], []
     for name, piece in zip(gauge.names, pieces, strict=True):
         sampled, lost, step_s = _coverage(piece, bounds, max_gap_us)
-        signal, found = clean(piece.signal, piece.reference, piece.handling, bounds)
-        found += filter(
-            None,
-            [Finding("lost_values", "values are missing or in quarantine", lost).within(*bounds)],
-        )
-        where = f"channel {name}: " * (len(pieces) > 1)
-        findings += [f if f.rule == "excluded" else replace(f, note=where + f.note) for f in found]
+        signal, of_channel = clean(piece.signal, piece.reference, piece.handling, bounds)
+        note = "values are missing or in quarantine"
+        if lost_values := Finding("lost_values", note, lost).within(*bounds):
+            of_channel.append(lost_values)
+        where = f"channel {name}: " if len(pieces) > 1 else ""
+        findings += [
+            f if f.rule == "excluded" else replace(f, note=where + f.note) for f in of_channel
+        ]
         covered = covered.shared_with(sampled)
         signals.append(signal)
         steps_s.append(step_s)
-    levelled = level(signals, gauge, pieces[0].handling, bounds)
-    findings += levelled.findings
+    zeroed = steady_zero(signals, gauge, pieces[0].handling, bounds)
+    findings += zeroed.findings
     covered = covered.without(Stretches.union(f.stretches for f in findings if f.uncovers))
     step_s = max(filter(None, steps_s), default=None)
     return replace(
-        Count.of(levelled.stress, gate, covered, step_s),
-        rest_mpa=levelled.rest_mpa,
-        ends=levelled.ends,
+        Count.of(zeroed.stress, gate, covered, step_s),
+        rest_mpa=zeroed.rest_mpa,
+        ends=zeroed.ends,
         findings=tuple(findings),
         ring_downs=_ring_downs(signals[0], covered) if ring_down else (),
-        traces=traces.find(levelled.times_us, levelled.stress, gate),
-        minutes=(activity.minutes_of(levelled.times_us, levelled.stress, step_s),),
+        traces=traces.find(zeroed.times_us, zeroed.stress, gate),
+        minutes=(activity.minutes_of(zeroed.times_us, zeroed.stress, step_s),),
     )
 
 
 def _ring_downs(signal: Signal, covered: Stretches) -> tuple[RingDown, ...]:
     """Of the first channel, with their times in seconds since 1970."""
-    own = covered.contains(signal.times_us)
-    return tuple(ringdown.find(signal.times_us[own] / SECOND_US, signal.stress[own]))
+    is_covered = covered.contains(signal.times_us)
+    return tuple(ringdown.find(signal.times_us[is_covered] / SECOND_US, signal.stress[is_covered]))
 
 
 def _coverage(

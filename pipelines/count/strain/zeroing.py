@@ -1,4 +1,4 @@
-"""From the sound samples of a detail's channels to one stress history with a steady zero."""
+"""From the valid samples of a detail's channels to one stress history with a steady zero."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -18,7 +18,7 @@ from spanlife.screening import REACH_US
 
 
 @dataclass(frozen=True, eq=False)
-class Levelled:
+class Zeroed:
     """`stress` has its zero as it was at the start, and is `rest_mpa` with no traffic."""
 
     times_us: Ints
@@ -28,30 +28,31 @@ class Levelled:
     findings: list[Finding]
 
 
-def level(
+def steady_zero(
     signals: Sequence[Signal], gauge: Gauge, handling: Handling, bounds: tuple[int, int]
-) -> Levelled:
+) -> Zeroed:
+    """Return the gauge's stress history within the bounds, without steps and drift of its zero."""
     findings: list[Finding] = []
     # A principal stress is no sum of its channels, so their zeros must go before they are combined.
     zero_first = gauge.rosette == "principal"
     if zero_first:
-        signals = [_from_rest(signal, handling, bounds, findings) for signal in signals]
+        signals = [_from_baseline(signal, handling, bounds, findings) for signal in signals]
     first, readings = _together(signals, bounds, findings)
     signal, shift = first.with_stress(gauge.stress(readings)), 0.0
     if not zero_first:
         signal, shift = _without_steps(signal, handling, bounds, findings)
         if handling.drift_window_minutes:
             signal, shift = _without_drift(signal, handling.drift_window_minutes), 0.0
-    own = signal.between(*bounds)
-    times, stress = signal.times_us[own], signal.stress[own]
+    inside = signal.between(*bounds)
+    times, stress = signal.times_us[inside], signal.stress[inside]
     if not len(times):
-        return Levelled(times, stress, None, None, findings)
+        return Zeroed(times, stress, None, None, findings)
     ends = Ends.of(times, stress, handling.gap_step_mpa)
     last_mpa = None if ends.last_mpa is None else ends.last_mpa + shift
-    at_rest = baseline.before_triggers(times, stress) if handling.triggered else stress
-    rest = float(np.median(at_rest[:: len(at_rest) // 20_000 * 2 + 1]))
-    return Levelled(
-        times, stress, rest, replace(ends, last_mpa=last_mpa, shift_mpa=shift), findings
+    unloaded = baseline.before_triggers(times, stress) if handling.triggered else stress
+    baseline_mpa = float(np.median(unloaded[:: len(unloaded) // 20_000 * 2 + 1]))
+    return Zeroed(
+        times, stress, baseline_mpa, replace(ends, last_mpa=last_mpa, shift_mpa=shift), findings
     )
 
 
@@ -70,19 +71,20 @@ def _together(
     )
     matched = (numbers == numbers[0]).all(axis=0)
     lone = every[~matched]
-    stretches = Stretches.merged(lone, coverage.end_of_tick(every, lone))
+    intervals = Stretches.merged(lone, coverage.end_of_tick(every, lone))
     note = "not all of the gauge's channels have a sound sample"
-    findings += filter(None, [Finding("unmatched", note, stretches).within(*bounds)])
+    if unmatched := Finding("unmatched", note, intervals).within(*bounds):
+        findings.append(unmatched)
     kept = [s.without(~np.repeat(matched, n)) for s, n in zip(signals, numbers, strict=True)]
     return kept[0], [signal.stress for signal in kept]
 
 
-def _from_rest(
+def _from_baseline(
     signal: Signal, handling: Handling, bounds: tuple[int, int], findings: list[Finding]
 ) -> Signal:
     if handling.triggered:
-        rest = baseline.before_triggers(signal.times_us, signal.stress)
-        return replace(signal, stress=signal.stress - rest)
+        baseline_mpa = baseline.before_triggers(signal.times_us, signal.stress)
+        return replace(signal, stress=signal.stress - baseline_mpa)
     assert handling.drift_window_minutes
     steady, _ = _without_steps(signal, handling, bounds, findings)
     return _without_drift(steady, handling.drift_window_minutes)
@@ -97,15 +99,15 @@ def _without_steps(
     signal: Signal, handling: Handling, bounds: tuple[int, int], findings: list[Finding]
 ) -> tuple[Signal, float]:
     """With the zero that it has at the start of the bounds, and how far that moves within them."""
-    own, shift = signal.between(*bounds), 0.0
-    steps = _zero_steps(signal, handling, own.start)
+    inside, shift = signal.between(*bounds), 0.0
+    steps = _zero_steps(signal, handling, inside.start)
     stress = signal.stress.copy() if steps else signal.stress
     for index, size in steps:
-        if index < own.start:
+        if index < inside.start:
             stress[:index] += size
             continue
         stress[index:] -= size
-        if index < own.stop:
+        if index < inside.stop:
             at = Stretches.between(signal.times_us[index], signal.times_us[index] + 1)
             findings.append(Finding("step", step_note(size), at, uncovers=False))
             shift += size

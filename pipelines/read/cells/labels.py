@@ -12,12 +12,12 @@ from spanlife._arrays import Flags, Ints
 
 
 def texts(rows: Rows, column: int | None) -> pa.Array:
-    """The cells of a column; empty text throughout if the file has no such column."""
+    """Return the cells of a column; empty text throughout if the file has no such column."""
     return pa.repeat("", len(rows)) if column is None else as_cells(rows.column(column))
 
 
 def labels(rows: Rows, column: int | None, spell: Callable[[str], str] = label) -> pa.Array:
-    """The same, with each name in its one spelling."""
+    """Return the cells of a column, with each name in its one spelling."""
     encoded = texts(rows, column).dictionary_encode()
     spelled = pa.array([spell(text) for text in encoded.dictionary.to_pylist()], pa.string())
     return spelled.take(encoded.indices)
@@ -30,5 +30,5 @@ def codes(*columns: pa.Array) -> Ints:
 
 
 def given(names: pa.Array, column: int | None) -> Flags:
-    """Which rows fill a column that the file has."""
+    """Return which rows fill a column that the file has."""
     return np.asarray(np.asarray(pc.not_equal(names, "")) | (column is None))

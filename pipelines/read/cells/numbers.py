@@ -49,6 +49,7 @@ class Numbers:
         self._mark = table.decimal or decimal
 
     def parse(self, cells: pa.Array | Cells) -> Parsed:
+        """Return the cells as numbers."""
         if isinstance(cells, Cells):
             return self._parse_scanned(cells)
         if pa.types.is_floating(cells.type) or pa.types.is_integer(cells.type):
@@ -86,8 +87,8 @@ class Numbers:
             # With an empty cell among them, if there is one, since the quick cast balks at that.
             empty = np.flatnonzero(cells.kinds == scan.EMPTY)[:1]
             rest = np.append(np.flatnonzero(cells.kinds & unread), empty)
-            found = self.parse(cells.text(rest))
-            parsed.values[rest], parsed.readable[rest] = found.values, found.readable
+            from_text = self.parse(cells.text(rest))
+            parsed.values[rest], parsed.readable[rest] = from_text.values, from_text.readable
         return parsed
 
     def _settle(self, cells: pa.Array) -> str:

@@ -19,6 +19,7 @@ MOST_ROWS, MOST_VALUES = 250_000, 1_000_000
 
 
 def rows_per_frame(columns: int) -> int:
+    """Return how many rows of a binary file go into a frame of so many columns."""
     return max(min(MOST_ROWS, MOST_VALUES // max(columns, 1)), 1)
 
 
@@ -35,25 +36,27 @@ class Rows(ABC):
 
     @abstractmethod
     def column(self, index: int) -> pa.Array:
-        """Text, numbers or timestamps; null where a row ends before this column."""
+        """Return text, numbers or timestamps; null where a row ends before this column."""
 
     def values(self, index: int) -> pa.Array | Cells:
-        """The same, for `Numbers` or `Dates`, with whatever of it has been read already."""
+        """Return the column for `Numbers` or `Dates`, with whatever of it is parsed already."""
         return self.column(index)
 
     @abstractmethod
     def fit(self, fewest: int, most: int) -> Flags:
-        """Which rows have this many cells. Empty ones at the end of a row do not count."""
+        """Return which rows have this many cells. Empty ones at the end of a row do not count."""
 
     @abstractmethod
     def raw(self, rows: Ints) -> list[str]:
-        """These rows as a person would see them in the file."""
+        """Return these rows as a person would see them in the file."""
 
     @abstractmethod
-    def take(self, kept: Flags) -> Self: ...
+    def take(self, kept: Flags) -> Self:
+        """Return the rows that are flagged."""
 
     @abstractmethod
-    def as_text(self) -> "CellRows": ...
+    def as_text(self) -> "CellRows":
+        """Return the same rows with cells of text."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -66,10 +69,12 @@ class CellRows(Rows):
 
     @abstractmethod
     def at(self, rows: Ints, columns: Ints) -> pa.Array:
-        """One cell for each pair of indices, without its padding."""
+        """Return one cell for each pair of indices, without its padding."""
 
     def unpacked(self) -> "TextRows":
-        """The same rows with cells of their own, so that they can be joined and reordered."""
+        """Return the same rows with cells of their own, so that they can be joined and
+        reordered.
+        """
         offsets = np.append(0, np.cumsum(self.widths))
         rows = np.repeat(np.arange(len(self)), self.widths)
         cells = self.at(rows, np.arange(len(rows)) - offsets[rows])
@@ -81,12 +86,15 @@ class CellRows(Rows):
         )
 
     def column(self, index: int) -> pa.Array:
+        """Return the cells of a column; null where a row ends before it."""
         return self.at(np.arange(len(self)), np.full(len(self), index))
 
     def values_at(self, rows: Ints, columns: Ints) -> pa.Array | Cells:
+        """Return the cells as `at` does, with whatever of them is parsed already."""
         return self.at(rows, columns)
 
     def as_text(self) -> Self:
+        """Return these rows, which are text already."""
         return self
 
 
@@ -107,13 +115,16 @@ class TextRows(CellRows):
         return np.asarray(self.cells.offsets, dtype=np.int64)
 
     def column(self, index: int) -> pa.Array:
+        """Return a computed column, or else the cells of that index."""
         return self.computed[index] if index in self.computed else super().column(index)
 
     def at(self, rows: Ints, columns: Ints) -> pa.Array:
+        """Return one cell for each pair of indices, without its padding."""
         places = pa.array(self._offsets[rows] + columns, mask=columns >= self.widths[rows])
         return pc.utf8_trim(self.cells.values.take(places), PADDING)
 
     def fit(self, fewest: int, most: int) -> Flags:
+        """Return which rows have this many cells, not counting empty ones at their end."""
         fits = self.widths >= fewest
         long = np.flatnonzero(self.widths > most)
         if len(long):
@@ -122,13 +133,15 @@ class TextRows(CellRows):
         return fits
 
     def raw(self, rows: Ints) -> list[str]:
+        """Return the text of these lines."""
         return list(self.text.take(rows).to_pylist())
 
     def take(self, kept: Flags) -> Self:
+        """Return the rows that are flagged."""
         return self.picked(np.flatnonzero(kept))
 
     def picked(self, rows: Ints) -> Self:
-        """These rows in this order. One may be named more than once."""
+        """Return these rows in this order. One may be named more than once."""
         return replace(
             self,
             lines=self.lines[rows],
@@ -139,6 +152,7 @@ class TextRows(CellRows):
         )
 
     def followed_by(self, later: "TextRows") -> "TextRows":
+        """Return these rows and then the later ones."""
         return TextRows(
             np.append(self.lines, later.lines),
             pa.concat_arrays([self.text, later.text]),
@@ -154,20 +168,25 @@ class TypedRows(Rows):
     columns: Mapping[int, pa.Array]
 
     def column(self, index: int) -> pa.Array:
+        """Return a column; null throughout if it was not asked for."""
         return self.columns.get(index, pa.nulls(len(self), pa.float64()))
 
     def fit(self, fewest: int, most: int) -> Flags:
+        """Return true for every row, since typed rows are all whole."""
         return np.ones(len(self), bool)
 
     def raw(self, rows: Ints) -> list[str]:
+        """Return these rows as comma-separated text."""
         cells = [as_cells(self.columns[index].take(rows)) for index in sorted(self.columns)]
         return list(pc.binary_join_element_wise(*cells, ",").to_pylist())
 
     def take(self, kept: Flags) -> Self:
+        """Return the rows that are flagged."""
         columns = {index: column.filter(kept) for index, column in self.columns.items()}
         return replace(self, lines=self.lines[kept], columns=columns)
 
     def as_text(self) -> TextRows:
+        """Return the same rows with cells of text."""
         columns = [as_cells(self.column(index)) for index in range(max(self.columns) + 1)]
         order = np.arange(len(columns) * len(self)).reshape(len(columns), -1).T.ravel()
         offsets = np.arange(len(self) + 1, dtype=np.int32) * len(columns)
@@ -176,7 +195,7 @@ class TypedRows(Rows):
 
 
 def as_cells(column: pa.Array) -> pa.Array:
-    """Any column as text that reads back as the same values."""
+    """Return any column as text that reads back as the same values."""
     if pa.types.is_list(column.type) or pa.types.is_large_list(column.type):
         column = pc.binary_join(column.cast(pa.list_(pa.string())), "|")
     elif pa.types.is_timestamp(column.type):

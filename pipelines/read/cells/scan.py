@@ -69,17 +69,20 @@ class Cells:
         return int(np.bitwise_or.reduce(self.kinds))
 
     def all_text(self) -> pa.Array:
+        """Return the text of every cell."""
         return self.text(np.arange(len(self.kinds)))
 
 
 def scan(data: bytes, delimiter: str) -> Scan | None:
-    """For lines that each end in a line feed. None if a carriage return alone ends one too."""
+    """Return the scan of lines that each end in a line feed; None if a lone carriage return ends
+    one.
+    """
     # The kernel checks no bounds: every loop in it stops at a line feed.
     assert data.endswith(b"\n")
     text = np.frombuffer(data, np.uint8)
     lines = _occurrences(text, np.uint8(_LF))
     cells = lines + _occurrences(text, np.uint8(ord(delimiter)))
-    found = Scan(
+    result = Scan(
         firsts=np.empty(lines + 1, np.int32),
         filled=np.empty(lines, np.int32),
         odd=np.empty(lines, bool),
@@ -87,8 +90,8 @@ def scan(data: bytes, delimiter: str) -> Scan | None:
         kinds=np.empty(cells, np.uint8),
         values=np.empty(cells),
     )
-    arrays: list[Any] = [*vars(found).values(), found.values.view(np.int64)]
-    return found if _scan(text, ord(delimiter), *arrays) else None
+    arrays: list[Any] = [*vars(result).values(), result.values.view(np.int64)]
+    return result if _scan(text, ord(delimiter), *arrays) else None
 
 
 @compiled
@@ -96,10 +99,10 @@ def _occurrences(text: Bytes, letter: np.uint8) -> int:
     # Sums of one byte fill the processor's vectors best, and so many letters cannot overflow one.
     total, whole = 0, len(text) // 128 * 128
     for first in range(0, whole, 128):
-        found = np.uint8(0)
+        in_run = np.uint8(0)
         for place in range(128):
-            found = np.uint8(found + (text[_at(first + place)] == letter))
-        total += int(found)
+            in_run = np.uint8(in_run + (text[_at(first + place)] == letter))
+        total += int(in_run)
     for index in range(whole, len(text)):
         total += text[index] == letter
     return total
@@ -134,7 +137,7 @@ def _scan(
         year = 100 * two_digits(index) + two_digits(index + 2) - _FIRST_YEAR
         month, day = two_digits(index + 5) - 1, two_digits(index + 8) - 1
         hour, minute, middle = two_digits(index + 11), two_digits(index + 14), byte(index + 10)
-        found = _NO_MINUTE
+        total = _NO_MINUTE
         if (
             (_at(year) < _YEARS) & (_at(month) < 12) & (_at(day) < 31)
             & (two_digits(index + 2) < 100) & (hour < 24) & (minute < 60)
@@ -143,8 +146,8 @@ def _scan(
         ):  # fmt: skip
             day += _MONTH_STARTS[_at(12 * year + month)]
             if day < _MONTH_STARTS[_at(12 * year + month + 1)]:
-                found = (day * 24 + hour) * 60 + minute
-        return found
+                total = (day * 24 + hour) * 60 + minute
+        return total
 
     def differ(index: int, other: int) -> bool:
         """Whether two timestamps do so before their seconds. Most do not, and that is soon seen."""
@@ -203,20 +206,20 @@ def _scan(
                 start = at + negative
                 at, whole = digits(start, 0)
                 kind, figures, power, mark = NUMBER, at - start, 0, byte(at)
-                sound = figures > 0
+                is_valid = figures > 0
                 if mark == _POINT or (mark == _COMMA and delimiter != _COMMA):
                     start = at + 1
                     at, whole = digits(start, whole)
                     figures, power = figures + at - start, start - at
                     kind |= (POINT if mark == _POINT else COMMA) | TELLING * (power != -3)
-                    sound &= power < 0
+                    is_valid &= power < 0
                 if byte(at) == _SMALL_E or byte(at) == _E:
                     down = byte(at + 1) == _MINUS
                     start = at + 1 + (down or byte(at + 1) == _PLUS)
                     at, exponent = digits(start, 0)
                     power += -exponent if down else exponent
-                    sound &= 0 < at - start <= 3
-                if sound and figures <= _MOST_DIGITS and abs(power) < len(_POWERS):
+                    is_valid &= 0 < at - start <= 3
+                if is_valid and figures <= _MOST_DIGITS and abs(power) < len(_POWERS):
                     scale = _POWERS[_at(abs(power))]
                     value = whole / scale if power < 0 else whole * scale
                     values[_at(cell)] = value * (1 - 2 * negative)

@@ -22,7 +22,7 @@ SAME_ENDINGS = 8
 
 
 def split_line(line: str, delimiter: str) -> list[str]:
-    """The cells of one line, less the empty ones at its end."""
+    """Return the cells of one line, less the empty ones at its end."""
     cells = [cell.strip(PADDING) for cell in _split_quoted(line, delimiter)]
     while cells and not cells[-1]:
         cells.pop()
@@ -30,18 +30,20 @@ def split_line(line: str, delimiter: str) -> list[str]:
 
 
 def read_rows(file: Text, delimiter: str, first_line: int, request: Request) -> Iterator[TextRows]:
+    """Yield the rows of a file from `first_line` on."""
     return rows_of(file.chunks(), delimiter, first_line, request)
 
 
 def rows_of(
     chunks: Iterable[Chunk], delimiter: str, first_line: int, request: Request
 ) -> Iterator[TextRows]:
+    """Yield the rows of these chunks from `first_line` on."""
     for lines, text, open_end in read_lines(chunks, delimiter, first_line, request):
         yield TextRows(lines, text, _split(text, delimiter), open_end=open_end)
 
 
 def are_wanted(lines: Ints, first_line: int, request: Request) -> Flags:
-    """By their numbers alone, which rise."""
+    """Return which lines the request asks for, by their rising numbers alone."""
     wanted = lines >= first_line
     if len(lines) and lines[0] <= request.after_line:
         wanted &= (lines > request.after_line) | (lines % KEEP_EVERY == 0)
@@ -51,7 +53,7 @@ def are_wanted(lines: Ints, first_line: int, request: Request) -> Flags:
 def read_lines(
     chunks: Iterable[Chunk], delimiter: str, first_line: int, request: Request
 ) -> Iterator[tuple[Ints, pa.Array, bool]]:
-    """Numbers, text and `open_end` of the lines from `first_line` on that are rows."""
+    """Yield the numbers, text and `open_end` of the lines from `first_line` on that are rows."""
     for chunk in chunks:
         text = chunk.lines
         lines = np.arange(chunk.first_line, chunk.first_line + len(text))
@@ -65,7 +67,7 @@ def read_lines(
 
 
 def are_comments(lines: pa.Array) -> Flags:
-    """`#N/A` and the like are a spreadsheet's broken cells, and no comments."""
+    """Return which lines are comments. `#N/A` and the like are a spreadsheet's broken cells."""
     comments = np.array(pc.starts_with(lines, "#"))
     broken = pc.match_substring_regex(lines.filter(comments), r"^#(#|N/A|NV|[A-Z/0]+[!?])")
     comments[comments.copy()] = ~np.asarray(broken)
@@ -73,7 +75,9 @@ def are_comments(lines: pa.Array) -> Flags:
 
 
 def looks_cut(rows: CellRows, delimiter: str) -> bool:
-    """Whether the last row, which has no line end, stops short of how those before it end."""
+    """Return whether the last row, which has no line end, stops short of how those before it
+    end.
+    """
     *before, last = rows.raw(np.arange(max(len(rows) - 200, 0), len(rows)))
     if last.count('"') % 2:
         return True
@@ -86,8 +90,8 @@ def looks_cut(rows: CellRows, delimiter: str) -> bool:
 
 def _ending(line: str, delimiter: str) -> int:
     """The length of the last cell from its decimal mark on."""
-    found = re.search(r"[.,][\deE+-]*$", line.rpartition(delimiter)[2])
-    return len(found[0]) if found else 0
+    match = re.search(r"[.,][\deE+-]*$", line.rpartition(delimiter)[2])
+    return len(match[0]) if match else 0
 
 
 def _split(text: pa.Array, delimiter: str) -> pa.Array:

@@ -26,6 +26,7 @@ class Dimension:
     key: str
 
     def factor(self, unit: Unit) -> float:
+        """Return what converts a value in this unit to Spanlife's unit of the dimension."""
         return unit.times * self.factors[unit.name]
 
 
@@ -56,6 +57,7 @@ def unit_text(table: Table, column: int) -> str:
 
 
 def without_remarks(text: str) -> str:
+    """Return the text of a unit without remarks such as `left` or `CH1`."""
     if units.parse(text):
         return text
     parts = (part.strip() for part in re.split(r"[,;] ", text))

@@ -28,6 +28,7 @@ class Request:
     comments: bool = False
 
     def columns_of(self, width: int) -> list[int]:
+        """Return the indices of the columns that are asked for, in order."""
         return sorted(set(range(width) if self.columns is None else self.columns))
 
 
@@ -48,7 +49,7 @@ class Status:
     """A column in which the logger marks faults, and the pattern of a cell that marks none."""
 
     column: int
-    sound: str
+    valid: str
 
 
 @dataclass(frozen=True)
@@ -83,21 +84,22 @@ class Table:
     passed_over: tuple[str, ...] = ()
 
     def holding(self, kind: str) -> Self:
+        """Return this table, or reject a format that holds another kind of record."""
         if self.kind not in (None, kind):
             raise UnreadableError(f"this is a {self.format} file, for a source of kind {self.kind}")
         return self
 
     def hiding(self, columns: Collection[int | None]) -> Self:
-        """The same table, in which these columns are found by no name."""
+        """Return the same table, in which these columns are found by no name."""
         headings = ["" if index in columns else name for index, name in enumerate(self.headings)]
         return replace(self, headings=headings)
 
     def name_of(self, column: int) -> str:
-        """Its heading, or else its position from 1."""
+        """Return a column's heading, or else its position from 1."""
         return "".join(self.headings[column : column + 1]) or str(column + 1)
 
     def cells(self, column: int) -> list[str]:
-        """Those of the sample that are not empty."""
+        """Return a column's cells in the sample that are not empty."""
         return [row[column] for row in self.sample if len(row) > column and row[column]]
 
     @cached_property
@@ -111,20 +113,22 @@ class Table:
         return max(set(widths), key=lambda w: (widths.count(w), w), default=len(self.headings))
 
     def find(self, *names: str) -> int | None:
-        """The column with the first of these names that the header has."""
+        """Return the column with the first of these names that the header has."""
         for name in names:
             exact = [i for i, heading in enumerate(self.headings) if heading == name]
             exact = exact or [i for i, h in enumerate(self.headings) if comparable(h) == name]
-            found = exact or [i for i, h in enumerate(self.headings) if matches(name, h)]
-            if len(found) > 1:
-                listed = " and ".join(str(index + 1) for index in found)
+            columns = exact or [i for i, h in enumerate(self.headings) if matches(name, h)]
+            if len(columns) > 1:
+                listed = " and ".join(str(index + 1) for index in columns)
                 raise UnreadableError(f"columns {listed} are each named '{name}'; give a position")
-            if found:
-                return found[0]
+            if columns:
+                return columns[0]
         return None
 
     def find_usual(self, *names: str) -> int | None:
-        """The column with the first of these stems, whatever its spacing, accents and unit."""
+        """Return the column with the first of these stems, whatever its spacing, accents and
+        unit.
+        """
         return next((self._stems[name] for name in names if name in self._stems), None)
 
     @cached_property
@@ -132,24 +136,26 @@ class Table:
         return {stem_of(h): index for index, h in reversed(list(enumerate(self.headings)))}
 
     def locate(self, column: str) -> int | None:
-        """A column by its name, or else by its position from 1."""
-        found, position = self.find(column), _POSITION.fullmatch(column)
-        if found is None and position:
+        """Return a column by its name, or else by its position from 1."""
+        index, position = self.find(column), _POSITION.fullmatch(column)
+        if index is None and position:
             widest = max([len(self.headings), *map(len, self.sample)])
             return int(position[1]) - 1 if int(position[1]) <= widest or not self.sample else None
-        return found
+        return index
 
     def require(self, column: str) -> int:
-        found = self.locate(column)
-        if found is None:
+        """Return a column by its name or position, or reject a file that lacks it."""
+        index = self.locate(column)
+        if index is None:
             raise self.no_such_column(column)
-        return found
+        return index
 
     def choose(self, stated: str | None, *usual: str) -> int | None:
-        """The column that the fleet file states, or else one with a usual name."""
+        """Return the column that the fleet file states, or else one with a usual name."""
         return self.require(stated) if stated else self.find_usual(*usual)
 
     def no_such_column(self, name: str) -> UnreadableError:
+        """Return the error for a column that the file lacks."""
         if position := _POSITION.fullmatch(name):
             return UnreadableError(f"there is no column {position[1]}; the rows have {self.width}")
         if not self.headings:
@@ -159,7 +165,7 @@ class Table:
         )
 
     def stated_unit(self, index: int) -> str:
-        """What the file says of a column's unit, in a row of units or in the heading."""
+        """Return what the file says of a column's unit, in a row of units or in the heading."""
         if index < len(self.units) and self.units[index].strip("-"):
             return self.units[index]
         heading = self.headings[index] if index < len(self.headings) else ""

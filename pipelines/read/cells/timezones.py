@@ -37,6 +37,7 @@ class Zoning:
         self._repeating = False
 
     def instants(self, wall: WallTimes) -> Instants:
+        """Return the next times of the file in UTC."""
         local, settled = wall.readable & ~wall.zoned, np.ones(len(wall.us), bool)
         if not local.any():
             return Instants(wall.us, wall.readable, settled)
@@ -53,7 +54,7 @@ class Zoning:
         if (offset := _steady_offset(wall, zone)) is not None:
             self._previous_us, self._repeating = int(wall[-1]), False
             return wall + offset if offset else wall, np.ones(len(wall), bool)
-        early, late = _readings(wall, zone)
+        early, late = _possible_instants(wall, zone)
         settled = early != _NO_TIME
         twice = np.flatnonzero(early != late)
         repeating = False
@@ -98,11 +99,11 @@ def _steady_offset(wall: Ints, zone: tzinfo) -> int | None:
 def _offset_on(day: int, zone: tzinfo) -> int | None:
     """At the start of this day since 1970, unless the zone skips or repeats that time."""
     midnight = day * DAY_US
-    [early], [late] = _readings(np.array([midnight]), zone)
+    [early], [late] = _possible_instants(np.array([midnight]), zone)
     return int(early) - midnight if early == late != _NO_TIME else None
 
 
-def _readings(wall: Ints, zone: tzinfo) -> tuple[Ints, Ints]:
+def _possible_instants(wall: Ints, zone: tzinfo) -> tuple[Ints, Ints]:
     """The earlier and the later instant that each wall-clock time can mean."""
     index = pd.DatetimeIndex(wall.astype("datetime64[us]"))
     one, other = (

@@ -17,12 +17,12 @@ ZIP = (b"PK\x03\x04", b"PK\x05\x06")
 PIECE_BYTES = 2**20
 LONGEST_NAME = 500
 _GZIP = b"\x1f\x8b"
-# Office files are zip files too, and are read or refused as a whole.
+# Office files are zip files too, and are read or rejected as a whole.
 _OFFICE_PARTS = {"[Content_Types].xml", "META-INF/manifest.xml"}
 
 
 class Stream:
-    """Reads forwards only, and holds what is unpacked to the limits."""
+    """A file's unpacked bytes. It reads forwards only, and holds them to the limits."""
 
     def __init__(self, data: IO[bytes] | gzip.GzipFile, packed: IO[bytes] | None) -> None:
         self._data, self._packed = data, packed
@@ -34,6 +34,7 @@ class Stream:
         return self._packed is not None
 
     def read(self, size: int) -> bytes:
+        """Return up to so many further bytes."""
         if self._packed is None:
             piece = self._data.read(size)
         else:
@@ -45,10 +46,12 @@ class Stream:
         return piece
 
     def pieces(self, end: int, piece_bytes: int = PIECE_BYTES) -> Iterator[bytes]:
+        """Yield the bytes up to the position `end`, a piece at a time."""
         while piece := self.read(min(piece_bytes, max(end - self.position, 0))):
             yield piece
 
     def skip_to(self, position: int) -> None:
+        """Move forward to this position."""
         if self._packed is None:
             self.position = self._data.seek(position)
         for _ in self.pieces(position):
@@ -77,6 +80,7 @@ class Content:
 
     @contextmanager
     def open(self) -> Iterator[Stream]:
+        """Yield the content as a stream, unpacked."""
         if self.data is not None:
             yield Stream(io.BytesIO(self.data), None)
             return
@@ -98,7 +102,7 @@ class Content:
 
     @contextmanager
     def seekable(self) -> Iterator[IO[bytes]]:
-        """For formats that are not read front to back. What is packed goes to a temporary file."""
+        """Yield the content as a file that can seek. What is packed goes to a temporary file."""
         if self.data is not None:
             yield io.BytesIO(self.data)
             return
@@ -113,7 +117,7 @@ class Content:
 
     @contextmanager
     def on_disk(self) -> Iterator[Path]:
-        """For libraries that take a path. What is packed or in memory goes to a temporary file."""
+        """Yield a path to the content. What is packed or in memory goes to a temporary file."""
         with self.open() as stream:
             if self.data is None and not stream.is_packed:
                 yield self.path
@@ -125,7 +129,7 @@ class Content:
                 yield path
 
     def size(self) -> int:
-        """In bytes, unpacked. An archive is read through, which finds any damage in it."""
+        """Return the unpacked size in bytes. An archive is read through, which finds any damage."""
         if self.member:
             limits.check_unpacked(self.member.file_size, self.member.compress_size)
         with self.open() as stream:
@@ -136,7 +140,9 @@ class Content:
 
 
 def contents(path: Path) -> dict[str, Content]:
-    """What a file holds: itself under the name "", or each of a zip file's several members."""
+    """Return what a file holds: itself under the name "", or each of a zip file's several
+    members.
+    """
     with path.open("rb") as file:
         if file.read(4) not in ZIP:
             return {"": Content(path)}
@@ -152,10 +158,12 @@ def contents(path: Path) -> dict[str, Content]:
     limits.check_unpacked(sum(member.file_size for member in members), path.stat().st_size)
     if len(members) == 1:
         return {"": Content(path, members[0])}
-    found = {member.filename: Content(path, member) for member in members}
-    if len(found) < len(members) or max(map(len, found)) > LONGEST_NAME:
-        raise UnreadableError("the archive holds two files of one name, or a name of absurd length")
-    return found
+    by_name = {member.filename: Content(path, member) for member in members}
+    if len(by_name) < len(members) or max(map(len, by_name)) > LONGEST_NAME:
+        raise UnreadableError(
+            "the archive holds two files of one name, or a name that is too long; unpack it"
+        )
+    return by_name
 
 
 def _is_a_file(member: zipfile.ZipInfo) -> bool:

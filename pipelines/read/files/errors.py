@@ -1,4 +1,4 @@
-"""How a reader refuses a file."""
+"""How a reader rejects a file."""
 
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -17,7 +17,10 @@ class UnreadableError(Exception):
 
 @contextmanager
 def damage_in(what: str) -> Iterator[None]:
-    """Libraries raise errors of every kind on a damaged file. Only a fault of the disk passes."""
+    """Turn a library's error of any kind into `UnreadableError`.
+
+    Only a fault of the disk passes.
+    """
     try:
         yield
     except UnreadableError:

@@ -97,7 +97,7 @@ def _take() -> _Process:
 
 @contextmanager
 def isolated(reader: str, path: Path, what: str) -> Iterator[Callable[..., Any]]:
-    """Give a function that calls a reader's methods by name, in another process.
+    """Yield a function that calls a reader's methods by name, in another process.
 
     `reader` is a `module:Class` that takes a path and has a method `close`.
     `what` names the kind of file in messages.
@@ -112,7 +112,7 @@ def isolated(reader: str, path: Path, what: str) -> Iterator[Callable[..., Any]]
         except UnreadableError:
             if process.is_ready or not process.is_used:
                 raise
-        # An earlier file may have harmed the library, so only a new process can convict this one.
+        # An earlier file may have harmed the library, so this one gets a new process to try.
         process.end()
         process = _Process()
         if request != opening:
@@ -134,7 +134,7 @@ def isolated(reader: str, path: Path, what: str) -> Iterator[Callable[..., Any]]
 
 
 def serve() -> None:
-    """The other process: it answers each request, until there can be no more."""
+    """Answer each request until there can be no more. This is the other process."""
     requests, answers = os.fdopen(0, "rb"), os.fdopen(os.dup(1), "wb")
     os.dup2(2, 1)  # A library may print.
     warnings.simplefilter("ignore")

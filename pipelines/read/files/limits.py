@@ -1,4 +1,4 @@
-"""What no real record file exceeds. A file that does is refused before it costs time or memory."""
+"""What no real record file exceeds. A file that does is rejected before it costs time or memory."""
 
 from pipelines.read.files.errors import UnreadableError
 
@@ -12,11 +12,13 @@ PACKING_ALLOWANCE_BYTES = 64 * 2**20
 
 
 def check_columns(columns: int, place: str) -> None:
+    """Reject a file that has too many columns at this place."""
     if columns > MOST_COLUMNS:
         raise UnreadableError(f"{place} has {columns:,} columns; the limit is {MOST_COLUMNS:,}")
 
 
 def check_unpacked(unpacked: int, packed: int) -> None:
+    """Reject a file that unpacks to too many bytes, or to too many times its size."""
     if unpacked > MOST_UNPACKED_BYTES:
         raise UnreadableError(
             f"it unpacks to more than the limit of {MOST_UNPACKED_BYTES // 2**30} GB; split it"

@@ -1,4 +1,4 @@
-"""Holds the bytes that are read to those that were hashed.
+"""Detect a file that changes between hashing and reading.
 
 A file that is copied over itself changes and changes back, which no later hash would show.
 """
@@ -17,23 +17,25 @@ class RewrittenError(OSError):
 
 @dataclass(frozen=True)
 class Seal:
-    """The hash of a file's first `size` bytes. While it is `untouched`, none need be taken anew."""
+    """The hash of a file's first `size` bytes. While `untouched`, they need no new hash."""
 
     size: int
     sha256: str
     untouched: Callable[[], bool]
 
     def pieces(self, content: Content, stream: Stream, piece_bytes: int) -> Iterator[bytes]:
-        """The rest of a stream of this content. They are known to be right only after the last."""
-        found = None
+        """Yield the rest of a stream, and raise `RewrittenError` at its end if the content
+        changed.
+        """
+        checksum = None
         for piece in stream.pieces(self.size, piece_bytes):
-            if found is None and not self.untouched():
-                found = hashlib.sha256()
+            if checksum is None and not self.untouched():
+                checksum = hashlib.sha256()
                 with content.open() as again:
                     for earlier in again.pieces(stream.position - len(piece)):
-                        found.update(earlier)
-            if found:
-                found.update(piece)
+                        checksum.update(earlier)
+            if checksum:
+                checksum.update(piece)
             yield piece
-        if stream.position < self.size or (found and found.hexdigest() != self.sha256):
+        if stream.position < self.size or (checksum and checksum.hexdigest() != self.sha256):
             raise RewrittenError

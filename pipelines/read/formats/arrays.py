@@ -83,6 +83,7 @@ class _Descriptions:
 
 
 def read(file: RecordFile, wanted: Sequence[str]) -> Table | None:
+    """Return the table of a MAT or HDF5 file; None for any other format."""
     is_matlab = bool(re.match(rb"MATLAB \d", file.start))
     # HDF5 may follow a block of the writer's own, as in a MAT file of version 7.3.
     if file.start.startswith(_HDF5) or file.start.startswith(_HDF5, 512):
@@ -188,7 +189,7 @@ def _timebase(
     if around or (len(clocks) == len(alike) == 1 and not step_s):
         index = max(around or alike, key=lambda i: len(alike[i].place))
         if since := _SINCE.fullmatch(_unit(alike[index], descriptions)):
-            start = since[2] + "Z" * bool(since[3])
+            start = f"{since[2]}Z" if since[3] else since[2]
         return Timebase(start or _start(descriptions.of(alike[index].place, _START)), column=index)
     if step_s or (start and not clocks):
         return Timebase(start, step_s)
@@ -200,7 +201,7 @@ def _start(stated: Value | None) -> str | None:
     if not isinstance(stated, float):
         return binary.plain(stated) if isinstance(stated, str) else None
     if 1e9 < stated < 3e9:
-        return f"{binary.spelt(round(stated * 1e6))}Z"
+        return f"{binary.iso_time(round(stated * 1e6))}Z"
     return binary.windows_start(stated - _MATLAB_DAYS)
 
 

@@ -20,6 +20,7 @@ _GROUP_START = re.compile(r"Started @ ([01]\d|2[0-3]):([0-5]\d):([0-5]\d(?:\.\d{
 
 
 def read(sheets: Sequence[Sheet]) -> Table | None:
+    """Return the table of a BDI workbook; None for any other."""
     if len(sheets) != 2 or sheets[0].file.sheet or not _holds_properties(sheets[0]):
         return None
     units, start = _properties(sheets[0])
@@ -36,7 +37,7 @@ def read(sheets: Sequence[Sheet]) -> Table | None:
 
 
 def refuse_properties(text: Text) -> None:
-    """Saved as CSV, the two sheets are two files, and this one has no values."""
+    """Reject the sheet of properties saved as CSV, which has no values."""
     if _holds_properties(text):
         start = _properties(text)[1]
         raise UnreadableError(

@@ -12,6 +12,7 @@ _CASTOR = re.compile(r"[ \d]{4}[ 0-3]\d[ 01]\d[ \d]\d[ 0-2]\d([ 0-5]\d){2}[ \d]\
 
 
 def read(file: Text) -> Table | None:
+    """Return the table of a MON or CASTOR file; None for any other format."""
     return vehicle_table(
         file, "mon", _mon, (*_NAMES, "speed [km/h]", "number"), "kg", "mm"
     ) or vehicle_table(file, "castor", _castor, (*_NAMES, "speed [m/s]"), "kg", "dm")

@@ -42,7 +42,7 @@ _TYPES = {
 
 
 def header(file: RecordFile, name: str, count: int) -> tuple[list[list[str]], int]:
-    """The cells of the header's `count` lines, and its length in bytes."""
+    """Return the cells of the header's `count` lines, and its length in bytes."""
     start = b""
     with file.content.open() as stream:
         for piece in stream.pieces(min(file.size, count * limits.LONGEST_LINE_BYTES), 2**16):
@@ -64,7 +64,7 @@ def header(file: RecordFile, name: str, count: int) -> tuple[list[list[str]], in
 
 
 def record_of(kinds: Sequence[str]) -> np.dtype:
-    """Its fields are `f0`, `f1` and so on."""
+    """Return the type of a record, whose fields are `f0`, `f1` and so on."""
     return np.dtype([(f"f{index}", _type(kind)) for index, kind in enumerate(kinds)])
 
 
@@ -77,6 +77,7 @@ def _type(kind: str) -> str:
 
 
 def decode(values: NDArray[Any], kind: str) -> pa.Array:
+    """Return the values of one field as numbers, timestamps or text."""
     if kind.startswith("ASCII"):
         texts = [value.partition(b"\0")[0].decode("latin-1") for value in values.tolist()]
         return pa.array(texts, pa.string())

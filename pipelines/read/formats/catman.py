@@ -18,6 +18,7 @@ _STEP = re.compile(r"(\d+(?:[.,]\d+)?(?:e[-+]?\d+)?)\s*(\S+)", re.IGNORECASE)
 
 
 def read(file: Text) -> Table | None:
+    """Return the table of a catman ASCII export; None for any other format."""
     if not any(map(_MARK.match, file.head[:10])):
         return None
     starts = next((line for line in file.head if re.match(r"\W*T0 ?=", line, re.IGNORECASE)), "")
@@ -70,8 +71,8 @@ def _stated_delimiter(file: Text) -> str:
 
 
 def _step_s(text: str) -> float | None:
-    found = _STEP.fullmatch(text)
-    unit = unit_named(found[2]) if found else None
-    if found is None or unit not in TIME_S:
+    match = _STEP.fullmatch(text)
+    unit = unit_named(match[2]) if match else None
+    if match is None or unit not in TIME_S:
         return None
-    return float(found[1].replace(",", ".")) * TIME_S[unit] or None
+    return float(match[1].replace(",", ".")) * TIME_S[unit] or None

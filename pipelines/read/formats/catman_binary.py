@@ -18,6 +18,7 @@ from pipelines.read.formats.catman import INVALID
 from pipelines.read.formats.series import Omissions, Series, in_slices, series_table
 from spanlife._arrays import Floats
 from spanlife.days import DAY_S
+from spanlife.plurals import counted
 
 # The first two bytes are the version, from 5010 on, and the next four say where the values start.
 _MARK = re.compile(rb"[\x92-\x9f]\x13.{3}\0", re.DOTALL)
@@ -66,6 +67,7 @@ class _Channel:
 
 
 def read(file: RecordFile, wanted: Sequence[str]) -> Table | None:
+    """Return the table of a catman binary file; None for any other format."""
     if not _MARK.match(file.start):
         return None
     omissions, series = Omissions(wanted), []
@@ -81,9 +83,7 @@ def read(file: RecordFile, wanted: Sequence[str]) -> Table | None:
             series.append(Series(channel.name, channel.unit, arrived, pieces, timebase, unfinished))
     omissions.require(series, "catman")
     if lacking := sum(channel.length - channel.arrived(file.size) for channel in channels):
-        omissions.tell(
-            f"{binary.counted(lacking, 'value')} that the file announces and still lacks"
-        )
+        omissions.tell(f"{counted(lacking, 'value')} that the file announces and still lacks")
     return series_table(
         "catman_binary",
         series,

@@ -23,6 +23,7 @@ _VALUE = re.compile(rf"{_NUMBER}|{_DATE}([t ]+{_TIME})?|{_TIME}|nan", re.IGNOREC
 
 
 def read(file: Text, wanted: Sequence[str]) -> Table:
+    """Return the table of delimited text. The `wanted` column names help to find its header."""
     named = _named_header(file, wanted)
     delimiter = named[0] if named else _likeliest_delimiter(file)
     filled = (
@@ -69,7 +70,7 @@ def _is_data(cells: Sequence[str], width: int) -> bool:
 
 
 def value_share(cells: Sequence[str]) -> float:
-    """The share of these cells that are numbers, dates or times."""
+    """Return the share of these cells that are numbers, dates or times."""
     return sum(bool(_VALUE.fullmatch(cell)) for cell in cells) / max(len(cells), 1)
 
 
@@ -81,13 +82,13 @@ def _named_header(file: Text, wanted: Sequence[str]) -> tuple[str, int] | None:
     last = next(line for line in reversed(file.head) if line.strip())
     # The blanks within a name part no cells, unless they part those of the rows.
     delimiters = [d for d in file.delimiters if d != BLANKS or _likeliest_delimiter(file) == BLANKS]
-    best, found = (0, False, False), None
+    best, candidate = (0, False, False), None
     any_name = re.compile("|".join(map(re.escape, sorted(names))))
     for number, line in enumerate(file.head if names else (), 1):
         if (
-            found
-            and number == found[1] + 4
-            and _has_rows(file.head[found[1] - 1 : number], found[0])
+            candidate
+            and number == candidate[1] + 4
+            and _has_rows(file.head[candidate[1] - 1 : number], candidate[0])
         ):
             # A header further down is that of another part of the file.
             break
@@ -98,8 +99,8 @@ def _named_header(file: Text, wanted: Sequence[str]) -> tuple[str, int] | None:
             shown = len(names & {stem_of(cell) for cell in cells if not _VALUE.fullmatch(cell)})
             score = (shown, len(cells) == len(split_line(last, delimiter)), not value_share(cells))
             if shown and score > best and not _is_a_row(file.head, number, delimiter):
-                best, found = score, (delimiter, number)
-    return found
+                best, candidate = score, (delimiter, number)
+    return candidate
 
 
 def _is_a_row(head: Sequence[str], number: int, delimiter: str) -> bool:

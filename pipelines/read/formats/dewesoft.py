@@ -15,6 +15,7 @@ from pipelines.read.formats.series import Omissions, Pieces, Series, in_slices, 
 
 
 def read(file: RecordFile, wanted: Sequence[str]) -> Table | None:
+    """Return the table of a Dewesoft file; None for any other format."""
     if not file.start.startswith(b"MULTI_STREAM_FILE"):
         return None
     if find_spec("dwdatareader") is None:

@@ -15,6 +15,7 @@ _STATUS = ("errorstatus", "systemstatus")
 
 
 def read(file: Text) -> Table | None:
+    """Return the table of an FBGS file; None for any other format."""
     lines = (line for line in file.head if "status" in line.lower())
     header = next((line for line in lines if re.search(r"(?i)(error|system).status", line)), "")
     if "linenumber" not in letters_of(header):

@@ -32,6 +32,7 @@ _EDITIONS = (
 
 
 def read(file: Text) -> Table | None:
+    """Return the table of FHWA W records; None for any other format."""
     tables = []
     for edition in _EDITIONS:
         gross = f"gross [{edition.load_unit}]"

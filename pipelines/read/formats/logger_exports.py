@@ -1,7 +1,7 @@
 """Text exports that state their start, rate or units above the table.
 
 These are Dewesoft's, Kyowa's DCS-100A and MicroStrain's SensorConnect. Their layouts have not been
-checked against files from those programs, so anything that does not fit is refused.
+checked against files from those programs, so anything that does not fit is rejected.
 """
 
 import re
@@ -19,6 +19,7 @@ from schemas.headings import letters_of
 
 
 def read(file: Text) -> Table | None:
+    """Return the table of one of these exports; None for any other format."""
     first = letters_of(next(line for line in file.head if line.strip()))
     if first == "datainfo":
         return _dewesoft(file)

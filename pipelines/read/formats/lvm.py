@@ -31,11 +31,12 @@ Tags = dict[str, list[str]]
 
 
 def read(file: Text) -> Table | None:
+    """Return the table of a LabVIEW measurement file; None for any other format."""
     if not any(map(_MARK.match, file.head[:10])):
         return None
-    found = [re.match(r'\W*X_Value"? *([\t,;])', line, re.IGNORECASE) for line in file.head]
-    line = next((number for number, match in enumerate(found, 1) if match), None)
-    delimiter = next(filter(None, found))[1] if line else _separator(file.head)
+    matches = [re.match(r'\W*X_Value"? *([\t,;])', line, re.IGNORECASE) for line in file.head]
+    line = next((number for number, match in enumerate(matches, 1) if match), None)
+    delimiter = next(filter(None, matches))[1] if line else _separator(file.head)
     rows = [split_line(text, delimiter) for text in file.head]
     line = line or _line_of_names(rows)
     tags = {cells[0].lower(): cells for cells in rows[:line] if cells}
@@ -144,7 +145,7 @@ class _Segments:
                 "delta_x"
             )
         if axis.offset_s is None:
-            # X either runs on through the segments, or starts anew at each one's date and time.
+            # X either runs on through the segments, or starts again at each one's date and time.
             first, start = _start(self._first), _start(self._tags)
             restarts = first and start and not values[0] > axis.latest_s
             axis.offset_s = (start - first).total_seconds() if first and start and restarts else 0.0

@@ -14,6 +14,7 @@ _BEFORE_LOADS = 11
 
 
 def read(file: Text) -> Table | None:
+    """Return the table of an NSWD file; None for any other format."""
     return vehicle_table(file, "nswd", _split, _NAMES, "kN", "m")
 
 

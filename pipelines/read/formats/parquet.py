@@ -16,6 +16,7 @@ from pipelines.read.formats.binary import numbered, typed_table
 
 
 def read(file: RecordFile, _wanted: Sequence[str]) -> Table | None:
+    """Return the table of a Parquet file; None for any other format."""
     if not file.start.startswith(b"PAR1"):
         return None
     with _opened(file) as parquet:

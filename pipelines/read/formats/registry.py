@@ -58,7 +58,10 @@ TEXT: tuple[Callable[[Text], Table | None], ...] = (
 
 
 def open_table(file: RecordFile, wanted: Sequence[str]) -> Table:
-    """Recognise a file by its content. The `wanted` column names help to find its header."""
+    """Return a file's table, by the format that its content shows.
+
+    The `wanted` column names help to find its header.
+    """
     for read in BINARY:
         if (table := read(file, wanted)) is not None:
             return table

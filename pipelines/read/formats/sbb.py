@@ -23,6 +23,7 @@ _MEANINGS = {
 
 
 def read(file: Text) -> Table | None:
+    """Return the table of an SBB Zugzahlen file; None for any other format."""
     if not any(_MARK.match(letters_of(line)) for line in file.head[:20]):
         return None
     table = delimited.read(file, list(_MEANINGS))

@@ -33,7 +33,7 @@ Pieces = Callable[[Any, int], Iterator[NDArray[Any]]]
 
 @dataclass(frozen=True, eq=False)
 class Series:
-    """One that is `unfinished` will have more values than its `length` once the file is whole."""
+    """One channel. If it is `unfinished`, the whole file will have more than `length` values."""
 
     name: str
     unit: str
@@ -44,7 +44,7 @@ class Series:
 
 
 class Omissions:
-    """What a file holds and its table does not. That is told, and refused if it is asked for."""
+    """What a file holds and its table does not. Each is reported, and an error if asked for."""
 
     def __init__(self, wanted: Sequence[str]) -> None:
         self._wanted = {channel_key(name) for name in wanted} - _OF_HEADERS
@@ -52,13 +52,17 @@ class Omissions:
         self.told: list[str] = []
 
     def wants(self, name: str) -> bool:
+        """Return whether the source asks for this channel."""
         return channel_key(name) in self._wanted
 
     def tell(self, part: str) -> None:
+        """Report a part of the file that is not read."""
         self.told.append(part)
 
     def refuse(self, name: str, cause: str, *other_names: str) -> None:
-        """For a channel with values that cannot be read as they are meant."""
+        """Report a channel that cannot be read as it is meant, or reject the file if it is
+        wanted.
+        """
         refusal = plain(f"'{name}' cannot be read: {cause}")
         if any(map(self.wants, (name, *other_names))):
             raise UnreadableError(refusal)
@@ -66,14 +70,16 @@ class Omissions:
         self.tell(f"{name} ({cause})")
 
     def require(self, channels: Sized, file_format: str) -> None:
-        """Refuse a file in which no channel is left."""
+        """Reject a file in which no channel is left."""
         if not channels:
             rest = f"; it has only {', '.join(self.told[:5])}" if self.told else ""
             lacking = f"the {file_format} file holds no series of numbers{rest}"
             raise UnreadableError(self._refusals[0] if self._refusals else plain(lacking))
 
     def headings(self, pairs: Sequence[tuple[str, str]]) -> list[str]:
-        """Of each short and full name the short one, unless it repeats or the other is wanted."""
+        """Return the short name of each pair, or the full one if the short repeats or it is
+        wanted.
+        """
         uses = Counter(channel_key(short) for short, _ in pairs)
         return [
             full if uses[channel_key(short)] > 1 or self._wants_in_full(short, full) else short
@@ -88,7 +94,7 @@ class Omissions:
 
 
 def in_slices(read: Callable[[Any, int, int], NDArray[Any]], length: int) -> Pieces:
-    """For a channel of which `read` gives any part, by its first index and its length."""
+    """Return the pieces of a channel of which `read` gives any part, by first index and length."""
 
     def pieces(opened: Any, size: int) -> Iterator[NDArray[Any]]:
         for first in range(0, length, size):
@@ -104,6 +110,7 @@ def series_table(
     passed_over: Iterable[str],
     **more: Any,
 ) -> Table:
+    """Return a table with a column for each series. `opened` gives the file to their pieces."""
     return typed_table(
         name,
         [one.name for one in series],

@@ -18,6 +18,7 @@ CALTRANS_AXLES, IRD_AXLES = 9, 14
 
 
 def read(file: Text) -> Table | None:
+    """Return the table of a Caltrans or IRD file; None for any other format."""
     for name, split, names in (("caltrans", _caltrans, _CALTRANS_NAMES), ("ird", _ird, _IRD_NAMES)):
         table = vehicle_table(file, name, split, names, "", "")
         if table and 2 * sum(_adds_up(cells, names) for cells in table.sample) > len(table.sample):

@@ -18,7 +18,7 @@ from pipelines.read.cells.column_names import TIME
 from pipelines.read.cells.table import Table, Timebase
 from pipelines.read.files.errors import UnreadableError, damage_in
 from pipelines.read.files.text import RecordFile
-from pipelines.read.formats.binary import as_floats, spelt
+from pipelines.read.formats.binary import as_floats, iso_time
 from pipelines.read.formats.series import Omissions, Series, series_table
 from pipelines.read.formats.tdms_segments import MARK, Channel, channels_in
 from pipelines.read.formats.tdms_times import (
@@ -79,6 +79,7 @@ class _Column:
 
 
 def read(file: RecordFile, wanted: Sequence[str]) -> Table | None:
+    """Return the table of a TDMS file; None for any other format."""
     if not file.start.startswith(MARK):
         return None
     omissions = Omissions(wanted)
@@ -228,4 +229,4 @@ def _origin_us(timing: Timing, stream: IO[bytes]) -> int | None:
 
 
 def _in_utc(us: int | None) -> str | None:
-    return None if us is None else f"{spelt(us)}Z"
+    return None if us is None else f"{iso_time(us)}Z"

@@ -26,26 +26,32 @@ _US_PER_FRACTION = 1e6 / 2**64
 
 
 def microseconds(seconds: Any, fractions: Any) -> Ints:
-    """Since 1970, from LabVIEW's seconds since 1904 and its fractions of 2⁻⁶⁴ s."""
+    """Return microseconds since 1970, from LabVIEW's seconds since 1904 and fractions of 2⁻⁶⁴ s."""
     whole = np.clip(seconds, -(10**11), 10**11) - LABVIEW_S
     return np.asarray(whole * SECOND_US + np.round(fractions * _US_PER_FRACTION).astype(np.int64))
 
 
 def is_of_scale(key: str) -> bool:
+    """Return whether a property describes a scale."""
     return key.startswith("NI_Scal") or key == "NI_Number_Of_Scales"
 
 
 def bearing_on_values(stated: Iterable[tuple[str, Any]]) -> Properties:
-    """Those of unit, scale and time. An empty unit and a start in 1904 state nothing."""
+    """Return the properties of unit, scale and time.
+
+    An empty unit and a start in 1904 state nothing.
+    """
     kept: Properties = {}
     for key, value in stated:
         if hasattr(value, "second_fractions"):
             if (name := letters_of(key)) in _STARTS:
                 us = (value.seconds - LABVIEW_S) * SECOND_US
                 us += round(value.second_fractions * _US_PER_FRACTION)
-                kept |= {name: us} if _FIRST_REAL_START_US < us < 10**17 else {}
+                if _FIRST_REAL_START_US < us < 10**17:
+                    kept[name] = us
         elif key in (INCREMENT, _OFFSET):
-            kept |= {key: number} if math.isfinite(number := _number(value)) else {}
+            if math.isfinite(number := _number(value)):
+                kept[key] = number
         elif is_of_scale(key) or (key == UNIT and value):
             kept[key] = value
     return kept
@@ -59,13 +65,15 @@ def _number(value: Any) -> float:
 
 
 def stated_start(levels: Sequence[Properties]) -> tuple[int | None, float]:
-    """The start of a channel, or else of its group or file; and its offset from that, in s."""
+    """Return the start of a channel, or else of its group or file; and its offset from that, in
+    s.
+    """
     starts = (level[key] for level in levels for key in _STARTS if key in level)
     return next(starts, None), levels[0].get(_OFFSET, 0.0)
 
 
 def scaling_of(levels: Sequence[Properties], kind: str, is_raw: bool) -> Any:
-    """npTDMS's scaling for a channel, its group or its file, or None if it needs none.
+    """Return npTDMS's scaling for a channel, its group or its file, or None if it needs none.
 
     A ValueError says why the values cannot be scaled.
     """

@@ -18,7 +18,6 @@ from numpy.typing import NDArray
 
 from pipelines.read.files import text
 from pipelines.read.files.errors import UnreadableError, damage_in
-from pipelines.read.formats.binary import counted
 from pipelines.read.formats.tdms_properties import (
     INCREMENT,
     UNIT,
@@ -30,6 +29,7 @@ from pipelines.read.formats.tdms_properties import (
     scaling_of,
     stated_start,
 )
+from spanlife.plurals import counted
 
 MARK = b"TDSm"
 _LEAD_IN_BYTES = 28
@@ -70,7 +70,7 @@ class Channel:
         return self.calibrations[0].unit
 
     def blocks(self) -> Iterator[tuple[Any, int, int]]:
-        """Each segment with values of it, how many those are, and how many a chunk has."""
+        """Yield each segment with values of it, their number, and the number in a chunk."""
         for number in range(self.first_segment, self.last_segment + 1):
             segment = self.segments[number]
             listed = segment.get_segment_object(self.path)
@@ -78,7 +78,7 @@ class Channel:
                 yield segment, count, listed.number_values
 
     def pieces(self, stream: IO[bytes], size: int) -> Iterator[tuple[NDArray[Any], str]]:
-        """Its scaled values, each piece with the unit that it is in."""
+        """Yield its scaled values, each piece with the unit that it is in."""
         first, firsts = 0, [calibration.first for calibration in self.calibrations]
         for segment, count, per_chunk in self.blocks():
             calibration, end = self.calibrations[bisect_right(firsts, first) - 1], first + count
@@ -100,7 +100,7 @@ class Channel:
 
 
 def channels_in(stream: IO[bytes], size: int) -> tuple[list[Channel], list[str]]:
-    """The channels, group by group, and what to say of the parts of the file that are not read."""
+    """Return the channels, group by group, and remarks on the parts that are not read."""
     from nptdms.log import log_manager
 
     # All that npTDMS warns of is found and told here.

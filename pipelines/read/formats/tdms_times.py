@@ -44,6 +44,7 @@ class Bursts:
         return all(b.step_s or end - b.first == 1 for b, end in zip(self.bursts, ends, strict=True))
 
     def times(self, stream: IO[bytes], size: int) -> Iterator[Floats]:
+        """Yield the time of each sample, `size` at a time."""
         firsts, starts_us, offsets_s, steps_s = np.array(self.bursts, np.float64).T
         # Where only later bursts state a start, the earlier ones have no time.
         starts_us = starts_us if self.absolute else np.zeros(len(firsts))
@@ -86,6 +87,7 @@ class TimeChannel:
         return self.channel.kind != "text" and not np.isnan(self._tick_s)
 
     def times(self, stream: IO[bytes], size: int) -> Iterator[Floats]:
+        """Yield the time of each sample, in pieces of about `size`."""
         for values, _ in self.channel.pieces(stream, size):
             yield self._us(values)
 
@@ -100,7 +102,10 @@ Timing = Bursts | TimeChannel
 
 
 def timing_of(channel: Channel, clock: Channel | None, stream: IO[bytes]) -> Timing:
-    """With the time channel of its group, if that has one. A ValueError says why there is none."""
+    """Return how a channel is timed, given the time channel of its group if that has one.
+
+    A ValueError says why it cannot be.
+    """
     bursts = Bursts(tuple(channel.waveform.bursts), channel.length)
     first = bursts.bursts[0]
     if clock is not None:
@@ -135,6 +140,7 @@ def _are_evenly_spaced(bursts: tuple[Burst, ...]) -> bool:
 
 
 def start_of(burst: Burst) -> int | None:
+    """Return the time of a burst's first sample, if the file states it."""
     if burst.start_us is None or abs(burst.offset_s) > _UNIX_FROM_S:
         return None
     return burst.start_us + round(burst.offset_s * SECOND_US)
@@ -147,7 +153,7 @@ def _time_channel(clock: Channel, first: Burst, stream: IO[bytes]) -> TimeChanne
 
 def _by_blocks(channel: Channel, clock: TimeChannel, stream: IO[bytes]) -> Bursts | None:
     """Where the time channel has one value for each block that was written."""
-    blocks, own = clock.channel.length, channel.waveform.bursts[0]
+    blocks, stated = clock.channel.length, channel.waveform.bursts[0]
     sizes = _block_sizes(channel, blocks)
     if sizes is None or not clock.is_complete:
         return None
@@ -155,9 +161,9 @@ def _by_blocks(channel: Channel, clock: TimeChannel, stream: IO[bytes]) -> Burst
     if not (np.abs(stamps_us) < 1e17).all():
         return None
     # A stamp may be taken at either end of its block, so the channel's own start goes first.
-    start_us = start_of(own) or (int(stamps_us[0]) if clock.absolute else None)
+    start_us = start_of(stated) or (int(stamps_us[0]) if clock.absolute else None)
     waveform, first = Waveform(), 0
-    step_s = None if own.step_s == 1 and own.start_us is None else own.step_s
+    step_s = None if stated.step_s == 1 and stated.start_us is None else stated.step_s
     for size, stamp_us in zip(sizes, stamps_us.tolist(), strict=True):
         offset_s = (stamp_us - stamps_us[0]) / SECOND_US
         waveform.state(first, start_us, offset_s, step_s, size, late_steps=size / 2)
@@ -185,6 +191,6 @@ def _block_sizes(channel: Channel, blocks: int) -> list[int] | None:
 
 
 def span_of(timing: Timing, stream: IO[bytes]) -> tuple[float, float]:
-    """Its earliest and its latest time, or NaN if it has none."""
+    """Return the earliest and the latest time, or NaN if there is none."""
     bounds = [(np.fmin.reduce(us), np.fmax.reduce(us)) for us in timing.times(stream, MOST_ROWS)]
     return float(np.fmin.reduce(bounds)[0]), float(np.fmax.reduce(bounds)[1])

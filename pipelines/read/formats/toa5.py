@@ -20,6 +20,7 @@ _STAMP = re.compile(r"\d+[-./]\d+[-./]\d+ ")
 
 
 def read(file: Text) -> Table | None:
+    """Return the table of a TOA5 file; None for any other format."""
     first = next((index for index, line in enumerate(file.head) if _MARK.match(line)), None)
     if first is None:
         return None

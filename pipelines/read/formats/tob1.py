@@ -13,6 +13,7 @@ from pipelines.read.formats.toa5 import CAMPBELL_MISSING, histograms
 
 
 def read(file: RecordFile, _wanted: Sequence[str]) -> Table | None:
+    """Return the table of a TOB1 file; None for any other format."""
     if not file.start.startswith(b'"TOB1"'):
         return None
     (_, names, units, processing, kinds), offset = campbell.header(file, "TOB1", 5)

@@ -24,6 +24,7 @@ from pipelines.read.formats import binary, campbell
 from pipelines.read.formats.toa5 import CAMPBELL_MISSING, histograms
 from spanlife._arrays import Ints
 from spanlife.days import SECOND_US
+from spanlife.plurals import counted
 
 _HEADER = np.dtype([("seconds", "<u4"), ("ticks", "<u4"), ("number", "<u4")])
 _FOOTER_BYTES = 4
@@ -87,6 +88,7 @@ class _Invalid:
 
 
 def read(file: RecordFile, _wanted: Sequence[str]) -> Table | None:
+    """Return the table of a TOB3 file; None for any other format."""
     if not file.start.startswith(b'"TOB3"'):
         return None
     (_, table, names, units, processing, kinds), offset = campbell.header(file, "TOB3", 6)
@@ -143,12 +145,12 @@ def _invalid_frames(file: RecordFile, layout: _Layout) -> Iterator[str]:
             frames, lost = frames + part.frames, lost + (part.lost or 0)
     if frames:
         yield (
-            f"{binary.counted(frames, 'invalid frame')} among the valid ones, from byte "
+            f"{counted(frames, 'invalid frame')} among the valid ones, from byte "
             f"{layout.offset + first * layout.frame_bytes:,} on, "
-            f"in place of {binary.counted(lost, 'record')}"
+            f"in place of {counted(lost, 'record')}"
         )
     if unused:
-        yield f"{binary.counted(unused, 'unused or invalid frame')} at the end"
+        yield f"{counted(unused, 'unused or invalid frame')} at the end"
 
 
 def _parts(file: RecordFile, layout: _Layout, size: int) -> Iterator[_Runs | _Invalid]:

@@ -18,6 +18,7 @@ from pipelines.read.files.text import RecordFile
 from pipelines.read.formats import binary
 from pipelines.read.formats.series import Omissions
 from spanlife.days import DAY_US
+from spanlife.plurals import counted
 
 VERSION = 107
 _MARK = re.compile(rb".{5}UniversalDataBinFile", re.DOTALL)
@@ -57,6 +58,7 @@ class _Layout:
 
 
 def read(file: RecordFile, wanted: Sequence[str]) -> Table | None:
+    """Return the table of a UDBF file; None for any other format."""
     if not _MARK.match(file.start):
         return None
     omissions = Omissions(wanted)
@@ -113,7 +115,7 @@ def _header(file: RecordFile, omissions: Omissions) -> tuple[_Layout, list[_Colu
             if kind in _INTEGERS and decimals:
                 omissions.refuse(
                     name,
-                    f"it is stored as integers with {binary.counted(decimals, 'decimal')}, which "
+                    f"it is stored as integers with {counted(decimals, 'decimal')}, which "
                     "leaves their scale open; record it as floating-point numbers",
                 )
             else:

@@ -37,6 +37,7 @@ _PEAK_COUNTS = re.compile(
 
 
 def refuse(file: RecordFile) -> None:
+    """Reject a file of one of these formats, with advice on how to convert it."""
     if _ENLIGHT.search(file.start) and any(map(_PEAK_COUNTS.match, file.head)):
         raise UnreadableError(
             "this is an ENLIGHT peaks file, which Spanlife does not read: its columns are "

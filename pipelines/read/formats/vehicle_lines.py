@@ -21,7 +21,10 @@ Split = Callable[[str], list[str]]
 def vehicle_table(
     file: Text, name: str, split: Split, names: Sequence[str], load_unit: str, spacing_unit: str
 ) -> Table | None:
-    """None unless most of the first lines are of this format. A unit that it lacks is empty."""
+    """Return the table, or None unless most of the first lines are of this format.
+
+    A unit that the format lacks is empty.
+    """
     first = next((number for number, line in enumerate(file.head[:20], 1) if split(line)), None)
     if first is None:
         return None
@@ -61,14 +64,14 @@ def _rows(file: Text, split: Split, first_line: int, request: Request) -> Iterat
 
 
 def fields(line: str, start: int, widths: Sequence[int]) -> list[str]:
-    """Fixed-width fields from this index on, without their padding."""
-    found = []
+    """Return the fixed-width fields from this index on, without their padding."""
+    cells = []
     for width in widths:
-        found.append(line[start : start + width].strip())
+        cells.append(line[start : start + width].strip())
         start += width
-    return found
+    return cells
 
 
 def scaled(digits: str, exponent: int) -> str:
-    """A whole number of tenths or hundreds, as text that is read without a rounding step."""
+    """Return a whole number of tenths or hundreds, as text that is read without a rounding step."""
     return f"{digits}e{exponent}" if digits and exponent else digits

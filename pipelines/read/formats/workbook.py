@@ -31,9 +31,10 @@ class Sheet(Text):
 
     @abstractmethod
     def rows(self) -> Generator[Sequence[Any], None, None]:
-        """The values of each row, from the first on."""
+        """Yield the values of each row, from the first on."""
 
     def chunks(self, chunk_bytes: int | None = None) -> Generator[Chunk, None, None]:
+        """Yield the rows as tab-separated lines, in chunks of about this size."""
         lines: list[str] = []
         first, size, width = 1, 0, 0
         with closing(self.rows()) as rows:
@@ -59,7 +60,7 @@ def read(
     wanted: Sequence[str],
     open_text: Callable[[Text, Sequence[str]], Table],
 ) -> Table:
-    """The stated sheet, or else the one that shows the most of the wanted columns."""
+    """Return the table of the stated sheet, or else of the one with the most wanted columns."""
     names, stated = {stem_of(name) for name in wanted}, sheets[0].file.sheet
     tables, faults = {}, []
     for sheet in sheets:

@@ -19,6 +19,7 @@ class XlsSheet(Sheet):
     format = "xls"
 
     def rows(self) -> Generator[Sequence[Any], None, None]:
+        """Yield the values of each row, from the first on."""
         with by_library(self.file, *_READER) as call:
             for first in count(0, _ROWS_AT_ONCE):
                 if not (rows := call("rows", self.name, first, _ROWS_AT_ONCE)):
@@ -27,7 +28,7 @@ class XlsSheet(Sheet):
 
 
 def sheets(file: RecordFile) -> list[Sheet]:
-    """None for a file of another format."""
+    """Return the sheets; none for a file of another format."""
     if not file.start.startswith(_MARK):
         return []
     if file.size > MOST_BYTES:

@@ -43,4 +43,4 @@ def status_ok(rows: Rows, status: Status | None) -> Flags:
     if status is None:
         return np.ones(len(rows), bool)
     cells = labels(rows, status.column)
-    return np.asarray(pc.match_substring_regex(cells, f"^(?:{status.sound})$"))
+    return np.asarray(pc.match_substring_regex(cells, f"^(?:{status.valid})$"))

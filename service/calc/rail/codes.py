@@ -14,7 +14,6 @@ Length = Annotated[
     float | None,
     typer.Option(min=0.1, help="The determinant length L_Φ [default: the section's span]."),
 ]
-_UNCHECKED = "LM71, Φ₂ and Φ₃"
 
 
 def lm71(
@@ -44,7 +43,7 @@ def lm71(
         "phi3": lm71.phi_3(length),
         "length_m": length,
     }
-    output.show(result, output.unchecked([_UNCHECKED]), as_json)
+    output.show(result, output.unchecked(["Φ₃"]), as_json)
 
 
 def lambda1(
@@ -101,11 +100,7 @@ def lambda1(
         if mix or "=" in "".join(trains or ())
         else None,
     }
-    unchecked = [
-        _UNCHECKED,
-        traffic.unchecked,
-        *dict.fromkeys(train.unchecked for train, _ in running),
-    ]
+    unchecked = [traffic.unchecked, *dict.fromkeys(train.unchecked for train, _ in running)]
     if length > LONG_SPAN_M:
         unchecked.append("the dynamic factor's K for lengths above 20 m")
     output.show(result, output.unchecked(unchecked), as_json)
@@ -203,7 +198,7 @@ def onr(
         }
         for a in actions
     ]
-    output.show(result, output.unchecked(["Φ₂ and λ₄"]), as_json)
+    output.show(result, output.unchecked(["λ₄"] if one_track_share else []), as_json)
 
 
 def dynamic_need(

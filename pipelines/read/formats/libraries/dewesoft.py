@@ -70,7 +70,7 @@ class DewesoftFile:
         return Listing(start.total_seconds() / 86_400, channels, passed_over)
 
     def read(self, index: int, times: bool, first: int, count: int) -> NDArray[np.float64]:
-        """The values or the seconds of part of a channel.
+        """Return the values or the seconds of part of a channel.
 
         dwdatareader's own methods read an asynchronous channel whole, or drop repeated times.
         """
@@ -88,4 +88,5 @@ class DewesoftFile:
         return seconds if times else values
 
     def close(self) -> None:
+        """Close the file."""
         self._file.close()

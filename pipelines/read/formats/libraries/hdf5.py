@@ -94,21 +94,22 @@ class Hdf5File:
             listing.others.append((place, NO_SERIES))
             return
         for name in names or [None]:
-            own, stored = (
+            field_place, stored = (
                 (place, dataset.dtype) if name is None else ((*place, name), dataset.dtype[name])
             )
             is_text = h5py.check_string_dtype(stored) is not None
             if stored.kind in "fiub" or (is_text and len(shape) == 1):
                 kind = "U" if is_text else stored.kind
-                listing.arrays.append(Array(own, len(self._datasets), shape or (1,), kind))
+                listing.arrays.append(Array(field_place, len(self._datasets), shape or (1,), kind))
                 self._datasets.append((dataset, name))
             else:
-                listing.others.append((own, NO_SERIES))
+                listing.others.append((field_place, NO_SERIES))
 
     def listing(self) -> Listing:
         return self._listing
 
     def read(self, key: int, index: tuple[slice | int, ...]) -> NDArray[Any]:
+        """Return part of the array that is listed under this key."""
         dataset, name = self._datasets[key]
         parts = iter(index)
         whole = tuple(0 if length == 1 else next(parts) for length in dataset.shape)
@@ -118,6 +119,7 @@ class Hdf5File:
         return values
 
     def close(self) -> None:
+        """Close the file."""
         self._file.close()
 
 

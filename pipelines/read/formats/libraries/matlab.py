@@ -40,11 +40,11 @@ class MatFile:
             listing.add_single(place, texts[0] if len(texts) == 1 else texts)
         elif value.dtype.names or value.dtype == object:
             for number, item in enumerate(value.ravel("F"), 1):
-                own = place if value.size == 1 else (*place[:-1], f"{place[-1]}({number})")
+                item_place = place if value.size == 1 else (*place[:-1], f"{place[-1]}({number})")
                 for name in value.dtype.names or ():
-                    self._add((*own, name), item[name])
+                    self._add((*item_place, name), item[name])
                 if not value.dtype.names:
-                    self._add(own, item)
+                    self._add(item_place, item)
         elif value.size == 1:
             listing.add_single(place, float(value.item()))
         elif len(shape := long_axes(value.shape)) > 2:
@@ -57,9 +57,11 @@ class MatFile:
         return self._listing
 
     def read(self, key: int, index: tuple[slice | int, ...]) -> NDArray[Any]:
+        """Return part of the array that is listed under this key."""
         return np.asarray(self._arrays[key][index])
 
     def close(self) -> None:
+        """Let go of the arrays."""
         self._arrays.clear()
 
 

@@ -32,10 +32,12 @@ class Listing:
     others: list[tuple[Place, str]] = field(default_factory=list)
 
     def add_single(self, place: Place, value: Value) -> None:
+        """Add a variable that is one number or text."""
         self.values.setdefault(place[:-1], {})[place[-1]] = value
         self.singles.append(place)
 
     def check_size(self) -> None:
+        """Reject a file that lists too many variables."""
         if len(self.arrays) + len(self.singles) + len(self.others) > 5 * limits.MOST_COLUMNS:
             raise UnreadableError(f"it holds more than {5 * limits.MOST_COLUMNS:,} variables")
 
@@ -45,4 +47,5 @@ NO_SERIES = "it is no vector or matrix of real numbers"
 
 
 def long_axes(shape: tuple[int, ...]) -> tuple[int, ...]:
+    """Return the shape without its axes of length 1."""
     return tuple(length for length in shape if length != 1)

@@ -21,7 +21,7 @@ class XlsFile:
         return list(self._book.sheet_names())
 
     def rows(self, name: str, first: int, count: int) -> list[list[Any]]:
-        """As openpyxl would give them."""
+        """Return so many rows of a sheet, as openpyxl would give them."""
         sheet = self._book.sheet_by_name(name)
         numbers = range(first, min(first + count, sheet.nrows))
         return [[*map(self._value, sheet.row(number))] for number in numbers]
@@ -39,4 +39,5 @@ class XlsFile:
         return cell.value
 
     def close(self) -> None:
+        """Close the workbook."""
         self._book.release_resources()
