@@ -49,6 +49,19 @@ def test_lm71_and_onr(calc):
     )
 
 
+def test_only_unconfirmed_values_are_marked_unchecked(calc):
+    [warning] = calc("lm71 --span 20")["warnings"]
+    assert "Φ₃" in warning
+    assert "Φ₂" not in warning
+    assert calc("rail-lambda1 --train en-type-5 --span 10")["warnings"] == []
+    line = (
+        "onr --category 85 --range-71-mpa 60 --length-m 8 --million-tonnes 10 --opened 1937 "
+        "--year 2010"
+    )
+    assert calc(line)["warnings"] == []
+    assert "λ₄" in calc(f"{line} --one-track-share 0.6")["warnings"][0]
+
+
 def test_the_sweep_and_the_comparison_of_glatz(calc, tmp_path):
     real = "--ei 20.499612e9 --mass-per-m 7439.8"
     found = calc(f"sweep --train railjet-c19 {FARRENBACH} {real} --to-speed 250 --plot s.svg")
