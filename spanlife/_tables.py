@@ -8,9 +8,10 @@ from typing import Any
 
 @cache
 def load_table(name: str) -> dict[str, Any]:
+    """Return the data file of this name."""
     return tomllib.loads((files("spanlife") / "data" / f"{name}.toml").read_text(encoding="utf-8"))
 
 
 def unchecked(what: str, standard: str = "its standard") -> str:
-    """The sentence that marks a value which has not been compared with the text of its standard."""
+    """Return the sentence that marks a value which no two independent sources confirm."""
     return f"Not checked against the text of {standard}: {what}."

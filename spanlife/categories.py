@@ -23,7 +23,7 @@ REFERENCE_THICKNESS_MM = 25.0
 
 @dataclass(frozen=True)
 class CatalogueDetail:
-    """It has one `category`, or one for each longest attachment in `by_length`."""
+    """A detail with one `category`, or with one for each longest attachment in `by_length`."""
 
     name: str
     conditions: str
@@ -37,9 +37,17 @@ class CatalogueDetail:
     weld: str | None = None
     fewest_cycles: float | None = None
     unchecked: str | None = None
+    riveted: bool = False
+
+    @property
+    def curve(self) -> str:
+        """The name of its S-N curve in the fleet file."""
+        if self.riveted:
+            return "riveted"
+        return "shear" if self.shear else "en1993-1-9"
 
     def category_mpa(self, length_mm: float | None = None) -> float:
-        """Δσ_C before the thickness factor.
+        """Return Δσ_C before the thickness factor.
 
         >>> catalogue()["transverse_stiffener"].category_mpa(length_mm=60)
         71.0
@@ -56,6 +64,7 @@ class CatalogueDetail:
 
 @cache
 def catalogue() -> dict[str, CatalogueDetail]:
+    """Return the bridge details by name."""
     return {
         name: CatalogueDetail(
             name, **row | {"by_length": tuple(map(tuple, row.get("by_length", ())))}
@@ -65,26 +74,26 @@ def catalogue() -> dict[str, CatalogueDetail]:
 
 
 def round_down(strength_mpa: float) -> float | None:
-    """The highest category of the ladder that this strength reaches."""
+    """Return the highest category of the ladder that this strength reaches."""
     return max((float(step) for step in LADDER if step <= strength_mpa * (1 + 1e-9)), default=None)
 
 
 def classes_from(category_mpa: float, classes: int) -> float:
-    """So many positions up or down the ladder, as far as it goes."""
+    """Return the category so many positions up or down the ladder, as far as it goes."""
     if category_mpa not in LADDER:
         raise ValueError(f"{category_mpa:g} is no category of the ladder")
     return float(LADDER[min(max(LADDER.index(category_mpa) + classes, 0), len(LADDER) - 1)])
 
 
 def thickness_factor(thickness_mm: float, exponent: float) -> float:
-    """k_s = (25/t)^n above 25 mm, and 1 up to there (Breunig 2022, Eq. 4.3 and 4.4)."""
+    """Return k_s = (25/t)^n above 25 mm, and 1 up to there (Breunig 2022, Eq. 4.3 and 4.4)."""
     return math.pow(min(REFERENCE_THICKNESS_MM / thickness_mm, 1.0), exponent)
 
 
 def gamma_mf(
     method: Literal["damage_tolerant", "safe_life"], consequence: Literal["low", "high"]
 ) -> float:
-    """The recommended values of EN 1993-1-9. National annexes differ."""
+    """Return the recommended value of EN 1993-1-9. National annexes differ."""
     factors = {
         "damage_tolerant": {"low": 1.0, "high": 1.15},
         "safe_life": {"low": 1.15, "high": 1.35},
@@ -95,7 +104,7 @@ def gamma_mf(
 def improved(
     category_mpa: float, method: Literal["grinding", "tig_dressing", "peening"], yield_mpa: float
 ) -> float:
-    """The category after these older treatments, by IIW (Breunig 2022, Table 2-1)."""
+    """Return the category after these older treatments, by IIW (Breunig 2022, Table 2-1)."""
     if category_mpa > 90:
         raise ValueError(f"{method} earns credit only up to category 90")
     if method == "peening" and yield_mpa >= 355:

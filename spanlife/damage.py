@@ -20,7 +20,7 @@ __all__ = [
 
 
 def miner_sum(cycles: Cycles, curve: Curve, gamma_mf: float = 1.0, gamma_ff: float = 1.0) -> float:
-    """D = Σ nᵢ/Nᵢ, with the ranges times γ_Ff and the whole curve, knees included, over γ_Mf."""
+    """Return the Palmgren-Miner sum Σ nᵢ/Nᵢ, with the ranges times γ_Ff and γ_Mf."""
     if not (gamma_mf > 0 and gamma_ff > 0):
         raise ValueError("partial factors must be above zero")
     per_cycle = curve.damage_per_cycle(cycles.ranges * (gamma_mf * gamma_ff))
@@ -28,14 +28,14 @@ def miner_sum(cycles: Cycles, curve: Curve, gamma_mf: float = 1.0, gamma_ff: flo
 
 
 def equivalent_range(cycles: Cycles, slope: float, over_cycles: float = CATEGORY_CYCLES) -> float:
-    """Δσ_e = (Σ nᵢ Δσᵢᵐ / n_e)^(1/m), in MPa. Over 2·10⁶ cycles it is Δσ_E2."""
+    """Return Δσ_e = (Σ nᵢ Δσᵢᵐ / n_e)^(1/m), in MPa. Over 2·10⁶ cycles it is Δσ_E2."""
     return math.pow(float(np.sum(cycles.counts * cycles.ranges**slope)) / over_cycles, 1 / slope)
 
 
 def equivalent_range_from_damage(
     damage: float, curve: Curve, gamma_mf: float = 1.0, gamma_ff: float = 1.0
 ) -> float:
-    """Δσ_E2 in MPa, such that γ_Ff Δσ_E2 / (Δσ_C/γ_Mf) = D^(1/m) with the curve's first slope."""
+    """Return Δσ_E2 in MPa, such that γ_Ff Δσ_E2 / (Δσ_C/γ_Mf) = D^(1/m) on the first slope."""
     return (
         math.pow(damage, 1 / curve.branches[0].slope) * curve.category_mpa / (gamma_mf * gamma_ff)
     )
@@ -44,16 +44,16 @@ def equivalent_range_from_damage(
 def utilisation(
     equivalent_range_mpa: float, category_mpa: float, gamma_mf: float = 1.0, gamma_ff: float = 1.0
 ) -> float:
-    """η = γ_Ff Δσ_E2 / (Δσ_C/γ_Mf)."""
+    """Return η = γ_Ff Δσ_E2 / (Δσ_C/γ_Mf)."""
     return gamma_ff * equivalent_range_mpa * gamma_mf / category_mpa
 
 
 def interaction(direct: float, shear: float) -> float:
-    """η_σ³ + η_τ⁵ of a direct and a shear stress that are checked apart. It may reach 1."""
+    """Return η_σ³ + η_τ⁵ of a direct and a shear stress that are checked apart. It may reach 1."""
     return direct**3 + shear**5
 
 
 def reduced_range(ranges_mpa: ArrayLike, means_mpa: ArrayLike) -> Floats:
-    """With the compressive part at 60 %, for unwelded or stress-relieved details alone."""
+    """Return the ranges with compression at 60 %, for unwelded or stress-relieved details."""
     ranges = np.asarray(ranges_mpa, dtype=np.float64)
     return np.asarray(ranges - 0.4 * np.clip(ranges / 2 - np.asarray(means_mpa), 0, ranges))

@@ -29,8 +29,9 @@ KNEES: dict[str, tuple[tuple[float, float | None], ...]] = {
 
 @dataclass(frozen=True)
 class Treated:
-    """Its `categories` hold at its `ratios`: straight between, or each up to its own if `stepped`.
+    """The resistance of a treated weld, with the limits of stress within which it lasts.
 
+    Its `categories` hold at its `ratios`: straight between, or each up to its own if `stepped`.
     With `by_factor`, the category at R = 0.1 is kept and the ranges are raised instead.
     """
 
@@ -44,7 +45,7 @@ class Treated:
     by_factor: bool = False
 
     def category_mpa(self, ratio: ArrayLike) -> Floats:
-        """NaN above the last ratio, where there is no credit."""
+        """Return the category at each R; NaN above the last ratio, where there is no credit."""
         ratios = np.asarray(ratio, dtype=np.float64)
         if self.stepped:
             return np.asarray(
@@ -55,7 +56,7 @@ class Treated:
     def damage_per_cycle(
         self, ranges_mpa: Floats, ratios: Floats, as_welded: curves.Curve
     ) -> Floats:
-        """1/N on the treated curve for each cycle's own R, or on the as-welded one if less."""
+        """Return 1/N on the treated curve for each cycle's R, or on the as-welded one if less."""
         if self.by_factor:
             relative = ranges_mpa * mean_stress_factor(ratios) / self.category_mpa(0.1)
         else:
@@ -65,7 +66,7 @@ class Treated:
         return np.where(np.isnan(relative), untreated, np.minimum(treated, untreated))
 
     def breach(self, lowest_mpa: float, highest_mpa: float) -> str | None:
-        """The limit that these extremes break, permanent stress included, in words."""
+        """Return the limit that these extremes break, permanent stress included, in words."""
         if highest_mpa > self.highest_mpa:
             return f"a stress of {highest_mpa:.0f} MPa is above the limit of {self.highest_mpa:.0f}"
         if self.lowest_mpa is not None and lowest_mpa <= self.lowest_mpa:
@@ -82,7 +83,9 @@ def dast(
     thickness_factor: float = 1.0,
     in_bending: bool = False,
 ) -> Treated:
-    """`yield_mpa` is the nominal grade. `in_bending`: the plate of a longitudinal stiffener.
+    """Return the resistance by DASt 026, for the nominal grade `yield_mpa`.
+
+    `in_bending` is for the plate under a longitudinal stiffener.
 
     >>> float(dast("transverse_stiffener", 80, 355).category_mpa(0.3))
     115.0
@@ -114,7 +117,7 @@ def dast(
 def iiw(
     as_welded_mpa: float, yield_mpa: float, thickness_factor: float = 1.0, s355_gains: int = 5
 ) -> Treated:
-    """Breunig gives S355 five classes. IIW's own chart may be read as giving it four."""
+    """Return the resistance by IIW. Breunig gives S355 five classes; IIW's chart may mean four."""
     table = load_table("hfmi")["iiw"]
     if as_welded_mpa not in table["from_categories"]:
         raise ValueError(f"IIW covers the categories from 50 to 90, not {as_welded_mpa:g}")
@@ -133,7 +136,7 @@ def iiw(
 
 
 def stress_ratio(ranges_mpa: ArrayLike, means_mpa: ArrayLike) -> Floats:
-    """R = σ_min/σ_max. It is taken as −1 below that, and for a cycle wholly in compression."""
+    """Return R = σ_min/σ_max, taken as −1 below that and for a cycle wholly in compression."""
     half, means = (
         np.asarray(ranges_mpa, dtype=np.float64) / 2,
         np.asarray(means_mpa, dtype=np.float64),
@@ -143,13 +146,13 @@ def stress_ratio(ranges_mpa: ArrayLike, means_mpa: ArrayLike) -> Floats:
 
 
 def mean_stress_factor(ratio: ArrayLike) -> Floats:
-    """f = max(1, 0.5 R² + 0.95 R + 0.9), on ranges checked against the curve for R = 0.1."""
+    """Return f = max(1, 0.5 R² + 0.95 R + 0.9), on ranges that meet the curve for R = 0.1."""
     ratios = np.asarray(ratio, dtype=np.float64)
     return np.asarray(np.maximum(1.0, 0.5 * ratios**2 + 0.95 * ratios + 0.9))
 
 
 def crossover(as_welded_mpa: float, treated_mpa: float) -> tuple[float, float]:
-    """The range and the cycles at which slope 5 cuts the as-welded slope 3 (Breunig 2022, 7.1)."""
+    """Return the range and cycles where slope 5 cuts the as-welded slope 3 (Breunig 2022, 7.1)."""
     return (
         math.sqrt(treated_mpa**5 / as_welded_mpa**3),
         curves.CATEGORY_CYCLES * math.pow(as_welded_mpa / treated_mpa, 7.5),

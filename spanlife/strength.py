@@ -15,8 +15,9 @@ __all__ = ["Strength"]
 
 @dataclass(frozen=True)
 class Strength:
-    """The means of cycles are taken from the unloaded bridge, and `permanent_mpa` is added to them.
+    """A curve with its partial factors and its rules for mean stress.
 
+    The means of cycles are taken from the unloaded bridge, and `permanent_mpa` is added to them.
     They matter only to a `treated` weld, and where compression is `reduced`.
     """
 
@@ -28,7 +29,7 @@ class Strength:
     treated: hfmi.Treated | None = None
 
     def damages(self, cycles: Cycles, factor: float | None = None) -> Floats:
-        """Of each entry. A `factor` on the ranges stands in for both partial factors."""
+        """Return the damage of each entry. A `factor` stands in for both partial factors."""
         factor = self.gamma_mf * self.gamma_ff if factor is None else factor
         ranges, means = cycles.ranges, cycles.means + self.permanent_mpa
         if self.treated:
@@ -41,9 +42,11 @@ class Strength:
         return cycles.counts * self.curve.damage_per_cycle(ranges * factor)
 
     def damage(self, cycles: Cycles, factor: float | None = None) -> float:
+        """Return Miner's sum."""
         return float(np.sum(self.damages(cycles, factor)))
 
     def damage_at_factors(self, cycles: Cycles, factors: Floats) -> Floats:
+        """Return Miner's sum with each factor in place of the partial factors."""
         if self.treated:
             return np.array([self.damage(cycles, factor) for factor in factors])
         means = cycles.means + self.permanent_mpa
@@ -51,5 +54,5 @@ class Strength:
         return self.curve.damage_at_factors(ranges, cycles.counts, factors)
 
     def equivalent_range(self, damage: float) -> float:
-        """Δσ_E2 on the untreated curve."""
+        """Return Δσ_E2 on the untreated curve."""
         return equivalent_range_from_damage(damage, self.curve, self.gamma_mf, self.gamma_ff)

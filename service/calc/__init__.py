@@ -2,7 +2,7 @@
 
 import typer
 
-from service.calc import catalogue, damage, hfmi, specimens, utilisation
+from service.calc import catalogue, damage, hfmi, mbe_life, principal_range, specimens, utilisation
 from service.calc.rail import codes, frequency, passages, response
 from service.calc.road import deck, extremes, fatigue_spectrum, flow, lambdas, simulate
 from service.calc.tables import with_decimal
@@ -14,6 +14,8 @@ app.command("damage")(with_decimal(damage.command))
 app.command("hfmi")(hfmi.command)
 app.command("test-series")(with_decimal(specimens.command))
 app.command("utilisation")(utilisation.command)
+app.command("principal-range")(principal_range.command)
+app.command("mbe-life")(mbe_life.command)
 
 app.command("simulate")(with_decimal(simulate.command))
 app.command("extremes")(with_decimal(extremes.command))

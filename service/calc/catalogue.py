@@ -16,6 +16,7 @@ def command(as_json: Json = False) -> None:
         "conditions",
         "origin",
         "unchecked",
+        "curve",
     ]
     listed = (
         [
@@ -27,6 +28,7 @@ def command(as_json: Json = False) -> None:
             ),
             "shear" if entry.shear else entry.concept,
             *(entry.thickness_exponent, entry.conditions, entry.origin, bool(entry.unchecked)),
+            entry.curve,
         ]
         for entry in catalogue().values()
     )

@@ -58,7 +58,7 @@ def command(
     result = {
         "as_welded_mpa": as_welded,
         "category_mpa": strength if credited else None,
-        "ladder_category_mpa": ladder and ladder * reduced,
+        "ladder_category_mpa": ladder * reduced if ladder else None,
         "thickness_factor": reduced,
         "slope": 5,
         "crossover_mpa": crossover[0],
@@ -67,6 +67,7 @@ def command(
         "highest_stress_mpa": treated.highest_mpa,
         "lowest_stress_mpa": treated.lowest_mpa,
     }
-    warnings = [f"Above R = {treated.ratios[-1]:g} there is no credit."] * (not credited)
-    warnings += ["IIW's seven classes for this grade are unchecked."] * (750 < yield_mpa <= 950)
+    warnings = [] if credited else [f"Above R = {treated.ratios[-1]:g} there is no credit."]
+    if 750 < yield_mpa <= 950:
+        warnings.append("IIW's seven classes for this grade are unchecked.")
     output.show(result, warnings, as_json)

@@ -15,8 +15,8 @@ def command(
     category: Annotated[float, typer.Option(min=1, help="Δσ_C, with any thickness factor.")],
     shear_range_mpa: Annotated[float | None, typer.Option(min=0, help="Δτ_E2.")] = None,
     shear_category: Annotated[float | None, typer.Option(min=1, help="Δτ_C.")] = None,
-    gamma_mf: Annotated[float, typer.Option(min=0.1)] = 1.0,
-    gamma_ff: Annotated[float, typer.Option(min=0.1)] = 1.0,
+    gamma_mf: Annotated[float, typer.Option(min=0.1, help="γ_Mf, on the resistance.")] = 1.0,
+    gamma_ff: Annotated[float, typer.Option(min=0.1, help="γ_Ff, on the ranges.")] = 1.0,
     as_json: Json = False,
 ) -> None:
     """Check an equivalent range against a category, alone or together with shear."""

@@ -1,13 +1,15 @@
 """Everything that is known of one detail at one moment, from which it is assessed."""
 
+import math
 from collections import defaultdict
+from copy import copy
 from dataclasses import dataclass
 from datetime import date
 from functools import cached_property, partial
 
 import numpy as np
 
-from pipelines.assess.life import recorded_cycles
+from pipelines.assess.life import peaks, recorded_cycles, threshold
 from pipelines.assess.life.calibration import calibrations_of, factors_of
 from pipelines.assess.life.coverage import Coverage, coverage_of
 from pipelines.assess.life.eras import Era, History, history_of
@@ -15,6 +17,7 @@ from pipelines.assess.life.forecast import Forecast
 from pipelines.assess.life.inputs import Inputs, gather
 from pipelines.assess.life.moment import Moment
 from pipelines.assess.life.overloads import first_overload
+from pipelines.assess.life.peaks import Peak
 from pipelines.assess.life.recorded_cycles import Recorded
 from pipelines.assess.life.references import Reference, references_of
 from pipelines.assess.life.shared import Shared
@@ -29,16 +32,23 @@ from pipelines.records.timetable import section_of
 from pipelines.runtime.hashing import digest
 from schemas.assessment import Calibration
 from schemas.fleet.model import Fleet
+from schemas.fleet.resistance import ClassScatter
 from schemas.fleet.sources import StrainSource
+from schemas.other_codes import ThresholdTest
+from spanlife._arrays import Floats
 from spanlife.days import SECOND_US, day_of, to_us
 from spanlife.ledger import YEAR_S, Ledger, Period, Prior, Source, Terms
+from spanlife.reliability import CATEGORY_DEVIATIONS, FACTORS
 from spanlife.trust.account import Account, account
 from spanlife.vehicles import Mix
 
 
 @dataclass(frozen=True, eq=False)
 class Case:
-    """The damage of its days must be up to date before anything after `history` is asked for."""
+    """One detail at one moment.
+
+    The damage of its days must be up to date before anything after `history` is asked for.
+    """
 
     db: Connection
     fleet: Fleet
@@ -194,9 +204,114 @@ class Case:
         offers, coverage = self.stored_days.offers(), self.coverage
         return account(self.terms, coverage.calendar, offers, self.moment.us, coverage.works)
 
-    @property
+    @cached_property
     def ledger(self) -> Ledger:
-        return self.account.ledger
+        """That of the account, with no damage if the whole spectrum stays within a threshold."""
+        ledger = self.account.ledger
+        return threshold.without_damage(ledger) if self.has_infinite_life else ledger
+
+    @cached_property
+    def counting_every_cycle(self) -> "Case":
+        """This case as if its curve had no threshold. Its records are judged by that damage."""
+        if not self.has_infinite_life:
+            return self
+        twin = copy(self)
+        vars(twin)["ledger"] = self.account.ledger
+        return twin
+
+    @cached_property
+    def new_since(self) -> date:
+        """The opening, or the last renewal of its steel."""
+        return threshold.new_since(self.detail.settings, self.terms.opened, self.moment.day)
+
+    @cached_property
+    def ledger_peaks(self) -> list[Peak]:
+        """The largest range of every part of the ledger, and of the forecast."""
+        history, ledger, today = self.history, self.account.ledger, self.moment.day
+        listed = [
+            Peak(size, history.on(day), day, "recorded traffic")
+            for day, size in self.inputs.largest_ranges
+        ]
+        listed += [
+            peaks.of_year(reference, era, max(reference.since, era.start, self.terms.first_day))
+            for _, reference, era in self.simulated_past()
+        ]
+        for stretch in ledger.past:
+            if stretch.source is Source.EXTRAPOLATED and self.earliest:
+                day = day_of(round(stretch.start_s * SECOND_US), self.terms.zone)
+                listed.append(peaks.of_year(self.earliest, history.on(day), day))
+        if self.forecast:
+            listed.append(peaks.of_year(self.forecast.year, history.eras[-1], today))
+        return listed
+
+    @cached_property
+    def all_peaks(self) -> list[Peak]:
+        """Those of the ledger, of all that any source saw, and of eras that only estimates fill."""
+        history, listed = self.history, [*peaks.of_records(self.stored_days, self.new_since)]
+        seen = {peak.era.start for peak in listed}
+        estimated = {
+            history.index_on(entry.day): entry.day
+            for entry in self.account.ledger.days
+            if entry.source is Source.ESTIMATED
+        }
+        years = [self.earliest, self.forecast.year if self.forecast else None]
+        listed += [
+            peaks.of_year(year, history.eras[index], day)
+            for index, day in estimated.items()
+            for year in years
+            if year and history.eras[index].start not in seen
+        ]
+        return listed + self.ledger_peaks
+
+    @cached_property
+    def threshold(self) -> ThresholdTest | None:
+        """The test of the whole spectrum, if the present curve has a threshold."""
+        if not self.history.eras[-1].resistance.threshold_mpa:
+            return None
+        known = self.history, self.new_since, self.terms, self.account.ledger
+        return threshold.judge(self.all_peaks, *known)
+
+    @property
+    def has_infinite_life(self) -> bool:
+        """Whether a threshold holds, so that no cycle counts."""
+        return self.threshold is not None and self.threshold.holds
+
+    @property
+    def below_fatigue_limit(self) -> bool | None:
+        """None where the curve has no such limit, or a part of the history is not known."""
+        if test := self.threshold:
+            return None if test.obstacle and not test.is_passed else test.holds
+        limits = [(peak.factored_mpa, peak.era.fatigue_limit_mpa) for peak in self.ledger_peaks]
+        if not limits or not all(limit for _, limit in limits):
+            return None
+        if any(size > (limit or 0.0) for size, limit in limits):
+            return False
+        prior = self.terms.prior
+        is_unknown = self.ledger.unassessed_years or (prior and prior.damage) or self.terms.cracked
+        return None if is_unknown else True
+
+    @property
+    def counted_factors(self) -> Floats:
+        """One for each of the probabilistic life's `FACTORS` at which cycles count, and else zero.
+
+        Where a threshold holds, a weld must be so much weaker that the largest range passes it.
+        The factor below that one counts too, so that nothing between the two is understated.
+        """
+        if not (self.threshold and self.threshold.holds):
+            return np.ones(len(FACTORS))
+        raised = self.threshold.range_mpa * FACTORS * (FACTORS[1] / FACTORS[0])
+        return np.asarray(raised > self.threshold.threshold_mpa, np.float64)
+
+    @property
+    def sn_scatter(self) -> ClassScatter:
+        """That of its class, if it has one. Only the detail's own `sn_log10_sd` overrules it."""
+        settings, of_class = self.detail.settings, self.history.eras[-1].resistance.scatter
+        stated = self.fleet.uncertainty_for(settings).sn_log10_sd
+        if of_class is None:
+            return ClassScatter(stated, CATEGORY_DEVIATIONS)
+        if "sn_log10_sd" in settings.uncertainty.model_fields_set:
+            return of_class._replace(log10_sd=stated)
+        return of_class
 
     @cached_property
     def inputs(self) -> Inputs:
@@ -208,16 +323,23 @@ class Case:
         source = self.detail.sources["strain"].settings
         return isinstance(source, StrainSource) and check in source.quality.skip
 
-    def simulated_past(self) -> list[tuple[float, Reference, Era]]:
-        """The years that the ledger takes from each reference period, in each era."""
+    def simulated_past(self, until_s: float | None = None) -> list[tuple[float, Reference, Era]]:
+        """Return the years that the ledger takes from each reference period, in each era.
+
+        With `until_s`, they end at that instant, and recorded days at the start of its day.
+        """
         years: dict[tuple[Reference, int], float] = defaultdict(float)
+        zone, end_s = self.terms.zone, math.inf if until_s is None else until_s
+        end_day = date.max if until_s is None else day_of(round(until_s * SECOND_US), zone)
         parts = [
-            (day_of(round(own.start_s * SECOND_US), self.terms.zone), own.end_s - own.start_s)
-            for own in self.ledger.past
-            if own.source is Source.REFERENCE
+            (day_of(round(part.start_s * SECOND_US), zone), min(part.end_s, end_s) - part.start_s)
+            for part in self.account.ledger.past
+            if part.source is Source.REFERENCE and part.start_s < end_s
         ]
         parts += [
-            (own.day, own.seconds) for own in self.ledger.days if own.source is Source.REFERENCE
+            (entry.day, entry.seconds)
+            for entry in self.account.ledger.days
+            if entry.source is Source.REFERENCE and entry.day < end_day
         ]
         for day, seconds in parts:
             years[self.inputs.reference_on(day), self.history.index_on(day)] += seconds / YEAR_S
@@ -227,14 +349,14 @@ class Case:
     def earliest(self) -> Recorded | None:
         """A year of the earliest recorded traffic, if the past is taken from it."""
         days = self.account.earliest
-        if days is None or Source.EXTRAPOLATED not in self.ledger.by_source():
+        if days is None or Source.EXTRAPOLATED not in self.account.ledger.by_source():
             return None
         return self.stored_days.year_of(self.account, days)
 
     @cached_property
     def forecast(self) -> Forecast | None:
         account = self.account
-        if account.today and self.ledger.rate_from_records:
+        if account.today and account.ledger.rate_from_records:
             return Forecast(
                 self.stored_days.year_of(account, account.today.days, account.growth_factor)
             )

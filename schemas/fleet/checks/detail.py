@@ -10,12 +10,15 @@ from schemas.suggestions import suggest
 
 
 def faults(bridge: Bridge, detail: Detail, place: Place) -> Faults:
+    """Yield each fault of a detail with its place."""
     resistance = detail.resistance
+    curves = {resistance.curve}
     yield from _resistance(bridge, detail, resistance, (*place, "resistance"))
     for event in in_order(detail.history):
         at = (*place, "history", detail.history.index(event))
         if event.event in ("repair", "replacement") and event.resistance:
             resistance = event.resistance
+            curves.add(resistance.curve)
             yield from _resistance(bridge, detail, resistance, (*at, "resistance"))
         if event.event == "treatment":
             try:
@@ -24,6 +27,8 @@ def faults(bridge: Bridge, detail: Detail, place: Place) -> Faults:
                 yield at, str(error)
         elif event.date <= bridge.opened and event.event != "inspection":
             yield (*at, "date"), f"must be after the opening, {bridge.opened}"
+    if detail.code_check.mbe and "aashto" not in curves:
+        yield (*place, "code_check", "mbe"), "this is for a detail with curve: aashto"
     yield from _calibration(bridge, detail, place)
 
 
@@ -48,6 +53,9 @@ def _resistance(bridge: Bridge, detail: Detail, resistance: Resistance, at: Plac
         and (gauge.rosette == "shear") != resistance.IN_SHEAR
     ):
         yield at, "the curve shear goes with rosette: shear, and with no other arrangement"
+    class_name = getattr(resistance, "class_name", None)
+    if class_name not in (None, "stud", "S") and gauge and gauge.rosette == "shear":
+        yield at, f"class {class_name} is for direct stress, but the gauge gives shear"
     if resistance.stress_relieved and detail.permanent_mpa is None:
         yield at, "what is compression depends on the detail's permanent_mpa, which is missing"
     if resistance.curve == "riveted" and resistance.needs_kappa and resistance.kappa is None:
