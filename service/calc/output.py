@@ -16,6 +16,7 @@ if TYPE_CHECKING:
 
 
 def show(result: Mapping[str, Any], warnings: Sequence[str], as_json: bool) -> None:
+    """Print a result as JSON or as tables, and its warnings."""
     from service.console.terminal import complain, say, show_table
     from service.formatting import figure
 
@@ -38,16 +39,18 @@ def show(result: Mapping[str, Any], warnings: Sequence[str], as_json: bool) -> N
 
 
 def unchecked(values: Iterable[str | None]) -> list[str]:
+    """Return the sentence that marks each of these values."""
     return [_tables.unchecked(what) for what in values if what]
 
 
 def check_plot(path: Path | None) -> None:
+    """Refuse a plot's name whose format is not known."""
     if path and path.suffix.lower() not in (".png", ".svg", ".pdf"):
         raise UsageError("--plot takes a name that ends in .png, .svg or .pdf")
 
 
 def write_spectrum(path: Path, cycles: "Cycles", unit: str) -> None:
-    """In the columns that `calc damage` reads."""
+    """Write cycles in the columns that `calc damage` reads."""
     rows = sorted(zip(cycles.ranges, cycles.means, cycles.counts, strict=True), reverse=True)
     lines = [
         f"range_{unit},mean_{unit},cycles",
@@ -58,7 +61,7 @@ def write_spectrum(path: Path, cycles: "Cycles", unit: str) -> None:
 
 @contextmanager
 def settings_checked(*numbers: float | None) -> Iterator[None]:
-    """What the library or the fleet file's models refuse is a fault of the options."""
+    """Turn what the library or the fleet file's models refuse into a fault of the options."""
     from pydantic import ValidationError
 
     if not all(number is None or math.isfinite(number) for number in numbers):
@@ -66,12 +69,12 @@ def settings_checked(*numbers: float | None) -> Iterator[None]:
     try:
         yield
     except ValidationError as error:
-        found = error.errors()[0]
-        keys = [f"--{key}: ".replace("_", "-") for key in map(str, found["loc"][1:2])]
+        fault = error.errors()[0]
+        keys = [f"--{key}: ".replace("_", "-") for key in map(str, fault["loc"][1:2])]
         words = (
             "this curve takes no such option"
-            if found["type"] == "extra_forbidden"
-            else found["msg"]
+            if fault["type"] == "extra_forbidden"
+            else fault["msg"]
         )
         raise UsageError("".join(keys) + words.removeprefix("Value error, ")) from None
     except ValueError as error:

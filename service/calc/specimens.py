@@ -37,27 +37,28 @@ def command(
     ran_out, failed = (include > 0) & (run_out > 0), (include > 0) & (run_out == 0)
     with output.settings_checked(slope):
         try:
-            found = specimens.evaluate(ranges[failed], cycles[failed], slope)
+            evaluation = specimens.evaluate(ranges[failed], cycles[failed], slope)
         except ValueError as error:
             raise CommandError(f"{file}: {error}") from None
     if plot:
         from service.plots.sn import draw
 
-        draw(plot, file.name, found, ranges, cycles, failed, ran_out)
+        draw(plot, file.name, evaluation, ranges, cycles, failed, ran_out)
     result = {
-        "category_mpa": found.category_mpa,
-        "ladder_category_mpa": found.category_mpa and categories.round_down(found.category_mpa),
-        "mean_mpa": found.mean_mpa,
-        "slope": found.slope,
+        "category_mpa": evaluation.category_mpa,
+        "ladder_category_mpa": evaluation.category_mpa
+        and categories.round_down(evaluation.category_mpa),
+        "mean_mpa": evaluation.mean_mpa,
+        "slope": evaluation.slope,
         "slope_is_fixed": slope is not None,
-        "failures": found.failures,
+        "failures": evaluation.failures,
         "run_outs": int(ran_out.sum()),
         "left_out": int((include == 0).sum()),
-        "s": found.s,
-        "t": found.t,
-        "f": found.f,
+        "s": evaluation.s,
+        "t": evaluation.t,
+        "f": evaluation.f,
     }
-    warnings = list(found.warnings)
+    warnings = list(evaluation.warnings)
     if not ran_out.any() and (cycles[failed] >= 5e6).any():
         warnings.append("A test of 5 million cycles or more counts as a failure; is it a run_out?")
     output.show(result, warnings, as_json)

@@ -28,7 +28,7 @@ _DECIMAL: ContextVar[tuple[str | None, str | None]] = ContextVar("decimal", defa
 
 
 def with_decimal(command: Callable[..., None]) -> Callable[..., None]:
-    """The command with `--decimal`, which holds for every table that it reads."""
+    """Return the command with `--decimal`, which holds for every table that it reads."""
 
     @functools.wraps(command)
     def run(*, decimal: str | None = None, **options: Any) -> None:
@@ -50,6 +50,7 @@ def with_decimal(command: Callable[..., None]) -> Callable[..., None]:
 
 
 def columns_in(path: Path, *columns: "Column") -> list["Floats"]:
+    """Return these columns of a table, in our units."""
     from pipelines.read.files.errors import UnreadableError
     from pipelines.read.mapping.columns import read_columns
 

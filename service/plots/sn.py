@@ -14,21 +14,26 @@ from spanlife.specimens import Evaluation
 def draw(
     path: Path,
     title: str,
-    found: Evaluation,
+    evaluation: Evaluation,
     ranges: Floats,
     cycles: Floats,
     failed: Flags,
     ran_out: Flags,
 ) -> None:
+    """Save the plot of the specimens, with their mean and characteristic lines."""
     figure = Figure(figsize=(7.5, 5), layout="constrained")
     axes = figure.add_subplot(xscale="log", yscale="log", xlabel="Cycles N", ylabel="Range Δσ, MPa")
     span = np.array([min(cycles.min(), 2e5) / 2, max(cycles.max(), 5e6) * 2])
     for strength, style, label in (
-        (found.mean_mpa, "--", f"mean: {found.mean_mpa:.1f} MPa, m = {found.slope:.3g}"),
-        (found.category_mpa, "-", f"95 % survival: {found.category_mpa or 0:.1f} MPa"),
+        (
+            evaluation.mean_mpa,
+            "--",
+            f"mean: {evaluation.mean_mpa:.1f} MPa, m = {evaluation.slope:.3g}",
+        ),
+        (evaluation.category_mpa, "-", f"95 % survival: {evaluation.category_mpa or 0:.1f} MPa"),
     ):
         if strength:
-            line = strength * (CATEGORY_CYCLES / span) ** (1 / found.slope)
+            line = strength * (CATEGORY_CYCLES / span) ** (1 / evaluation.slope)
             axes.plot(span, line, style, color="#1f4e79", label=label)
             axes.plot(CATEGORY_CYCLES, strength, "+", color="#1f4e79", markersize=12)
     for chosen, marker, fill, label in (

@@ -13,8 +13,6 @@ from spanlife.rail import lambdas, onr
 from spanlife.rail.onr import Action
 from spanlife.vehicles import Mix
 
-_UNCHECKED = unchecked("LM71, Φ₂ and λ₄")
-
 
 @dataclass(frozen=True, eq=False)
 class _Loading:
@@ -28,7 +26,7 @@ class _Loading:
 
 
 def rail_checks(case: Case, lanes: list[LoadedLane], blank: CodeCheck) -> list[CodeCheck]:
-    """`blank` has the monitored result. Where a check cannot be made, its row says why."""
+    """Return the rows, from a `blank` with the monitored result. One with no figure says why."""
     try:
         return list(_checks(case, lanes, blank))
     except ValueError as error:
@@ -45,16 +43,17 @@ def _checks(case: Case, lanes: list[LoadedLane], blank: CodeCheck) -> Iterator[C
             "it needs trains; add counts or a reference, or state million_tonnes_per_year"
         )
     loadings = _loadings(case, lanes)
-    actions = [
-        _action(own, era.stress_factor, case.detail.bridge.meeting_percent) for own in loadings
-    ]
-    notes = [_UNCHECKED, *blank.notes] + [f"The tonnes are those of {origin}."] * (
-        not settings.million_tonnes_per_year
-    )
+    meeting_percent = case.detail.bridge.meeting_percent
+    actions = [_action(loading, era.stress_factor, meeting_percent) for loading in loadings]
+    notes = list(blank.notes)
+    if any(loading.second for loading in loadings):
+        notes.insert(0, unchecked("λ₄ for two tracks", "EN 1993-2"))
+    if not settings.million_tonnes_per_year:
+        notes.append(f"The tonnes are those of {origin}.")
 
-    def row(method: str, own: list[Action], lambda3: float, *more: str) -> CodeCheck:
-        size = sum(action.equivalent_range(tonnes, lambda3) ** 5 for action in own) ** 0.2
-        first = own[0]
+    def row(method: str, acting: list[Action], lambda3: float) -> CodeCheck:
+        size = sum(action.equivalent_range(tonnes, lambda3) ** 5 for action in acting) ** 0.2
+        first = acting[0]
         figures = {
             "method": method,
             "reference_range_mpa": first.range_71_mpa,
@@ -69,8 +68,8 @@ def _checks(case: Case, lanes: list[LoadedLane], blank: CodeCheck) -> Iterator[C
             "lambda_total": first.factor(tonnes, lambda3),
             "equivalent_range_mpa": size,
             "utilisation": size / strength,
-            "actions": [asdict(action) for action in own],
-            "notes": [*more, *notes],
+            "actions": [asdict(action) for action in acting],
+            "notes": list(notes),
         }
         return blank.model_copy(update=figures)
 
@@ -79,8 +78,8 @@ def _checks(case: Case, lanes: list[LoadedLane], blank: CodeCheck) -> Iterator[C
     if mix and all(train.speed_kmh for train, _ in mix.passages_per_year):
         riveted = len(era.strength.curve.branches) == 1
         variants["onr_1_own_trains"] = [
-            replace(action, lambda1=lambdas.lambda_1(mix, own.line, own.length_m or 0, riveted))
-            for action, own in zip(actions, loadings, strict=True)
+            replace(action, lambda1=lambdas.lambda_1(mix, on.line, on.length_m or 0, riveted))
+            for action, on in zip(actions, loadings, strict=True)
         ]
     if any(
         e.date <= case.moment.day and e.event != "inspection" for e in case.detail.settings.history
@@ -91,20 +90,22 @@ def _checks(case: Case, lanes: list[LoadedLane], blank: CodeCheck) -> Iterator[C
     opened = case.detail.bridge.opened
     since = max(opened, opened.replace(year=onr.DAMAGE_FROM, month=1, day=1))
     age = max((case.moment.day - since).days / DAYS_PER_YEAR, 0)
-    for method, own in variants.items():
-        found = row(method, own, 1.0, *[f"λ₁ is simulated from {origin}."] * (own is not actions))
-        found.damage_100_years = onr.damage_100(own, tonnes, strength)
-        found.code_remaining_years = onr.format_1(own, tonnes, strength, age)
-        yield found
+    for method, acting in variants.items():
+        check = row(method, acting, 1.0)
+        if acting is not actions:
+            check.notes.insert(0, f"λ₁ is simulated from {origin}.")
+        check.damage_100_years = onr.damage_100(acting, tonnes, strength)
+        check.code_remaining_years = onr.format_1(acting, tonnes, strength, age)
+        yield check
     if settings.past and case.moment.day.year >= onr.PAST_UNTIL:
-        found, today = row("onr_2", actions, 1.0), case.moment.day
+        check, today = row("onr_2", actions, 1.0), case.moment.day
         year = today.year + (today.timetuple().tm_yday - 1) / DAYS_PER_YEAR
         past = onr.Past(settings.past.million_tonnes_per_year, settings.past.lambda3)
-        found.damage_100_years = onr.damage_100(actions, tonnes, strength)
-        found.damage_1996, found.code_remaining_years = onr.format_2(
+        check.damage_100_years = onr.damage_100(actions, tonnes, strength)
+        check.damage_1996, check.code_remaining_years = onr.format_2(
             actions, tonnes, strength, past, year
         )
-        yield found
+        yield check
 
 
 def _by_effect(lanes: list[LoadedLane]) -> list[LoadedLane]:
@@ -135,13 +136,13 @@ def _loadings(case: Case, lanes: list[LoadedLane]) -> list[_Loading]:
         return [
             _Loading(
                 line,
-                line.scaled(own.second_track) if own.second_track else None,
-                own.influence.length_for_dynamics_m,
-                own.lambda1,
-                own.lambda1_old,
+                line.scaled(action.second_track) if action.second_track else None,
+                action.influence.length_for_dynamics_m,
+                action.lambda1,
+                action.lambda1_old,
             )
-            for own in settings.actions
-            for line in [own.influence.build().scaled(own.influence.factor)]
+            for action in settings.actions
+            for line in [action.influence.build().scaled(action.influence.factor)]
         ]
     main, *others = _by_effect(lanes)
     second = others[0].line if others else None
@@ -154,10 +155,16 @@ def _loadings(case: Case, lanes: list[LoadedLane]) -> list[_Loading]:
     ]
 
 
-def _action(own: _Loading, stress_factor: float, meeting_percent: float | None) -> Action:
-    if not own.length_m:
+def _action(loading: _Loading, stress_factor: float, meeting_percent: float | None) -> Action:
+    if not loading.length_m:
         raise ValueError("a table needs determinant_length_m")
     share = lambdas.MEETING_SHARE if meeting_percent is None else meeting_percent / 100
     return onr.action_of(
-        own.line, own.second, own.length_m, stress_factor, share, own.lambda1, own.lambda1_old
+        loading.line,
+        loading.second,
+        loading.length_m,
+        stress_factor,
+        share,
+        loading.lambda1,
+        loading.lambda1_old,
     )

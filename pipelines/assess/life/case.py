@@ -90,7 +90,7 @@ class Case:
     @cached_property
     def calibration(self) -> Calibration | None:
         """The latest: the detail's own, or the one that it borrows."""
-        usable = [own for own in self._calibrations if own.log_error is not None]
+        usable = [fitted for fitted in self._calibrations if fitted.log_error is not None]
         return next(reversed(usable or self._calibrations), None)
 
     @cached_property
@@ -110,7 +110,7 @@ class Case:
     def whole_history(self) -> History:
         """It goes on past the moment, as the stored days may."""
         calendar = self.coverage.calendar
-        unearned = sum(own.seconds < own.records.seconds for own in self.coverage.earned.values())
+        unearned = sum(n.seconds < n.records.seconds for n in self.coverage.earned.values())
         judged = [
             calendar.day(day) for day in np.flatnonzero(np.any(unearned + calendar.zeros(), 1))
         ]
@@ -141,12 +141,16 @@ class Case:
     @cached_property
     def conflicts(self) -> list[Conflict]:
         """Between the files of its sources, about times before the moment."""
-        found = (
+        listed = (
             c
             for s in self.detail.sources.values()
             for c in self.shared.read(deliveries.conflicts, s.id)
         )
-        return [own for own in found if own.since is None or to_us(own.since) < self.moment.us]
+        return [
+            conflict
+            for conflict in listed
+            if conflict.since is None or to_us(conflict.since) < self.moment.us
+        ]
 
     @cached_property
     def overruled_counts(self) -> list[Overruled]:
@@ -156,7 +160,7 @@ class Case:
         return self.shared.read(deliveries.overruled, source.id, section, self.moment.day)
 
     def counted_mix(self, track: str, days: list[date]) -> Mix:
-        """A year of one track's trains, as they were counted on these days."""
+        """Return a year of one track's trains, as they were counted on these days."""
         tracks = most_loaded(self.lanes).name, *(lane.name for lane in self.lanes)
         return self.shared.once(
             ("mix", track, tracks, *days), lambda: self._counts.mix_of(track, days)
@@ -169,7 +173,7 @@ class Case:
     @cached_property
     def inputs_hash(self) -> str:
         """Of its records, and of all that follows from them."""
-        days = [own.inputs_hash for own in (*self.stored_days.rows, *self.references)]
+        days = [row.inputs_hash for row in (*self.stored_days.rows, *self.references)]
         derived = self.coverage.inputs_hash, self.calibration, self.factors, self.history.log
         return digest(days, self.inputs.decisions, self.conflicts, self.overruled_counts, derived)
 
@@ -319,7 +323,7 @@ class Case:
         return gather(self.db, self.detail.id, self.moment, *known)
 
     def skips(self, check: str) -> bool:
-        """Whether the gauge's source switches this check off."""
+        """Return whether the gauge's source switches this check off."""
         source = self.detail.sources["strain"].settings
         return isinstance(source, StrainSource) and check in source.quality.skip
 
@@ -343,7 +347,7 @@ class Case:
         ]
         for day, seconds in parts:
             years[self.inputs.reference_on(day), self.history.index_on(day)] += seconds / YEAR_S
-        return [(length, own, self.history.eras[era]) for (own, era), length in years.items()]
+        return [(length, period, self.history.eras[era]) for (period, era), length in years.items()]
 
     @cached_property
     def earliest(self) -> Recorded | None:

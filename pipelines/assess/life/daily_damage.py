@@ -78,7 +78,10 @@ _NO_CYCLES = Cycles.concatenate([])
 
 
 def update(db: Connection, detail: StoredDetail, history: History) -> None:
-    """A calibration corrects what the ledger counts, and not what a source is shown to see."""
+    """Bring the damage of a detail's days up to date.
+
+    A calibration corrects what the ledger counts, and not what a source is shown to see.
+    """
     [present] = db.execute(_PRESENT, {"detail": detail.id})
     for source in compress(RANKS, present):
         # Nothing outranks a gauge, so all that it sees is counted.
@@ -139,9 +142,9 @@ def _stale_rows(
     for index, (row, step, shift) in enumerate(_with_zeros(detail, days)):
         era = history.on(row.day)
         inputs_hash = f"{row.link}/{digest(residue, step)}"
-        found = stored.get(row.day)
-        if found and (row.day < key["since"] or found.inputs_hash == inputs_hash):
-            residue = np.array(found.open_residue_mpa, np.float64)
+        kept = stored.get(row.day)
+        if kept and (row.day < key["since"] or kept.inputs_hash == inputs_hash):
+            residue = np.array(kept.open_residue_mpa, np.float64)
             continue
         if row.day not in fetched:
             spectra = db.execute(
@@ -151,14 +154,14 @@ def _stale_rows(
                 binary=True,
             )
             fetched = {spectrum.day: spectrum for spectrum in spectra}
-        own = fetched[row.day]
-        joined, added, residue = _joined(residue + step, own.residue_mpa, gate)
+        of_day = fetched[row.day]
+        joined, added, residue = _joined(residue + step, of_day.residue_mpa, gate)
         residue = residue + shift
         unscaled, (shown, taken) = (
-            Cycles.concatenate([unpacked(own.bins), added]),
+            Cycles.concatenate([unpacked(of_day.bins), added]),
             _scales(era, key),
         )
-        cycles, calibrated = (unscaled.scaled(n, own.rest_mpa or 0.0) for n in (shown, taken))
+        cycles, calibrated = (unscaled.scaled(n, of_day.rest_mpa or 0.0) for n in (shown, taken))
         strength = era.strength
         yield (
             row.day,

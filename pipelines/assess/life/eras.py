@@ -52,33 +52,38 @@ class History:
     log: list[Happening]
 
     def index_on(self, day: date) -> int:
+        """Return the place of the era in force on a day."""
         return bisect_right(self.eras, day, key=lambda era: era.start) - 1
 
     def on(self, day: date) -> Era:
+        """Return the era in force on a day."""
         return self.eras[self.index_on(day)]
 
     def calibrated(self, factors: Sequence[tuple[date, float]]) -> "History":
-        """With these factors from their dates on. Each begins an era."""
+        """Return the history with these factors from their dates on. Each begins an era."""
         starts = sorted({*(era.start for era in self.eras), *(day for day, _ in factors)})
         eras = [replace(self.on(d), start=d, calibration=factor_on(factors, d)) for d in starts]
         return History(eras, self.log)
 
     def until(self, day: date) -> "History":
+        """Return the history up to a day."""
         return History(self.eras[: self.index_on(day) + 1], [h for h in self.log if h.date <= day])
 
     def latest(self, *kinds: str) -> Happening | None:
+        """Return the latest event of these kinds."""
         return next((h for h in reversed(self.log) if h.event in kinds), None)
 
     def open(self, kind: str, *closed_by: str) -> Happening | None:
-        """The first happening of this kind since any of the others."""
-        found = None
+        """Return the first happening of this kind since any of the others."""
+        first = None
         for happening in self.log:
-            found = None if happening.event in closed_by else found
-            found = found or (happening if happening.event == kind else None)
-        return found
+            first = None if happening.event in closed_by else first
+            first = first or (happening if happening.event == kind else None)
+        return first
 
 
 def factor_on(factors: Sequence[tuple[date, float]], day: date) -> float:
+    """Return the calibration factor in force on a day."""
     return next((factor for since, factor in reversed(factors) if since <= day), 1.0)
 
 
@@ -97,6 +102,7 @@ class _State:
 
 
 def history_of(bridge: Bridge, detail: Detail, overloads: Overloads) -> History:
+    """Return the eras that a detail's events and overloads make."""
     state = _State(detail.resistance, detail.permanent_mpa, bridge.opened)
     eras, events = [_era(date.min, state, bridge, detail)], in_order(detail.history)
 
@@ -177,7 +183,7 @@ def _treat(event: Treatment, state: _State, detail: Detail) -> str:
     state.locked_in_mpa = (state.permanent_mpa or 0.0) if event.under_load else 0.0
     vouched = state.sound_on is not None and event.date - state.sound_on <= INSPECTION_VALID
     state.credited = not state.cracked and (event.date <= state.new_on or vouched)
-    done = f"Treated by {event.method}{' under load' * event.under_load}"
+    done = f"Treated by {event.method}{' under load' if event.under_load else ''}"
     if state.cracked:
         state.treatment = None
         return f"{done}, with no credit: a crack was found and not repaired."
@@ -201,4 +207,5 @@ def _inspect(event: Inspection, state: _State) -> str:
         return "An inspection found no crack, but the earlier one stands until a repair is entered."
     waiting = state.treatment is not None and not state.credited
     state.sound_on, state.credited = event.date, True
-    return "An inspection found no crack." + " The treatment earns credit from then on." * waiting
+    credit = " The treatment earns credit from then on." if waiting else ""
+    return f"An inspection found no crack.{credit}"

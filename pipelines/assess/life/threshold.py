@@ -5,7 +5,7 @@ largest range of all sources, days, eras and the forecast held against the thres
 record that passes it makes every earlier cycle count, and nothing is counted again.
 """
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from datetime import date
 
@@ -81,21 +81,23 @@ def without_damage(ledger: Ledger) -> Ledger:
 
 
 def spared_stages(
-    test: ThresholdTest | None, stages: Sequence[tuple[Era, float, float | None]]
+    test: ThresholdTest | None,
+    stages: Sequence[tuple[Era, float | None]],
+    largest_mpa: Callable[[Era], float],
 ) -> list[bool]:
     """Return for each stage of a scenario whether a threshold spares it all damage.
 
-    A stage is an era, its largest range, and the damage that it starts from if that is stated anew.
+    A stage is an era, and the damage that it starts from if that is stated anew.
     The stages from one such statement to the next are one spectrum, and stand or fall together.
     """
     spared: list[bool] = []
-    starts = [index for index, (_, _, stated) in enumerate(stages) if index and stated is not None]
+    starts = [index for index, (_, stated) in enumerate(stages) if index and stated is not None]
     for first, end in zip([0, *starts], [*starts, len(stages)], strict=True):
-        is_unharmed = stages[first][2] == 0 if first else test is not None and test.holds
+        is_unharmed = stages[first][1] == 0 if first else test is not None and test.holds
         is_within = all(
             era.resistance.threshold_mpa
-            and share_of_threshold(Peak(largest, era, era.start, "the scenario")) <= 1
-            for era, largest, _ in stages[first:end]
+            and share_of_threshold(Peak(largest_mpa(era), era, era.start, "the scenario")) <= 1
+            for era, _ in stages[first:end]
         )
         spared += [is_unharmed and is_within] * (end - first)
     return spared
