@@ -57,12 +57,13 @@ class Answer:
 
 
 def answers(case: Case, changes: list[Change]) -> Iterator[Answer]:
-    """As assessed, with the events that the fleet file plans, and then with each change."""
+    """Yield the life as assessed, with the fleet file's planned events, and with each change."""
     ledger = case.ledger
     status = None if ledger.status is Status.LIMITED else ledger.status.value
     yield Answer("as assessed", ledger.damage_per_year, ledger.remaining_years, status)
-    planned = any(event.date > case.moment.day for event in case.detail.settings.history)
-    for change in [Change("planned events", with_planned=True)] * planned + changes:
+    if any(event.date > case.moment.day for event in case.detail.settings.history):
+        changes = [Change("planned events", with_planned=True), *changes]
+    for change in changes:
         try:
             yield _answer(case, change)
         except NoAnswerError as error:
@@ -73,11 +74,9 @@ def _answer(case: Case, change: Change) -> Answer:
     traffic = _Traffic(case, change)
     notes: list[str] = []
     eras, restarts = _eras_ahead(case, change, traffic, notes)
-    if change.caps.speed_kmh < NO_CAPS.speed_kmh:
-        lanes = case.lanes
-        notes += ["the dynamic factor does not depend on speed"] * all(
-            lane.dynamics not in ("en1991-2", "modal") for lane in lanes
-        )
+    depends_on_speed = any(lane.dynamics in ("en1991-2", "modal") for lane in case.lanes)
+    if change.caps.speed_kmh < NO_CAPS.speed_kmh and not depends_on_speed:
+        notes.append("the dynamic factor does not depend on speed")
     now_s, zone = case.moment.us / SECOND_US, case.terms.zone
     days = sorted({era.start for era in eras[1:]} | restarts.keys())
     stages = [(0.0, traffic.damage_per_year(eras[0]), None)] + [
@@ -92,8 +91,10 @@ def _answer(case: Case, change: Change) -> Answer:
         return Answer(change.name, stages[-1][1], case.ledger.remaining_years, "used up already")
     growth = case.terms.growth if change.growth is None else change.growth
     life = years_in_stages(case.ledger.damage, case.terms.limit, stages, growth)
-    notes += ["unlimited"] * (life is None)
-    notes += ["used up before the works"] * (life is not None and life < stages[-1][0])
+    if life is None:
+        notes.append("unlimited")
+    elif life < stages[-1][0]:
+        notes.append("used up before the works")
     return Answer(change.name, stages[-1][1], life, "; ".join(notes) or None)
 
 
@@ -159,7 +160,9 @@ class _Traffic:
             return rate
         # The limit changes the rate as it does the model's, at the stresses that the gauge shows.
         measured = self._case.calibration if "strain" in self._forecast.sources else None
-        scale = era.stress_factor * ((measured and measured.applied) or era.calibration)
+        scale = era.stress_factor * (
+            measured.applied if measured and measured.applied else era.calibration
+        )
         free, limited = (
             era.strength.damage(self._modelled(c).scaled(scale))
             for c in (NO_CAPS, self._change.caps)
@@ -219,8 +222,10 @@ class _Traffic:
             if not periods:
                 raise NoAnswerError("an FLM4 mix takes its lorries a year from a reference period")
             return [
-                blank.model_copy(update={"lane": own.lane, "lorries_per_year": own.per_year})
-                for own in case.inputs.reference_in_force.traffic.lorries
+                blank.model_copy(
+                    update={"lane": lorries.lane, "lorries_per_year": lorries.per_year}
+                )
+                for lorries in case.inputs.reference_in_force.traffic.lorries
             ]
         tracks = {period.lane or period.track: period for period in periods or [blank]}
         return [period.model_copy(update=other) for period in tracks.values()]

@@ -6,7 +6,7 @@ from typing import Any
 
 from pipelines.postgres.database import Connection
 from schemas.fleet.values import label
-from service.dashboard import detail, fleet
+from service.dashboard import detail, fleet, structure, verdict
 from service.dashboard.charts import Chart, Series
 from service.explain.confidence import WARNING_ORDER
 
@@ -16,6 +16,7 @@ _WARNINGS = f"""
     SELECT * FROM results.warnings WHERE bridge = %s
     ORDER BY array_position(%s::text[], detail), {WARNING_ORDER}
 """
+_PLANNED = "SELECT * FROM results.inspection_plan WHERE bridge = %s ORDER BY due_on, detail"
 _VOLUMES = """
     SELECT (hour AT TIME ZONE 'UTC')::date AS day, sum(vehicles) AS vehicles
     FROM results.hourly_vehicles WHERE source = %s AND hour > %s GROUP BY 1 ORDER BY 1
@@ -37,6 +38,7 @@ _TRAINS = """
 
 
 def of(db: Connection, name: str) -> dict[str, Any] | None:
+    """Return the rows, beams and charts of a bridge, or None if there is no such bridge."""
     bridge = db.execute("SELECT * FROM results.bridges WHERE bridge = %s", [name]).fetchone()
     if bridge is None:
         return None
@@ -56,14 +58,25 @@ def of(db: Connection, name: str) -> dict[str, Any] | None:
             traffic += _weighed(db, bridge, source)
         elif source.last_record_at and source.kind == "train_counts":
             traffic += _counted(db, bridge, source)
+    warnings = db.execute(_WARNINGS, [name, [row.detail for row in details]]).fetchall()
+    planned = db.execute(_PLANNED, [name]).fetchall()
     return {
         "bridge": bridge,
+        "beams": structure.beams(db, name),
+        "planned": planned,
+        "next_step": _next_step(details[0], warnings, planned) if details else None,
         "details": details,
-        "warnings": db.execute(_WARNINGS, [name, [row.detail for row in details]]).fetchall(),
+        "warnings": warnings,
         "sources": sources,
         "alerts": detail.alerts_of(db, name, None, [source.source for source in sources]),
         "traffic": traffic,
     }
+
+
+def _next_step(status: Any, warnings: list[Any], planned: list[Any]) -> str:
+    inspection = next((row for row in planned if row.detail == status.detail), None)
+    its_warnings = [row for row in warnings if row.detail == status.detail]
+    return verdict.next_step(status, its_warnings, inspection)
 
 
 def _weighed(db: Connection, bridge: Any, source: Any) -> list[Chart]:
@@ -89,8 +102,8 @@ def _counted(db: Connection, bridge: Any, source: Any) -> list[Chart]:
     for row in db.execute(_TRAINS, [source.source, section, first, first]):
         by_train[row.train].append(row)
     series = [
-        Series(train, [row.day for row in own], [row.trains for row in own], place, "bars")
-        for place, (train, own) in enumerate(by_train.items())
+        Series(train, [row.day for row in rows], [row.trains for row in rows], place, "bars")
+        for place, (train, rows) in enumerate(by_train.items())
     ]
     caption = (
         f"Counted by {source.source} on all tracks: {', '.join(by_train)}. A count for a longer "

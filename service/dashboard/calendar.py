@@ -7,7 +7,7 @@ from typing import Any
 
 from service.dashboard.labels import SOURCES
 
-_LETTERS = {"strain": "G", "wim": "W", "train_counts": "T"}
+_LETTERS = {"strain": "G", "wim": "W", "train_counts": "T", "truck_counts": "T"}
 # Less than this share of a day is no gap worth a mark.
 WHOLE = 0.99
 
@@ -22,16 +22,16 @@ class Cell:
 
 
 def months(days: list[Any]) -> dict[str, list[Cell | None]]:
-    """From rows of `daily_damage`: 31 cells for each month that they reach into."""
+    """Return 31 cells for each month that these rows of `daily_damage` reach into."""
     hours: dict[date, dict[str, float]] = defaultdict(dict)
     for row in days:
         hours[row.day][row.source] = row.hours
-    found: dict[str, list[Cell | None]] = {}
+    cells: dict[str, list[Cell | None]] = {}
     first = min(hours, default=date.max)
     for number in range((max(hours, default=date.min) - first).days + 1):
         day = first + timedelta(days=number)
-        found.setdefault(f"{day:%Y-%m}", [None] * 31)[day.day - 1] = _cell(day, hours[day])
-    return found
+        cells.setdefault(f"{day:%Y-%m}", [None] * 31)[day.day - 1] = _cell(day, hours[day])
+    return cells
 
 
 def _cell(day: date, hours: dict[str, float]) -> Cell:

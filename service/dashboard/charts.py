@@ -8,10 +8,19 @@ from typing import Any, Literal
 COLOURS = ("#0072b2", "#d55e00", "#009e73", "#6b6b6b", "#cc79a7", "#1a1a1a")
 # The ticks of an axis of ranges on a log scale.
 ROUND_FIGURES = (1, 2, 5, 10, 20, 50, 100, 200, 500, 1000)
-_STYLES = {"strain": 0, "wim": 1, "train_counts": 2, "estimated": 3, "reference": 4}
+_STYLES = {
+    "strain": 0,
+    "wim": 1,
+    # No detail has both kinds of count.
+    "train_counts": 2,
+    "truck_counts": 2,
+    "estimated": 3,
+    "reference": 4,
+}
 
 
 def style_of(source: str) -> int:
+    """Return the number of the colour, dashes and hatch of a ledger source."""
     return _STYLES[source]
 
 

@@ -13,6 +13,7 @@ _HATCHES = ("", "/", ".", "x", "\\", "-")
 
 
 def figure(chart: Chart | Map) -> str:
+    """Return the data and layout of a chart."""
     layout: dict[str, Any] = {
         "margin": {"l": 10, "r": 10, "t": 10, "b": 10},
         "font": {"family": "system-ui, sans-serif", "size": 13, "color": "#1c2630"},
@@ -54,17 +55,17 @@ def _axis(label: str) -> dict[str, Any]:
 
 def _traces(series: Series) -> Iterator[dict[str, Any]]:
     style = series.style % len(COLOURS)
-    own = {"name": _text(series.name), "x": _values(series.x), "y": _values(series.y)}
+    trace = {"name": _text(series.name), "x": _values(series.x), "y": _values(series.y)}
     if series.kind == "bars":
         pattern = {"shape": _HATCHES[style], "fillmode": "overlay", "fgcolor": "#fff", "size": 6}
-        yield own | {"type": "bar", "marker": {"color": COLOURS[style], "pattern": pattern}}
+        yield trace | {"type": "bar", "marker": {"color": COLOURS[style], "pattern": pattern}}
     elif series.kind == "band":
-        edge = own | {"mode": "lines", "line": {"width": 0}, "legendgroup": series.name}
+        edge = trace | {"mode": "lines", "line": {"width": 0}, "legendgroup": series.name}
         yield edge | {"showlegend": False}
         yield edge | {"y": _values(series.upper), "fill": "tonexty", "fillcolor": "#0072b226"}
     else:
         mode = "lines+markers" if series.kind == "points" else "lines"
-        yield own | {"mode": mode, "line": {"color": COLOURS[style], "dash": _DASHES[style]}}
+        yield trace | {"mode": mode, "line": {"color": COLOURS[style], "dash": _DASHES[style]}}
 
 
 def _arrange(layout: dict[str, Any], chart: Chart) -> None:

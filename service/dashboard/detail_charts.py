@@ -17,6 +17,7 @@ BAND_MPA = 4
 
 
 def damage(status: Any, history: list[Any], ahead: list[Any], events: list[Any]) -> Chart | None:
+    """Return Miner's sum from the opening into the forecast, with the detail's events."""
     if len(history) < 2:
         return None
     # The few points before the first record are corners, and the many after it lie close.
@@ -25,42 +26,64 @@ def damage(status: Any, history: list[Any], ahead: list[Any], events: list[Any])
     life, limit = status.remaining_years, status.damage_limit
     horizon = 100 if life is None else max(1.25 * life + 5, 15)
     ahead = [row for row in ahead if row.years_ahead <= horizon]
-    dates, series = [row.by_date for row in ahead], []
-    caption = "Miner's sum with partial factors, from the opening into the forecast."
+    dates, forecast = [row.by_date for row in ahead], [row.damage for row in ahead]
+    series = [Series("Damage so far", days, sums)]
+    if ahead:
+        series.append(Series("Forecast", dates, forecast, 1))
+    caption = "Miner's sum with partial factors. The life ends where it meets the limit."
     if status.unassessed_years:
         caption += f" It leaves out {status.unassessed_years:.3g} years of unknown damage."
-    if ahead:
-
-        def used(share: str) -> list[float]:
-            now = getattr(ahead[0], share) / (status.damage or 1)
-            later = [getattr(row, share) for row in ahead]
-            return [limit * value for value in (*(now * past for past in sums), *later)]
-
-        series = [
-            Series(
-                "5 to 95 % of such details",
-                days + dates,
-                used("used_5"),
-                0,
-                "band",
-                used("used_95"),
-            ),
-            Series("Their median", days + dates, used("used_50"), 3),
-            Series("Forecast", dates, [row.damage for row in ahead], 1),
-        ]
-        caption += (
-            " The band is the life that such details have really used, with scatter in place of "
-            "partial factors: its upper edge meets the limit at the 5 % life."
-        )
-    highest = max(sums[-1], *(row.damage for row in ahead), 0.0)
+    highest = max(sums[-1], *forecast, 0.0)
     return Chart(
         caption,
         "",
         "Damage",
-        [*series, Series("Damage so far", days, sums)],
+        series,
         [(status.as_of, "assessed"), *_events(events, (max(days + dates) - days[0]) / 40)],
         [(limit, "limit")],
         y_range=(0, 1.2 * max(limit, min(highest, max(1.25 * limit, 1.3 * sums[-1])))),
+    )
+
+
+def used(status: Any, ahead: list[Any]) -> Chart | None:
+    """Return the probabilistic share of the life that is used, with its median in its band."""
+    if not ahead or not ahead[-1].used_95:
+        return None
+    dates = [row.by_date for row in ahead]
+    low, high = [100 * row.used_5 for row in ahead], [100 * row.used_95 for row in ahead]
+    series = [
+        Series("5 to 95 % of such details", dates, low, 0, "band", high),
+        Series("Their median", dates, [100 * row.used_50 for row in ahead]),
+    ]
+    caption = (
+        "The share of their real life that such details have used, with no partial factor. The "
+        "band's upper edge meets 100 % at the 5 % life."
+    )
+    if status.updated_reliability_index not in (None, status.reliability_index):
+        caption += " Inspections are not counted here."
+    top = 1.2 * max(100, min(high[-1], max(125, 1.3 * high[0])))
+    return Chart(caption, "", "Life used, %", series, (), [(100, "failure")], y_range=(0, top))
+
+
+def reliability(status: Any, points: list[Any]) -> Chart | None:
+    """Return β over the coming years, before and after the detail's inspections."""
+    if not points:
+        return None
+    dates = [row.by_date for row in points]
+    indices = [row.reliability_index for row in points]
+    updated = [row.updated_reliability_index for row in points]
+    series = [Series("Without inspections", dates, indices)]
+    if updated != indices and None not in updated:
+        series.append(Series("With its inspections", dates, updated, 2))
+    target = status.target_index
+    shown = [target, *indices, *filter(None, updated)]
+    return Chart(
+        "The reliability index β, which falls as the probability of failure grows.",
+        "",
+        "β",
+        series,
+        levels=[(target, f"target {target:g}")],
+        y_range=(min(shown) - 0.5, max(shown) + 0.5),
     )
 
 
@@ -77,27 +100,31 @@ def _events(events: list[Any], apart: timedelta) -> Iterator[tuple[date, str]]:
 
 def _by_source(rows: list[Any]) -> Iterator[tuple[str, int, list[Any]]]:
     for source, name in SOURCES.items():
-        if own := [row for row in rows if row.source == source]:
-            yield name, style_of(source), own
+        if of_source := [row for row in rows if row.source == source]:
+            yield name, style_of(source), of_source
 
 
-def daily(days: list[Any]) -> Chart | None:
+def daily(days: list[Any], ended_on: date | None) -> Chart | None:
+    """Return the ledger by day. `ended_on` is the last day of records that are over a year old."""
     series = [
-        Series(name, [row.day for row in own], [row.damage for row in own], style, "bars")
-        for name, style, own in _by_source(days)
+        Series(name, [row.day for row in rows], [row.damage for row in rows], style, "bars")
+        for name, style, rows in _by_source(days)
     ]
     caption = "Each day's damage, by the source that it is taken from. At most a year is shown."
+    if ended_on:
+        caption += f" The records ended on {ended_on}, so these are their last days."
     if len(series) == 1:
         caption += f" All of it is from: {series[0].name.lower()}."
-    return Chart(caption, "", "Damage a day", series, stacked=True) if series else None
+    return Chart(caption, "", "Damage per day", series, stacked=True) if series else None
 
 
 def spectra(bands: list[Any], curve: list[Any], settings: Any) -> Chart | None:
+    """Return each source's cycles of 100 years over the design S-N curve."""
     if not bands:
         return None
     series = []
-    for name, style, own in _by_source(bands):
-        falling = own[::-1]
+    for name, style, rows in _by_source(bands):
+        falling = rows[::-1]
         passed = np.cumsum([row.cycles_per_year for row in falling]) * SPECTRUM_YEARS
         edges = [max(edge, 1.0) for row in falling for edge in (row.to_mpa, row.from_mpa)]
         # From the left edge, or a spectrum of one range would be a mere point.
@@ -111,7 +138,8 @@ def spectra(bands: list[Any], curve: list[Any], settings: Any) -> Chart | None:
         f"traffic, with no calibration. The curve is category {settings.category_mpa:g}, divided "
         f"by γ_Mf·γ_Ff = {factor:.3g}."
     )
-    caption += " It is the curve as welded; the treatment earns more." * bool(settings.treated)
+    if settings.treated:
+        caption += " It is the curve as welded; the treatment earns more."
     series.append(Series("S-N curve", x, y, 5))
     return Chart(
         caption,
@@ -137,19 +165,21 @@ def _curve(branches: list[Branch], factor: float) -> tuple[list[float], list[flo
 
 
 def ranges(bands: list[Any]) -> Chart | None:
+    """Return a year's damage by stress range."""
     series = []
-    for name, style, own in _by_source([row for row in bands if row.damage_per_year]):
+    for name, style, rows in _by_source([row for row in bands if row.damage_per_year]):
         sums: dict[float, float] = defaultdict(float)
-        for row in own:
+        for row in rows:
             sums[(row.from_mpa // BAND_MPA + 0.5) * BAND_MPA] += row.damage_per_year
         series.append(Series(name, [*sums], [*sums.values()], style, "bars"))
     caption = (
         f"A year's damage in bands of {BAND_MPA} MPa, by: {', '.join(s.name for s in series)}."
     )
-    return Chart(caption, "Range, MPa", "Damage a year", series) if series else None
+    return Chart(caption, "Range, MPa", "Damage per year", series) if series else None
 
 
 def traces(passages: list[Any]) -> Chart | None:
+    """Return the stress histories of the largest passages."""
     series = [
         Series(f"{place + 1}: {row.range_mpa:.1f} MPa", row.seconds, row.stress_mpa, place)
         for place, row in enumerate(passages)
@@ -159,12 +189,19 @@ def traces(passages: list[Any]) -> Chart | None:
 
 
 def estimates(assessments: list[Any]) -> Chart | None:
+    """Return the remaining life as it was assessed on each date."""
     if len(assessments) < 2 or all(row.remaining_years is None for row in assessments):
         return None
     days = [row.as_of for row in assessments]
     kind: Any = "points" if len(days) < 60 else "line"
-    series = [
-        Series("Remaining life", days, [row.remaining_years for row in assessments], 0, kind),
-        Series("5 % life", days, [row.life_5_years for row in assessments], 3, kind),
-    ]
-    return Chart("The last assessment made for each date.", "", "Years", series)
+    lives = [row.remaining_years for row in assessments]
+    known = [0.0, *(years for years in lives if years is not None)]
+    # From zero, or the scatter of a steady life would look like a change.
+    margin = 0.1 * (max(known) - min(known)) or 1.0
+    return Chart(
+        "The remaining life by the last assessment of each date.",
+        "",
+        "Years",
+        [Series("Remaining life", days, lives, 0, kind)],
+        y_range=(min(known) - margin if min(known) else 0.0, max(known) + margin),
+    )

@@ -9,6 +9,8 @@ from service.dashboard.charts import Chart, Map, Series
 
 
 def of(db: Connection, bridge: str) -> dict[str, Any] | None:
+    """Return a bridge's dynamic check and its charts, or None if it has none."""
+
     def rows(view: str, order: str) -> list[Any]:
         query = f"SELECT * FROM results.{view} WHERE bridge = %s ORDER BY {order}"
         return db.execute(query, [bridge]).fetchall()
@@ -18,9 +20,9 @@ def of(db: Connection, bridge: str) -> dict[str, Any] | None:
         return None
     compared = _grouped(rows("train_comparisons", "quantity, speed_kmh"), lambda r: r.quantity)
     restricted = {
-        name: own[0].restriction_kmh
-        for name, own in compared.items()
-        if own[0].restriction_kmh is not None
+        name: group[0].restriction_kmh
+        for name, group in compared.items()
+        if group[0].restriction_kmh is not None
     }
     swept = rows("speed_sweeps", "train, mass_kg, speed_kmh")
     return {
@@ -28,7 +30,7 @@ def of(db: Connection, bridge: str) -> dict[str, Any] | None:
         "sweep": _sweep(checks[0], swept),
         "slowest_kmh": min(_column(swept, "speed_kmh"), default=0),
         "restriction": min(restricted.items(), key=lambda pair: pair[1], default=None),
-        "comparisons": [_comparison(name, own) for name, own in compared.items()],
+        "comparisons": [_comparison(name, group) for name, group in compared.items()],
         "map": _map(checks[0], rows("frequency_map", "frequency_hz, speed_kmh")),
         "frequencies": _frequencies(checks[0], rows("frequencies", "detail, day")),
     }
@@ -49,8 +51,8 @@ def _sweep(check: Any, rows: list[Any]) -> Chart | None:
     lightest = min(_column(rows, "mass_kg"), default=None)
     trains = _grouped((row for row in rows if row.mass_kg == lightest), lambda row: row.train)
     series = [
-        Series(train, _column(own, "speed_kmh"), _column(own, "acceleration_ms2"), place)
-        for place, (train, own) in enumerate(trains.items())
+        Series(train, _column(group, "speed_kmh"), _column(group, "acceleration_ms2"), place)
+        for place, (train, group) in enumerate(trains.items())
     ]
     caption = f"The deck's largest acceleration at its lower mass, under {', '.join(trains)}."
     levels = [(check.limit_ms2, "limit")]
@@ -86,14 +88,14 @@ def _map(check: Any, rows: list[Any]) -> Map | None:
         "Over the design's largest, %",
         _column(next(iter(by_hz.values())), "speed_kmh"),
         list(by_hz),
-        [_column(own, "over_maximum_percent") for own in by_hz.values()],
+        [_column(group, "over_maximum_percent") for group in by_hz.values()],
     )
 
 
 def _frequencies(check: Any, rows: list[Any]) -> Chart | None:
     series = [
-        Series(name, _column(own, "day"), _column(own, "frequency_hz"), place, "points")
-        for place, (name, own) in enumerate(_grouped(rows, lambda row: row.detail).items())
+        Series(name, _column(group, "day"), _column(group, "frequency_hz"), place, "points")
+        for place, (name, group) in enumerate(_grouped(rows, lambda row: row.detail).items())
     ]
     levels = [(check.frequency_hz, check.frequency_from)] if check.frequency_hz else []
     caption = "The first frequency that the gauges saw after passages: each day's median."

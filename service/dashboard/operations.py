@@ -37,7 +37,7 @@ ALERTS = """
 
 
 def page_of(db: Connection, query: str, page: int, **values: Any) -> dict[str, Any]:
-    """One row more is fetched, to tell whether another page follows without counting them all."""
+    """Return a page of `rows`, and whether there are `more`, without counting them all."""
     bounds = f" LIMIT {PAGE + 1} OFFSET {(page - 1) * PAGE}"
     rows = db.execute(query + bounds, values, prepare=False).fetchall()
     return {"rows": rows[:PAGE], "more": len(rows) > PAGE}

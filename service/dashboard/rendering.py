@@ -8,19 +8,20 @@ from urllib.parse import urlencode
 import jinja2
 
 import spanlife
-from service.dashboard import charts_plotly, labels
+from service.dashboard import charts_plotly, groups, labels, verdict
+from service.dashboard.charts import COLOURS
 from service.explain import confidence
-from service.formatting import counted, figure, years
+from service.formatting import counted, figure, life, years
 
 
 def link(base: str, path: str, /, **values: Any) -> str:
-    """Names go in the query, where a slash or two dots in one cannot change the path."""
+    """Return an address. Names go in the query, where a slash or dots cannot change the path."""
     query = urlencode({key: value for key, value in values.items() if value not in (None, "")})
     return f"{base}{path}?{query}" if query else base + path
 
 
 def render(template: str, base: str = "", /, **context: Any) -> str:
-    """The page, with every link under the sub-path `base`."""
+    """Return the page, with every link under the sub-path `base`."""
     return _environment(base).get_template(template).render(context)
 
 
@@ -61,11 +62,15 @@ def _environment(base: str) -> jinja2.Environment:
         "link": partial(link, base),
         "words": labels,
         "confidence": confidence,
+        "groups": groups,
+        "verdict": verdict,
+        "colours": COLOURS,
         "version": spanlife.__version__,
     }
     environment.filters |= {
         "figure": figure,
         "years": years,
+        "life": life,
         "counted": counted,
         "time": labels.time,
         "age": labels.age,

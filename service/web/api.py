@@ -9,6 +9,7 @@ from fastapi import APIRouter, Depends, HTTPException, Path, Query, Request, Res
 from fastapi.responses import JSONResponse
 
 from pipelines.alerts import step as alerts
+from service.dashboard import downloads, fleet
 from service.explain.confidence import WARNING_ORDER
 from service.formatting import plain
 from service.web import access
@@ -23,6 +24,17 @@ Since = Annotated[date | None, Query(description="The first day.")]
 Until = Annotated[date | None, Query(description="The day after the last.")]
 
 
+def _refuse_unknown(request: Request, *paging: str) -> None:
+    """A filter that is misspelt must not give all rows as if they had matched."""
+    known = {*paging, *(field.name for field in request.scope["route"].dependant.query_params)}
+    if unknown := request.query_params.keys() - known:
+        raise HTTPException(422, f"unknown parameter '{min(unknown)}'; expected {sorted(known)}")
+
+
+class _GeoJSON(JSONResponse):
+    media_type = "application/geo+json"
+
+
 @dataclass
 class _Lister:
     request: Request
@@ -33,12 +45,7 @@ class _Lister:
     def rows(self, order: str, *conditions: tuple[str, Any], **equal: Any) -> Response:
         """A filter whose value is None is left out."""
         route = self.request.scope["route"]
-        known = {"limit", "offset", *(field.name for field in route.dependant.query_params)}
-        if unknown := self.request.query_params.keys() - known:
-            # A filter that is misspelt must not give all rows as if they had matched.
-            raise HTTPException(
-                422, f"unknown parameter '{min(unknown)}'; expected {sorted(known)}"
-            )
+        _refuse_unknown(self.request, "limit", "offset")
         every = [*conditions, *((f"{column} = %s", value) for column, value in equal.items())]
         given = {words: value for words, value in every if value is not None}
         view = f"results.{route.openapi_extra['x-view']} WHERE {' AND '.join(['true', *given])}"
@@ -46,12 +53,12 @@ class _Lister:
         with self.site.snapshot() as db:
             [[total]] = db.execute(f"SELECT count(*) FROM {view}", values)
             query = f"SELECT * FROM {view} ORDER BY {order} LIMIT %s OFFSET %s"
-            found = db.execute(query, [*values, self.limit, self.offset]).fetchall()
+            selected = db.execute(query, [*values, self.limit, self.offset]).fetchall()
         headers = {"X-Total-Count": str(total)}
         if (following := self.offset + self.limit) < total:
             url = self.request.url.include_query_params(offset=following)
             headers["Link"] = f'<{url.path}?{url.query}>; rel="next"'
-        rows = [{name: plain(value) for name, value in row._asdict().items()} for row in found]
+        rows = [{name: plain(value) for name, value in row._asdict().items()} for row in selected]
         return JSONResponse(rows, headers=headers)
 
 
@@ -83,6 +90,33 @@ def details(
     return page.rows("urgency", short, status=status, confidence=confidence, **about)
 
 
+@router.get("/bridges.geojson", tags=["results"], response_class=_GeoJSON)
+def bridges(
+    request: Request,
+    site: TheSite,
+    carries: Literal["road", "rail"] | None = None,
+    tag: str | None = None,
+) -> Response:
+    """Every bridge as a point in WGS 84, with its governing detail, most urgent first."""
+    _refuse_unknown(request)
+    with site.snapshot() as db:
+        rows = fleet.of(db, fleet.Choice(carries=carries or "", tag=tag or "")).rows
+    return _GeoJSON(downloads.geojson(rows))
+
+
+@_lists("/inspection-plan", "inspection_plan")
+def inspection_plan(
+    page: Lister,
+    bridge: str | None = None,
+    detail: str | None = None,
+    overdue: bool | None = None,
+    until: Until = None,
+) -> Response:
+    """Each detail that needs an inspection, the earliest first."""
+    days = _days("due_on", None, until)
+    return page.rows("due_on, bridge, detail", *days, bridge=bridge, detail=detail, overdue=overdue)
+
+
 @_lists("/warnings", "warnings")
 def warnings(
     page: Lister,
@@ -98,7 +132,7 @@ def warnings(
         ("(accepted_reason IS NOT NULL) = %s", accepted),
         bridge=bridge,
         detail=detail,
-        code=code and code.value,
+        code=code.value if code else None,
         casts_doubt=casts_doubt,
     )
 

@@ -17,7 +17,7 @@ import spanlife
 from pipelines.postgres.database import DatabaseError
 from pipelines.runtime.progress import log
 from service.errors import UsageError
-from service.web import access, api, forms, health, openapi, pages, proxies, uploads
+from service.web import access, api, fleet_pages, forms, health, openapi, pages, proxies, uploads
 from service.web.site import Site
 
 _HEADERS = {
@@ -33,9 +33,10 @@ _FOR_PROGRAMS = ("/api/", "/metrics", "/openapi.json")
 
 
 def create_app(site: Site) -> FastAPI:
+    """Return the web service of a site."""
     app = FastAPI(title="Spanlife", version=spanlife.__version__, openapi_url=None)
     app.state.site = site
-    for routes in (health, api, uploads, openapi, pages, forms):
+    for routes in (health, api, uploads, openapi, fleet_pages, pages, forms):
         app.include_router(routes.router)
     app.mount("/static", StaticFiles(directory=str(files("service.dashboard") / "static")))
     app.add_middleware(GZipMiddleware, compresslevel=1)
@@ -73,7 +74,7 @@ def _in_words(error: Exception) -> tuple[int, str]:
     if isinstance(error, HTTPException):
         return error.status_code, error.detail
     if isinstance(error, RequestValidationError):
-        return 422, "; ".join(f"{found['loc'][-1]}: {found['msg']}" for found in error.errors())
+        return 422, "; ".join(f"{fault['loc'][-1]}: {fault['msg']}" for fault in error.errors())
     if isinstance(error, UsageError):
         return 404, str(error)
     if isinstance(error, DatabaseError):

@@ -36,27 +36,27 @@ _PAGING = {
 @router.get("/openapi.json")
 @router.get("/api/v1/openapi.json")
 def document(request: Request, site: TheSite) -> dict[str, Any]:
-    found: dict[str, Any] = deepcopy(request.app.openapi())
+    described: dict[str, Any] = deepcopy(request.app.openapi())
     if site.base:
-        found["servers"] = [{"url": site.base}]
-    schemas = found["components"]["schemas"]
+        described["servers"] = [{"url": site.base}]
+    schemas = described["components"]["schemas"]
     # Every error here is one sentence.
     schemas["HTTPValidationError"]["properties"]["detail"] = {"type": "string"}
     del schemas["ValidationError"]
     with site.snapshot() as db:
-        for operation in (own for path in found["paths"].values() for own in path.values()):
+        for operation in (entry for path in described["paths"].values() for entry in path.values()):
             if view := operation.get("x-view"):
                 schemas[view] = _row(db, view)
                 rows = {"type": "array", "items": {"$ref": f"#/components/schemas/{view}"}}
                 content = {"application/json": {"schema": rows}}
                 operation["responses"]["200"] |= {"content": content, "headers": _PAGING}
-    return found
+    return described
 
 
 def _row(db: Connection, view: str) -> dict[str, Any]:
     columns = {}
     for column in db.execute(_COLUMNS, [f"results.{view}"]):
-        own = _TYPES.get(column.type, {})
-        own = {"type": "array", "items": own} if column.is_array else own
-        columns[column.name] = {"anyOf": [own, {"type": "null"}]}
+        schema = _TYPES.get(column.type, {})
+        schema = {"type": "array", "items": schema} if column.is_array else schema
+        columns[column.name] = {"anyOf": [schema, {"type": "null"}]}
     return {"type": "object", "properties": columns, "required": list(columns)}
