@@ -76,7 +76,11 @@ def of(db: Connection, name: str) -> dict[str, Any] | None:
 def _next_step(status: Any, warnings: list[Any], planned: list[Any]) -> str:
     inspection = next((row for row in planned if row.detail == status.detail), None)
     its_warnings = [row for row in warnings if row.detail == status.detail]
-    return verdict.next_step(status, its_warnings, inspection)
+    step = verdict.next_step(status, its_warnings, inspection)
+    if not planned or (inspection and inspection.due_on <= planned[0].due_on):
+        return step
+    when = "now" if planned[0].overdue else f"by {planned[0].due_on}"
+    return f"Inspect {planned[0].detail} for cracks {when}. For {status.detail}: {step}"
 
 
 def _weighed(db: Connection, bridge: Any, source: Any) -> list[Chart]:

@@ -125,7 +125,7 @@ def trend(row: Any) -> str:
         return "↑ from none"
     if abs(rise) < STEADY_PERCENT:
         return "→ steady"
-    return f"{'↑' if rise > 0 else '↓'} {rise:+,.0f} %"
+    return f"{'↑' if rise > 0 else '↓'} {abs(rise):,.0f} %"
 
 
 @lru_cache(maxsize=2**15)

@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from service.dashboard import labels
+from service.dashboard import groups, labels
 from service.explain import confidence
 from service.formatting import figure, life
 
@@ -61,8 +61,14 @@ def verdict(status: Any) -> str:
         f"{at_least}{used} of the fatigue life is used. Each year adds "
         f"{figure(100 * status.damage_per_year / status.damage_limit, 2)} %, a rate from {basis}."
     )
-    doubt = " This figure is doubtful." if is_doubtful else ""
-    return sentence[0].upper() + sentence[1:] + doubt
+    sentences = [sentence[0].upper() + sentence[1:]]
+    # Without growth, the rate would use up exactly what is left.
+    steady = status.damage_per_year * status.remaining_years / (status.damage_limit - status.damage)
+    if abs(steady - 1) > 0.01:
+        sentences.append(f"The forecast lets that rate {'grow' if steady < 1 else 'fall'}.")
+    if is_doubtful:
+        sentences.append("This figure is doubtful.")
+    return " ".join(sentences)
 
 
 def next_step(status: Any, warnings: Sequence[Any], planned: Any | None) -> str:
@@ -85,6 +91,8 @@ def next_step(status: Any, warnings: Sequence[Any], planned: Any | None) -> str:
         when = "now" if is_due else f"by {planned.due_on}"
         inspection = f"Inspect it for cracks {when} ({labels.method(planned.method)})."
         steps.insert(0 if is_due else len(steps), inspection)
+    elif groups.of_life(status) in ("used-up", "under-10", "under-30"):
+        steps.append("Plan an inspection for cracks; the next run gives it a date.")
     if status.status == "used up":
         steps.append("Enter each finding and repair in the detail's history.")
     if not steps and status.status == "unlimited":

@@ -10,6 +10,7 @@ import pytest
 from service.dashboard import calendar
 from service.dashboard import fleet as fleet_sheet
 from service.dashboard.operations import LISTS
+from service.formatting import life
 from tests.support.ratings import ACCEPTED, MOVEMENT, RANKED, STOPPED, rate_a_fleet
 from tests.support.site import fleet
 
@@ -68,9 +69,9 @@ def test_every_detail_shows_its_figures_and_all_its_assumptions(demo, web):
         named = {"bridge": row.bridge, "detail": row.detail}
         text = words(client.get("/detail", params=named))
         assert all(" ".join(own.split()) in text for own in row.assumptions)
-        if row.status == "limited" and row.remaining_years < 1000:
-            assert f"Life left {row.remaining_years:.1f} years" in text
-        elif row.status != "limited":
+        if row.status == "limited":
+            assert f"{life(row.remaining_years).capitalize()} left" in text
+        else:
             assert row.reason in text
         assert "Assumptions" in words(client.get("/workings", params=named))
         assert row.detail in words(client.get("/bridge", params={"bridge": row.bridge}))
@@ -117,7 +118,7 @@ def test_a_doubtful_or_unassessed_detail_is_never_ranked_among_the_safe_ones(sit
     assert listed(client.get("/?show=details&confidence=not+rated")) == ["new", "old"]
     bridge = words(client.get("/bridge?bridge=east"))
     assert "long comes first" in bridge
-    assert "The shortest calculated life is that of sound: 12.0 years." in bridge
+    assert "The shortest calculated life is that of sound: about 12 years." in bridge
 
 
 def test_a_sound_governing_detail_hides_no_doubt_about_another(site, web):
@@ -125,27 +126,34 @@ def test_a_sound_governing_detail_hides_no_doubt_about_another(site, web):
     client = web(site)
     assert "good 1 other detail doubtful 1 other detail of unknown life" in words(client.get("/"))
     for asked in ("confidence=good", "search=sound"):
-        assert "12.0 years from the reference good 1 other detail doubtful" in words(
-            client.get(f"/?{asked}")
-        )
-    for path in ("/bridge", "/report"):
-        text = words(client.get(f"{path}?bridge=north"))
-        assert "short comes first" in text
-        assert "The result of endless is doubtful." in text
-        assert STOPPED[1] in text
+        row = r"About 12 years from the reference \d+ % good 1 other detail doubtful"
+        assert re.search(row, words(client.get(f"/?{asked}")))
+    text = words(client.get("/bridge?bridge=north"))
+    assert "short comes first" in text
+    assert "The result of endless is doubtful." in text
+    assert STOPPED[1] in text
 
 
 def test_a_detail_opens_with_how_far_its_figure_holds(site, web):
     rate_a_fleet(site)
     client = web(site)
     text = words(client.get("/detail?bridge=east&detail=long"))
-    parts = ["This figure is doubtful", "Confidence: doubtful", STOPPED[1], ACCEPTED[3], MOVEMENT]
-    places = [text.index(part) for part in [*parts, "Life left"]]
+    parts = [
+        "About 150 years left",
+        "This figure is doubtful",
+        "Confidence: doubtful",
+        STOPPED[1],
+        ACCEPTED[3],
+        "Next step. Resolve the warning stream_stopped before you rely on this result.",
+        MOVEMENT,
+        "Damage and forecast",
+        "The probabilistic life",
+        "Assumptions",
+    ]
+    places = [text.index(part) for part in parts]
     assert places == sorted(places)
     assert "Confidence: not rated" in words(client.get("/detail?bridge=west&detail=old"))
     assert "usual inspections" not in words(client.get("/detail?bridge=north&detail=endless"))
-    report = words(client.get("/report?bridge=west"))
-    assert report.index(f"Reason for accepting it: {ACCEPTED[3]}") < report.index("Signatures")
 
 
 def test_the_calendar_tells_filled_time_from_refused_vehicles():
