@@ -47,6 +47,7 @@ _ORDINATE = Range((0.001, 5), (1e-9, 1000), each=False, code=Code.IMPLAUSIBLE_ST
 _LANE_FACTOR = Range((0.02, 4), mistakes=_PERCENT, each=False)
 _PARTIAL_FACTOR = Range((1, 2), (0.1, 10), _PERCENT)
 _DAILY_TRAFFIC = (("in thousands", 1000.0), *_PER_YEAR)
+_ADTT = Range((5, 15_000), (0, 100_000), _DAILY_TRAFFIC)
 _LAMBDA = Range((0.2, 3.5), (0.01, 20), _PERCENT)
 _FREQUENCY_HZ = Range((0.3, 100), (0.01, 1000))
 _SPEED_KMH = Range((10, 400))
@@ -139,6 +140,15 @@ RANGES: dict[str, Range] = {
     "lambda1": _LAMBDA,
     "lambda1_old": _LAMBDA,
     "lambda3": _LAMBDA,
+    "adtt": _ADTT,
+    "adtt_opening": _ADTT,
+    "adtt_limit": _ADTT,
+    "cycles_used": Range((1000, 2e9), mistakes=(("in millions", 1e6),)),
+    "cycles_per_truck": Range((1, 5)),
+    "mbe.lanes": Range((1, 12)),
+    "range_mpa": Range((5, 200), (0.01, 2000), _STRESSES),
+    "resistance_factor": Range((1, 3), (0.1, 10), _PERCENT),
+    "mbe.stress_factor": Range((0.8, 1.2), (0.1, 10), _PERCENT),
     # Railway dynamics
     "line_speed_kmh": _SPEED_KMH,
     "frequency_hz": _FREQUENCY_HZ,
@@ -172,7 +182,7 @@ RANGES: dict[str, Range] = {
 WITHOUT_RANGE = frozenset(
     {
         *("alerts", "schedule", "retention", "quality", "clock", "limits", "missing_values"),
-        *("seed", "days", "modes", "s355_gains", "min_days", "window_days", "refit_days"),
+        *("seed", "days", "modes", "s355_gains", "edition", "min_days", "window_days", "refit_days"),
         *("max_gap_s", "max_silence_minutes", "max_silence_days", "drift_window_minutes"),
         *("tolerance_percent", "min_vehicles", "rate_hz", "year_starts"),
         # No result rests on them.
