@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 from datetime import date
 from functools import cache
 
+from pipelines.assess.life import peaks, threshold
 from pipelines.assess.life.case import Case
 from pipelines.assess.life.eras import Era, history_of
 from pipelines.count.series import Better, Series
@@ -79,18 +80,23 @@ def _answer(case: Case, change: Change) -> Answer:
         notes.append("the dynamic factor does not depend on speed")
     now_s, zone = case.moment.us / SECOND_US, case.terms.zone
     days = sorted({era.start for era in eras[1:]} | restarts.keys())
-    stages = [(0.0, traffic.damage_per_year(eras[0]), None)] + [
-        (
-            max((day_bounds(day, zone)[0] / SECOND_US - now_s) / YEAR_S, 0.0),
-            traffic.damage_per_year([era for era in eras if era.start <= day][-1]),
-            restarts.get(day),
-        )
-        for day in days
+    starts = [max((day_bounds(day, zone)[0] / SECOND_US - now_s) / YEAR_S, 0.0) for day in days]
+    ahead = [(eras[0], None)] + [
+        ([era for era in eras if era.start <= day][-1], restarts.get(day)) for day in days
     ]
-    if case.ledger.status is Status.USED_UP:
-        return Answer(change.name, stages[-1][1], case.ledger.remaining_years, "used up already")
+    spared = threshold.spared_stages(case.threshold, ahead, traffic.largest_range_mpa)
+    stages = [
+        (start, 0.0 if is_spared else traffic.damage_per_year(era), stated)
+        for start, (era, stated), is_spared in zip([0.0, *starts], ahead, spared, strict=True)
+    ]
+    ledger = case.ledger if spared[0] else case.counting_every_cycle.ledger
+    if case.has_infinite_life and not spared[0]:
+        notes.append("the threshold no longer holds, so every cycle counts")
+    if ledger.status is Status.USED_UP:
+        note = "; ".join(notes) if case.has_infinite_life else "used up already"
+        return Answer(change.name, stages[-1][1], ledger.remaining_years, note)
     growth = case.terms.growth if change.growth is None else change.growth
-    life = years_in_stages(case.ledger.damage, case.terms.limit, stages, growth)
+    life = years_in_stages(ledger.damage, case.terms.limit, stages, growth)
     if life is None:
         notes.append("unlimited")
     elif life < stages[-1][0]:
@@ -151,6 +157,12 @@ class _Traffic:
         if self._other or self._forecast is None:
             return self._modelled(self._change.caps).scaled(era.model_factor)
         return self._forecast.cycles_per_year(era)
+
+    def largest_range_mpa(self, era: Era) -> float:
+        """Return it without the scenario's limits, which one vehicle may break."""
+        if self._other or self._forecast is None:
+            return peaks.largest_range(self._modelled(NO_CAPS)) * era.model_factor
+        return peaks.of_year(self._forecast.year, era, era.start).range_mpa
 
     def damage_per_year(self, era: Era) -> float:
         if self._other or self._forecast is None:

@@ -35,6 +35,8 @@ ALERTS = {
 }
 CHECKS = {
     "flm3": "EN 1993-2, FLM3",
+    "aashto_lrfd": "AASHTO LRFD, fatigue truck",
+    "mbe": "Manual for Bridge Evaluation",
     "lm71": "EN 1993-2, LM71",
     "onr_1": "ONR 24008, format 1",
     "onr_1_own_trains": "ONR 24008, format 1, λ₁ of its own trains",
