@@ -15,16 +15,14 @@ from spanlife.life import DAYS_PER_YEAR
 
 _WEEK_AGO = "(SELECT as_of - 7 FROM spanlife.assessments ORDER BY id DESC LIMIT 1)"
 _FIGURES = "id, as_of, status, remaining_years, damage, confidence, last_inspection_on"
-# Joins to `s`, a row of `detail_status`, the assessment that stood a week ago. A detail that is
-# younger has its first one.
+# Joins to the latest assessment `s` the one that stood a week ago, or else the detail's first.
 EARLIER = f"""
-    LEFT JOIN spanlife.active_details known USING (bridge, detail)
     LEFT JOIN LATERAL (
         (SELECT {_FIGURES} FROM spanlife.assessments
-         WHERE detail_id = known.detail_id AND as_of <= {_WEEK_AGO}
+         WHERE detail_id = s.detail_id AND as_of <= {_WEEK_AGO}
          ORDER BY as_of DESC, id DESC LIMIT 1)
         UNION ALL
-        (SELECT {_FIGURES} FROM spanlife.assessments WHERE detail_id = known.detail_id
+        (SELECT {_FIGURES} FROM spanlife.assessments WHERE detail_id = s.detail_id
          ORDER BY id LIMIT 1)
         LIMIT 1
     ) AS earlier ON true"""
@@ -42,11 +40,10 @@ _DAMAGE_MOVED = f"""(
     > {MATERIAL} * greatest(earlier.damage, 0.01 * s.damage_limit))"""
 _INSPECTED = "s.last_inspection_on > coalesce(earlier.last_inspection_on, '-infinity')"
 _RERATED = "s.confidence <> earlier.confidence"
-HAS_CHANGED = f"coalesce({_LIFE_MOVED} OR {_DAMAGE_MOVED} OR {_RERATED} OR {_INSPECTED}, false)"
-_PAIRS = f"""
-    SELECT s.assessment_id AS later_id, earlier.id AS earlier_id, {_LIFE_MOVED} AS life_moved,
-           {_DAMAGE_MOVED} AS damage_moved, {_INSPECTED} AS inspected
-    FROM results.detail_status s {EARLIER} WHERE (bridge, detail) = (%s, %s)
+HAS_CHANGED = f"({_LIFE_MOVED} OR {_DAMAGE_MOVED} OR {_RERATED} OR {_INSPECTED})"
+_MOVED = f"""
+    SELECT {_LIFE_MOVED} AS life_moved, {_DAMAGE_MOVED} AS damage_moved, {_INSPECTED} AS inspected
+    FROM spanlife.assessments earlier, spanlife.assessments s WHERE earlier.id = %s AND s.id = %s
 """
 _ASSESSMENTS = f"""
     SELECT {_FIGURES}, inspection_due_on, workings -> 'input_hashes' AS inputs,
@@ -72,8 +69,8 @@ def described(db: Connection, rows: Sequence[Any]) -> list[Change]:
     """Return what moved and why, for some of the rows in an overview's `changed`."""
     described = []
     for row in rows:
-        [pair] = db.execute(_PAIRS, [row.status.bridge, row.status.detail])
-        earlier, later = db.execute(_ASSESSMENTS, [[pair.earlier_id, pair.later_id]])
+        ids = [row.status.changed_since_id, row.status.assessment_id]
+        [pair], [earlier, later] = db.execute(_MOVED, ids), db.execute(_ASSESSMENTS, [ids])
         what, cause = _what(pair, earlier, later), _cause(pair, earlier, later)
         described.append(Change(row, earlier.as_of, " ".join(what), " ".join(cause)))
     return described

@@ -20,19 +20,24 @@ DUE_WITHIN = timedelta(days=365)
 # The order of `urgency`, without ranking the whole fleet for it.
 ORDER = """spanlife.urgency_class(status, remaining_years, confidence), status = 'unlimited',
            remaining_years, bridge, detail"""
+# The columns of `detail_status`, from the tables, since the week's changes need the detail's key.
 # A bridge with no detail has one row, which ranks among the unknown lives.
 _DETAILS = f"""
-    WITH ranked AS (
-        SELECT bridge, s.detail, coalesce(s.status, 'not assessed') AS status, s.remaining_years,
-               s.confidence, s.damage, s.damage_limit, s.damage_per_year, s.unassessed_years,
-               s.rate_basis, s.as_of, s.last_record_at, s.week_damage_per_year,
-               s.earlier_damage_per_year, s.inspection_due_on, s.problem,
-               {changes.HAS_CHANGED} AS has_changed
-        FROM results.bridges LEFT JOIN results.detail_status s USING (bridge) {changes.EARLIER}
-    )
-    SELECT * FROM ranked
-    ORDER BY CASE WHEN detail IS NULL THEN 2
-                  ELSE spanlife.urgency_class(status, remaining_years, confidence) END, {ORDER}
+    SELECT b.name AS bridge, d.name AS detail, coalesce(s.status, 'not assessed') AS status,
+           s.remaining_years, s.confidence, s.damage, s.damage_limit, s.damage_per_year,
+           s.unassessed_years, s.rate_basis, s.as_of, s.last_record_at, s.week_damage_per_year,
+           s.earlier_damage_per_year, s.inspection_due_on, d.problem, s.id AS assessment_id,
+           CASE WHEN {changes.HAS_CHANGED} THEN earlier.id END AS changed_since_id
+    FROM spanlife.bridges b
+    LEFT JOIN spanlife.details d ON d.bridge_id = b.id AND d.retired_at IS NULL
+    LEFT JOIN LATERAL (
+        SELECT * FROM spanlife.assessments WHERE detail_id = d.id ORDER BY id DESC LIMIT 1
+    ) AS s ON true
+    {changes.EARLIER}
+    WHERE b.retired_at IS NULL
+    ORDER BY CASE WHEN d.id IS NULL THEN 2
+                  ELSE spanlife.urgency_class(s.status, s.remaining_years, s.confidence) END,
+             s.status = 'unlimited', s.remaining_years, bridge, detail
 """
 _BRIDGES = """
     SELECT bridge, name, carries, asset_id, latitude, longitude, tags FROM results.bridges
@@ -69,21 +74,20 @@ class Choice:
 
 @dataclass(slots=True)
 class Row:
-    """A bridge with its `details`, or one detail. `status` is the most urgent that was chosen."""
+    """A bridge with its `details`, or one detail. `status` is the most urgent that was chosen.
+
+    `due_on` is the earliest inspection of its details, since one visit serves them all.
+    """
 
     bridge: Any
     status: Any
     details: list[Any]
     alerts: int
+    due_on: date | None
 
     @property
     def name(self) -> str:
         return str(self.bridge.name or self.bridge.bridge)
-
-    @property
-    def due_on(self) -> date | None:
-        """The earliest of its details, since one visit serves them all."""
-        return min(filter(None, (row.inspection_due_on for row in self.details)), default=None)
 
     @property
     def others_doubtful(self) -> int:
@@ -151,7 +155,12 @@ def of(db: Connection, choice: Choice) -> Overview:
 
     def alone(status: Any) -> Row:
         count = alerts.get((status.bridge, status.detail), 0)
-        return Row(register[status.bridge], status, [status], count)
+        return Row(register[status.bridge], status, [status], count, status.inspection_due_on)
+
+    def with_its_bridge(status: Any) -> Row:
+        details = by_bridge[status.bridge]
+        due_on = min(filter(None, [row.inspection_due_on for row in details]), default=None)
+        return Row(register[status.bridge], status, details, alerts_by_bridge[status.bridge], due_on)
 
     def rows_of(statuses: list[Any]) -> list[Row]:
         if choice.show == "details":
@@ -159,10 +168,7 @@ def of(db: Connection, choice: Choice) -> Overview:
         governing: dict[str, Any] = {}
         for status in statuses:
             governing.setdefault(status.bridge, status)
-        return [
-            Row(register[name], status, by_bridge[name], alerts_by_bridge[name])
-            for name, status in governing.items()
-        ]
+        return list(map(with_its_bridge, governing.values()))
 
     in_scope = list(_in_scope(ranked, register, choice))
     summary = rows_of(in_scope)
@@ -180,7 +186,7 @@ def of(db: Connection, choice: Choice) -> Overview:
         groups=groups.by_group(standings),
         ends=groups.by_end(standings, decades),
         due=sorted(due, key=SORTS["inspection"]),
-        changed=[alone(status) for status in in_scope if status.has_changed],
+        changed=[alone(status) for status in in_scope if status.changed_since_id],
         as_of=as_of,
         tags=tags(register),
     )

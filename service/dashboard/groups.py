@@ -3,6 +3,7 @@
 from collections import Counter
 from dataclasses import dataclass
 from datetime import date
+from functools import lru_cache
 from typing import Any
 
 from spanlife.life import DAYS_PER_YEAR
@@ -45,17 +46,21 @@ class Decades:
     def __init__(self, as_of: date | None) -> None:
         self._first = as_of.year // 10 * 10 if as_of else 0
         years = range(self._first, self._first + 10 * DECADES, 10)
-        named = {str(year): f"{year}s" for year in years}
+        self._names = {year: str(year) for year in years}
+        named = {name: f"{name}s" for name in self._names.values()}
         self.labels = {"used-up": "Used up", **named, "later": "Later"}
 
     def of(self, status: Any) -> str:
         """Return the name of the decade in which this life ends."""
         if status.status != "limited":
             return "used-up" if status.status == "used up" else "later"
-        day = status.as_of
-        into_year = (day.toordinal() - date(day.year, 1, 1).toordinal()) / DAYS_PER_YEAR
-        decade = int(day.year + into_year + status.remaining_years) // 10 * 10
-        return "later" if decade >= self._first + 10 * DECADES else str(max(decade, self._first))
+        decade = int(_as_years(status.as_of) + status.remaining_years) // 10 * 10
+        return self._names.get(max(decade, self._first), "later")
+
+
+@lru_cache(maxsize=64)
+def _as_years(day: date) -> float:
+    return day.year + (day - date(day.year, 1, 1)).days / DAYS_PER_YEAR
 
 
 def of_life(status: Any) -> str:
