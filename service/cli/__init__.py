@@ -9,7 +9,7 @@ import typer
 import spanlife
 from service import calc
 from service.cli import db as database
-from service.cli import deliveries, files, results, runs, tokens, what_if
+from service.cli import deliveries, files, plan, results, runs, tokens, what_if
 from service.console.escapes import guarded
 from service.console.options import Folder
 from service.errors import CommandError, UsageError
@@ -24,7 +24,7 @@ app = typer.Typer(
     rich_markup_mode=None,
     help="An open fatigue monitor for steel bridge fleets.",
 )
-for group in (runs, results, what_if, files, deliveries):
+for group in (runs, results, plan, what_if, files, deliveries):
     app.add_typer(group.app)
 app.add_typer(database.app, name="db")
 app.add_typer(tokens.app, name="token")
