@@ -13,22 +13,24 @@ from service import demo
 from service.commands import run, status
 from service.console import terminal
 from service.database import connect, embedded
+from service.demo import history
 from service.demo.records import Records
 from service.errors import UsageError
-from spanlife.days import DAY_US, to_us
+from service.scheduler.attended import attended
+from spanlife.days import day_bounds
 
 FIRST_LINE = b"# The Spanlife demo fleet."
 
 
 def run_demo(folder: Path) -> bool:
-    """In a folder that already has the demo, only run it again."""
+    """Return whether its run succeeded. In a folder that has the demo, it only runs again."""
     path = folder / FLEET_FILE
     if path.exists() and not path.read_bytes().startswith(FIRST_LINE):
         raise UsageError(f"{path} is not the demo's; give --workspace an empty folder")
     # With -P, no file of the current folder is taken for a module.
     with subprocess.Popen([sys.executable, "-P", "-m", "service.demo.warm"]):
         if not path.exists():
-            _write(folder)
+            _create(folder)
         succeeded = run.run_workspace(folder, None)
     terminal.say("\nA simulated fleet, most urgent first:\n", "bold")
     with connect.open_results(folder) as db:
@@ -43,16 +45,22 @@ def run_demo(folder: Path) -> bool:
     return succeeded
 
 
-def _write(folder: Path) -> None:
+def _create(folder: Path) -> None:
     package = Path(demo.__file__).parent
     fleet, text = Workspace.open(package).fleet, (package / FLEET_FILE).read_bytes()
     folder.mkdir(parents=True, exist_ok=True)
     _refuse_a_real_database(folder, fleet)
-    last_midnight_us = to_us(datetime.now(UTC)) // DAY_US * DAY_US
+    today = datetime.now(UTC).date()
     with terminal.progress_bars() as progress:
-        Records(folder / "simulated", fleet, last_midnight_us, progress).write()
-    # Last, so that a demo that was cut short is written again.
-    (folder / FLEET_FILE).write_bytes(text)
+        Records(folder / "simulated", fleet, day_bounds(today, UTC)[0], progress).write()
+    (folder / FLEET_FILE).write_bytes(history.dated(text, today))
+    try:
+        with attended(folder) as (url, workspace, progress):
+            history.assess(url, workspace, today, progress)
+    except BaseException:
+        # So that a demo that was cut short is made again.
+        (folder / FLEET_FILE).unlink()
+        raise
 
 
 def _refuse_a_real_database(folder: Path, fleet: Fleet) -> None:

@@ -1,4 +1,5 @@
 # The Spanlife demo fleet. Every bridge here is invented, and every record is simulated.
+# The positions only give a map something to show.
 
 rolling_stock:
   diesel: {axles_kn: [200, 200, 200, 200], spacings_m: [2.6, 6.0, 2.6], overhangs_m: [2.2, 2.2]}
@@ -59,6 +60,11 @@ alerts:
 
 bridges:
   - id: valley-viaduct
+    name: Alder Valley Viaduct (simulated)
+    asset_id: SIM-101
+    latitude: 47.412
+    longitude: 14.236
+    tags: [north district, motorway]
     carries: road
     opened: 1978-06-01
     timezone: Europe/Vienna
@@ -89,6 +95,11 @@ bridges:
         dynamic_factor: 1.0
 
   - id: canal-crossing
+    name: Bargemen's Canal Crossing (simulated)
+    asset_id: SIM-102
+    latitude: 47.371
+    longitude: 14.402
+    tags: [north district, motorway]
     carries: road
     opened: 1986-09-01
     timezone: Europe/Vienna
@@ -117,6 +128,11 @@ bridges:
         dynamic_factor: 1.0
 
   - id: mill-lane
+    name: Mill Lane Bridge (simulated)
+    asset_id: SIM-201
+    latitude: 47.263
+    longitude: 14.171
+    tags: [south district, county road]
     carries: road
     opened: 1964-04-01
     timezone: Europe/Vienna
@@ -135,6 +151,11 @@ bridges:
         dynamic_factor: 1.1
 
   - id: harbour-ramp
+    name: North Harbour Ramp (simulated)
+    asset_id: SIM-202
+    latitude: 47.338
+    longitude: 14.468
+    tags: [north district, county road]
     carries: road
     opened: 2009-11-01
     timezone: Europe/Vienna
@@ -156,6 +177,11 @@ bridges:
         influence: {shape: simple_span_shear, span_m: 40, at_m: 0, shear_area_m2: 0.03}
 
   - id: farm-overpass
+    name: Heron Farm Overpass (simulated)
+    asset_id: SIM-203
+    latitude: 47.229
+    longitude: 14.294
+    tags: [south district, county road]
     carries: road
     opened: 1971-01-01
     timezone: Europe/Vienna
@@ -166,6 +192,11 @@ bridges:
         gauge: {source: load-test, channel: flange}
 
   - id: river-truss
+    name: Old River Truss (simulated)
+    asset_id: SIM-301
+    latitude: 47.318
+    longitude: 14.255
+    tags: [north district, main line, listed]
     carries: rail
     opened: 1928-05-01
     timezone: Europe/Vienna
@@ -186,6 +217,8 @@ bridges:
         lane_factors: {up: 1.0}
         dynamic_factor: en1991-2
         gauge: {source: truss-logger, channel: stringer}
+        history:
+          - {date: 2026-01-15, event: inspection, finding: no_crack}
       - id: bracket
         resistance: {curve: en1993-1-9, detail: hot_spot_weld}
         gamma_mf: 1.15
@@ -200,6 +233,11 @@ bridges:
         dynamic_factor: en1991-2
 
   - id: station-underpass
+    name: Linden Station Underpass (simulated)
+    asset_id: SIM-302
+    latitude: 47.284
+    longitude: 14.377
+    tags: [south district, main line]
     carries: rail
     opened: 1969-08-01
     timezone: Europe/Vienna
@@ -226,12 +264,18 @@ bridges:
         ring_down: true
 
   - id: quarry-spur
+    name: Quarry Spur Bridge (simulated)
+    asset_id: SIM-303
+    latitude: 47.196
+    longitude: 14.431
+    tags: [south district, branch line]
     carries: rail
     opened: 1952-03-01
     timezone: Europe/Vienna
     traffic_source: quarry-line
     reference:
       - {from: 1952-03-01, trains_per_day: {stone: 4, railcar: 12}}
+      - {from: 2012-01-01, trains_per_day: {stone: 6, railcar: 10}}
     details:
       - id: girder-rivets
         resistance: {curve: riveted, category: 85}

@@ -11,25 +11,37 @@ import pyarrow.csv
 
 from pipelines.fleet.lanes import loaded_lanes
 from pipelines.runtime.progress import Progress
-from schemas.fleet.model import Fleet
-from service.demo.traffic import lorry_traffic, of_vehicles, sampled_stress
+from schemas.fleet.model import Bridge, Fleet
+from service.demo.traffic import (
+    FREIGHT_WEEK,
+    PASSENGER_WEEK,
+    lorry_traffic,
+    of_vehicles,
+    rhythm,
+    sampled_stress,
+)
 from spanlife._arrays import Floats, Ints
 from spanlife.days import DAY_US, HOUR_US, SECOND_US, from_us
 from spanlife.influence import InfluenceLine
 from spanlife.vehicles import Traffic
 
 DAYS = 21
-VIADUCT_DAYS = 9
+COUNTED_DAYS = 91
+VIADUCT_DAYS = 7
+TRUSS_DAYS = 16
+# The gauges at the truss's bracket come off so many days before the end.
+LOOSE_DAYS = 8
 SEED = 2
 MICROSTRAIN_PER_MPA = 1e6 / 210_000
 MOST_AXLES = 5
 YEAR_2000_US = 10_957 * DAY_US
 MAIN_LINE = {"en-type-1": 10, "en-type-2": 10, "en-type-5": 5, "en-type-6": 9, "railcar": 24}
 QUARRY_LINE = {"stone": 6, "railcar": 10}
+FREIGHT_TRAINS = {"en-type-5", "en-type-6", "stone"}
 
 
 class Records:
-    """Three weeks of every source, up to `end_us`."""
+    """The records up to `end_us`. Day 0 is three weeks earlier; some counts start before it."""
 
     def __init__(self, folder: Path, fleet: Fleet, end_us: int, progress: Progress) -> None:
         self._folder, self._fleet, self._progress = folder, fleet, progress
@@ -37,6 +49,7 @@ class Records:
         self._random = np.random.default_rng(SEED)
 
     def write(self) -> None:
+        """Write the files of every source."""
         self._progress.start("Simulating records", VIADUCT_DAYS + 2)
         motorway = lorry_traffic(self._random, self._start_us, DAYS, [2200, 250, 2000])
         self._wim("motorway-wim", motorway, [(1, 1), (1, 2), (2, 1)], silent_days=())
@@ -45,10 +58,10 @@ class Records:
         self._progress.advance(1)
         self._viaduct_logger(motorway)
         self._load_test(county)
-        main_line = self._counts("main-line", MAIN_LINE, tracks=(1, 2))
+        main_line = self._counts("main-line", MAIN_LINE, tracks=(1, 2), days=DAYS)
         self._truss_logger(main_line)
         self._underpass_logger()
-        self._counts("quarry-line", QUARRY_LINE, tracks=(1,))
+        self._counts("quarry-line", QUARRY_LINE, tracks=(1,), days=COUNTED_DAYS)
         self._progress.advance(1)
 
     def _wim(
@@ -122,13 +135,19 @@ class Records:
         )
 
     def _counts(
-        self, source: str, per_day: Mapping[str, int], tracks: tuple[int, ...]
+        self, source: str, per_day: Mapping[str, int], tracks: tuple[int, ...], days: int
     ) -> list[Any]:
-        rows = [
-            (day, track, train, int(self._random.poisson(usual)))
-            for day in range(DAYS)
-            for track in tracks
+        first_us = self._start_us + (DAYS - days) * DAY_US
+        expected = {
+            train: usual
+            * rhythm(FREIGHT_WEEK if train in FREIGHT_TRAINS else PASSENGER_WEEK, first_us, days)
             for train, usual in per_day.items()
+        }
+        rows = [
+            (day, track, train, int(self._random.poisson(expected[train][place])))
+            for place, day in enumerate(range(DAYS - days, DAYS))
+            for track in tracks
+            for train in per_day
         ]
         lines = [f"{self._date(day)},{track},{train},{count}" for day, track, train, count in rows]
         lines.insert(len(lines) // 2, f"{self._date(DAYS // 2)},1,track-tamper,1")
@@ -140,7 +159,7 @@ class Records:
     def _truss_logger(self, counts: list[Any]) -> None:
         """It records at 50 Hz for 16 s whenever a train comes on the first track."""
         trains = [self._fleet.known_trains[name] for name in MAIN_LINE]
-        for day in range(DAYS - 10, DAYS):
+        for day in range(DAYS - TRUSS_DAYS, DAYS):
             passing = Counter({name: n for d, track, name, n in counts if (d, track) == (day, 1)})
             kinds = np.array([list(MAIN_LINE).index(name) for name in passing.elements()])
             minutes = self._random.choice(24 * 60, len(kinds), replace=False)
@@ -151,9 +170,11 @@ class Records:
             times = (np.sort(starts)[:, np.newaxis] + np.arange(0, 16 * SECOND_US, 20_000)).ravel()
             stress = sampled_stress(traffic, self._lines("river-truss"), times)
             strain = self._microstrain(stress)
+            # A gauge that has come off goes on delivering its noise.
+            bond = 1.0 if day < DAYS - LOOSE_DAYS else 0.0
             toe = {
-                "toe_near": self._microstrain(1.3 * stress),
-                "toe_far": self._microstrain(1.1 * stress),
+                "toe_near": self._microstrain(1.3 * bond * stress),
+                "toe_far": self._microstrain(1.1 * bond * stress),
             }
             if day == DAYS - 2:
                 strain[self._random.choice(len(strain), 3)] = 32767
@@ -161,7 +182,7 @@ class Records:
 
     def _underpass_logger(self) -> None:
         """One minute at 100 Hz on each of five days, with an express train and its ring-down."""
-        bridge = next(own for own in self._fleet.bridges if own.id == "station-underpass")
+        bridge = self._bridge("station-underpass")
         [lane] = loaded_lanes(bridge, bridge.details[0])
         history, seconds = (
             lane.history(self._fleet.known_trains["en-type-1"], 0),
@@ -172,8 +193,11 @@ class Records:
             strain = self._microstrain(np.interp(seconds - 15, *history, 0, 0))
             self._save("underpass-logger", day, {"time": _stamps(times), "girder": strain})
 
+    def _bridge(self, bridge_id: str) -> Bridge:
+        return next(bridge for bridge in self._fleet.bridges if bridge.id == bridge_id)
+
     def _lines(self, bridge_id: str) -> list[InfluenceLine]:
-        bridge = next(bridge for bridge in self._fleet.bridges if bridge.id == bridge_id)
+        bridge = self._bridge(bridge_id)
         return [lane.line for lane in loaded_lanes(bridge, bridge.details[0])]
 
     def _microstrain(self, stress: Floats) -> Floats:

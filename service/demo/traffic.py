@@ -10,18 +10,31 @@ from numpy.random import Generator
 
 from spanlife import lorries
 from spanlife._arrays import Floats, Ints
-from spanlife.days import DAY_US, HOUR_US
+from spanlife.days import DAY_US, HOUR_US, from_us
 from spanlife.influence import InfluenceLine
 from spanlife.vehicles import Traffic, Vehicle
 
+# Each day's traffic over that of the mean day, from Monday to Sunday.
+FREIGHT_WEEK = np.array([1.2, 1.3, 1.3, 1.25, 1.15, 0.5, 0.3])
+PASSENGER_WEEK = np.array([1.08, 1.08, 1.08, 1.08, 1.08, 0.85, 0.75])
+
+
+def rhythm(week: Floats, start_us: int, days: int) -> Floats:
+    """Return the factor of each of so many days from `start_us` on, by its day of the week."""
+    return week[(from_us(start_us).weekday() + np.arange(days)) % 7]
+
 
 def lorry_traffic(random: Generator, start_us: int, days: int, per_day: Sequence[int]) -> Traffic:
-    """Scattered FLM4 lorries, so many a day in each lane, and fewer at night."""
+    """Return scattered FLM4 lorries, so many on a mean day in each lane.
+
+    There are fewer at night and at weekends.
+    """
     vehicles, shares = zip(*lorries.flm4("long_distance", 1).passages_per_year, strict=True)
-    lanes = np.repeat(np.arange(len(per_day)), random.poisson(np.array(per_day) * days))
+    volumes = random.poisson(np.outer(per_day, rhythm(FREIGHT_WEEK, start_us, days)))
+    lanes, on_days = np.divmod(np.repeat(np.arange(volumes.size), volumes.ravel()), days)
     busy = 1.5 - np.cos((np.arange(24) - 1) * np.pi / 12)
     hours = random.choice(24, len(lanes), p=busy / busy.sum())
-    times = start_us + random.integers(days, size=len(lanes)) * DAY_US + hours * HOUR_US
+    times = start_us + on_days * DAY_US + hours * HOUR_US
     times += random.integers(HOUR_US // 10_000, size=len(lanes)) * 10_000
     kinds = random.choice(len(vehicles), len(lanes), p=shares)
     laden = np.clip(random.normal(0.8, 0.2, len(lanes)), 0.3, 1.3)
@@ -38,7 +51,7 @@ def of_vehicles(
     speeds_kmh: Floats,
     laden: Floats,
 ) -> Traffic:
-    """Passages of these vehicles in time order, with their loads multiplied by `laden`."""
+    """Return passages of these vehicles in time order, with their loads multiplied by `laden`."""
     zeros = np.zeros(len(vehicles), np.int64)
     passages = Traffic(
         entries_us=zeros,
@@ -55,7 +68,7 @@ def of_vehicles(
 
 
 def sampled_stress(traffic: Traffic, lines: Sequence[InfluenceLine], times_us: Ints) -> Floats:
-    """The stress at each of these rising times."""
+    """Return the stress at each of these rising times."""
     stress = np.zeros(len(times_us))
     vehicle = np.repeat(np.arange(len(traffic)), traffic.axle_counts)
     for lane, line in enumerate(lines):
