@@ -10,8 +10,9 @@ from service.errors import UsageError
 
 app = typer.Typer()
 
-Output = Annotated[Path | None, typer.Option("--output", "-o", dir_okay=False, help="The file.")]
-Only = Annotated[str | None, typer.Option(help="Only its rows.")]
+Output = Annotated[
+    Path | None, typer.Option("--output", "-o", dir_okay=False, help="The file to write.")
+]
 
 
 @app.command()
@@ -31,9 +32,9 @@ def sql(
     write = rows.write_json if as_json else rows.write_csv if as_csv else rows.write_table
     with (
         query_login.connection_for(folder_of(context, workspace), query) as db,
-        read_only.read_only(db, query) as (columns, found),
+        read_only.read_only(db, query) as (columns, selected),
     ):
-        write([column.name for column in columns], found)
+        write([column.name for column in columns], selected)
 
 
 @app.command()
@@ -44,9 +45,9 @@ def export(
     kind: Annotated[
         str | None, typer.Option("--format", help="csv, xlsx or parquet [default: by the ending]")
     ] = None,
-    bridge: Only = None,
-    detail: Only = None,
-    source: Only = None,
+    bridge: Annotated[str | None, typer.Option(help="Only the rows of this bridge.")] = None,
+    detail: Annotated[str | None, typer.Option(help="Only the rows of this detail.")] = None,
+    source: Annotated[str | None, typer.Option(help="Only the rows of this source.")] = None,
     workspace: Folder = None,
 ) -> None:
     """Write a view as CSV, xlsx or Parquet. With no file, CSV goes to standard output."""
@@ -60,27 +61,44 @@ def export(
 
 @app.command()
 def report(
-    context: typer.Context, bridge: str, output: Output = None, workspace: Folder = None
+    context: typer.Context,
+    bridge: Annotated[str | None, typer.Argument(help="The id of a bridge.")] = None,
+    fleet: Annotated[
+        bool, typer.Option("--fleet", help="Report on the fleet, in place of one bridge.")
+    ] = False,
+    tag: Annotated[
+        str | None, typer.Option(help="With --fleet, only the bridges that have this tag.")
+    ] = None,
+    workings: Annotated[
+        bool, typer.Option(help="Add each detail's workings to a bridge's report, as an appendix.")
+    ] = True,
+    output: Output = None,
+    workspace: Folder = None,
 ) -> None:
-    """Write a bridge's report as one HTML file, by default BRIDGE-report.html; print its path."""
-    from pipelines.postgres import database
-    from service.console import output_files, terminal
-    from service.dashboard import report
-    from service.database import connect
+    """Write the report of a bridge or of the fleet as one HTML file, and print its path.
 
-    with connect.open_results(folder_of(context, workspace)) as db, database.snapshot(db):
-        page = report.of(db, bridge)
-    output = output or Path(f"{output_files.file_name(bridge)}-report.html")
-    with output_files.replacing(output) as path:
-        path.write_text(page, encoding="utf-8")
-    terminal.say(str(output))
+    The file is BRIDGE-report.html or fleet-report.html, unless --output names another.
+    """
+    from service.commands.report import write_report
+
+    if fleet == (bridge is not None):
+        raise UsageError("name one bridge, or give --fleet for the report of the fleet")
+    if tag is not None and not fleet:
+        raise UsageError("--tag chooses the bridges of the fleet's report; give it with --fleet")
+    write_report(folder_of(context, workspace), bridge, tag or "", workings, output)
 
 
 @app.command()
 def alerts(
     context: typer.Context,
     acknowledge: Annotated[
-        list[int] | None, typer.Option(min=1, max=2**62, metavar="ID", help="May repeat.")
+        list[int] | None,
+        typer.Option(
+            min=1,
+            max=2**62,
+            metavar="ID",
+            help="Acknowledge the alert with this id. It may be repeated.",
+        ),
     ] = None,
     as_json: Json = False,
     workspace: Folder = None,

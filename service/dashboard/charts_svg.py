@@ -13,9 +13,13 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.colors import CenteredNorm
 from matplotlib.figure import Figure
+from matplotlib.ticker import MaxNLocator
 
 from service.dashboard.charts import COLOURS, ROUND_FIGURES, Chart, Map
 
+_INCH_MM = 25.4
+# The room that one entry of a legend takes.
+_LEGEND_MM = 38
 _DASHES = ("-", "--", "-.", ":", (0, (8, 3)), "-")
 _HATCHES = ("", "///", "...", "xxx", "\\\\\\", "---")
 _RAISED = str.maketrans("0123456789", "⁰¹²³⁴⁵⁶⁷⁸⁹")
@@ -23,7 +27,12 @@ _SETTINGS: dict[Any, Any] = {
     "text.parse_math": False,
     "svg.fonttype": "none",
     "svg.hashsalt": "spanlife",
-    "font.size": 9,
+    "font.size": 7.5,
+    "font.family": "sans-serif",
+    "lines.linewidth": 1.2,
+    "axes.edgecolor": "#8794a0",
+    "axes.linewidth": 0.6,
+    "axes.formatter.limits": (-3, 5),
     "date.converter": "concise",
     "axes.spines.top": False,
     "axes.spines.right": False,
@@ -32,13 +41,13 @@ _SETTINGS: dict[Any, Any] = {
 _DRAWING = threading.Lock()
 
 
-def picture(chart: Chart | Map) -> str:
-    """As a data URL."""
+def picture(chart: Chart | Map, width_mm: float = 178, height_mm: float = 62) -> str:
+    """Return the chart as a data URL, laid out for that size on paper."""
     svg = io.BytesIO()
     with _DRAWING, matplotlib.rc_context(_SETTINGS), warnings.catch_warnings():
-        # The text stays text, and the reader's own fonts set it.
+        # The text stays text, and the reader's series fonts set it.
         warnings.filterwarnings("ignore", "Glyph|constrained_layout not applied")
-        figure = Figure(figsize=(7.2, 2.6), layout="constrained")
+        figure = Figure(figsize=(width_mm / _INCH_MM, height_mm / _INCH_MM), layout="constrained")
         axes = figure.add_subplot(xlabel=chart.x_label, ylabel=chart.y_label)
         if isinstance(chart, Map):
             _map(figure, axes, chart)
@@ -51,24 +60,24 @@ def picture(chart: Chart | Map) -> str:
 
 def _series(axes: Axes, chart: Chart) -> None:
     tops: dict[Any, float] = defaultdict(float)
-    for place, own in enumerate(chart.series):
-        style, y = own.style % len(COLOURS), np.array(own.y, np.float64)
-        shown: dict[str, Any] = {"label": own.name, "color": COLOURS[style]}
-        if own.kind == "band":
-            axes.fill_between(own.x, y, own.upper, alpha=0.15, linewidth=0, **shown)
-        elif own.kind != "bars":
-            marker = "o" if own.kind == "points" else ""
-            axes.plot(own.x, y, linestyle=_DASHES[style], marker=marker, markersize=3, **shown)
-        elif chart.stacked or isinstance(own.x[0], str | date):
+    for place, series in enumerate(chart.series):
+        style, y = series.style % len(COLOURS), np.array(series.y, np.float64)
+        shown: dict[str, Any] = {"label": series.name, "color": COLOURS[style]}
+        if series.kind == "band":
+            axes.fill_between(series.x, y, series.upper, alpha=0.15, linewidth=0, **shown)
+        elif series.kind != "bars":
+            marker = "o" if series.kind == "points" else ""
+            axes.plot(series.x, y, linestyle=_DASHES[style], marker=marker, markersize=3, **shown)
+        elif chart.stacked or isinstance(series.x[0], str | date):
             shown |= {"hatch": _HATCHES[style], "edgecolor": "white", "linewidth": 0}
-            axes.bar(own.x, y, bottom=[tops[x] for x in own.x], **shown)
-            tops.update({x: tops[x] + top for x, top in zip(own.x, y, strict=True)})
+            axes.bar(series.x, y, bottom=[tops[x] for x in series.x], **shown)
+            tops.update({x: tops[x] + top for x, top in zip(series.x, y, strict=True)})
         else:
             shown |= {"hatch": _HATCHES[style], "edgecolor": "white", "linewidth": 0}
-            steps = np.diff(np.unique(np.concatenate([series.x for series in chart.series])))
+            steps = np.diff(np.unique(np.concatenate([other.x for other in chart.series])))
             width = 0.8 * min(steps, default=1) / len(chart.series)
             axes.bar(
-                np.add(own.x, (place + 0.5 - len(chart.series) / 2) * width), y, width, **shown
+                np.add(series.x, (place + 0.5 - len(chart.series) / 2) * width), y, width, **shown
             )
 
 
@@ -78,18 +87,22 @@ def _arrange(figure: Figure, axes: Axes, chart: Chart) -> None:
         axes.set_yticks(ROUND_FIGURES, map(str, ROUND_FIGURES))
         axes.xaxis.set_major_formatter(lambda x, _: "10" + f"{np.log10(x):.0f}".translate(_RAISED))
         axes.minorticks_off()
+    elif all(isinstance(y, int) for series in chart.series for y in series.y):
+        axes.yaxis.set_major_locator(MaxNLocator(4, integer=True))
     axes.set(xlim=chart.x_range, ylim=chart.y_range, axisbelow=True)
     axes.grid(linewidth=0.5, color="#e0e4e8")
     line: dict[str, Any] = {"color": "#55616c", "linewidth": 0.8, "linestyle": ":"}
+    label: dict[str, Any] = {"color": "#55616c", "fontsize": 6.5, "clip_on": True}
     for x, words in chart.marks:
         axes.axvline(x, **line)
-        turned: dict[str, Any] = {"rotation": 90, "ha": "right", "va": "top", "clip_on": True}
-        axes.text(x, 0.98, words, transform=axes.get_xaxis_transform(), **turned)
+        turned: dict[str, Any] = {"rotation": 90, "ha": "right", "va": "top"}
+        axes.text(x, 0.98, words, transform=axes.get_xaxis_transform(), **turned, **label)
     for y, words in chart.levels:
         axes.axhline(y, **line)
-        axes.text(0.01, y, words, transform=axes.get_yaxis_transform(), va="bottom", clip_on=True)
+        axes.text(0.01, y, words, transform=axes.get_yaxis_transform(), va="bottom", **label)
     if len(chart.series) > 1:
-        figure.legend(loc="outside upper left", ncols=4, frameon=False)
+        columns = int(figure.get_figwidth() * _INCH_MM // _LEGEND_MM)
+        figure.legend(loc="outside upper left", ncols=columns, frameon=False, borderpad=0)
 
 
 def _map(figure: Figure, axes: Axes, chart: Map) -> None:

@@ -73,7 +73,7 @@ def test_a_report_is_one_file_that_asks_for_nothing_else(odd):
     assert re.fullmatch(r"[\w.-]+-report\.html", name)
     page = (odd.folder / name).read_text()
     assert "<script" not in page
-    assert {link[:5] for link in re.findall(r'(?:src|href)="([^"]*)"', page)} == {"data:"}
+    assert {link[:5] for link in re.findall(r'(?:src|href)="([^"]*)"', page)} == {"data:", "#deta"}
     headings = re.findall(r"<h2>(.*?)</h2>", page)
-    assert headings == ["Result", "Method", "Signatures", "Inputs", "Detail @d"]
+    assert headings[-4:] == ["Method", "Signatures", "Detail @d", "Appendix: the workings"]
     assert "no bridge 'x'" in odd.call("report", "x", code=2)[1]
