@@ -10,6 +10,7 @@ from typing import Any
 
 from pydantic import BaseModel
 
+from schemas.other_codes import MbeSteps, ThresholdTest
 from spanlife.curves import Branch
 
 
@@ -62,6 +63,7 @@ class PeriodTraffic(BaseModel):
     lorries: list[Lorries] = []
     simulations: list[Simulation] = []
     extremes: list[Extreme] = []
+    steps: list[str] = []
 
     @classmethod
     def together(cls, parts: Sequence["PeriodTraffic"]) -> "PeriodTraffic":
@@ -168,7 +170,10 @@ class Compared(BaseModel):
 
 
 class Inspections(BaseModel):
-    """`power_sum` is a year's Σ n·Δσᵐ, with the exponent of the Paris law."""
+    """The interval by crack growth, from `last_on`: the inspection or works that it counts from.
+
+    `power_sum` is a year's Σ n·Δσᵐ, with the exponent of the Paris law.
+    """
 
     settings: dict[str, Any]
     from_mm: float | None
@@ -177,6 +182,55 @@ class Inspections(BaseModel):
     interval_years: float | None
     last_on: date | None
     next_on: date | None
+
+
+class CountedInspection(BaseModel):
+    """One that found no crack, with its curve over the crack's depth if it has a method.
+
+    Those of one `group` count as one. `damage_share` is the median of the damage by then over the
+    damage by now.
+    """
+
+    date: dt.date
+    method: str | None
+    conditions: str | None
+    median_mm: float | None
+    exponent: float | None
+    group: int
+    damage_share: float | None
+
+
+class Update(BaseModel):
+    """What inspections say of the probability of failure. `path` has depths by share of life.
+
+    `survival` is the prior probability of being whole at the last one, and `evidence` that of
+    being whole with no crack found. `is_given` is false where too few samples remain.
+    """
+
+    inspections: list[CountedInspection]
+    settings: dict[str, Any]
+    path: list[tuple[float, float]]
+    survival: float
+    evidence: float
+    effective_samples: float
+    is_given: bool
+
+
+class Deadline(BaseModel):
+    """A date by which one cause asks for an inspection. `met_on` is the day of one that did."""
+
+    cause: str
+    due_on: date
+    reason: str
+    met_on: date | None = None
+
+
+class Plan(BaseModel):
+    """The next inspection: `first` is the earliest of the `deadlines` that is not met."""
+
+    first: Deadline
+    method: str
+    deadlines: list[Deadline]
 
 
 class CodeCheck(BaseModel):
@@ -207,6 +261,7 @@ class CodeCheck(BaseModel):
     damage_1996: float | None = None
     code_remaining_years: float | None = None
     actions: list[dict[str, Any]] = []
+    mbe: MbeSteps | None = None
     notes: list[str] = []
 
 
@@ -221,3 +276,8 @@ class Workings(BaseModel):
     sampling_cov: float | None
     checks: list[CodeCheck] = []
     input_hashes: dict[str, str] = {}
+    threshold: ThresholdTest | None = None
+    sn_log10_sd: float | None = None
+    sn_deviations: float | None = None
+    update: Update | None = None
+    plan: Plan | None = None

@@ -6,8 +6,9 @@ damage is carried as a *profile*: its value at each of `FACTORS`.
 """
 
 import math
+from abc import ABC, abstractmethod
 from bisect import bisect_left
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from datetime import date
 from functools import cache, lru_cache
@@ -41,6 +42,7 @@ _LADDER_YEARS = (0, 2, 5, 10, 20, 35, 60, 100, 170, 300, 500, 1000, 2000, 4000, 
 
 
 def profile(strength: Strength, cycles: Cycles) -> Floats:
+    """Return the damage of these cycles at each of `FACTORS` on their ranges."""
     return np.maximum(strength.damage_at_factors(cycles, FACTORS), 0.0)
 
 
@@ -72,12 +74,18 @@ class Exposure:
 
     @classmethod
     def of(cls, **parts: Floats) -> "Exposure":
+        """Return the exposure with these parts, and no damage in the others."""
         none = np.zeros(len(FACTORS))
         return cls(**dict.fromkeys(("measured", "modelled", "reference"), none) | parts)
 
+    def at(self, counted: Floats) -> "Exposure":
+        """Return these profiles with no damage at the `FACTORS` for which `counted` is 0."""
+        return Exposure(**{key: part * counted for key, part in vars(self).items()})
+
     def plus(self, other: "Exposure", times: float = 1.0) -> "Exposure":
+        """Return the sum of these profiles and so many times the other's."""
         return Exposure(
-            **{key: own + times * getattr(other, key) for key, own in vars(self).items()}
+            **{key: part + times * getattr(other, key) for key, part in vars(self).items()}
         )
 
 
@@ -99,7 +107,7 @@ class DailyProfiles:
 
 
 def resampled(damages: ArrayLike, seconds: ArrayLike, seed: int, count: int = 1000) -> Floats:
-    """The rates of records drawn again from these whole days or weeks, over the recorded rate."""
+    """Return rates of records drawn again from these days or weeks, over the recorded rate."""
     damage, time = np.asarray(damages, dtype=np.float64), np.asarray(seconds, dtype=np.float64)
     damage, time = damage[time > 0], time[time > 0]
     if len(time) < 2 or not damage.sum() > 0:
@@ -110,12 +118,57 @@ def resampled(damages: ArrayLike, seconds: ArrayLike, seed: int, count: int = 10
     return np.asarray(np.maximum(1 + (rates - 1) * math.sqrt(len(time) / (len(time) - 1)), 0))
 
 
-class Outlook:
+class Reliability(ABC):
+    """A probability of failure over the years from now, and the β and lives that follow from it."""
+
+    _start_years: float
+
+    @abstractmethod
+    def failure_probability(self, years: float) -> float:
+        """Return the probability of failure at any time up to then."""
+
+    def reliability_index(self, years: float) -> float:
+        """Return β = −Φ⁻¹(P_f), within ±7.9."""
+        probability = min(max(self.failure_probability(years), _SMALLEST), 1 - _SMALLEST)
+        return -NormalDist().inv_cdf(probability)
+
+    def years_to_index(self, index: float) -> float | None:
+        """Return the years until β falls to this; None if it stays above for 10,000 years."""
+        from scipy.optimize import brentq
+
+        ladder = (self._start_years, *_LADDER_YEARS)
+        after = bisect_left(ladder, -index, key=lambda years: -self.reliability_index(years))
+        if after in (0, len(ladder)):
+            return None if after else ladder[0]
+        between = ladder[after - 1 : after + 1]
+        return float(
+            brentq(lambda t: self.reliability_index(t) - index, *between, xtol=1e-5, rtol=1e-5)
+        )
+
+    def life(self, probability: float) -> float | None:
+        """Return the years by which the detail has failed with this probability."""
+        return self.years_to_index(-NormalDist().inv_cdf(probability))
+
+
+@dataclass(frozen=True, eq=False)
+class Milestones:
+    """Times in the past, in years from now, and what gives the known and filled damage by each.
+
+    A weak detail takes damage from cycles that the code-based sum leaves out. So where traffic or
+    strength has changed, its past is no fixed share of its present.
+    """
+
+    years: Sequence[float]
+    exposures: Callable[[float], tuple[Exposure, Exposure]]
+
+
+class Outlook(Reliability):
     """Years count from now, and are negative in the past.
 
     `known` is the damage so far, and `filled` the part of it that was taken at the rate, so that it
     shares the rate's `sampling` error. `course` gives years up to 0, and the share of the damage
-    done by each. `slope` turns the scatter of N into one of stress.
+    done by each; with `milestones`, it holds only between them. `slope` turns the scatter of N into
+    one of stress.
     """
 
     def __init__(
@@ -129,12 +182,14 @@ class Outlook:
         sampling: ArrayLike = (1.0,),
         course: tuple[ArrayLike, ArrayLike] = ((0.0,), (1.0,)),
         seed: int = 0,
+        milestones: Milestones | None = None,
     ) -> None:
         draws = _draws(scatter, slope, seed)
         factors = np.sort(np.asarray(sampling, dtype=np.float64))
-        drawn = factors[(draws.sampling_shares * len(factors)).astype(np.int64)]
-        self._so_far = draws.damage(known) + drawn * draws.damage(filled)
-        self._rate = drawn * draws.damage(per_year)
+        self._drawn = factors[(draws.sampling_shares * len(factors)).astype(np.int64)]
+        self._so_far = draws.damage(known) + self._drawn * draws.damage(filled)
+        self._rate = self._drawn * draws.damage(per_year)
+        self.weights, self.limit_sigma = draws.weights, _sigma(scatter.miner_cov)
         self._draws, self._limit = draws, _limit(scatter.miner_cov)
         self._exponents = np.log1p(np.maximum(growth + scatter.growth_sd * _TRENDS, -0.5))
         self._exponents[self._exponents == 0] = 1e-12
@@ -143,52 +198,57 @@ class Outlook:
             np.asarray(course[1], dtype=np.float64),
         )
         self._probabilities: dict[float, float] = {}
+        self._start_years, self._milestones = float(self._course[0][0]), milestones
+        inner = (t for t in (milestones.years if milestones else ()) if self._start_years < t < 0)
+        self._knots = sorted({self._start_years, *inner, 0.0})
+        self._at_knots = {self._start_years: self._so_far * self._course[1][0], 0.0: self._so_far}
 
     def failure_probability(self, years: float) -> float:
-        """Of failure at any time up to then. It is not updated by the detail's survival so far."""
+        """Return that of failure at any time up to then, with no credit for survival so far."""
         if years not in self._probabilities:
             self._mass(years)
         return self._probabilities[years]
 
     def used(self, years: float, shares: Sequence[float]) -> Floats:
-        """Quantiles of the damage by then over the damage at failure. Under 10⁻⁹ it is 0."""
+        """Return quantiles of the damage by then over that at failure. Under 10⁻⁹ it is 0."""
         mass, wanted = self._mass(years), np.asarray(shares, dtype=np.float64)
         places = _quantiles(mass, self._limit.blur, wanted)
         return np.asarray(np.exp(places * self._limit.step - _LOG_REACH) * (wanted > mass[0]))
 
+    def damages(self, years: float) -> Floats:
+        """Return each sample's damage by then."""
+        return self._past(years) + self._rate * self._grown(years)[self._draws.trends]
+
+    def _past(self, years: float) -> Floats:
+        """Each sample's damage by then, or by now if that is earlier."""
+        if years >= 0 or years in self._knots or len(self._knots) == 1:
+            return self._at_knot(0.0 if len(self._knots) == 1 else min(years, 0.0))
+        after = max(bisect_left(self._knots, years), 1)
+        start, end = self._knots[after - 1 : after + 1]
+        first, done, last = np.interp([start, years, end], *self._course)
+        share = (done - first) / (last - first) if last > first else (years - start) / (end - start)
+        before = self._at_knot(start)
+        return np.asarray(before + max(float(share), 0.0) * (self._at_knot(end) - before))
+
+    def _at_knot(self, years: float) -> Floats:
+        if self._milestones and years not in self._at_knots:
+            known, filled = map(self._draws.damage, self._milestones.exposures(years))
+            self._at_knots[years] = known + self._drawn * filled
+        return np.asarray(self._at_knots[years])
+
+    def _grown(self, years: float) -> Floats:
+        """The years' worth of today's traffic from now to then, for each of `_TRENDS`."""
+        growth = np.expm1(np.minimum(self._exponents * max(years, 0), 200))
+        return np.asarray(growth / self._exponents)
+
     def _mass(self, years: float) -> Floats:
         """The distribution of the damage by then on the limit's grid. Its P_f is noted."""
-        done = float(np.interp(years, *self._course)) if years <= 0 else 1.0
-        grown = np.expm1(np.minimum(self._exponents * max(years, 0), 200)) / self._exponents
         draws, limit, mass = self._draws, self._limit, np.zeros(len(self._limit.reached))
-        _spread(
-            self._so_far, done, self._rate, grown, draws.trends, draws.weights, limit.step, mass
-        )
+        past, grown = self._past(years), self._grown(years)
+        _spread(past, self._rate, grown, draws.trends, draws.weights, limit.step, mass)
         # Not a dot product, for which BLAS would start threads.
         self._probabilities[years] = min(float(np.einsum("i,i", mass, limit.reached)), 1.0)
         return mass
-
-    def reliability_index(self, years: float) -> float:
-        """β = −Φ⁻¹(P_f), within ±7.9."""
-        probability = min(max(self.failure_probability(years), _SMALLEST), 1 - _SMALLEST)
-        return -NormalDist().inv_cdf(probability)
-
-    def years_to_index(self, index: float) -> float | None:
-        """None if β stays above it for 10,000 years."""
-        from scipy.optimize import brentq
-
-        ladder = (float(self._course[0][0]), *_LADDER_YEARS)
-        after = bisect_left(ladder, -index, key=lambda years: -self.reliability_index(years))
-        if after in (0, len(ladder)):
-            return None if after else ladder[0]
-        between = ladder[after - 1 : after + 1]
-        return float(
-            brentq(lambda t: self.reliability_index(t) - index, *between, xtol=1e-5, rtol=1e-5)
-        )
-
-    def life(self, probability: float) -> float | None:
-        """The years by which the detail has failed with this probability."""
-        return self.years_to_index(-NormalDist().inv_cdf(probability))
 
 
 @dataclass(frozen=True, eq=False)
@@ -290,7 +350,6 @@ def _limit(miner_cov: float) -> _Limit:
 @compiled
 def _spread(
     so_far: Floats,
-    done: float,
     rates: Floats,
     grown: Floats,
     trends: Ints,
@@ -301,7 +360,7 @@ def _spread(
     """Share each point's weight between the two nodes around its ln D, so that the mean is kept."""
     per_step, last = 1 / step, len(mass) - 1.000001
     for point in range(len(weights)):
-        damage = so_far[point] * done + rates[point] * grown[unsigned(trends[point])]
+        damage = so_far[point] + rates[point] * grown[unsigned(trends[point])]
         bits = np.float64(damage).view(np.int64)
         log = ((bits >> 52) - 1023) * _LOG_2 + _MANTISSA_LOGS[unsigned((bits >> 40) & 4095)]
         place = min(max((log + _LOG_REACH) * per_step, 0.0), last)

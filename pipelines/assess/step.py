@@ -127,7 +127,7 @@ def _settings_hash(fleet: Fleet, detail: StoredDetail, moment: Moment, notes: li
         # A default that is stated is no longer an assumption.
         [
             sorted(s.model_fields_set)
-            for s in (fleet.uncertainty, own.uncertainty, own.crack_growth)
+            for s in (fleet.uncertainty, own.uncertainty, own.crack_growth, own.code_check)
             if s
         ],
         (moment.day, moment.is_now),

@@ -8,7 +8,7 @@ from pydantic_core import to_json
 
 import spanlife
 from pipelines.assess import unearned
-from pipelines.assess.analyses.reliability import YEARS_AHEAD
+from pipelines.assess.analyses.reliability import YEARS_AHEAD, Risk
 from pipelines.assess.assessment import Assessment
 from pipelines.postgres.database import Connection, scalar
 from pipelines.runtime.hashing import digest
@@ -50,20 +50,25 @@ _OF_ASSESSMENT = f"""
     gone_outlooks AS (DELETE FROM outlooks WHERE detail_id = %(detail)s)
     SELECT
 """
+_OUTLOOK = (
+    "years, probabilities, indices, used_5, used_50, used_95, "
+    "updated_probabilities, updated_indices"
+)
 _OF_DETAIL = f"""
     WITH {_replaced("ledger_days", "day, source", "seconds, damage")},
     {_replaced("unearned_coverage", "source, day, rule", "note, stretches")},
     {_replaced("damage_shares", "source, vehicle", "per_day, damage_per_year")},
     {_replaced("compared_spectra", "source", "from_mpa, cycles, damage")}
-    INSERT INTO outlooks (detail_id, years, probabilities, indices, used_5, used_50, used_95)
-    {_rows("outlooks", "%(detail)s, years, probabilities, indices, used_5, used_50, used_95")}
+    INSERT INTO outlooks (detail_id, {_OUTLOOK})
+    {_rows("outlooks", f"%(detail)s, {_OUTLOOK}")}
 """
 
 
 def keep(db: Connection, run_id: int, inputs_hash: str, made: Assessment) -> None:
-    case, odds, visits = made.case, made.chances, made.workings.inspections
+    """Store the assessment, and replace the detail's ledger, outlook and shares with its own."""
+    case, chances, workings = made.case, made.chances, made.workings
     ledger, detail_id = case.ledger, case.detail.id
-    lives = odds.lives if odds else [None] * 3
+    interval, plan = workings.inspections, workings.plan
     overload = case.history.open("overload", "treatment", "repair", "replacement")
     basis = "records" if ledger.rate_from_records else "reference"
     gauge = None if case.lender else case.calibration
@@ -85,16 +90,20 @@ def keep(db: Connection, run_id: int, inputs_hash: str, made: Assessment) -> Non
         "recorded_days": ledger.recorded_days,
         "unassessed_years": ledger.unassessed_years,
         "last_record_at": case.inputs.last_record,
-        **{f"life_{share}_years": life for share, life in zip((5, 50, 95), lives, strict=True)},
-        "failure_probability": odds and odds.probabilities[0],
-        "reliability_index": odds and odds.indices[0],
-        "target_index": odds and odds.target_index,
-        "target_year": odds and odds.target_year,
+        **_risk_columns("", chances.prior if chances else None),
+        **_risk_columns("updated_", chances.updated if chances else None),
+        "effective_samples": workings.update and workings.update.effective_samples,
+        "target_index": chances and chances.target_index,
         "below_fatigue_limit": made.below_fatigue_limit,
         "calibration_factor": case.applied,
         "overload_on": overload and overload.date,
-        "inspection_interval_years": visits and visits.interval_years,
-        "next_inspection_on": visits and visits.next_on,
+        "inspection_interval_years": interval and interval.interval_years,
+        "next_inspection_on": interval and interval.next_on,
+        "last_inspection_on": made.last_inspection_on,
+        "inspection_due_on": plan and plan.first.due_on,
+        "inspection_method": plan and plan.method,
+        "inspection_cause": plan and plan.first.cause,
+        "inspection_reason": plan and plan.first.reason,
         "gauge_drift_percent": gauge.drift_percent if gauge and gauge.drifts else None,
         **asdict(made.trend),
         "workings": Jsonb(made.workings.model_dump(mode="json")),
@@ -115,13 +124,32 @@ def keep(db: Connection, run_id: int, inputs_hash: str, made: Assessment) -> Non
         db.execute(statement, {"assessment": made_id, "detail": detail_id, **tables})
 
 
+def _risk_columns(prefix: str, risk: Risk | None) -> dict[str, float | None]:
+    lives = risk.lives if risk else [None] * 3
+    columns = {
+        **{f"life_{share}_years": life for share, life in zip((5, 50, 95), lives, strict=True)},
+        "failure_probability": risk.probabilities[0] if risk else None,
+        "reliability_index": risk.indices[0] if risk else None,
+        "target_year": risk.target_year if risk else None,
+    }
+    return {prefix + name: value for name, value in columns.items()}
+
+
 def _tables(made: Assessment) -> dict[str, Any]:
     """The rows of each further table. A row's keys or fields have the names of the columns."""
     case, outlooks = made.case, []
-    if odds := made.chances:
-        used = dict(zip(("used_5", "used_50", "used_95"), odds.used, strict=True))
-        risks = {"probabilities": odds.probabilities, "indices": odds.indices}
-        outlooks.append({"years": YEARS_AHEAD, **risks, **used})
+    if chances := made.chances:
+        prior, updated = chances.prior, chances.updated
+        outlooks.append(
+            {
+                "years": YEARS_AHEAD,
+                "probabilities": prior.probabilities,
+                "indices": prior.indices,
+                **dict(zip(("used_5", "used_50", "used_95"), chances.used, strict=True)),
+                "updated_probabilities": updated and updated.probabilities,
+                "updated_indices": updated and updated.indices,
+            }
+        )
     return {
         "assessed_sources": [
             {"source": source, "seconds": seconds, "damage": damage}

@@ -7,7 +7,7 @@ from pydantic import BeforeValidator, Field, PlainValidator, model_validator
 from pydantic.json_schema import SkipJsonSchema
 
 from schemas.fleet.code_check import CodeCheck
-from schemas.fleet.events import Event, in_order
+from schemas.fleet.events import Event, InspectionMethod, in_order
 from schemas.fleet.gauge import Gauge
 from schemas.fleet.influence import Influence
 from schemas.fleet.resistance import Resistance, Safety
@@ -75,6 +75,7 @@ class Detail(Section):
     overload_mpa: Positive | None = None
     uncertainty: Uncertainty = Uncertainty()
     crack_growth: CrackGrowth | None = None
+    inspection_method: InspectionMethod | None = None
     code_check: CodeCheck = CodeCheck()
     # The warnings of `check` that bear on it. They are a field, and yet no key of the file, so
     # that every hash of the detail changes when one comes or goes.

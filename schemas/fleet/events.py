@@ -1,13 +1,15 @@
 """What has happened to a detail. Each event acts from the start of its local day."""
 
 from dataclasses import replace
-from typing import Annotated, Literal, Self
+from typing import Annotated, Any, Literal, Self, get_args
 
-from pydantic import Field, model_validator
+from pydantic import BeforeValidator, Field, model_validator
 
 from schemas.fleet.resistance import Resistance
-from schemas.fleet.values import Day, NotNegative, Positive, Remark, Section
+from schemas.fleet.values import Day, Name, NotNegative, Positive, Remark, Section
+from schemas.suggestions import suggest
 from spanlife import categories, curves, hfmi
+from spanlife.detection import Conditions, Detection, Method, of_method
 
 
 class _Event(Section):
@@ -75,15 +77,76 @@ class Replacement(_Event):
     resistance: Resistance | None = None
 
 
+class DetectionCurve(Section):
+    """A method's own probability of detection: POD(a) = 1 − 1/(1 + (a/median_mm)^exponent)."""
+
+    name: Name = "stated curve"
+    """What the plan calls the method."""
+    median_mm: Positive
+    """The size of crack that is found half the time."""
+    exponent: Annotated[float, Field(ge=0.1, le=20)]
+    """How steeply the probability rises with the size."""
+    measures: Literal["depth", "length"] = "depth"
+    """Whether the size is the crack's depth or its length at the surface."""
+
+
+def _one_kind(value: Any) -> Any:
+    """So that a fault is reported once, and not for both a name and a curve."""
+    if isinstance(value, dict | DetectionCurve):
+        return DetectionCurve.model_validate(value)
+    if value not in get_args(Method):
+        raise ValueError(
+            f"unknown method '{value}'. Another method needs its curve of detection, as "
+            f"{{median_mm: …, exponent: …}}; {suggest(str(value), get_args(Method))}"
+        )
+    return value
+
+
+InspectionMethod = Annotated[Method | DetectionCurve, BeforeValidator(_one_kind)]
+
+
+def name_of(method: InspectionMethod) -> str:
+    """Return the method's name, as the fleet file has it."""
+    return method.name if isinstance(method, DetectionCurve) else method
+
+
+def detection_of(method: InspectionMethod, conditions: Conditions | None = None) -> Detection:
+    """Return the method's curve of detection."""
+    if isinstance(method, DetectionCurve):
+        return Detection(method.median_mm, method.exponent, method.measures == "length")
+    return of_method(method, conditions or "normal")
+
+
 class Inspection(_Event):
+    """A search for cracks. One that finds none updates the probability of failure."""
+
     event: Literal["inspection"]
+    """The kind of event."""
     finding: Literal["no_crack", "crack"]
+    """What was found; a crack ends the life until a repair or a replacement."""
     crack_mm: Positive | None = None
+    """The depth of the crack that was found."""
+    method: InspectionMethod | None = None
+    """How it was searched for; with none, the inspection shows only that the detail was whole."""
+    conditions: Conditions | None = None
+    """The working conditions of magnetic particle or eddy current testing; normal if left out."""
+
+    @property
+    def detection(self) -> Detection | None:
+        """Its curve of detection, if it has a method."""
+        return detection_of(self.method, self.conditions) if self.method else None
+
+    @property
+    def has_conditions(self) -> bool:
+        """Whether its method has a curve for each of the working conditions."""
+        return self.method in ("magnetic_particle", "eddy_current")
 
     @model_validator(mode="after")
-    def _sizes_a_crack(self) -> Self:
+    def _fits_together(self) -> Self:
         if self.crack_mm and self.finding != "crack":
             raise ValueError("crack_mm goes with finding: crack")
+        if self.conditions and not self.has_conditions:
+            raise ValueError("conditions go with method: magnetic_particle or eddy_current")
         return self
 
 

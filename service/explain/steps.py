@@ -7,7 +7,17 @@ from pipelines.postgres.database import Connection, DatabaseError
 from schemas.assessment import Basis, Workings
 from schemas.suggestions import suggest
 from service.errors import UsageError
-from service.explain import confidence, cycles, ledger, rail, reliability, resistance, road, stress
+from service.explain import (
+    confidence,
+    cycles,
+    inspections,
+    ledger,
+    rail,
+    reliability,
+    resistance,
+    road,
+    stress,
+)
 from service.explain.blocks import Block, say, written
 
 _DETAILS = """
@@ -71,10 +81,13 @@ def _steps(db: Connection, made: Any, basis: Basis) -> None:
     ledger.life(made, basis)
     if workings.checks and basis.bridge["carries"] == "rail":
         rail.code_checks(workings.checks, made.remaining_years)
-    elif workings.checks:
-        road.code_check(workings.checks[0])
+    for check in workings.checks:
+        if check.method == "flm3":
+            road.code_check(check)
     reliability.uncertainty(db, made, basis, workings)
-    reliability.crack_growth(workings)
+    inspections.update(db, made, workings)
+    inspections.crack_growth(workings)
+    inspections.plan(made, workings)
     say("\n8. Assumptions and limits", "bold")
     for assumption in made.assumptions or ["None beyond the method itself."]:
         say(f"- {assumption}")
