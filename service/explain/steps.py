@@ -34,16 +34,16 @@ _ASSESSMENT = """
 
 
 def of_name(db: Connection, name: str, as_of: date | None) -> list[Block]:
-    """The explanation of DETAIL or BRIDGE/DETAIL, for the assessment of that day or the latest."""
+    """Return the explanation of DETAIL or BRIDGE/DETAIL, as of that day or else the latest."""
     return _written(db, _find(db, name), as_of, with_summary=True)
 
 
 def of_detail(db: Connection, bridge: str, detail: str, with_summary: bool = True) -> list[Block]:
-    """Of its latest assessment, if it has one. The summary is all that precedes the first step."""
+    """Return that of its latest assessment, if any. The summary precedes the first step."""
     query = f"""{_DETAILS} WHERE (b.name, d.name) = (%s, %s)
                 AND EXISTS (SELECT FROM assessments WHERE detail_id = d.id)"""
-    found = db.execute(query, [bridge, detail]).fetchone()
-    return _written(db, found, None, with_summary) if found else []
+    assessed = db.execute(query, [bridge, detail]).fetchone()
+    return _written(db, assessed, None, with_summary) if assessed else []
 
 
 def _written(db: Connection, detail: Any, as_of: date | None, with_summary: bool) -> list[Block]:
@@ -96,12 +96,12 @@ def _steps(db: Connection, made: Any, basis: Basis) -> None:
 
 def _find(db: Connection, name: str) -> Any:
     details = db.execute(f"{_DETAILS} ORDER BY 2").fetchall()
-    found = [d for d in details if d.full_name == name] or [d for d in details if d.name == name]
-    found = [d for d in found if not d.retired_at] or found
-    if len(found) > 1:
-        names = ", ".join(d.full_name for d in found)
+    matches = [d for d in details if d.full_name == name] or [d for d in details if d.name == name]
+    matches = [d for d in matches if not d.retired_at] or matches
+    if len(matches) > 1:
+        names = ", ".join(d.full_name for d in matches)
         raise UsageError(f"several bridges have a detail '{name}'; say which: {names}")
-    if not found:
+    if not matches:
         known = [d.full_name if "/" in name else d.name for d in details]
         raise UsageError(f"there is no detail '{name}'; {suggest(name, known)}")
-    return found[0]
+    return matches[0]
