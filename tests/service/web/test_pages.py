@@ -1,6 +1,5 @@
 """What the pages say, as text. `test_browser` draws them."""
 
-import html
 import re
 from datetime import date
 from types import SimpleNamespace
@@ -11,17 +10,9 @@ from service.dashboard import calendar
 from service.dashboard import fleet as fleet_sheet
 from service.dashboard.operations import LISTS
 from service.formatting import life
+from tests.support.pages import listed, words
 from tests.support.ratings import ACCEPTED, MOVEMENT, RANKED, STOPPED, rate_a_fleet
 from tests.support.site import fleet
-
-
-def words(answer, code=200):
-    assert answer.status_code == code, answer.text
-    return " ".join(html.unescape(re.sub(r"<[^>]+>", " ", answer.text)).split())
-
-
-def listed(answer):
-    return re.findall(r'href="/detail\?bridge=[^&]+&amp;detail=([^"]+)"', answer.text)
 
 
 def test_the_fleet_is_ranked_as_the_view_is(demo, web):
@@ -68,7 +59,7 @@ def test_every_detail_shows_its_figures_and_all_its_assumptions(demo, web):
     for row in demo.rows("TABLE detail_status"):
         named = {"bridge": row.bridge, "detail": row.detail}
         text = words(client.get("/detail", params=named))
-        assert all(" ".join(own.split()) in text for own in row.assumptions)
+        assert all(" ".join(assumption.split()) in text for assumption in row.assumptions)
         if row.status == "limited":
             assert f"{life(row.remaining_years).capitalize()} left" in text
         else:
