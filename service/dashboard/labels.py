@@ -23,6 +23,7 @@ SOURCES = {
 ALERTS = {
     "life": "Short life",
     "doubtful": "Doubtful result",
+    "inspection": "Inspection due",
     "damage_fall": "Fall in damage",
     "rate_fall": "Fall in damage rate",
     "rate_jump": "Jump in damage rate",

@@ -17,7 +17,18 @@ import spanlife
 from pipelines.postgres.database import DatabaseError
 from pipelines.runtime.progress import log
 from service.errors import UsageError
-from service.web import access, api, fleet_pages, forms, health, openapi, pages, proxies, uploads
+from service.web import (
+    access,
+    api,
+    fleet_pages,
+    forms,
+    health,
+    openapi,
+    pages,
+    proxies,
+    reports,
+    uploads,
+)
 from service.web.site import Site
 
 _HEADERS = {
@@ -36,7 +47,7 @@ def create_app(site: Site) -> FastAPI:
     """Return the web service of a site."""
     app = FastAPI(title="Spanlife", version=spanlife.__version__, openapi_url=None)
     app.state.site = site
-    for routes in (health, api, uploads, openapi, fleet_pages, pages, forms):
+    for routes in (health, api, uploads, openapi, fleet_pages, pages, reports, forms):
         app.include_router(routes.router)
     app.mount("/static", StaticFiles(directory=str(files("service.dashboard") / "static")))
     app.add_middleware(GZipMiddleware, compresslevel=1)

@@ -11,7 +11,7 @@ from fastapi.responses import HTMLResponse, RedirectResponse
 
 from service.dashboard import bridge as bridges
 from service.dashboard import detail as details
-from service.dashboard import dynamics, operations, report, what_if
+from service.dashboard import dynamics, operations, what_if
 from service.dashboard.rendering import render
 from service.explain import steps
 from service.web import access, proxies
@@ -27,7 +27,7 @@ def show(request: Request, template: str, **context: Any) -> HTMLResponse:
     """Return a page, with its links under the site's sub-path."""
     holder = getattr(request.state, "holder", None)
     base, path = request.app.state.site.base, proxies.route_path(request)
-    return HTMLResponse(render(template, base, path=path, holder=holder, paper=False, **context))
+    return HTMLResponse(render(template, base, path=path, holder=holder, **context))
 
 
 def redirect(site: Site, path: str) -> RedirectResponse:
@@ -93,12 +93,6 @@ def dynamics_page(request: Request, site: TheSite, bridge: str) -> Response:
         _there(known.fetchone(), f"bridge '{bridge}'")
         sheet = dynamics.of(db, bridge)
     return show(request, "dynamics.html", bridge=bridge, dynamics=sheet)
-
-
-@router.get("/report")
-def report_page(site: TheSite, bridge: str) -> Response:
-    with site.snapshot() as db:
-        return HTMLResponse(report.of(db, bridge))
 
 
 @router.get("/alerts")

@@ -1,14 +1,24 @@
 """Chromium. Screenshots go to the folder in SPANLIFE_TEST_SCREENSHOTS."""
 
 import os
+import socket
 from contextlib import contextmanager
 from pathlib import Path
 
+from axe_playwright_python.sync_playwright import Axe
 from playwright.sync_api import expect, sync_playwright
 
+from service.commands.serve import _answering
 from tests.support import programs
 
 expect.set_options(timeout=30_000)
+
+
+@contextmanager
+def served(app):
+    """The address of this app, with no scheduler beside it."""
+    with socket.create_server(("127.0.0.1", 0)) as listener, _answering(app, listener):
+        yield f"http://127.0.0.1:{listener.getsockname()[1]}"
 
 
 @contextmanager
@@ -37,6 +47,17 @@ def look(page, name, charts=0):
     assert page.evaluate("document.documentElement.scrollWidth <= innerWidth")
     if folder := os.environ.get("SPANLIFE_TEST_SCREENSHOTS"):
         page.screenshot(path=Path(folder) / f"{name}.png", full_page=True)
+
+
+def audit(page):
+    """Axe finds no serious fault. A chart is one captioned picture, so its inside is spared."""
+    result = Axe().run(page, {"exclude": [[".chart > *"]]})
+    serious = [
+        (fault["id"], fault["nodes"][0]["html"])
+        for fault in result.response["violations"]
+        if fault["impact"] in ("serious", "critical")
+    ]
+    assert serious == [], page.url
 
 
 def follow(page, name):

@@ -4,12 +4,11 @@ import re
 
 import pytest
 
-from service.web import api, forms, health, openapi, pages, uploads
+from service.web import api, fleet_pages, forms, health, openapi, pages, reports, uploads
 from tests.support.site import WIM_HEADER, axles, fleet
 
-ROUTES = [
-    route for own in (api, forms, health, openapi, pages, uploads) for route in own.router.routes
-]
+MODULES = (api, fleet_pages, forms, health, openapi, pages, reports, uploads)
+ROUTES = [route for module in MODULES for route in module.router.routes]
 WRITING = sorted(
     route.path.replace("{alert_id}", "1").replace("{source:path}", "wim")
     for route in ROUTES

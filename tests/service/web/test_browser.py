@@ -6,46 +6,56 @@ from contextlib import contextmanager
 import pytest
 from playwright.sync_api import expect
 
+from service.formatting import life
 from tests.support import ratings
-from tests.support.browser import follow, look, watched_page
+from tests.support.browser import audit, follow, look, served, watched_page
 from tests.support.site import WIM_HEADER, axles, fleet
 
 MARKUP = "<img src=x onerror=alert(1)>&amp;'\"{{7*7}}"
+TABLET = {"width": 820, "height": 1180}
 
 
-@contextmanager
-def visiting(site, **options):
-    with site.serving() as address, watched_page(address, **options) as page:
-        yield page
+@pytest.fixture
+def visiting(web):
+    @contextmanager
+    def page_of(site, **options):
+        with served(web(site).app) as address, watched_page(address, **options) as page:
+            yield page
+
+    return page_of
 
 
-def test_from_the_fleet_to_a_detail_to_its_report_on_a_tablet(demo):
-    life = demo.value("SELECT remaining_years FROM detail_status WHERE detail = 'midspan'")
-    with visiting(demo, viewport={"width": 820, "height": 1180}) as page:
-        expect(page.locator("tbody tr")).to_have_count(8)
+def test_from_the_fleet_to_the_plan_and_a_detail_on_a_tablet(demo, visiting):
+    names = dict(demo.rows("SELECT bridge, name FROM results.bridges"))
+    years = demo.value("SELECT remaining_years FROM detail_status WHERE detail = 'midspan'")
+    first = demo.rows("SELECT * FROM inspection_plan ORDER BY due_on")[0]
+    with visiting(demo, viewport=TABLET) as page:
+        expect(page.locator("tbody tr")).to_have_count(len(names))
         look(page, "fleet")
-        follow(page, "station-underpass")
-        follow(page, "Dynamics")
+        audit(page)
+        follow(page, "The whole plan")
+        expect(page.locator("tbody td").first).to_contain_text(first.detail)
+        expect(page.locator("main")).to_contain_text(first.reason)
+        look(page, "plan")
+        audit(page)
+        page.goto("/dynamics?bridge=station-underpass")
         look(page, "dynamics", charts=page.locator(".chart").count())
         expect(page.locator(".heatmaplayer image")).to_have_count(1)
         follow(page, "Fleet")
-        page.get_by_label("Search").fill("valley")
+        page.get_by_label("Search").fill("valley-viaduct")
         page.keyboard.press("Enter")
         expect(page.locator("tbody tr")).to_have_count(1)
-        follow(page, "valley-viaduct")
+        follow(page, names["valley-viaduct"])
         look(page, "bridge", charts=2)
+        expect(page.locator(".beam .marker")).to_have_count(2)
+        audit(page)
         follow(page, "midspan")
-        expect(page.locator(".facts")).to_contain_text(f"{life:.1f} years")
-        look(page, "detail", charts=5)
-        follow(page, "Report")
-        expect(page.get_by_role("heading", level=1)).to_have_text("Fatigue report: valley-viaduct")
-        expect(page.locator("main")).to_contain_text(f"{life:.1f} years")
-        look(page, "report")
-        assert page.evaluate("[...document.images].filter(own => own.naturalWidth).length") > 8
-        assert page.pdf().startswith(b"%PDF")
+        expect(page.locator(".verdict h2")).to_have_text(f"{life(years).capitalize()} left")
+        look(page, "detail", charts=9)
+        audit(page)
 
 
-def test_markup_stays_text_and_the_keyboard_is_enough(site):
+def test_markup_stays_text_and_the_keyboard_is_enough(site, visiting):
     reference = [{"from": "2000-01-01", "trains_per_day": {MARKUP: 400}}]
     event = {"date": "2010-01-01", "event": "inspection", "finding": "no_crack", "note": MARKUP}
     settings = fleet(
@@ -54,6 +64,7 @@ def test_markup_stays_text_and_the_keyboard_is_enough(site):
             "id": MARKUP,
             "name": f"</title>{MARKUP}",
             "carries": "rail",
+            "tags": [MARKUP],
             "reference": reference,
         },
         detail={"id": MARKUP, "history": [event]},
@@ -64,7 +75,7 @@ def test_markup_stays_text_and_the_keyboard_is_enough(site):
     token = site.call("token", "create", MARKUP, "--role", "write")[0].strip()
 
     def press(page, name):
-        for _ in range(40):
+        for _ in range(80):
             page.keyboard.press("Tab")
             if page.evaluate("document.activeElement.textContent") == name:
                 with page.expect_navigation():
@@ -72,13 +83,16 @@ def test_markup_stays_text_and_the_keyboard_is_enough(site):
         pytest.fail(f"the keyboard does not reach {name}")
 
     with visiting(site) as page:
+        page.get_by_label("Tag").select_option(MARKUP)
+        press(page, "Find")
         press(page, f"</title>{MARKUP}")
         expect(page).to_have_title(f"</title>{MARKUP} · Spanlife")
-        press(page, MARKUP)
-        expect(page.get_by_role("heading", level=1)).to_have_text(f"{MARKUP} / {MARKUP}")
+        page.locator(".verdict a").press("Enter")
+        expect(page.get_by_role("heading", level=1)).to_have_text(f"</title>{MARKUP} / {MARKUP}")
         look(page, "markup", charts=page.locator(".chart").count())
         press(page, "Report")
         expect(page.get_by_role("heading", level=1)).to_contain_text(MARKUP)
+        assert page.evaluate("[...document.images].filter(image => image.naturalWidth).length")
         page.goto("/operations?show=quarantine")
         expect(page.locator("td code")).to_contain_text("<img src=x")
         press(page, "Sign in")
@@ -87,28 +101,32 @@ def test_markup_stays_text_and_the_keyboard_is_enough(site):
         press(page, "Alerts")
         press(page, "Acknowledge")
         expect(page.locator("tbody")).to_contain_text(re.compile(f"by {re.escape(MARKUP)}"))
+        audit(page)
 
 
-def test_from_the_doubtful_bridges_to_their_warnings(site):
+def test_from_the_summary_to_a_doubtful_detail_and_its_cause(site, visiting):
     ratings.rate_a_fleet(site)
-    # This run opens the alerts.
-    site.run(None)
-    with visiting(site, viewport={"width": 820, "height": 1180}) as page:
-        look(page, "doubt-fleet")
-        page.get_by_label("Confidence").select_option("doubtful")
-        page.get_by_role("button", name="Apply").click()
+    with visiting(site, viewport=TABLET) as page:
+        follow(page, "2 Doubtful")
         expect(page.locator("tbody th a")).to_have_text(["east", "north"])
-        follow(page, "east")
-        expect(page.locator("main")).to_contain_text(ratings.STOPPED[1])
-        look(page, "doubt-bridge")
+        follow(page, "Bridge")
+        expect(page.locator("[aria-sort=ascending]")).to_have_text("Bridge")
+        follow(page, "Bridge")
+        expect(page.locator("tbody th a")).to_have_text(["north", "east"])
+        look(page, "doubt-fleet")
+        with page.expect_download() as download:
+            follow(page, "Download as CSV")
+        lines = download.value.path().read_text().splitlines()
+        assert [line.partition(",")[0] for line in lines[1:]] == ["north", "east"]
         follow(page, "long")
-        expect(page.locator(".confidence")).to_be_in_viewport(ratio=1)
+        expect(page.locator(".verdict")).to_be_in_viewport(ratio=1)
         expect(page.locator(".confidence li").first).to_contain_text(ratings.STOPPED[1])
+        expect(page.locator(".next")).to_contain_text("Resolve the warning stream_stopped")
         expect(page.locator("main")).to_contain_text(ratings.MOVEMENT)
         look(page, "doubt-detail", charts=page.locator(".chart").count())
+        audit(page)
         follow(page, "Step by step")
         expect(page.locator("main")).to_contain_text(ratings.ACCEPTED[3])
         look(page, "doubt-workings")
-        page.goto("/report?bridge=east")
-        expect(page.locator(".reason").first).to_contain_text(ratings.ACCEPTED[3])
-        look(page, "doubt-report")
+        follow(page, "Plan")
+        expect(page.get_by_role("row", name="east long")).to_contain_text("result is doubtful")

@@ -18,7 +18,7 @@ FORMULA = '=HYPERLINK(1),"Süd"'
 NO_LIFE = {"remaining_years": None, "reason": "There is no life to give."}
 
 
-def bridge_of(name, details, **keys):
+def bridge_of(name, details, /, **keys):
     [bridge] = railway(20)["bridges"]
     [detail] = bridge["details"]
     return bridge | {"id": name, "details": [detail | {"id": d} for d in details]} | keys
@@ -88,9 +88,9 @@ def test_lives_end_in_calendar_decades(rated, web):
         assert groups.Decades(december).of(status) == decade
 
 
-@pytest.mark.parametrize(
-    ("asked", "details"),
-    [
+def test_the_download_has_the_rows_that_are_shown(rated, web):
+    client = web(rated)
+    for asked, details in [
         ("", ["spent", "short", "unknown", "endless", "long"]),
         ("tag=north", ["spent", "short"]),
         ("tag=%2Ba%26b", ["short"]),
@@ -105,14 +105,10 @@ def test_lives_end_in_calendar_decades(rated, web):
         ("sort=damage", ["spent", "short", "long", "unknown", "endless"]),
         ("sort=confidence", ["endless", "unknown", "spent", "short", "long"]),
         ("sort=-inspection", ["long", "endless", "short", "spent", "unknown"]),
-    ],
-)
-def test_the_download_has_the_rows_that_are_shown(rated, web, asked, details):
-    client = web(rated)
-    assert listed(client.get(f"/?{asked}")) == details
-    assert [
-        row["detail"] for row in rows_of(client, f"/fleet.csv?{asked}") if row["detail"]
-    ] == details
+    ]:
+        assert listed(client.get(f"/?{asked}")) == details, asked
+        downloaded = [row["detail"] for row in rows_of(client, f"/fleet.csv?{asked}")]
+        assert list(filter(None, downloaded)) == details, asked
 
 
 def rows_of(client, path):
@@ -193,7 +189,7 @@ def test_a_change_is_listed_with_its_cause_for_a_week(site, web):
     site.run("2024-03-03")
     rate(site, "lost", "doubtful", STOPPED)
     text = words(client.get("/changes"))
-    assert listed(client.get("/changes")) == ["weaker", "lost", "seen"]
+    assert listed(client.get("/changes")) == ["lost", "weaker", "seen"]
     # 20 trains a day use a life up in 274 years, and an eighth of that with twice the stress.
     assert "from over 200 years to about 10 years. What changed: the resistance or partial" in text
     assert f"Confidence went from fair to doubtful. {STOPPED[1]}" in text

@@ -100,10 +100,12 @@ def test_every_address_lies_under_the_sub_path(site, web, passed_on):
         if "html" in page.headers["Content-Type"]:
             for kind, to in re.findall(r' (href|src|action)="(?!#|data:)([^"]*)"', page.text):
                 assert to.startswith("/city/bridges/"), address
-                if kind != "action":
-                    due |= {to.replace("&amp;", "&")} - seen
+                to = to.replace("&amp;", "&").partition("#")[0]
+                # The fleet's filters and orders combine into hundreds of pages that are alike.
+                if kind != "action" and not re.search("[?&](sort|group|ends|workings)=", to):
+                    due |= {to} - seen
     reached = {address.partition("?")[0].removeprefix("/city/bridges/") for address in seen}
-    assert reached >= {"detail", "workings", "dynamics", "report", "static/charts.js"}
+    assert reached >= {"detail", "workings", "dynamics", "report", "plan", "static/charts.js"}
     assert 'href="/city/bridges/"' in client.get(f"{passed_on}/no/such/page").text
     assert client.get(f"{passed_on}/alerts/").headers["Location"] == "/city/bridges/alerts"
 
