@@ -58,12 +58,13 @@ def run(
     progress: Progress | None = None,
     started_by: str = "command",
     rebuild: bool = False,
+    confirms_removals: bool = False,
 ) -> Summary:
     """With `rebuild`, no derived row is trusted. Days without their samples stay as they are."""
     progress = progress or Progress()
     with _journalled(url, started_by, as_of) as (db, journal):
         with journal.step("fleet") as applied:
-            applied.items = fleet.apply(db, workspace.fleet, journal.run_id)
+            applied.items = fleet.apply(db, workspace, journal.run_id, confirms_removals)
             stored = stored_fleet(db, workspace.fleet)
             retention.recall(db, workspace.fleet.retention, datetime.now(UTC))
         with assembled(db, url, progress) as crew:

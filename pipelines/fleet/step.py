@@ -6,8 +6,11 @@ from psycopg.types.json import Jsonb
 from pydantic import BaseModel
 
 import spanlife
+from pipelines.fleet import losses
+from pipelines.fleet.workspace import Workspace
 from pipelines.postgres.database import SCHEMA_REVISION, Connection, analyse, scalar
 from pipelines.runtime.hashing import as_stated, digest
+from pipelines.runtime.progress import log
 from schemas.fleet.model import Fleet
 from schemas.fleet.sources import StrainSource
 from schemas.headings import channel_key
@@ -77,7 +80,7 @@ _DIFFERENCES = """
 
 
 def _entries(fleet: Fleet) -> tuple[list[dict[str, object]], ...]:
-    """Of its bridges, its details and its sources."""
+    """Return the entries of its bridges, its details and its sources."""
     channels: dict[str, set[str]] = defaultdict(set)
     temperatures: dict[str, set[str]] = defaultdict(set)
     for source in fleet.sources:
@@ -107,17 +110,25 @@ def _entries(fleet: Fleet) -> tuple[list[dict[str, object]], ...]:
     return bridges, details, sources
 
 
-def apply(db: Connection, fleet: Fleet, run_id: int) -> int:
-    """Returns how many entries were added or changed."""
+def apply(db: Connection, workspace: Workspace, run_id: int, confirms_removals: bool) -> int:
+    """Return how many entries were added or changed.
+
+    Raises `FleetError` if a table has lost too much, unless the run `confirms_removals`.
+    """
+    fleet = workspace.fleet
+    for line in workspace.unread:
+        log.warning("%s", line)
     fleet_hash, changed = digest(spanlife.__version__, SCHEMA_REVISION, as_stated(fleet)), 0
     with db.transaction():
         if fleet_hash != scalar(db, _LAST_APPLIED):
+            losses.guard(db, fleet, workspace.parts, confirms_removals)
             steps = zip(
                 (_APPLY_BRIDGES, _APPLY_DETAILS, _APPLY_SOURCES), _entries(fleet), strict=True
             )
             changed = sum(
                 db.execute(statement, [Jsonb(rows)]).rowcount for statement, rows in steps
             )
+        losses.remember(db, workspace.parts)
         if changed:
             analyse(db, "bridges", "details", "sources")
         db.execute("UPDATE runs SET fleet_hash = %s WHERE id = %s", [fleet_hash, run_id])
@@ -125,7 +136,7 @@ def apply(db: Connection, fleet: Fleet, run_id: int) -> int:
 
 
 def is_applied(db: Connection, fleet: Fleet) -> bool:
-    """Whether the database has each bridge, detail and source just as this fleet has it."""
+    """Return whether the database has each bridge, detail and source just as this fleet has it."""
     bridges, details, sources = map(Jsonb, _entries(fleet))
     return not scalar(db, _DIFFERENCES, bridges, details, sources)
 

@@ -6,7 +6,7 @@ The docstrings are read from the source only when a schema is asked for.
 import ast
 import inspect
 import sys
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from functools import cache
 from itertools import pairwise
 from typing import Any, TypeAlias
@@ -73,6 +73,15 @@ def editor_schema() -> Schema:
     for node in [*_nodes(schema)]:
         _loosen(node)
     return schema
+
+
+def described_keys(schema: Schema, path: Sequence[str]) -> list[str]:
+    """Return the description of the key at this path, from each model that has such a key."""
+    models, keys = [schema], []
+    for name in path:
+        keys = [model["properties"][name] for model in models if name in model["properties"]]
+        models = [schema["$defs"][inner] for key in keys for inner in _models_under(key, "items")]
+    return [key["description"] for key in keys if "description" in key]
 
 
 class _Described(GenerateJsonSchema):

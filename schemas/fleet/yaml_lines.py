@@ -6,7 +6,7 @@ zeros, and a date that does not exist is a fault with a line like any other.
 
 import codecs
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, TypeAlias
 
 import yaml
@@ -26,42 +26,50 @@ DEEPEST = 100
 _LOADER = getattr(yaml, "CSafeLoader", yaml.SafeLoader)
 
 
-@dataclass(frozen=True, order=True)
+@dataclass(frozen=True)
 class Fault:
+    """`line` is 0 for a whole file. In a table it is a row, and `key` names the columns."""
+
     line: int
     key: str
     cause: str
+    file: str = ""
+    is_row: bool = False
+
+    def where(self, name: str) -> str:
+        """Return its file and its line or row. `name` stands for a file that it does not name."""
+        line = f", {'row' if self.is_row else 'line'} {self.line}" if self.line else ""
+        return (self.file or name) + line
 
 
 class FleetError(Exception):
     """A fleet file that cannot be used. Its text has one line for each fault."""
 
     def __init__(self, name: str, faults: list[Fault]) -> None:
-        self.faults = sorted(set(faults))
-        lines = (
-            ": ".join(filter(None, [f"{name}, line {f.line}" if f.line else name, f.key, f.cause]))
-            for f in self.faults
-        )
+        named = {replace(fault, file=fault.file or name) for fault in faults}
+        self.faults = sorted(named, key=lambda f: (f.file != name, f.file, f.line, f.key, f.cause))
+        lines = []
+        for fault in self.faults:
+            key = f"{', ' if fault.is_row else ': '}{fault.key}" if fault.key else ""
+            lines.append(f"{fault.where(name)}{key}: {fault.cause}")
         super().__init__("\n".join(lines))
 
 
 class Document:
     """A parsed file. All aliases of an anchor share one object in `data`, so never change it."""
 
-    def __init__(self, text: str) -> None:
-        self.text = text
+    def __init__(self, name: str, text: str) -> None:
+        self.name, self.text = name, text
         self.faults: list[Fault] = []
         self._root = root = yaml.compose(text, _LOADER)
         self._known_pairs: dict[Node, _Pairs] = {}
         self.data: Any = None if root is None else self._plain(root, {})
-
-    def add_fault(self, place: Place, cause: str) -> None:
-        self.faults.append(self.fault_at(place, cause))
+        self.faults = [replace(fault, file=name) for fault in self.faults]
 
     def fault_at(self, place: Place, cause: str) -> Fault:
-        """A fault at the line of this key, or of the nearest one around it."""
+        """Return a fault at the line of this key, or of the nearest one around it."""
         key = "".join(f"[{part}]" if isinstance(part, int) else f".{part}" for part in place)
-        return Fault(self._line_at(place), key.lstrip("."), cause)
+        return Fault(self._line_at(place), key.lstrip("."), cause, self.name)
 
     def _line_at(self, place: Place) -> int:
         node = nearest = self._root
@@ -111,11 +119,12 @@ class Document:
 
 
 def parse(name: str, content: bytes) -> Document:
+    """Return the parsed file. Raises `FleetError` if it is no YAML that can be used."""
     text = _decode(name, content)
     try:
         if fault := _excess(text):
             raise FleetError(name, [fault])
-        return Document(text)
+        return Document(name, text)
     except YAMLError as error:
         raise FleetError(name, [_fault_of(error, text)]) from None
     except RecursionError:

@@ -22,11 +22,17 @@ def _day(moment: datetime | None) -> date | None:
 
 
 @app.command()
-def init(context: typer.Context, workspace: Folder = None) -> None:
+def init(
+    context: typer.Context,
+    tables: Annotated[
+        bool, typer.Option("--tables", help="Also write a workbook to fill in with the bridges.")
+    ] = False,
+    workspace: Folder = None,
+) -> None:
     """Write a commented fleet.yaml to start from."""
     from service.commands.run import create_workspace
 
-    create_workspace(folder_of(context, workspace))
+    create_workspace(folder_of(context, workspace), tables)
 
 
 @app.command()
@@ -53,21 +59,27 @@ def run(
         datetime | None, _date_option("Assess up to the start of this day [default: now]")
     ] = None,
     rebuild: Annotated[
-        bool, typer.Option("--rebuild", help="Compute everything anew from the stored records.")
+        bool, typer.Option("--rebuild", help="Recompute everything from the stored records.")
+    ] = False,
+    confirm_removals: Annotated[
+        bool,
+        typer.Option(
+            "--confirm-removals", help="Run although the tables have lost rows or columns."
+        ),
     ] = False,
     workspace: Folder = None,
 ) -> None:
     """Load new files, count their cycles and assess every detail."""
     from service.commands.run import run_workspace
 
-    if not run_workspace(folder_of(context, workspace), _day(as_of), rebuild):
+    if not run_workspace(folder_of(context, workspace), _day(as_of), rebuild, confirm_removals):
         raise typer.Exit(1)
 
 
 @app.command()
 def verify(
     context: typer.Context,
-    bridge: Annotated[str | None, typer.Argument(help="[default: all]")] = None,
+    bridge: Annotated[str | None, typer.Argument(help="Only this bridge [default: all]")] = None,
     as_json: Json = False,
     workspace: Folder = None,
 ) -> None:

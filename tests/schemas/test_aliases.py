@@ -5,7 +5,6 @@ import tracemalloc
 import pytest
 import yaml
 
-from schemas.fleet.load import read_fleet
 from schemas.fleet.yaml_lines import FleetError, parse
 from tests.support.site import Site
 
@@ -81,7 +80,7 @@ def test_a_fault_in_a_merged_value_names_the_line_that_states_it(tmp_path):
     path = tmp_path / "fleet.yaml"
     path.write_text(shared_details(2, 2, "{shape: simple_span_moment, span_m: long}"))
     with pytest.raises(FleetError, match=r"line 7: bridges\[1\].details\[1\].influence.span_m"):
-        read_fleet(path, None)
+        _ = Site(tmp_path, None).workspace
 
 
 def test_a_fault_that_aliases_repeat_does_not_flood_the_terminal(tmp_path):

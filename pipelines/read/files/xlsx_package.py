@@ -4,7 +4,7 @@ import warnings
 import zipfile
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from typing import Any
+from typing import IO, Any
 
 from pipelines.read.files import limits
 from pipelines.read.files.content import Content
@@ -30,13 +30,18 @@ def is_workbook(content: Content, size_bytes: int) -> bool:
     return True
 
 
-@contextmanager
-def opened(content: Content) -> Iterator[Any]:
-    """Yield the workbook, with the saved value of each formula."""
+def loaded(stream: IO[bytes]) -> Any:
+    """Return the workbook for reading, with the saved value of each formula."""
     from openpyxl import load_workbook
 
+    return quietly(load_workbook, stream, read_only=True, data_only=True, keep_links=False)
+
+
+@contextmanager
+def opened(content: Content) -> Iterator[Any]:
+    """Yield the workbook. Any error within counts as damage to it."""
     with content.seekable() as stream, damage_in("workbook"):
-        workbook = quietly(load_workbook, stream, read_only=True, data_only=True, keep_links=False)
+        workbook = loaded(stream)
         try:
             yield workbook
         finally:

@@ -12,14 +12,19 @@ _POINT_BEFORE_THOUSANDS = re.compile(r"-?[1-9]\d{0,2}\.\d{3}")
 
 
 def readings(text: str) -> list[float]:
-    """What a number with separators may mean: with a decimal point, then with a decimal comma."""
-    values = []
-    for decimal, other in (".,", ",."):
+    """Return what a number may mean: with a decimal point, then with a decimal comma."""
+    return list(dict.fromkeys(by_mark(text).values()))
+
+
+def by_mark(text: str) -> dict[str, float]:
+    """Return the value of a number for each decimal mark that it can have, point or comma."""
+    values = {}
+    for mark, (decimal, other) in (("point", (".", ",")), ("comma", (",", "."))):
         whole = rf"\d+|[1-9]\d{{0,2}}(?:[{other}{_SPACES}]\d{{3}})+"
         if parts := re.fullmatch(rf"(-?)({whole})(?:[{decimal}](\d+))?([eE][-+]?\d+)?", text):
             digits = re.sub(r"\D", "", parts[2])
-            values.append(float(f"{parts[1]}{digits}.{parts[3] or 0}{parts[4] or ''}"))
-    return list(dict.fromkeys(values))
+            values[mark] = float(f"{parts[1]}{digits}.{parts[3] or 0}{parts[4] or ''}")
+    return values
 
 
 def may_be_thousands(text: str) -> bool:

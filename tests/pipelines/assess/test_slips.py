@@ -50,7 +50,7 @@ def test_the_shared_cases_are_doubtful_as_written_and_right_as_meant(site, share
         for case, (_, _, years) in MEANT.items()
     }
     assert doubts(site) == {}
-    assert "is sound" in site.call("check")[0]
+    assert "is valid" in site.call("check")[0]
 
     # A tonne is 9.80665 kN and not 10, and the riveted curve has a slope of 5.
     at_225_kn = by_bridge(site, "damage_per_year")["f05"]

@@ -14,7 +14,7 @@ from tests.support.site import WIM_HEADER, Site, axles, fleet, strain_file
 
 def test_the_starter_fleet_is_sound_runs_and_is_never_overwritten(site):
     site.call("init", "--workspace", "new")
-    assert "is sound" in site.call("--workspace", "new", "check")[0]
+    assert "is valid" in site.call("--workspace", "new", "check")[0]
     site.call("run", "--workspace", "new")
     assert site.value("SELECT count(remaining_years) FROM detail_status") == 2
     assert "exists already" in site.call("init", "--workspace", "new", code=2)[1]

@@ -1,0 +1,1 @@
+"""The tables of the register: from a CSV file or a sheet to the entries of a fleet file."""
