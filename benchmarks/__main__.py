@@ -26,6 +26,7 @@ BENCHMARKS = {
     "details": "assessing:for_each_detail",
     "history": "history:a_new_day",
     "network": "network:at_two_sizes",
+    "register": "register:from_init_to_ranking",
     "dask": "workers:on_dask",
     "processes": "workers:in_processes",
     "soak": "soak:against_one_run",
