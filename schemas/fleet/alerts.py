@@ -11,6 +11,8 @@ Percent = Annotated[float, Field(gt=0, le=100)]
 
 class Alerts(Section):
     life_years: NotNegative = 10.0
+    inspection_days: Annotated[int, Field(ge=0, le=3650)] = 90
+    """An inspection alert opens so many days before the date; 0 turns it off."""
     rate_jump_percent: Positive = 100.0
     rate_fall_percent: Percent = 50.0
     forecast_fall_percent: Percent = 25.0
