@@ -67,6 +67,7 @@ class PeriodTraffic(BaseModel):
 
     @classmethod
     def together(cls, parts: Sequence["PeriodTraffic"]) -> "PeriodTraffic":
+        """Return the traffic of several lanes or tracks as one."""
         lists = cls.model_fields.keys() - {"words"}
         return cls(
             words="; ".join(part.words for part in parts),
@@ -172,7 +173,8 @@ class Compared(BaseModel):
 class Inspections(BaseModel):
     """The interval by crack growth, from `last_on`: the inspection or works that it counts from.
 
-    `power_sum` is a year's Σ n·Δσᵐ, with the exponent of the Paris law.
+    `power_sum` is a year's Σ n·Δσᵐ, with the exponent of the Paris law. `due_on` is when the interval
+    ends, which with no `last_on` runs from the opening; `next_on` is then today at the earliest.
     """
 
     settings: dict[str, Any]
@@ -182,6 +184,7 @@ class Inspections(BaseModel):
     interval_years: float | None
     last_on: date | None
     next_on: date | None
+    due_on: date | None = None
 
 
 class CountedInspection(BaseModel):

@@ -103,3 +103,6 @@ FROM spanlife.active_details d
 JOIN spanlife.assessments a ON a.id = d.assessment_id
 WHERE a.inspection_due_on IS NOT NULL;
 COMMENT ON VIEW results.inspection_plan IS 'One row per detail that needs an inspection: by when, by which method, and why.';
+
+ALTER TABLE spanlife.alerts DROP CONSTRAINT alerts_kind_is_known;
+ALTER TABLE spanlife.alerts ADD CONSTRAINT alerts_kind_is_known CHECK (kind IN ('life', 'inspection', 'doubtful', 'damage_fall', 'rate_fall', 'rate_jump', 'overload', 'silence', 'quarantine', 'drift', 'failed_run', 'overdue_run'));

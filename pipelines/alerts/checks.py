@@ -12,7 +12,10 @@ from schemas.fleet.sources.strain import TRIGGERED_SILENCE_S
 _DETAILS = """
     SELECT d.detail_id, a.status, a.remaining_years, a.overload_on, a.week_damage_per_year,
            a.earlier_damage_per_year, a.week_range_mpa, a.week_range_on, a.earlier_range_mpa,
-           a.damage_limit, a.gauge_drift_percent, a.confidence,
+           a.damage_limit, a.gauge_drift_percent, a.confidence, a.as_of, a.inspection_due_on,
+           a.inspection_method, a.inspection_reason,
+           a.last_inspection_on IS NOT NULL OR own.settings -> 'inspection_method' <> 'null'
+               AS is_inspected,
            CASE WHEN a.confidence = 'doubtful' THEN ARRAY(
                SELECT code FROM spanlife.warnings
                WHERE assessment_id = a.id AND casts_doubt AND accepted_reason IS NULL
@@ -53,6 +56,7 @@ _LAST_RUN = """
 
 
 def of_last_run(db: Connection) -> Iterator[Condition]:
+    """Return the condition of the latest run, if it failed or was interrupted."""
     run = db.execute(_LAST_RUN).fetchone()
     if run and run.status == "interrupted":
         yield Condition("failed_run", f"Run {run.id} was interrupted before it ended.")
@@ -63,17 +67,19 @@ def of_last_run(db: Connection) -> Iterator[Condition]:
 
 
 def of_fleet(db: Connection, limits: Alerts, now: datetime) -> Iterator[Condition]:
+    """Return the conditions that hold for sources and details, apart from falls."""
     sources = {row.name: row for row in db.execute(_SOURCES)}
     for row in sources.values():
-        found = {
+        messages = {
             "silence": _silence(row, row.last_record_at, limits, now),
             "quarantine": _quarantine(row, limits),
             "drift": row.drift and f"Its steer axles are off their baseline: {row.drift}.",
         }
-        yield from (Condition(k, words, source_id=row.id) for k, words in found.items() if words)
+        yield from (Condition(k, words, source_id=row.id) for k, words in messages.items() if words)
     for row in db.execute(_DETAILS):
-        found = {
+        messages = {
             "life": _life(row, limits),
+            "inspection": _inspection(row, limits),
             "doubtful": _doubtful(row),
             "rate_jump": _rate_jump(row, limits),
             "overload": _overload(row, limits),
@@ -81,7 +87,7 @@ def of_fleet(db: Connection, limits: Alerts, now: datetime) -> Iterator[Conditio
             "drift": row.gauge_drift_percent is not None
             and f"Its gauge has drifted by {row.gauge_drift_percent:+.1f} % against the model.",
         }
-        yield from (Condition(k, words, row.detail_id) for k, words in found.items() if words)
+        yield from (Condition(k, words, row.detail_id) for k, words in messages.items() if words)
 
 
 def _life(row: Any, limits: Alerts) -> str | None:
@@ -97,7 +103,7 @@ def _life(row: Any, limits: Alerts) -> str | None:
         )
     if not row.has_life_alert:
         return None
-    stays = "This alert stays open until a sound result shows that the life is long enough."
+    stays = "This alert stays open until a reliable result shows that the life is long enough."
     if row.status == "insufficient data":
         return (
             f"Remaining life was short, and there is now too little data to calculate it. {stays}"
@@ -106,6 +112,20 @@ def _life(row: Any, limits: Alerts) -> str | None:
         calculated = "unlimited" if life is None else f"{life:,.1f} years"
         return f"Remaining life is now calculated as {calculated}, but this is doubtful. {stays}"
     return None
+
+
+def _inspection(row: Any, limits: Alerts) -> str | None:
+    """Only for details whose inspections are entered, since nothing else would close it."""
+    due_on = row.inspection_due_on
+    if not (limits.inspection_days and row.is_inspected and due_on):
+        return None
+    if (due_on - row.as_of).days > limits.inspection_days:
+        return None
+    due = "has been overdue since" if due_on < row.as_of else "is due by"
+    return (
+        f"An inspection ({row.inspection_method}) {due} {due_on}. {row.inspection_reason} "
+        "Enter what it finds in the detail's history."
+    )
 
 
 def _doubtful(row: Any) -> str | None:
@@ -164,7 +184,7 @@ def _dead_gauge(row: Any, source: Any, limits: Alerts, now: datetime) -> str | N
     if not _silence(source, row.gauge_until, limits, now):
         return None
     since = f" since {row.gauge_until:%Y-%m-%d %H:%M} UTC" if row.gauge_until else ""
-    return f"Its gauge has no sound sample{since}, although {source.name} still delivers."
+    return f"Its gauge has no valid sample{since}, although {source.name} still delivers."
 
 
 def _quarantine(row: Any, limits: Alerts) -> str:

@@ -90,12 +90,13 @@ class _Watched:
 
 
 def of_fleet(db: Connection, limits: Alerts) -> Iterator[Condition]:
+    """Return the falls that are new, or whose alerts still hold."""
     compared = db.execute(_COMPARED).fetchall()
     held = {(row.detail_id, row.kind): row for row in db.execute(_HELD, [limits.fall_days])}
     before_ids = [row.before_id for row in compared if row.before_id]
     reported = {tuple(row) for row in db.execute(_REPORTED, [before_ids])}
     ids = [*before_ids, *(row.latest_id for row in compared)]
-    ids += [own for row in held.values() for own in (row.fell_from_id, row.fell_to_id)]
+    ids += [side_id for row in held.values() for side_id in (row.fell_from_id, row.fell_to_id)]
     assessments = {row.id: row for row in db.execute(_ASSESSMENTS, [ids])}
 
     def fall_of(watched: _Watched, row: Any) -> tuple[Any, Any] | None:

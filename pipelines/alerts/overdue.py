@@ -22,25 +22,27 @@ _IS_OVERDUE = """
 
 
 def open_alert(db: Connection, message: str) -> None:
+    """Open the alert of an overdue run, unless it is open."""
     db.execute(_OPEN, [message])
 
 
 def close_alert(db: Connection) -> None:
-    """If a run has since come to its end, be it with failures."""
+    """Close that alert if a run has since come to its end, even with failures."""
     db.execute(_CLOSE)
 
 
 def is_overdue(db: Connection, limit_s: float, since_progress: bool) -> bool:
+    """Return whether a run has passed its time limit."""
     return bool(scalar(db, _IS_OVERDUE, since_progress, limit_s))
 
 
 def note_progress(db: Connection) -> None:
-    """For the run that holds the run lock, which is the only one that can make any."""
+    """Note progress for the run that holds the run lock, the only one that can make any."""
     db.execute("UPDATE runs SET progress_at = now() WHERE status = 'running'")
 
 
 def seconds_since_progress(db: Connection) -> float | None:
-    """Of any run on this database. Only long runs note theirs."""
+    """Return the seconds since any run noted progress, as only long runs do."""
     since = "SELECT extract(epoch FROM now() - max(progress_at))::float8 FROM runs"
     seconds: float | None = scalar(db, since)
     return seconds

@@ -44,7 +44,7 @@ _SETTLE = f"""
 
 
 def of_fleet(db: Connection, limits: Alerts, as_of: date | None) -> int:
-    """Returns how many were opened."""
+    """Return how many alerts were opened, after closing those whose condition has gone."""
     now = datetime.combine(as_of, time(), UTC) if as_of else datetime.now(UTC)
     with db.transaction():
         holding = [*checks.of_fleet(db, limits, now), *falls.of_fleet(db, limits)]
@@ -54,12 +54,13 @@ def of_fleet(db: Connection, limits: Alerts, as_of: date | None) -> int:
 
 
 def of_last_run(db: Connection) -> None:
+    """Open or close the alerts on the latest run."""
     _settle(db, ["failed_run"], checks.of_last_run(db))
     overdue.close_alert(db)
 
 
 def acknowledge(db: Connection, alert_id: int, by: str) -> bool:
-    """Whether there is such an alert. The first to acknowledge it stays on record."""
+    """Return whether there is such an alert. The first to acknowledge it stays on record."""
     statement = """
         UPDATE alerts SET acknowledged_at = coalesce(acknowledged_at, now()),
                           acknowledged_by = coalesce(acknowledged_by, %s)

@@ -23,6 +23,7 @@ def basis_of(
     history: History,
     inputs: Inputs,
 ) -> Basis:
+    """Return the settings and intermediate values that explain the detail's assessment."""
     trains = fleet.trains if lanes and detail.bridge.carries == "rail" else {}
     return Basis(
         bridge=detail.bridge.model_dump(
@@ -82,7 +83,7 @@ def _era(era: Era, detail: StoredDetail) -> EraBasis:
 def _periods(history: History, inputs: Inputs) -> list[PeriodBasis]:
     """One for each period and era that overlap."""
     starts = [reference.since for reference in inputs.references]
-    found = []
+    periods = []
     for day in sorted(
         {*starts, *(e.start for e in history.eras if starts and e.start > starts[0])}
     ):
@@ -93,7 +94,7 @@ def _periods(history: History, inputs: Inputs) -> list[PeriodBasis]:
             Cycles(*map(np.array, (p.ranges_mpa, p.means_mpa, p.counts)))
             for p in reference.traffic.passages
         )
-        found.append(
+        periods.append(
             PeriodBasis(
                 since=day,
                 traffic=reference.traffic,
@@ -104,4 +105,4 @@ def _periods(history: History, inputs: Inputs) -> list[PeriodBasis]:
                 damage_per_passage=[era.strength.damage(one.scaled(scale)) for one in once],
             )
         )
-    return found
+    return periods

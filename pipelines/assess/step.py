@@ -60,21 +60,24 @@ def assess(
     outcome: DetailOutcome,
     again_at: Mapping[int, Moment] | None = None,
 ) -> None:
-    """With `again_at`, each detail is assessed for its own moment there, changed or not."""
+    """Assess each detail whose inputs have changed.
+
+    With `again_at`, each detail is assessed for its own moment there, changed or not.
+    """
     due = list(_due(db, fleet, as_of, now, outcome, again_at))
     if due:
         progress.start("Assessing", len(due))
     weights = Weights(db)
-    for _, of_bridge in groupby(due, lambda own: own.detail.bridge.id):
+    for _, of_bridge in groupby(due, lambda item: item.detail.bridge.id):
         shared = Shared(db)
-        for own in of_bridge:
+        for item in of_bridge:
             progress.advance(1)
-            with outcome.guard(own.detail):
-                lender = fleet.lender_of(own.detail)
+            with outcome.guard(item.detail):
+                lender = fleet.lender_of(item.detail)
                 if lender and not outcome.sound([lender]):
                     raise ValueError(f"it borrows the calibration of {lender.name}, which failed")
-                case = Case(db, fleet.settings, own.detail, lender, own.moment, shared)
-                outcome.items += _bring_up_to_date(case, own, run_id, weights)
+                case = Case(db, fleet.settings, item.detail, lender, item.moment, shared)
+                outcome.items += _bring_up_to_date(case, item, run_id, weights)
 
 
 def _bring_up_to_date(case: Case, due: _Due, run_id: int, weights: Weights) -> bool:
@@ -103,19 +106,19 @@ def _due(
     for detail in outcome.sound(fleet.details):
         moment = again_at[detail.id] if again_at else Moment.at(detail, as_of, now)
         known, lender = states[detail.id], fleet.lender_of(detail)
-        own = notes.of(detail, None if moment.is_now else moment.day, known.uncounted)
-        settings = _settings_hash(fleet.settings, detail, moment, own)
+        sentences = notes.of(detail, None if moment.is_now else moment.day, known.uncounted)
+        settings = _settings_hash(fleet.settings, detail, moment, sentences)
         borrowed = lender and (lender.settings, states[lender.id].counted_from)
         state = digest(settings, known.counted_from, references[detail.id], borrowed)
         if again_at or state != known.assessed_from:
             yield _Due(
-                detail, moment, own, settings, state, None if again_at else known.latest_hash
+                detail, moment, sentences, settings, state, None if again_at else known.latest_hash
             )
 
 
 def _settings_hash(fleet: Fleet, detail: StoredDetail, moment: Moment, notes: list[str]) -> str:
     """It has the day but not the hour, so that time alone makes one assessment a day."""
-    own = detail.settings
+    settings = detail.settings
     return digest(
         spanlife.__version__,
         detail.bridge.model_dump(
@@ -127,7 +130,12 @@ def _settings_hash(fleet: Fleet, detail: StoredDetail, moment: Moment, notes: li
         # A default that is stated is no longer an assumption.
         [
             sorted(s.model_fields_set)
-            for s in (fleet.uncertainty, own.uncertainty, own.crack_growth, own.code_check)
+            for s in (
+                fleet.uncertainty,
+                settings.uncertainty,
+                settings.crack_growth,
+                settings.code_check,
+            )
             if s
         ],
         (moment.day, moment.is_now),

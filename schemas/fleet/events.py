@@ -14,23 +14,35 @@ from spanlife.detection import Conditions, Detection, Method, of_method
 
 class _Event(Section):
     date: Day
+    """The local day from whose start it acts."""
     note: Remark | None = None
+    """A remark that is shown with the event."""
 
 
 class Treatment(_Event):
+    """A treatment of the weld toe, such as high-frequency mechanical impact (HFMI)."""
+
     event: Literal["treatment"]
+    """The kind of event."""
     method: Literal["dast-026", "iiw", "grinding", "tig_dressing", "peening"]
+    """HFMI by the rules of DASt 026 or of the IIW, or another improvement of the toe."""
     weld: Literal["transverse_stiffener", "butt_weld", "longitudinal_stiffener"] | None = None
+    """The kind of weld, which DASt 026 needs unless the category names it."""
     in_bending: bool = False
+    """Whether the plate under a longitudinal stiffener is in pure bending."""
     under_load: bool = False
+    """Whether the permanent stress acted during the treatment."""
     knee: Literal["standard", "none"] = "standard"
+    """Whether the treated curve has its standard's knee, or runs on with slope 5."""
     mean_stress: Literal["category", "factor"] = "category"
+    """Whether a cycle's stress ratio lowers the category or raises its range."""
     s355_gains: Annotated[int, Field(ge=4, le=5)] = 5
+    """How many classes S355 gains by the rules of the IIW."""
 
     def result(
         self, resistance: Resistance, yield_mpa: float | None
     ) -> hfmi.Treated | curves.Curve:
-        """What it makes of this weld. Raises ValueError where its rules give no credit."""
+        """Return what it makes of this weld. Raises ValueError where it earns no credit."""
         entry, category = resistance.entry, resistance.category_mpa
         if resistance.curve != "en1993-1-9" or resistance.stress_concept != "nominal":
             raise ValueError("a treatment needs a weld on the curve en1993-1-9, in nominal stress")
@@ -59,22 +71,34 @@ class Treatment(_Event):
 
 
 class Strengthening(_Event):
+    """Works that change the stresses at the detail."""
+
     event: Literal["strengthening"]
+    """The kind of event."""
     stress_factor: Annotated[float, Field(ge=0.01, le=10)]
+    """The factor on the modelled stresses from traffic from then on."""
     permanent_mpa: float | None = None
+    """The permanent stress from then on, if it changes."""
 
 
 class Repair(_Event):
-    """The damage carries on, unless what is left of it is stated."""
+    """A repair of the detail. The damage carries on, unless what is left of it is stated."""
 
     event: Literal["repair"]
+    """The kind of event."""
     resistance: Resistance | None = None
+    """The S-N curve of the repaired detail, if it changes."""
     damage: NotNegative | None = None
+    """The damage that is left after the repair."""
 
 
 class Replacement(_Event):
+    """A new detail in place of the old one, whose damage starts from zero."""
+
     event: Literal["replacement"]
+    """The kind of event."""
     resistance: Resistance | None = None
+    """The S-N curve of the new detail, if it differs."""
 
 
 class DetectionCurve(Section):
@@ -151,8 +175,12 @@ class Inspection(_Event):
 
 
 class EarlierAssessment(_Event):
+    """The damage that an earlier assessment found, which stands for all time before it."""
+
     event: Literal["prior_damage"]
+    """The kind of event."""
     damage: NotNegative
+    """Miner's sum up to that day, with the partial factors."""
 
 
 Event = Annotated[
@@ -162,7 +190,10 @@ Event = Annotated[
 
 
 def in_order(events: tuple[Event, ...]) -> list[Event]:
-    """On one day, a crack is found before its repair, and a weld is made before its treatment."""
+    """Return the events by date.
+
+    On one day, a crack is found before its repair, and a weld is made before its treatment.
+    """
     kinds = (
         "crack",
         "prior_damage",

@@ -6,6 +6,7 @@ from schemas.tables.columns import TIME, check, column, identity, metadata, one_
 
 KINDS = (
     "life",
+    "inspection",
     "doubtful",
     "damage_fall",
     "rate_fall",

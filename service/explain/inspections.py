@@ -8,6 +8,7 @@ from service.explain.blocks import say, show_table
 from service.explain.reliability import lives, target
 from service.formatting import figure
 from spanlife.detection import Detection
+from spanlife.life import DAYS_PER_YEAR
 
 _POINTS = """
     SELECT p.* FROM outlooks o,
@@ -132,6 +133,13 @@ def crack_growth(workings: Workings) -> None:
             f"A crack of {interval.from_mm:.3g} mm does not grow to its critical size under this "
             "traffic."
         )
+    if interval.last_on and interval.due_on and interval.interval_years:
+        years = (interval.due_on - interval.last_on).days / DAYS_PER_YEAR
+        if abs(years - interval.interval_years) > 0.01:
+            say(
+                f"The stresses have changed since {interval.last_on}. Each era uses up its length "
+                f"over its own interval, and those shares add up to 1 on {interval.due_on}."
+            )
     if interval.next_on and workings.plan is None:
         say(f"By crack growth, the next inspection is due by {interval.next_on}.")
 

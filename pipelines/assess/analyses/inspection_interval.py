@@ -2,6 +2,7 @@
 
 import math
 from datetime import date, timedelta
+from functools import cache
 
 from pipelines.assess.analyses.inspection_record import InspectionRecord
 from pipelines.assess.life.case import Case
@@ -9,6 +10,7 @@ from schemas.assessment import Inspections
 from spanlife.cracks import repeats_to_grow
 from spanlife.ledger import Status
 from spanlife.life import DAYS_PER_YEAR, years_to_limit
+from spanlife.rainflow import Cycles
 
 LONGEST_YEARS = 1000.0
 
@@ -20,35 +22,49 @@ def interval_of(case: Case, record: InspectionRecord) -> Inspections | None:
     """
     if case.forecast is None:
         return None
-    settings, era, today = record.cracks, case.history.eras[-1], case.moment.day
-    cycles = case.forecast.cycles_per_year(era).scaled(era.strength.gamma_ff)
+    settings, history, forecast = record.cracks, case.history, case.forecast
+    present, today = len(history.eras) - 1, case.moment.day
 
-    def growth_from(from_mm: float) -> float:
+    @cache
+    def cycles_in(era: int) -> Cycles:
+        return forecast.cycles_per_year(history.eras[era]).scaled(case.detail.settings.gamma_ff)
+
+    @cache
+    def growth_from(from_mm: float, era: int) -> float:
         steady = repeats_to_grow(
-            cycles,
+            cycles_in(era),
             *(from_mm, settings.critical_mm, settings.paris_c, settings.paris_m),
             *(settings.geometry_factor, settings.threshold),
         )
         years = years_to_limit(steady, 1.0, case.terms.growth) if math.isfinite(steady) else None
         return math.inf if years is None else years
 
-    starts = _starts(record)
-    sizes = {size for _, size in starts if size}
-    years = {size: growth_from(size) for size in sizes or {settings.detectable_mm}}
-
-    def reach(start: tuple[date, float | None]) -> tuple[float, date]:
-        days = years[start[1]] / settings.inspections * DAYS_PER_YEAR if start[1] else 0.0
-        return start[0].toordinal() + days, start[0]
+    def end_of(start: date, from_mm: float | None) -> date | None:
+        """Each era uses up its share of the interval, so works do not slow the growth before."""
+        if from_mm is None:
+            return start
+        left = 1 / settings.inspections
+        for era in range(history.index_on(start), present):
+            end, growth = history.eras[era + 1].start, growth_from(from_mm, era)
+            length = (end - start).days / DAYS_PER_YEAR
+            if length >= left * growth:
+                return after(start, left * growth)
+            start, left = end, left - length / growth
+        return after(start, left * growth_from(from_mm, present))
 
     # A coarse inspection takes nothing from a finer one before it.
-    last_on, from_mm = max(starts, key=reach) if starts else (None, settings.detectable_mm)
-    growth = years[from_mm] if from_mm and math.isfinite(years[from_mm]) else None
+    last_on: date | None = None
+    from_mm: float | None = settings.detectable_mm
+    if starts := _starts(record):
+        last_on, from_mm = max(starts, key=lambda start: (end_of(*start) or date.max, start[0]))
+    years = growth_from(from_mm, present) if from_mm else math.inf
+    growth, cycles = years if math.isfinite(years) else None, cycles_in(present)
     interval = None if growth is None else growth / settings.inspections
-    next_on = after(last_on or case.terms.opened, interval)
+    next_on = due_on = end_of(last_on or case.terms.opened, from_mm)
     if from_mm is None or (last_on is None and case.ledger.status is Status.USED_UP):
         next_on = today
-    elif last_on is None and next_on:
-        next_on = max(next_on, today)
+    elif last_on is None and due_on:
+        next_on = max(due_on, today)
     return Inspections(
         settings=settings.model_dump(mode="json"),
         from_mm=from_mm,
@@ -57,6 +73,7 @@ def interval_of(case: Case, record: InspectionRecord) -> Inspections | None:
         interval_years=interval,
         last_on=last_on,
         next_on=next_on,
+        due_on=due_on,
     )
 
 

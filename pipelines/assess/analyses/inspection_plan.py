@@ -105,14 +105,11 @@ def _by_crack_growth(
     if interval.last_on is None and not record.detail.crack_growth:
         return
     start = interval.last_on or case.terms.opened
-    if day := after(start, interval.interval_years):
+    if day := interval.due_on:
         since = "inspection" if interval.last_on else "opening"
         if start == record.renewed_on:
             since = record.renewal or since
-        reason = (
-            f"The crack-growth interval is {_length(interval.interval_years or 0)}, from the "
-            f"{since} on {start}."
-        )
+        reason = _interval(interval, start, f"the {since} on {start}")
         yield Deadline(cause=Cause.CRACK_GROWTH, due_on=day, reason=reason)
 
 
@@ -127,11 +124,10 @@ def _by_crack(
         advice = f"It has reached the critical {critical_mm:g} mm, so repair it now."
     elif interval is None:
         advice = "There is too little data to say how fast it grows."
-    elif interval.next_on is None:
+    elif interval.due_on is None:
         day, advice = _a_year_after(day), "It is not calculated to grow, so check it every year."
     else:
-        day = interval.next_on
-        advice = f"Its crack-growth interval is {_length(interval.interval_years or 0)}."
+        day, advice = interval.due_on, _interval(interval, crack.date, "then")
     reason = f"A crack{size} was found on {crack.date} and is not repaired. {advice}"
     return Deadline(cause=Cause.CRACK, due_on=day, reason=reason)
 
@@ -165,5 +161,8 @@ def _a_year_after(day: date) -> date:
     return after(day, 1.0) or day
 
 
-def _length(years: float) -> str:
-    return f"{years:.1f} years" if years >= 0.2 else counted(int(years * DAYS_PER_YEAR), "day")
+def _interval(interval: Inspections, start: date, since: str) -> str:
+    """Its length is that up to its end, which works in between may have changed."""
+    days = ((interval.due_on or start) - start).days
+    length = f"{days / DAYS_PER_YEAR:.1f} years" if days > 60 else counted(days, "day")
+    return f"The crack-growth interval is {length} from {since}."

@@ -126,7 +126,7 @@ def test_a_dead_gauge_on_a_logger_that_still_delivers(site):
     site.run("2024-03-10")
     [alert] = alerts(site)
     assert (alert.kind, alert.detail) == ("silence", "d")
-    assert "no sound sample since 2024-03-01 12:03 UTC" in alert.message
+    assert "no valid sample since 2024-03-01 12:03 UTC" in alert.message
 
 
 def test_a_high_share_of_quarantined_rows(site):

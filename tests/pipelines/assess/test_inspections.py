@@ -9,6 +9,7 @@ import json
 import math
 from datetime import date, timedelta
 
+import numpy as np
 import pytest
 from scipy import stats
 
@@ -64,6 +65,12 @@ DETAILS = {
     },
     "repaired": {
         "history": [seen("2017-01-01"), crack("2019-01-01"), works("repair", "2019-06-01")]
+    },
+    "eased": {
+        "history": [
+            crack("2018-01-01", crack_mm=5),
+            works("strengthening", "2019-01-01", stress_factor=0.5),
+        ]
     },
     "unsized": {"history": [crack("2018-03-01"), seen("2019-03-01")]},
     "sized": {"history": [crack("2019-09-01", crack_mm=8)]},
@@ -220,6 +227,7 @@ def test_too_few_samples_give_no_update_and_leave_the_date_to_crack_growth(now):
         ("asked-for", "crack_growth", OPENED, growth_years(5) / 2, "from the opening"),
         ("unsized", "crack", date(2018, 3, 1), 0, "no repair is entered"),
         ("sized", "crack", date(2019, 9, 1), growth_years(8) / 2, "8 mm"),
+        ("eased", "crack", date(2019, 1, 1), 8 * (growth_years(5) / 2 - 365 / 365.25), "5 mm"),
         ("critical", "crack", date(2019, 9, 1), 0, "repair it now"),
         ("dormant", "crack", date(2019, 9, 1), 1, "every year"),
         ("no-data-cracked", "crack", date(2015, 5, 1), 0, "too little data"),
@@ -252,6 +260,18 @@ def test_no_date_slides_with_the_run(inspected):
         assert abs((later.plan[name].due_on - plan.due_on).days) <= 1, name
 
 
+def test_an_inspection_leaves_the_life_alert_open_and_gets_an_alert_when_the_next_is_near(
+    inspected,
+):
+    rows = inspected[0].rows("TABLE alerts")
+    alerts = {(row.detail, row.kind): row for row in rows if row.state == "open"}
+    assert {("alone", "life"), ("never", "life"), ("asked-for", "inspection")} <= alerts.keys()
+    assert not {("never", "inspection"), ("new-and-seen", "life")} & alerts.keys()
+    # Its next inspection was 16 months ahead at the first run.
+    assert alerts["alone", "inspection"].alert_id > alerts["critical", "inspection"].alert_id
+    assert "has been overdue since 2021-04" in alerts["alone", "inspection"].message
+
+
 def test_explain_shows_the_steps(inspected):
     text = inspected[0].call("explain", "normal")[0]
     for words in ("magnetic_particle, normal conditions", "2020-01-01 was 0.802", "0.15 mm to a"):
@@ -272,6 +292,26 @@ def test_the_plan_lists_the_coming_years_by_bridge(inspected):
     assert {row["detail"] for row in listed} == DETAILS.keys() - {"endless"}
     assert "b: visit now; overdue as of 2021-07-01" in site.call("plan")[0]
     assert "did you mean 'bare'" in site.call("plan", "baer", code=2)[1]
+
+
+def test_records_neither_move_a_past_date_nor_count_before_their_day(site):
+    days = [date(2024, 3, 1) + timedelta(number) for number in range(40)]
+    site.write("counts/a.csv", ["date,train,count", *(f"{day},unit,400" for day in days)])
+    traffic = {"reference": [{"from": "2000-01-01", "trains_per_day": {"unit": 200}}]}
+    layout = fleet("train_counts", bridge=traffic)
+    details = layout["bridges"][0]["details"]
+    history = [seen("2024-03-11", None)]
+    details.append(details[0] | {"id": "seen", "history": history, "uncertainty": EXACT})
+    site.set_fleet(layout)
+    dates = []
+    for as_of in ("2023-01-01", "2024-04-10"):
+        site.run(as_of)
+        dates.append(site.value("SELECT due_on FROM inspection_plan WHERE detail = 'd'"))
+    assert dates[0] == dates[1] < date(2023, 1, 1)
+    trains = (days[0] - date(2000, 1, 1)).days * 200 + 400 * np.array([10, 40])
+    then, today = LIFE.cdf(trains / PER_YEAR)
+    failed = Results(site).status["seen"].updated_failure_probability
+    assert failed == approx((today - then) / (1 - then), rel=0.005)
 
 
 def test_a_visit_brings_details_forward_and_never_puts_one_off():
