@@ -173,8 +173,8 @@ class Compared(BaseModel):
 class Inspections(BaseModel):
     """The interval by crack growth, from `last_on`: the inspection or works that it counts from.
 
-    `power_sum` is a year's Σ n·Δσᵐ, with the exponent of the Paris law. `due_on` is when the interval
-    ends, which with no `last_on` runs from the opening; `next_on` is then today at the earliest.
+    `power_sum` is a year's Σ n·Δσᵐ, with the exponent of the Paris law. The interval ends on
+    `due_on`. With no `last_on` it runs from the opening, and `next_on` is today at the earliest.
     """
 
     settings: dict[str, Any]
