@@ -8,6 +8,7 @@ from schemas.assessment import Basis, Workings
 from schemas.suggestions import suggest
 from service.errors import UsageError
 from service.explain import (
+    aashto,
     confidence,
     cycles,
     inspections,
@@ -81,6 +82,8 @@ def _steps(db: Connection, made: Any, basis: Basis) -> None:
     ledger.life(made, basis)
     if workings.checks and basis.bridge["carries"] == "rail":
         rail.code_checks(workings.checks, made.remaining_years)
+    if any(check.method in aashto.METHODS for check in workings.checks):
+        aashto.code_checks(workings.checks, basis, made.remaining_years)
     for check in workings.checks:
         if check.method == "flm3":
             road.code_check(check)

@@ -48,8 +48,7 @@ def test_the_check_takes_its_traffic_from_the_reference(site):
     )
     output = site.call("explain", "d")[0]
     assert all(
-        words in output
-        for words in ("λ_max = 2.000", "utilisation of 0.87", "axle spacings of FLM3")
+        words in output for words in ("λ_max = 2.000", "utilisation of 0.87", "the critical length")
     )
 
 

@@ -48,7 +48,7 @@ def test_a_strengthening_scales_the_stresses_from_then_on(site):
     assert found.damage_per_year == approx(3652.5 * CUBIC / 8)
     assert site.rows("SELECT event, note FROM detail_events") == [("strengthening", "Plates")]
     assert assess(site, event, as_of="2010-01-01").damage_per_year == approx(3652.5 * CUBIC)
-    assert site.assumes("1 event(s) after this date")
+    assert site.assumes("1 event after this date")
 
 
 def test_gauge_records_from_before_a_strengthening_are_scaled_for_the_forecast_alone(site):

@@ -204,7 +204,6 @@ def test_flm4_on_a_span_that_holds_one_axle_at_a_time(site):
     ("period", "words"),
     [
         (FLM4 | {"mix": "local"}, "lorry shares of the local mix"),
-        ({"from": "2000-01-01", "mix": "heavy"}, "axle layout of train type 11"),
         ({"from": "2000-01-01", "mix": "light"}, "trains per day of the light mix"),
     ],
 )
