@@ -44,7 +44,10 @@ def check(
     workspace: Folder = None,
 ) -> None:
     """Check fleet.yaml and the files that it names, and give the place of each fault."""
-    from service.commands.run import check_workspace, print_schema
+    from pipelines.runtime import slow_imports
+
+    with slow_imports.uncollected():
+        from service.commands.run import check_workspace, print_schema
 
     if schema:
         print_schema()
