@@ -37,7 +37,7 @@ def from_init_to_ranking(bridges: int = 500) -> Iterator[tuple[str, str]]:
 
 
 def fill_in(folder: Path, bridges: int) -> None:
-    """Replace the example rows of a new workspace, and write the counts. No two details are alike."""
+    """Replace the example rows of a new workspace, and write the counts. All details differ."""
     random, book = np.random.default_rng(0), load_workbook(folder / "register.xlsx")
     for sheet in book.worksheets:
         sheet.delete_rows(2)
@@ -48,7 +48,11 @@ def fill_in(folder: Path, bridges: int) -> None:
 
     counts = ["section,year,class,count"]
     for number in range(bridges):
-        name, opened, lorries = f"B-{number:04}", 1960 + number % 35, random.integers(5, 60) * 10_000
+        name, opened, lorries = (
+            f"B-{number:04}",
+            1960 + number % 35,
+            random.integers(5, 60) * 10_000,
+        )
         bridge = {"bridge": name, "name": f"Simulated bridge {number}", "asset_id": f"{number:06}"}
         bridge |= {"carries": "road", "opened": str(opened), "timezone": "Europe/Vienna"}
         place = {"latitude": random.uniform(46.5, 48.5), "longitude": random.uniform(10, 16)}

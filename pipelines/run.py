@@ -60,7 +60,11 @@ def run(
     rebuild: bool = False,
     confirms_removals: bool = False,
 ) -> Summary:
-    """With `rebuild`, no derived row is trusted. Days without their samples stay as they are."""
+    """Return the summary of one run.
+
+    With `rebuild`, no derived row is trusted, and days without their samples stay as they are.
+    Unless it `confirms_removals`, it raises `FleetError` where a table has lost too much.
+    """
     progress = progress or Progress()
     with _journalled(url, started_by, as_of) as (db, journal):
         with journal.step("fleet") as applied:
@@ -129,7 +133,7 @@ def _derive(
 def retry(
     url: str, workspace: Workspace, source: str | None, progress: Progress, every_file: bool = False
 ) -> Summary:
-    """A run for the date of the last, that reads anew the files that lost rows, or `every_file`."""
+    """Return the summary of a run that reads again the files that lost rows, or `every_file`."""
     with _exclusive(url) as db:
         ask_again(db, source, every_file)
     return _run_again(url, workspace, progress, None)
@@ -144,7 +148,7 @@ def withdraw(
     by_name: bool,
     progress: Progress,
 ) -> Summary:
-    """Take these files out, or without a reason put them back. Then run for the date of the last.
+    """Return the summary of a run after files are withdrawn, or without a reason put back.
 
     With `by_name`, that goes for all past and future content of their names.
     """
@@ -154,9 +158,9 @@ def withdraw(
     with _exclusive(url) as db:
         if not fleet.is_applied(db, workspace.fleet):
             raise database.DatabaseError("fleet.yaml has changed since the last run; run first")
-        [own] = (s for s in stored_fleet(db, workspace.fleet).sources if s.settings.id == source)
-        reading = reading_hash(workspace.fleet, own)
-        asked = set_withdrawn(db, own, reading, file_ids, reason, by_name)
+        [stored] = (s for s in stored_fleet(db, workspace.fleet).sources if s.settings.id == source)
+        reading = reading_hash(workspace.fleet, stored)
+        asked = set_withdrawn(db, stored, reading, file_ids, reason, by_name)
     return _run_again(url, workspace, progress, asked)
 
 
@@ -174,7 +178,7 @@ def _run_again(
 
 
 def record_refusal(url: str, started_by: str, cause: str) -> None:
-    """A run of the service could not start. Nobody is watching, so say it where they will look."""
+    """Record a run of the service that could not start, since nobody is watching its log."""
     with (
         _journalled(url, started_by, None) as (_, journal),
         journal.step("fleet") as outcome,
@@ -183,6 +187,7 @@ def record_refusal(url: str, started_by: str, cause: str) -> None:
 
 
 def migrate(url: str) -> None:
+    """Bring the schema of the database up to date."""
     with database.connect(url) as db:
         database.bring_up_to_date(db, url)
 

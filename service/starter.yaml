@@ -1,6 +1,10 @@
 # A Spanlife fleet. Every bridge, date and figure below is a made-up example: put in your own.
 # `spanlife check` finds faults in this file. Paths are relative to it. Units: MPa, kN, m, s.
 
+# Many bridges are easier in a spreadsheet: `spanlife init --tables` writes one.
+# include: [districts/*.yaml]  # more files like this one
+# defaults: {bridge: {timezone: Europe/Vienna}, detail: {gamma_mf: 1.15}}
+
 # When `spanlife serve` runs. Or: {cron: "30 2 * * *", timezone: Europe/Vienna}
 schedule: {every_minutes: 15}
 
@@ -45,7 +49,8 @@ sources:
 bridges:
   - id: example-road
     carries: road
-    opened: 1990-01-01
+    opened: 1990-01-01  # or just the year
+    # asset_id, latitude, longitude and tags may describe it
     timezone: Europe/Vienna  # results are by local day
     traffic_source: station
     lanes:  # which records run in which lane

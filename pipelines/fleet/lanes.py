@@ -37,15 +37,17 @@ class Vibration:
     mpa_per_knm: float
 
     def track_factor(self, speed_kmh: float) -> float:
-        own = self.settings
-        hz, careful = own.first_frequency_hz or 0.0, own.maintenance == "careful"
+        """Return the factor for track defects at this speed."""
+        beam = self.settings
+        hz, careful = beam.first_frequency_hz or 0.0, beam.maintenance == "careful"
         return (
             1.0
-            if own.maintenance == "none"
-            else rules.track_factor(speed_kmh, own.span_m, hz, careful)
+            if beam.maintenance == "none"
+            else rules.track_factor(speed_kmh, beam.span_m, hz, careful)
         )
 
     def history(self, train: Vehicle, speed_kmh: float) -> History:
+        """Return the times in s and the stresses in MPa of one passage."""
         beam = self.settings.beam(self.settings.first_frequency_hz or 0.0)
         # A crawling train is static, and would take long.
         speed = max(speed_kmh, beam.speed_kmh(0.005))
@@ -72,6 +74,7 @@ class LoadedLane:
     vibration: Vibration | None
 
     def dynamic_factor(self, speed_kmh: float | None, axles: int) -> float:
+        """Return the factor on the loads of a vehicle with this speed and number of axles."""
         if not isinstance(self.dynamics, str):
             return self.dynamics
         if self.dynamics == "deck_ribs":
@@ -86,6 +89,7 @@ class LoadedLane:
         )
 
     def passage_spectrum(self, vehicle: Vehicle, gate: float) -> Spectrum:
+        """Return the cycles of one vehicle that crosses alone."""
         if self.vibration:
             return Spectrum.binned(rainflow.count_repeating(self.history(vehicle, 0)[1], gate))
         if self.deck:
@@ -93,6 +97,9 @@ class LoadedLane:
         return reference.passage_spectrum(self._acting(vehicle), self.line, gate)
 
     def history(self, train: Vehicle, usual_kmh: float) -> History:
+        """Return the times and stresses of one passage, at `usual_kmh` if the train has no
+        speed.
+        """
         speed = min(train.speed_kmh or usual_kmh, self.caps.speed_kmh)
         if self.vibration:
             return self.vibration.history(self._acting(train), speed)
@@ -104,15 +111,16 @@ class LoadedLane:
         return replace(vehicle, axles_kn=axles)
 
     def may_carry(self, direction: str | None, lane: str | None) -> bool:
-        """Whether any of the records with these values are its own. None stands for any value."""
+        """Return whether it takes any record with these values. None stands for any value."""
         return self.carries(direction or self.takes.direction or "", lane or self.takes.lane or "")
 
     def carries(self, direction: str, lane: str) -> bool:
+        """Return whether it takes the records of this direction and lane."""
         return self.takes.takes(direction, lane)
 
 
 def loaded_lanes(bridge: Bridge, detail: Detail, caps: Caps = NO_CAPS) -> list[LoadedLane]:
-    """In the bridge's order. A detail with no influence line has none."""
+    """Return the lanes that stress a detail, in the bridge's order. Without a line it has none."""
     lines = {id(shape): shape.build() for shape in detail.lines}
     # Vehicles that are side by side must be so on lines that begin at different places, too.
     ends = [float(end) for line in lines.values() for end in line.positions_m[[0, -1]]]
@@ -140,12 +148,12 @@ def loaded_lanes(bridge: Bridge, detail: Detail, caps: Caps = NO_CAPS) -> list[L
 
 
 def most_loaded(lanes: list[LoadedLane]) -> LoadedLane:
-    """Where traffic goes that names no lane: the one with the largest ordinate."""
+    """Return the lane with the largest ordinate, which takes the traffic that names no lane."""
     return max(lanes, key=lambda lane: abs(lane.line.peak))
 
 
 def structure_hash(bridge: Bridge, detail: Detail) -> str:
-    """Of everything that turns axles into counted cycles, and of nothing that rates them."""
+    """Return a hash of all that turns axles into cycles, and of nothing that gives their damage."""
     return digest(
         list(bridge.ways.items()),
         bridge.dynamic_factor_of(detail),

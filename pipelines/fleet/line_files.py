@@ -7,7 +7,7 @@ from schemas.fleet.line import Points
 
 
 def read_line(folder: Path, name: str, column: str, decimal: str | None = None) -> Points:
-    """Positions in m, and a column in MPa/kN; or `across_m` of a deck's surface, in m."""
+    """Return positions in m and a column in MPa/kN, or `across_m` of a deck's surface in m."""
     # Most fleets have no such table, and are checked without loading Arrow.
     from pipelines.read.files.errors import UnreadableError
     from pipelines.read.mapping.columns import ORDINATES, POSITIONS, read_columns

@@ -18,7 +18,7 @@ _WILDCARD = re.compile(r"[*?[]")
 
 
 def inbox_of(top: str, pattern: str) -> tuple[str, list[str]]:
-    """The folder that a pattern names outright, and the parts of the pattern below it."""
+    """Return the folder that a pattern names outright, and the parts of the pattern below it."""
     parts = [part for part in _any_case(pattern).split(os.sep) if part]
     fixed = next((n for n, part in enumerate(parts) if _WILDCARD.search(part)), len(parts) - 1)
     start = os.sep if pattern.startswith(os.sep) else top
@@ -35,6 +35,7 @@ class Listing:
     inboxes: dict[str, dict[str, int]] = field(default_factory=dict)
 
     def add(self, inbox: str, parts: list[str]) -> None:
+        """Add the files in an inbox that match these parts of a pattern."""
         inodes = self.inboxes.setdefault(inbox, {})
         if parts:
             self._search(inbox, parts, inodes, ())
@@ -61,7 +62,7 @@ class Listing:
             self._search(path, rest, inodes, (*above, status))
 
     def _match(self, folder: str, parts: list[str]) -> list[tuple[str, list[str]]]:
-        """Adds this folder's files. Returns the subfolders, each with what is to match there."""
+        """Add this folder's files, and return its subfolders with what is to match in each."""
         part, *rest = parts
         if not _WILDCARD.search(part):
             path = os.path.join(folder, part)
@@ -70,8 +71,8 @@ class Listing:
             if os.path.lexists(path) and self._is(path, is_folder=False):
                 self.files.add(path)
             return []
-        with os.scandir(folder) as found:
-            entries = [e for e in found if part.startswith(".") or not e.name.startswith(".")]
+        with os.scandir(folder) as scanned:
+            entries = [e for e in scanned if part.startswith(".") or not e.name.startswith(".")]
         if part != "**":
             matches = re.compile(fnmatch.translate(part)).match
             entries = [entry for entry in entries if matches(entry.name)]

@@ -27,23 +27,24 @@ class TwoTracks:
         return bool(self._share) and len(self._lanes) > 1
 
     def spectrum(self, passages: Sequence[tuple[LoadedLane, Vehicle, float]]) -> Spectrum:
+        """Return the cycles of these passages, each a track, a train and how often it runs."""
         if not self.meet:
             return Spectrum.concatenate(
                 self.alone((lane, train)).repeated(n) for lane, train, n in passages
             )
         tracks = [
-            [((lane, train), count) for own, train, count in passages if own.name == lane.name]
+            [((lane, train), count) for track, train, count in passages if track.name == lane.name]
             for lane in self._lanes
         ]
         # Counts may give each passage its own speed and load. The worst stands for its type.
-        rising = sorted(passages, key=lambda own: (own[1].weight_kn, own[1].speed_kmh or 0))
+        rising = sorted(passages, key=lambda run: (run[1].weight_kn, run[1].speed_kmh or 0))
         worst = {(lane.name, train.name): (lane, train) for lane, train, _ in rising}
         spectrum = meetings.with_meetings(
             tracks,
             self._share,
             self.alone,
             self._together,
-            lambda own: worst[own[0].name, own[1].name],
+            lambda run: worst[run[0].name, run[1].name],
         )
         return Spectrum.binned(spectrum)
 

@@ -1,1 +1,1 @@
-"""The fleet file: its model (`model`) and how it is read and checked (`reading`)."""
+"""The fleet file: its model (`model`) and how it is read and checked (`load`)."""

@@ -16,8 +16,11 @@ class _Deck(Line):
     """The points of its file become part of the settings, so an edit there counts as one here."""
 
     file: Name
+    """The delimited text with its points."""
     decimal: DecimalMark | None = None
+    """The decimal mark of that file, where its numbers leave it open."""
     points: dict[str, tuple[float, ...]]
+    """The columns of that file, which Spanlife fills in."""
 
     @classmethod
     def _columns(cls, data: dict[str, Any]) -> list[str]:
@@ -40,13 +43,19 @@ class _Deck(Line):
 
 
 class DeckLines(_Deck):
+    """A detail of an orthotropic deck, with a line for each wheel type."""
+
     shape: Literal["deck_lines"]
+    """The kind of line."""
     wheels: dict[Name, Annotated[tuple[Name, ...], one_or_more()]]
+    """For each wheel type, its column in the file, or five for the offsets −0.2 to +0.2 m."""
 
     @classmethod
     def _columns(cls, data: dict[str, Any]) -> list[str]:
         named = data["wheels"].values() if isinstance(data.get("wheels"), dict) else ()
-        listed = (name for own in named for name in (own if isinstance(own, list) else [own]))
+        listed = (
+            name for wheel in named for name in (wheel if isinstance(wheel, list) else [wheel])
+        )
         return [name.strip() for name in listed if isinstance(name, str)]
 
     @cached_property
@@ -59,10 +68,16 @@ class DeckLines(_Deck):
 
 
 class DeckSurface(_Deck):
+    """A detail of an orthotropic deck, with the influence surface of a point load."""
+
     shape: Literal["deck_surface"]
+    """The kind of line."""
     centre_m: float
+    """The place of a lorry's centre across the deck."""
     surfacing_mm: Annotated[float, Field(ge=0, le=500)]
+    """The thickness of the surfacing, which spreads each wheel's patch at 45°."""
     scatter: bool = True
+    """Whether lorries scatter over five paths, or all keep to the centre."""
 
     @classmethod
     def _columns(cls, data: dict[str, Any]) -> list[str]:

@@ -21,17 +21,30 @@ HotSpot = Literal[
 
 
 class Gauge(Section):
+    """A detail's gauge, or the several whose readings together give its stress."""
+
     source: Name
+    """The id of the strain source."""
     channel: Name | None = None
+    """The channel of a single gauge."""
     channels: tuple[Name, ...] = ()
+    """The channels of several gauges, in the order that their arrangement takes."""
     hot_spot: HotSpot | None = None
+    """The extrapolation to the weld toe, from the nearest gauge outwards."""
     faces: Literal["membrane", "bending"] | None = None
+    """The part of the stress that is taken from gauges on both faces, the weld's first."""
     rosette: Literal["principal", "normal", "shear"] | None = None
+    """The stress that is taken from a rosette of 0°, 45° and 90°."""
     angle_deg: Annotated[float, Field(ge=-180, le=180)] | None = None
+    """The direction of a rosette's normal stress."""
     transverse_share: Annotated[float, Field(ge=-1, le=1)] | None = None
+    """The transverse stress as a share of the longitudinal, for a rosette of two gauges."""
     factor: Annotated[float, Field(ge=-100, le=100)] = 1.0
+    """The transfer factor from the gauge to the detail."""
     concept: Concept | None = None
+    """The kind of stress that it gives with that factor."""
     youngs_modulus_mpa: Annotated[float, Field(ge=10_000, le=1_000_000)] = 210_000.0
+    """The modulus that turns strain into stress."""
 
     @property
     def names(self) -> tuple[str, ...]:
@@ -68,7 +81,7 @@ class Gauge(Section):
         return self
 
     def stress(self, readings: Sequence[Floats]) -> Floats:
-        """From E·ε of each channel."""
+        """Return the stress in MPa from E·ε of each channel."""
         stress = readings[0]
         if self.hot_spot:
             stress = gauges.hot_spot(readings, self.hot_spot)

@@ -21,6 +21,7 @@ _ALIKE_SPANS = 2.0
 
 class _Beam(Line):
     peak_mpa_per_kn: float | None = None
+    """The stress from 1 kN at the largest ordinate, in place of the section's size."""
 
     def _geometry(self) -> tuple[Sequence[float], float]:
         """Its spans, and the place of its section."""
@@ -51,7 +52,7 @@ class _Beam(Line):
         size = given.get("section_modulus_m3") or given.get("shear_area_m2")
         return peak * 1e-3 / size if size else abs(self.peak_mpa_per_kn or 0.0), length
 
-    def _is_plainly_sound(self) -> bool:
+    def _is_plainly_valid(self) -> bool:
         given, (spans, at) = vars(self), self._geometry()
         scales = [abs(given[key]) for key in _SCALES if given.get(key) is not None]
         sizes = [*scales, *spans, at, sum(spans) - at]
@@ -67,10 +68,16 @@ class _Beam(Line):
 
 
 class SimpleSpanMoment(_Beam):
+    """The bending moment in a simply supported span."""
+
     shape: Literal["simple_span_moment"]
+    """The kind of line."""
     span_m: Positive
+    """The span."""
     at_m: NotNegative | None = None
+    """The place of the section from the left end, which by default is midspan."""
     section_modulus_m3: Positive | None = None
+    """The section modulus at the detail."""
 
     def in_knm(self) -> InfluenceLine:
         return influence.moment([self.span_m], self.span_m / 2 if self.at_m is None else self.at_m)
@@ -88,10 +95,16 @@ class SimpleSpanMoment(_Beam):
 
 
 class FixedEndMoment(_Beam):
+    """The bending moment in a span with both ends fixed."""
+
     shape: Literal["fixed_end_moment"]
+    """The kind of line."""
     span_m: Positive
+    """The span."""
     at_m: NotNegative
+    """The place of the section from the left end."""
     section_modulus_m3: Positive | None = None
+    """The section modulus at the detail."""
 
     def in_knm(self) -> InfluenceLine:
         return influence.fixed_end_moment(self.span_m, self.at_m)
@@ -105,10 +118,16 @@ class FixedEndMoment(_Beam):
 
 
 class SimpleSpanShear(_Beam):
+    """The shear force in a simply supported span."""
+
     shape: Literal["simple_span_shear"]
+    """The kind of line."""
     span_m: Positive
+    """The span."""
     at_m: NotNegative
+    """The place of the section from the left end."""
     shear_area_m2: Positive | None = None
+    """The area that carries the shear."""
 
     def build(self) -> InfluenceLine:
         line = influence.shear([self.span_m], self.at_m)
@@ -124,10 +143,16 @@ class SimpleSpanShear(_Beam):
 
 
 class ContinuousMoment(_Beam):
+    """The bending moment in a continuous beam."""
+
     shape: Literal["continuous_moment"]
+    """The kind of line."""
     spans_m: Spans
+    """The spans from left to right."""
     at_m: NotNegative
+    """The place of the section from the left end of the whole beam."""
     section_modulus_m3: Positive | None = None
+    """The section modulus at the detail."""
 
     def in_knm(self) -> InfluenceLine:
         return influence.moment(self.spans_m, self.at_m)
@@ -145,11 +170,18 @@ class ContinuousMoment(_Beam):
 
 
 class ContinuousShear(_Beam):
+    """The shear force in a continuous beam."""
+
     shape: Literal["continuous_shear"]
+    """The kind of line."""
     spans_m: Spans
+    """The spans from left to right."""
     at_m: NotNegative
+    """The place of the section from the left end of the whole beam."""
     side: Literal["left", "right"] = "right"
+    """The face of an inner support at which the section lies."""
     shear_area_m2: Positive | None = None
+    """The area that carries the shear."""
 
     def build(self) -> InfluenceLine:
         line = influence.shear(self.spans_m, self.at_m, self.side)
@@ -169,11 +201,17 @@ class Table(Line):
     """Points from the user's own model, written out or in a file."""
 
     shape: Literal["table"]
+    """The kind of line."""
     file: Name | None = None
+    """The delimited text with the points, in place of `positions_m` and `mpa_per_kn`."""
     column: Name | None = None
+    """The column of that file that has the ordinates, which by default is `mpa_per_kn`."""
     decimal: DecimalMark | None = None
+    """The decimal mark of that file, where its numbers leave it open."""
     positions_m: tuple[float, ...]
+    """The positions along the bridge; one that is given twice makes a jump."""
     mpa_per_kn: tuple[float, ...]
+    """The stress from 1 kN at each position."""
 
     @model_validator(mode="before")
     @classmethod

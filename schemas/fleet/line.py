@@ -17,7 +17,7 @@ TableReader: TypeAlias = Callable[[str, str, str | None], Points]
 
 
 def points_in(settings: dict[str, Any], column: str, info: ValidationInfo) -> Points:
-    """The positions in a line's `file`, and the values of one of its columns."""
+    """Return the positions in a line's `file`, and the values of one of its columns."""
     read: TableReader | None = info.context
     assert read is not None
     decimal = settings.get("decimal")
@@ -27,21 +27,27 @@ def points_in(settings: dict[str, Any], column: str, info: ValidationInfo) -> Po
 
 
 class Line(Section):
+    """What every kind of influence line has."""
+
     determinant_length_m: Positive | None = None
+    """The length in the formula of a dynamic factor, which by default is the section's span."""
     factor: Annotated[float, Field(gt=0, le=100)] = 1.0
+    """A factor on the whole line."""
     concept: Concept = "nominal"
+    """The kind of stress that the line gives with that factor."""
 
     def build(self) -> InfluenceLine:
+        """Return the line in MPa/kN, before its factor."""
         raise NotImplementedError
 
     def sketch(self) -> tuple[float, float]:
-        """The height in MPa/kN and the length in m of a triangle that is roughly this line."""
+        """Return the height in MPa/kN and the length in m of a triangle that is like this line."""
         line = self.build()
         peak, sizes = abs(line.peak), np.abs(line.ordinates)
         return peak, float(np.diff(line.positions_m) @ (sizes[1:] + sizes[:-1])) / peak
 
     def in_knm(self) -> InfluenceLine | None:
-        """The line of a bending moment, before it is turned into stress."""
+        """Return the line of a bending moment before it is turned into stress, if it is one."""
         return None
 
     @property
@@ -57,12 +63,12 @@ class Line(Section):
     def length_for_dynamics_m(self) -> float | None:
         return self.determinant_length_m
 
-    def _is_plainly_sound(self) -> bool:
+    def _is_plainly_valid(self) -> bool:
         """Then it is not built to find out, which is most of the time of reading a large fleet."""
         return False
 
     @model_validator(mode="after")
     def _can_be_built(self) -> Self:
-        if not self._is_plainly_sound() and self.build().peak == 0:
+        if not self._is_plainly_valid() and self.build().peak == 0:
             raise ValueError("this line is zero everywhere, so no load would stress the detail")
         return self

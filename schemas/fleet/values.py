@@ -26,7 +26,7 @@ class Section(BaseModel):
 
 @cache
 def zone_named(name: str) -> tzinfo:
-    """A zone such as Europe/Vienna, or a fixed offset such as UTC+01:00."""
+    """Return a zone such as Europe/Vienna, or a fixed offset such as UTC+01:00."""
     if fixed := re.fullmatch(r"(?:UTC)?([+-])(\d|0\d|1[0-4])(?::?(00|15|30|45))?", name):
         offset = timedelta(hours=int(fixed[2]), minutes=int(fixed[3] or 0))
         return timezone(-offset if fixed[1] == "-" else offset)
@@ -87,7 +87,7 @@ def _moment(value: Any) -> Any:
 
 
 def instant_us(moment: datetime, zone: tzinfo) -> int:
-    """A moment that names no zone is in this one."""
+    """Return microseconds since 1970. A moment that names no zone is in this one."""
     return to_us(moment if moment.tzinfo else moment.replace(tzinfo=zone))
 
 
@@ -98,17 +98,17 @@ def _rising(limits: tuple[float, float]) -> tuple[float, float]:
 
 
 def one_or_more() -> BeforeValidator:
-    """Let a single value stand for a list of one."""
+    """Return a validator that lets a single value stand for a list of one."""
     return BeforeValidator(lambda value: [value] if isinstance(value, str) else value)
 
 
 def number_or_table() -> BeforeValidator:
-    """Let a single number stand for a table with one point."""
+    """Return a validator that lets a single number stand for a table with one point."""
     return BeforeValidator(lambda value: value if isinstance(value, dict) else {0: value})
 
 
 def label(text: str) -> str:
-    """A lane, direction or track as it is compared: `01`, `1.0` and `1` are the same lane."""
+    """Return a lane, direction or track as it is compared: `01`, `1.0` and `1` are the same."""
     text = unicodedata.normalize("NFC", text)
     number = re.fullmatch(r"0*(\d+)(?:[.,]0+)?", text.strip())
     return number[1] if number else text.strip().casefold()

@@ -49,6 +49,7 @@ class WallTimes:
 
 
 def in_range(us: Ints) -> Flags:
+    """Return which of these times lie between the years 1800 and 2200."""
     return (us >= _EARLIEST_US) & (us < _LATEST_US)
 
 
@@ -63,6 +64,7 @@ class Dates:
         self._whole = whole
 
     def parse(self, cells: pa.Array | Cells) -> WallTimes:
+        """Return the times in these cells. Raises UnreadableError if a date can be two days."""
         if isinstance(cells, Cells):
             if cells.seen & ~(WALL_TIME | ZONED_TIME) or not cells.kinds.all():
                 return self.parse(cells.all_text())

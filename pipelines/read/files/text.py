@@ -49,7 +49,8 @@ class Text(ABC):
     delimiters: ClassVar[tuple[str, ...]] = ("\t", ";", "|", ",", " ")
 
     @abstractmethod
-    def chunks(self, chunk_bytes: int | None = None) -> Generator[Chunk, None, None]: ...
+    def chunks(self, chunk_bytes: int | None = None) -> Generator[Chunk, None, None]:
+        """Yield its lines, about so many bytes at a time."""
 
     @cached_property
     def head(self) -> list[str]:
@@ -85,6 +86,7 @@ class RecordFile(Text):
 
     @classmethod
     def at(cls, path: Path) -> "RecordFile":
+        """Return the whole of the file at this path."""
         return cls(Content(path), Content(path).size())
 
     @cached_property
@@ -94,18 +96,19 @@ class RecordFile(Text):
             return stream.read(min(self.size, START_BYTES))
 
     def pieces(self, stream: Stream, piece_bytes: int) -> Iterator[bytes]:
-        """The rest of a stream of its content."""
+        """Yield the rest of a stream of its content."""
         if self.seal:
             return self.seal.pieces(self.content, stream, piece_bytes)
         return stream.pieces(self.size, piece_bytes)
 
     def in_memory(self) -> "RecordFile":
-        """Then it needs no disk, and can be read on any machine."""
+        """Return a copy that needs no disk, and so can be read on any machine."""
         with self.content.open() as stream:
             data = b"".join(self.pieces(stream, CHUNK_BYTES))
         return replace(self, content=replace(self.content, data=data), seal=None)
 
     def chunks(self, chunk_bytes: int | None = None) -> Generator[Chunk, None, None]:
+        """Yield its lines in UTF-8, about so many bytes at a time."""
         number = 1
         for data in self.whole_lines(chunk_bytes):
             for chunk in self.chunks_of(data, number):
@@ -113,7 +116,7 @@ class RecordFile(Text):
                 number += len(chunk.lines)
 
     def whole_lines(self, chunk_bytes: int | None = None) -> Iterator[bytes]:
-        """The file in pieces that end where a line does, unless it is the last or is too long."""
+        """Yield pieces that end where a line does, unless that is the last or is too long."""
         rest = b""
         for piece, is_last in self._pieces(chunk_bytes or CHUNK_BYTES):
             if b"\n" not in piece:
@@ -128,7 +131,7 @@ class RecordFile(Text):
                 yield data
 
     def chunks_of(self, data: bytes, first_line: int) -> Iterator[Chunk]:
-        """The lines of one of those pieces."""
+        """Yield the lines of one of those pieces."""
         closed = data.endswith((b"\n", b"\r"))
         lines = self._lines(data)[: -1 if closed else None]
         too_long = np.asarray(pc.binary_length(lines)) > limits.LONGEST_LINE_BYTES

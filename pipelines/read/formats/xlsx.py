@@ -14,6 +14,7 @@ class XlsxSheet(Sheet):
     format = "xlsx"
 
     def rows(self) -> Generator[Sequence[Any], None, None]:
+        """Yield the values of each row, from the first on."""
         with opened(self.file.content) as workbook:
             sheet = workbook[self.name]
             # The size that a sheet states for itself is often wrong.

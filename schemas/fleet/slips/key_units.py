@@ -56,7 +56,7 @@ class Spelling:
 
 
 def spellings_of(key: str) -> list[Spelling]:
-    """The model's key itself, and then the same key in each other unit."""
+    """Return the model's key itself, and then the same key in each other unit."""
     for ending, others in _ENDINGS.items():
         if f"_{key}".endswith(f"_{ending}"):
             stem = key.removesuffix(ending)
@@ -66,5 +66,5 @@ def spellings_of(key: str) -> list[Spelling]:
 
 
 def converted(value: float, factor: float) -> float:
-    """The product to 15 digits, so that 20000 cm³ is the very number that 0.02 m³ is."""
+    """Return the product to 15 digits, so that 20000 cm³ is the very number that 0.02 m³ is."""
     return value if factor == 1 else float(f"{value * factor:.15g}")

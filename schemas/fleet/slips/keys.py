@@ -41,12 +41,13 @@ def _types(annotation: Any) -> Iterator[Any]:
 
 
 def models_in(annotation: Any) -> list[type[BaseModel]]:
+    """Return the models that an annotation holds, at any depth."""
     return [t for t in _types(annotation) if isinstance(t, type) and issubclass(t, BaseModel)]
 
 
 @cache
 def keys_of(models: tuple[type[BaseModel], ...], parent: str = "", exempt: bool = False) -> Keys:
-    """The keys of all these models together, each in every unit that it may be written in."""
+    """Return the keys of all these models together, each in every unit that it may have."""
     annotations: dict[str, list[Any]] = {}
     for name, stated in (item for model in models for item in model.model_fields.items()):
         annotations.setdefault(stated.alias or name, []).append(stated.annotation)

@@ -28,7 +28,7 @@ def by_mark(text: str) -> dict[str, float]:
 
 
 def may_be_thousands(text: str) -> bool:
-    """Whether it is like 500.000, which YAML reads as 500."""
+    """Return whether it is like 500.000, which YAML reads as 500."""
     return text[-4:-3] == "." and bool(_POINT_BEFORE_THOUSANDS.fullmatch(text))
 
 
@@ -49,12 +49,14 @@ class Commas:
         return groups
 
     def rejoined(self, value: str, stray_key: str) -> str | None:
-        """The number as it was typed, where `{span_m: 8,5}` has left a key 5 with no value."""
+        """Return the number as it was typed, where `{span_m: 8,5}` has left a key 5 with no
+        value.
+        """
         typed = re.search(rf"{re.escape(f'{value},{stray_key}')}(,\d{{3}}\b)*", self._text)
         return typed[0] if typed else None
 
     def meant(self, items: Sequence[str], is_usual: Callable[[float], bool]) -> list[str] | None:
-        """The list that was probably meant, where commas seem to have cut its numbers in two."""
+        """Return the list that was probably meant, where commas seem to have cut its numbers."""
         groups = self._groups.get(tuple(items))
         if groups is None:
             return None

@@ -26,7 +26,7 @@ class Numbers:
         self.data = self._entries(given, keys_of((Fleet,)), ())
 
     def as_written(self, place: Place) -> Place:
-        """A place in `data` with the keys that the file has there."""
+        """Return a place in `data` with the keys that the file has there."""
         return tuple(self._written_keys.get(place[: n + 1], part) for n, part in enumerate(place))
 
     def _entries(self, given: Any, keys: Keys, place: Place) -> Any:

@@ -32,6 +32,7 @@ _SCALES = ("section_modulus_m3", "shear_area_m2", "peak_mpa_per_kn", "mpa_per_kn
 
 
 def slips(fleet: Fleet) -> Iterator[Slip]:
+    """Yield the unlikely lines and stresses of all details."""
     for index, bridge in enumerate(fleet.bridges):
         for number, detail in enumerate(bridge.details):
             if detail.is_modelled:

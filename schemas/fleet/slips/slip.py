@@ -23,7 +23,7 @@ class Slip:
 
 
 def figure(value: float) -> str:
-    """A number as it can be typed into the fleet file."""
+    """Return a number as it can be typed into the fleet file."""
     if value and not 1e-6 <= abs(value) < 1e10:
         return f"{value:.6g}"
     return format(Decimal(f"{value:.9g}"), "f")

@@ -18,6 +18,7 @@ _WITH_UNIT = re.compile(r"(-?[\d.,' ]*\d) ?([^\d\s.,'].{0,15})")
 
 
 def number_in(text: object) -> float | None:
+    """Return the finite number that a text holds, or None."""
     try:
         value = float(text) if isinstance(text, str) else math.nan
     except ValueError:
@@ -26,7 +27,7 @@ def number_in(text: object) -> float | None:
 
 
 def is_usual(key: Number, value: float) -> bool:
-    """Whether one value, in the unit that it was written in, raises no question."""
+    """Return whether one value, in the unit that it was written in, raises no question."""
     if key.range is None or not value:
         return True
     low, high = key.range.usual
@@ -34,7 +35,7 @@ def is_usual(key: Number, value: float) -> bool:
 
 
 def slip_in(key: Number, texts: Sequence[str], place: Place, commas: Commas | None) -> Slip | None:
-    """The one slip that best explains the values of a key. Only a list has `commas`."""
+    """Return the one slip that best explains the values of a key. Only a list has `commas`."""
     values = []
     for text in texts:
         if (value := number_in(text)) is None:
