@@ -5,6 +5,8 @@ from datetime import date, time
 from decimal import Decimal
 from typing import Any
 
+from spanlife.plurals import counted
+
 LONGEST_STATED_YEARS = 200
 # From so many years on, a life is stated in steps of so many years. The limits of the classes
 # of lives, 10 and 30 years, lie on a step.
@@ -40,11 +42,6 @@ def years(value: float | None) -> str:
     if value is None:
         return "–"
     return f"{value:,.1f}" if value < 1e6 else "over 1,000,000"
-
-
-def counted(number: int, noun: str) -> str:
-    """Return the number with its noun, whose plural takes an s."""
-    return f"{number:,} {noun}" if number == 1 else f"{number:,} {noun}s"
 
 
 def plain(value: Any) -> Any:

@@ -39,6 +39,7 @@ def run_demo(folder: Path) -> bool:
     where = "" if folder == Path() else f" --workspace {shlex.quote(str(folder))}"
     terminal.say(f"\nFor the dashboard, at http://127.0.0.1:8000/:\n  {command} serve{where}")
     terminal.say(f"Or try:\n  {command} explain valley-viaduct/midspan{where}")
+    terminal.say(f"  {command} plan{where}\n  {command} report --fleet{where}")
     terminal.say(f"  {command} sql 'SELECT path, line, reason FROM results.quarantine'{where}")
     if embedded.exists(folder):
         terminal.say(f"The embedded database stays up until: {command} db stop{where}")

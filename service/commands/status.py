@@ -5,7 +5,8 @@ from typing import Any
 from pipelines.postgres.database import Connection
 from service.console import rows, terminal
 from service.explain.confidence import CASTS_DOUBT, WARNING_ORDER
-from service.formatting import counted, figure, life
+from service.formatting import figure, life
+from spanlife.plurals import counted
 
 # The warnings of more details than this would push the table off the screen.
 MOST_DOUBTS = 5
@@ -58,8 +59,14 @@ def _cells(row: Any) -> list[str]:
         f"{remaining} *" if _rests_on_reference(row) else remaining,
         row.confidence or "–",
         ("≥ " if row.unassessed_years else "") + figure(row.damage, 3),
-        str(row.next_inspection_on or "–"),
+        _inspection(row),
     ]
+
+
+def _inspection(row: Any) -> str:
+    if row.inspection_due_on is None:
+        return "–"
+    return "overdue" if row.inspection_due_on < row.as_of else str(row.inspection_due_on)
 
 
 def _rests_on_reference(row: Any) -> bool:

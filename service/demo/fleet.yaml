@@ -121,7 +121,7 @@ bridges:
         yield_mpa: 355
         permanent_mpa: 10
         history:
-          - {date: 2021-05-03, event: inspection, finding: no_crack}
+          - {date: 2021-05-03, event: inspection, finding: no_crack, method: magnetic_particle}
           - {date: 2021-05-10, event: treatment, method: dast-026, knee: none}
         influence: {shape: simple_span_moment, span_m: 28, section_modulus_m3: 0.06}
         lane_factors: {east-slow: 1.0, east-fast: 0.6, west-slow: 0.2}
@@ -218,7 +218,7 @@ bridges:
         dynamic_factor: en1991-2
         gauge: {source: truss-logger, channel: stringer}
         history:
-          - {date: 2026-01-15, event: inspection, finding: no_crack}
+          - {date: 2026-01-15, event: inspection, finding: no_crack, method: eddy_current}
       - id: bracket
         resistance: {curve: en1993-1-9, detail: hot_spot_weld}
         gamma_mf: 1.15

@@ -1,3 +1,5 @@
+import re
+
 from tests.support.site import approx, fleet
 
 
@@ -69,6 +71,17 @@ def test_the_gauge_that_came_off_is_caught_and_nothing_else_is_doubted(demo):
     )
     assert [tuple(row) for row in doubts] == [("bracket", "stream_stopped")]
     assert "river-truss/bracket is doubtful" in demo.printed
+
+
+def test_the_demos_inspection_counts(demo):
+    today, last_week = demo.rows(
+        "SELECT * FROM results.assessments WHERE detail = 'stringer' ORDER BY as_of DESC LIMIT 2"
+    )
+    assert last_week.inspection_due_on < last_week.as_of < today.last_inspection_on
+    assert today.inspection_due_on > today.as_of
+    assert today.updated_reliability_index > today.target_index > today.reliability_index
+    assert re.search(rf"stringer +about \d+ years .* {today.inspection_due_on}", demo.printed)
+    assert re.search(r"stiffener +used up .* overdue", demo.printed)
 
 
 def test_the_demo_leaves_a_real_fleet_alone(site):
