@@ -88,7 +88,7 @@ def _arrange(figure: Figure, axes: Axes, chart: Chart) -> None:
         axes.xaxis.set_major_formatter(lambda x, _: "10" + f"{np.log10(x):.0f}".translate(_RAISED))
         axes.minorticks_off()
     elif all(isinstance(y, int) for series in chart.series for y in series.y):
-        axes.yaxis.set_major_locator(MaxNLocator(4, integer=True))
+        axes.yaxis.set_major_locator(MaxNLocator(5, integer=True, steps=[1, 2, 5, 10]))
     axes.set(xlim=chart.x_range, ylim=chart.y_range, axisbelow=True)
     axes.grid(linewidth=0.5, color="#e0e4e8")
     line: dict[str, Any] = {"color": "#55616c", "linewidth": 0.8, "linestyle": ":"}

@@ -1,3 +1,1 @@
 """The printed reports of a bridge and of the fleet, each one HTML file with no script."""
-
-from service.dashboard.report.bridge import of as of

@@ -1,6 +1,5 @@
 """The report of one bridge, to be printed and signed."""
 
-import math
 from itertools import takewhile
 from typing import Any
 
@@ -8,13 +7,10 @@ from pipelines.postgres.database import Connection
 from schemas.assessment import Basis
 from schemas.suggestions import suggest
 from service.dashboard import bridge, detail, dynamics, structure
-from service.dashboard.report import inputs, paper
-from service.dashboard.report.fleet import is_uncertain
-from service.database.inspection_plan import HORIZON_YEARS
+from service.dashboard.report import front, inputs, paper
 from service.errors import UsageError
 from service.explain import steps
 from service.explain.blocks import Block, Line
-from spanlife.life import DAYS_PER_YEAR
 
 # The digest is that of the files' own, in order, so that a reader can tell if they have changed.
 _FILES = """
@@ -46,20 +42,20 @@ def of(db: Connection, name: str, workings: bool = True) -> str:
     bases = [sheet["basis"] for sheet in sheets if "basis" in sheet]
     settings = overview["bridge"].settings
     sources = [source.source for source in overview["sources"]]
-    return paper.render(
-        "bridge.html",
-        **overview
-        | {
-            "title": overview["bridge"].name or name,
-            "workings": workings,
-            "sheets": sheets,
-            "to_do": _to_do(sheets),
-            "beams": structure.beams(db, name),
-            "inputs": inputs.of_bridge(settings, bases, _trains(settings, sheets)),
-            "dynamics": dynamics.of(db, name),
-            "files": db.execute(_FILES, [sources]).fetchall(),
-        },
-    )
+    title, beams = overview["bridge"].name or name, structure.beams(db, name)
+    checked_dynamics = dynamics.of(db, name)
+    context = {
+        "title": title,
+        "workings": workings,
+        "sheets": sheets,
+        "front": front.of(title, sheets, len(beams), checked_dynamics) if sheets else None,
+        "most_details": front.MOST_DETAILS,
+        "beams": beams,
+        "inputs": inputs.of_bridge(settings, bases, _trains(settings, sheets)),
+        "dynamics": checked_dynamics,
+        "files": db.execute(_FILES, [sources]).fetchall(),
+    }
+    return paper.render("bridge.html", **overview | context)
 
 
 def _sheet(db: Connection, bridge_id: str, detail_id: str, workings: bool) -> dict[str, Any]:
@@ -79,21 +75,6 @@ def _sheet(db: Connection, bridge_id: str, detail_id: str, workings: bool) -> di
 def _precedes_assumptions(block: Block) -> bool:
     """The workings end with the assumptions, which the detail's own pages have already."""
     return not (isinstance(block, Line) and block.style and block.text.endswith(_LAST_STEP))
-
-
-def _to_do(sheets: list[dict[str, Any]]) -> list[dict[str, Any]]:
-    """Return the details that need something done in the plan's years, the soonest first."""
-    soon = [sheet for sheet in sheets if _days_left(sheet) <= HORIZON_YEARS * DAYS_PER_YEAR]
-    return sorted(soon, key=_days_left)
-
-
-def _days_left(sheet: dict[str, Any]) -> float:
-    status, planned = sheet["status"], sheet["planned"]
-    if is_uncertain(status) or status.status == "used up":
-        return 0
-    if planned:
-        return float(max((planned.due_on - status.as_of).days, 0))
-    return math.inf
 
 
 def _trains(settings: dict[str, Any], sheets: list[dict[str, Any]]) -> set[str]:

@@ -50,7 +50,7 @@ def of(db: Connection, tag: str = "") -> str:
         dates=sorted({status.as_of for status in statuses if status.as_of}),
         ends=fleet.ends_chart(overview) if overview.as_of else None,
         horizon_years=inspection_plan.HORIZON_YEARS,
-        undated=sum(map(_lacks_a_date, statuses)),
+        undated=sum(map(lacks_a_date, statuses)),
         visits=Excerpt(visits[:MOST_LISTED], len(visits)),
         visits_by_year=_by_year(visits),
         uncertain=Excerpt([(s, _cause(db, s)) for s in uncertain[:MOST_LISTED]], len(uncertain)),
@@ -68,8 +68,8 @@ def is_uncertain(status: Any) -> bool:
     )
 
 
-def _lacks_a_date(status: Any) -> bool:
-    """An assessment of an earlier release planned no inspection, however short the life."""
+def lacks_a_date(status: Any) -> bool:
+    """Return whether a short life has no inspection, as in an earlier release's assessment."""
     return groups.of_life(status) in ("used-up", "under-10") and not status.inspection_due_on
 
 

@@ -10,12 +10,28 @@ from typing import Any
 from schemas.assessment import Basis
 from schemas.fleet.detail import Detail
 from schemas.fleet.model import Bridge, Forecast
+from schemas.fleet.sources import Source
 from schemas.fleet.train import Train
 from schemas.fleet.uncertainty import CrackGrowth, Uncertainty
-from service.dashboard.report.stated import Keys, Option, stated
+from service.dashboard.report.stated import Keys, Option, stated, stated_as
 from service.dashboard.report.wording import name_and_unit, text
 
 _DYNAMICS = ("type", "modes", "maintenance", "trains", "track")
+# What changes a source's loads, stresses or covered time. Its other keys say how files are read.
+_OF_A_SOURCE = (
+    "categories",
+    "tonnes_scale",
+    "weight_index",
+    "calibrations",
+    "compensation",
+    "gauge_factor",
+    "bridge_factor",
+    "triggered",
+    "max_gap_s",
+    "max_silence_minutes",
+    "max_silence_days",
+    "exclude",
+)
 _OF_EVERY_DETAIL = ("gamma_ff", "damage_limit", "gate_mpa", "miner", "youngs_modulus_mpa")
 # The keys of a detail by the table that has them. Any other that has keys of its own gets a table.
 _TABLES = {
@@ -39,6 +55,7 @@ _TABLES = {
     ),
     "Gauge": ("gauge", "calibrate", "calibrate_past", "drift_percent", "ring_down"),
 }
+_LEADING = ("name", "from", "date", "event", "model", "shape", "curve")
 # The report has these elsewhere: on its first page, and among the warnings.
 _SHOWN_ELSEWHERE = ("id", "name", "asset_id", "carries", "opened", "slips", "accept_warnings")
 
@@ -80,7 +97,15 @@ def of_bridge(settings: Mapping[str, Any], bases: list[Basis], trains: set[str])
         keys["forecast"] = stated(Forecast, bases[0].forecast, Forecast.model_fields)
     defined = {name: train for basis in bases for name, train in basis.trains.items()}
     keys["trains"] = {name: stated(Train, defined[name]) for name in sorted(trains & {*defined})}
-    return _tables(keys, "Bridge")
+    tables = [_tables(keys, "Bridge")]
+    sources = {source["id"]: source for basis in bases for source in basis.sources.values()}
+    for name, source in sorted(sources.items()):
+        chosen = Keys((k, v) for k, v in stated_as(Source, source).items() if k in _OF_A_SOURCE)
+        tables.append(_tables(chosen, f"Source {name}", f" of source {name}"))
+    return Inputs(
+        [table for part in tables for table in part.values],
+        [table for part in tables for table in part.entries],
+    )
 
 
 def _complete(period: Keys, stored: Mapping[str, Any], carries: str) -> None:
@@ -125,11 +150,11 @@ def _scatters(basis: Basis) -> list[str]:
     return [key for key, is_used in applies.items() if is_used]
 
 
-def _tables(keys: Keys, title: str) -> Inputs:
+def _tables(keys: Keys, title: str, owner: str = "") -> Inputs:
     """Return a table of the plain keys under `title`, and one for each key that has more."""
     plain, sections, entries = {}, [], []
     for key, value in keys.items():
-        name = name_and_unit(key)[0]
+        name = name_and_unit(key)[0] + owner
         if key in _SHOWN_ELSEWHERE or value == {}:
             continue
         if isinstance(value, Keys):
@@ -137,7 +162,9 @@ def _tables(keys: Keys, title: str) -> Inputs:
         elif isinstance(value, list) and _are_entries(value):
             entries.append(_entries(name, value))
         elif isinstance(value, dict) and _are_entries(value.values()):
-            entries.append(_entries(name, [Keys(name=n, **entry) for n, entry in value.items()]))
+            entries.append(
+                _entries(name, [Keys({"name": n} | entry) for n, entry in value.items()])
+            )
         else:
             plain[key] = value
     return Inputs([Values(title, _rows(plain)), *sections], entries)
@@ -152,8 +179,8 @@ def _rows(keys: Mapping[str, Any]) -> list[tuple[str, str, str]]:
 
 
 def _flattened(keys: Mapping[str, Any]) -> Iterator[tuple[str, str, str]]:
-    for key, value in keys.items():
-        name, unit = name_and_unit(key)
+    for key in sorted(keys, key=_place):
+        value, (name, unit) = keys[key], name_and_unit(key)
         if key in ("lane_factors", "lane_influences"):
             yield from ((f"{name} on {lane}", text(item), unit) for lane, item in value.items())
         elif not isinstance(value, Keys):
@@ -166,11 +193,16 @@ def _flattened(keys: Mapping[str, Any]) -> Iterator[tuple[str, str, str]]:
 
 
 def _entries(title: str, entries: list[Keys]) -> Entries:
-    columns = list(dict.fromkeys(key for entry in entries for key in entry))
-    # A note is the widest cell, and reads best at the end.
-    columns.sort(key=lambda key: key == "note")
+    columns = sorted(dict.fromkeys(key for entry in entries for key in entry), key=_place)
     rows = [[text(entry.get(key, "")) for key in columns] for entry in entries]
     return Entries(title, [_heading(key) for key in columns], rows)
+
+
+def _place(key: str) -> int:
+    """What an entry is comes first, and its note, the widest cell, last."""
+    if key in _LEADING:
+        return _LEADING.index(key) - len(_LEADING)
+    return 1 if key == "note" else 0
 
 
 def _heading(key: str) -> str:

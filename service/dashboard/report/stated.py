@@ -38,6 +38,11 @@ def stated(
     return keys
 
 
+def stated_as(kinds: Any, entry: dict[str, Any]) -> Keys:
+    """Return the same of an entry whose model is one of a union's `kinds`."""
+    return Keys(_typed(kinds, entry, ()))
+
+
 def _value(field: FieldInfo, value: Any, applying: Collection[str], keep_default: bool) -> Any:
     if not (keep_default or field.is_required() or isinstance(field.default, BaseModel)):
         default = field.get_default(call_default_factory=True)

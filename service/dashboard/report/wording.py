@@ -30,6 +30,7 @@ _UNITS = {
     "m3": "m³",
     "m2": "m²",
     "m": "m",
+    "s": "s",
 }
 # The keys whose name or unit does not follow from their spelling.
 _KEYS = {
@@ -52,6 +53,9 @@ _KEYS = {
     "lane_influences": ("Line", ""),
     "latitude": ("Latitude", "°"),
     "longitude": ("Longitude", "°"),
+    "max_gap_s": ("Longest gap", "s"),
+    "max_silence_days": ("Longest silence", "days"),
+    "max_silence_minutes": ("Longest silence", "min"),
     "meeting_percent": ("Trains that meet", "%"),
     "million_tonnes_per_year": ("Tonnage", "Mt a year"),
     "min_days": ("Shortest record for a rate", "days"),

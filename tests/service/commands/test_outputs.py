@@ -75,5 +75,5 @@ def test_a_report_is_one_file_that_asks_for_nothing_else(odd):
     assert "<script" not in page
     assert {link[:5] for link in re.findall(r'(?:src|href)="([^"]*)"', page)} == {"data:", "#deta"}
     headings = re.findall(r"<h2>(.*?)</h2>", page)
-    assert headings[-4:] == ["Method", "Signatures", "Detail @d", "Appendix: the workings"]
+    assert headings[-2:] == ["Detail @d", "Appendix: the workings"]
     assert "no bridge 'x'" in odd.call("report", "x", code=2)[1]
