@@ -27,7 +27,7 @@ _SETTLED = """
 def changed_bridges(
     db: Connection, fleet: StoredFleet, as_of: date | None, now: datetime
 ) -> dict[str, str]:
-    """The state of each of the other bridges. They count as changed until `record` is called."""
+    """Return the state of each changed bridge. It stays so until `record` is called."""
     known = dict(db.execute(_SETTLED).fetchall())
     states = _states(db, fleet, as_of, to_us(now))
     changed = {name: state for name, state in states.items() if known.get(name) != state}
@@ -50,11 +50,20 @@ def _states(db: Connection, fleet: StoredFleet, as_of: date | None, now_us: int)
     revisions = dict(db.execute("SELECT id, revision FROM sources").fetchall())
     # A station's model moves on with its own days.
     sources = {
-        own.settings.id: (
-            (own.id, revisions[own.id], own.channels, own.temperatures, as_stated(own.settings)),
-            as_of or day_of(now_us, own.settings.zone or UTC),
+        source.settings.id: (
+            [
+                (
+                    used.id,
+                    revisions[used.id],
+                    used.channels,
+                    used.temperatures,
+                    as_stated(used.settings),
+                )
+                for used in (source, *source.stations)
+            ],
+            as_of or day_of(now_us, source.settings.zone or UTC),
         )
-        for own in fleet.sources
+        for source in fleet.sources
     }
     shared = digest(
         (

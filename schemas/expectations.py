@@ -11,7 +11,7 @@ import numpy as np
 from great_expectations import expectations as gxe
 from numpy.typing import NDArray
 
-from schemas.fleet.sources import CountSource, StrainSource, WimSource
+from schemas.fleet.sources import StrainSource, TrainCountSource, TruckCountSource, WimSource
 from schemas.frames import ClockFault
 
 
@@ -75,7 +75,7 @@ def _of_the_clock() -> Rule:
 
 
 def strain(source: StrainSource, level: str) -> Suite:
-    """The same rules for `blocks`, by their worst values, and the `samples` of a failed block."""
+    """Return the rules for `blocks`, by their worst values, or for a failed block's `samples`."""
     return Suite(
         f"strain_{level}",
         (
@@ -90,6 +90,7 @@ def strain(source: StrainSource, level: str) -> Suite:
 
 
 def vehicles(source: WimSource) -> Suite:
+    """Return the rules for weighed vehicles."""
     limits = source.limits
     # `Fleet.sources_by_id` fills these in.
     assert limits.speed_kmh
@@ -122,23 +123,50 @@ def vehicles(source: WimSource) -> Suite:
     )
 
 
-def train_counts(source: CountSource, trains: Iterable[str]) -> Suite:
-    names = set(trains)
-    known = Rule(
-        "train_is_known",
-        "the fleet file has no train or category '{}'",
-        gxe.ExpectColumnValuesToBeInSet(column="train_is_known", value_set=sorted(names)),
-        names.issuperset,
+def _among(name: str, reason: str, names: Iterable[str]) -> Rule:
+    known = set(names)
+    expectation = gxe.ExpectColumnValuesToBeInSet(column=name, value_set=sorted(known))
+    return Rule(name, reason, expectation, known.issuperset)
+
+
+def _of_every_count(per_day: tuple[float, float], *of_place_and_type: Rule) -> tuple[Rule, ...]:
+    return (
+        *_of_every_row(),
+        _holds("count_is_for_a_day", "the date has a time of day, and the other rows do not"),
+        *of_place_and_type,
+        _holds("count_is_a_number", "the count is missing or not a number"),
+        _within("count_in_limits", "a count of {:g} a day", per_day),
     )
+
+
+def truck_counts(source: TruckCountSource, classes: Iterable[str]) -> Suite:
+    """Return the rules for rows of truck counts, which may name these classes."""
+    unknown = "the source has no category '{}'; map it to trucks, a station or nothing"
+    return Suite(
+        "truck_counts",
+        (
+            *_of_every_count(
+                source.limits.vehicles_per_day,
+                _holds("lane_is_given", "the lane or section is empty"),
+                _among("class_is_known", unknown, classes),
+            ),
+            _within(
+                "trucks_in_limits", "a count of {:g} trucks a day", source.limits.trucks_per_day
+            ),
+        ),
+    )
+
+
+def train_counts(source: TrainCountSource, trains: Iterable[str]) -> Suite:
+    """Return the rules for rows of train counts, which may name these trains."""
     return Suite(
         "train_counts",
         (
-            *_of_every_row(),
-            _holds("count_is_for_a_day", "the date has a time of day, and the other rows do not"),
-            _holds("track_is_given", "the track or section is empty"),
-            known,
-            _holds("count_is_a_number", "the count is missing or not a number"),
-            _within("count_in_limits", "a count of {:g} a day", source.limits.trains_per_day),
+            *_of_every_count(
+                source.limits.trains_per_day,
+                _holds("track_is_given", "the track or section is empty"),
+                _among("train_is_known", "the fleet file has no train or category '{}'", trains),
+            ),
             _within("speed_is_plausible", "{:g} km/h", source.limits.speed_kmh, rejects=False),
             _within(
                 "tonnes_are_plausible", "{:g} t", source.limits.tonnes_per_train, rejects=False

@@ -148,7 +148,8 @@ class CountFrame(Frame):
 
     `times_us` means something only for single passages. A value that the file lacks is NaN.
     `unread` is a hash of a row's other cells, and `labels` a JSON object of those that are names.
-    Where a line has a count for each train type, `places` are their columns from 1, and else 0.
+    Where a line has a count for each type, `places` are their columns from 1, and else 0. For
+    trucks, `tracks` are the lanes and `trains` the classes.
     """
 
     per_passage: bool

@@ -80,6 +80,11 @@ class Minutes:
     steepness: float | None = None
 
 
+def severity_of(cycles: rainflow.Cycles) -> float:
+    """Return Σ n·Δσ⁴, which shares damage out among hours and streams."""
+    return float(cycles.counts @ cycles.ranges**SEVERITY_POWER)
+
+
 def timed_stream(
     times_us: Ints,
     severities: Floats,

@@ -11,6 +11,7 @@ from dataclasses import dataclass
 from datetime import date, tzinfo
 from enum import StrEnum
 from itertools import pairwise
+from math import inf
 
 from spanlife.days import DAY_S, day_bounds
 from spanlife.life import DAYS_PER_YEAR, years_to_limit
@@ -26,10 +27,15 @@ class Source(StrEnum):
     STRAIN = "strain"
     WIM = "wim"
     TRAIN_COUNTS = "train_counts"
+    TRUCK_COUNTS = "truck_counts"
     ESTIMATED = "estimated"
     REFERENCE = "reference"
     EXTRAPOLATED = "extrapolated"
     PRIOR = "prior"
+
+
+# A bridge has at most one of them.
+COUNTS = (Source.TRAIN_COUNTS, Source.TRUCK_COUNTS)
 
 
 class Status(StrEnum):
@@ -69,6 +75,22 @@ class Period:
 
     def by_era(self, terms: "Terms") -> Sequence[float]:
         return self.in_eras or [self.damage_per_year] * terms.eras
+
+
+@dataclass(frozen=True)
+class Counted:
+    """Even traffic that follows from monthly or yearly counts, with its yearly damage in each era.
+
+    One that is not itself counted lies in a gap that begins on `gap_from`. It `is_remote` if it is
+    too far from the counts for them alone to stand for it.
+    """
+
+    start: date
+    end: date
+    source: Source
+    in_eras: Sequence[float]
+    gap_from: date | None = None
+    is_remote: bool = False
 
 
 @dataclass(frozen=True)
@@ -118,7 +140,7 @@ class Terms:
 
 @dataclass(frozen=True)
 class Ledger:
-    """`past` ends at the first record and `days` go on from there."""
+    """`past` ends at the first record of a day or less, and `days` go on from there."""
 
     past: tuple[Stretch, ...]
     days: tuple[DayEntry, ...]
@@ -148,13 +170,16 @@ def settle(
     as_of_s: float,
     forecast: Rate,
     earliest_rates: Sequence[float] | None,
+    counted: Sequence[Counted] = (),
 ) -> Ledger:
-    """The ledger up to `as_of_s`. Days before `terms.first_day` are not in the sum.
+    """Return the ledger up to `as_of_s`. Days before `terms.first_day` are not in the sum.
 
-    `earliest_rates` has the yearly damage of the earliest recorded traffic in each era.
+    `earliest_rates` has the yearly damage of the earliest recorded traffic in each era. The
+    `counted` spans are in order, and take the place of that and of the reference.
     """
     rate, start_s = forecast.per_year, _start_s(terms, terms.first_day)
-    past = tuple(_past(terms, min(max(first_record_s, start_s), as_of_s), as_of_s, earliest_rates))
+    end_s = min(max(first_record_s, start_s), as_of_s)
+    past = tuple(_past(terms, end_s, as_of_s, earliest_rates, counted))
     days = sorted((e for e in entries if e.day >= terms.first_day), key=lambda entry: entry.day)
 
     damage = sum(s.damage for s in past) + sum(e.damage for e in days)
@@ -188,7 +213,11 @@ def _start_s(terms: Terms, day: date) -> float:
 
 
 def _past(
-    terms: Terms, end_s: float, as_of_s: float, earliest_rates: Sequence[float] | None
+    terms: Terms,
+    end_s: float,
+    as_of_s: float,
+    earliest_rates: Sequence[float] | None,
+    counted: Sequence[Counted],
 ) -> Iterator[Stretch]:
     opened_s, start_s = _start_s(terms, terms.opened), _start_s(terms, terms.first_day)
     if terms.prior and as_of_s > opened_s:
@@ -205,10 +234,17 @@ def _past(
     if earliest_rates is not None:
         rates.insert(0, (start_s, Source.EXTRAPOLATED, earliest_rates))
     eras = list(pairwise([start_s, *(_start_s(terms, day) for day in terms.changes), end_s]))
+    spans = [
+        (_start_s(terms, c.start), _start_s(terms, c.end), c.source, c.in_eras) for c in counted
+    ]
+    edges = [-inf, *(edge for span in spans for edge in span[:2]), inf]
+    uncounted = [gap for gap in zip(edges[::2], edges[1::2], strict=True) if gap[0] < gap[1]]
     for index, (first_s, source, by_era) in enumerate(rates):
-        last_s = min(rates[index + 1][0], end_s) if index + 1 < len(rates) else end_s
+        last_s = rates[index + 1][0] if index + 1 < len(rates) else end_s
+        spans += [(max(first_s, a), min(last_s, b), source, by_era) for a, b in uncounted]
+    for first_s, last_s, source, by_era in sorted(spans, key=lambda span: span[0]):
         for rate, (era_start_s, era_end_s) in zip(by_era, eras, strict=True):
-            since, until = max(first_s, start_s, era_start_s), min(last_s, era_end_s)
+            since, until = max(first_s, start_s, era_start_s), min(last_s, end_s, era_end_s)
             if until > since:
                 yield Stretch(source, since, until, rate * (until - since) / YEAR_S)
 

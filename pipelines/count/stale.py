@@ -8,6 +8,8 @@ from pipelines.count.series import METHOD_VERSION, Series
 from pipelines.count.storage import SeriesRows
 from pipelines.count.strain.days import StrainSeries
 from pipelines.count.train_counts import CountSeries
+from pipelines.count.truck_counts import TruckSeries
+from pipelines.count.truck_loads import Stations, TruckLoads
 from pipelines.count.wim import WimSeries
 from pipelines.fleet.stored import StoredDetail
 from pipelines.postgres.database import Connection
@@ -16,7 +18,7 @@ from pipelines.runtime.hashing import digest
 from schemas.fleet.model import Fleet
 
 # Best first. Each is counted after those that outrank it, since it needs their coverage.
-RANKS = ("strain", "wim", "train_counts")
+RANKS = ("strain", "wim", "train_counts", "truck_counts")
 _FIRST_METHOD_VERSION = 1
 
 
@@ -38,10 +40,16 @@ class Survey:
     """
 
     def __init__(
-        self, db: Connection, fleet: Fleet, changes: Mapping[int, Mapping[str, int]], anew: bool
+        self,
+        db: Connection,
+        fleet: Fleet,
+        changes: Mapping[int, Mapping[str, int]],
+        anew: bool,
+        stations: Stations,
     ) -> None:
         self._db, self._fleet, self._changes, self._anew = db, fleet, changes, anew
         self._station: Station | None = None
+        self._stations = stations
         self._since: dict[int, date] = {}
         # By detail, the days that are stale and whose samples have been dropped.
         self.uncountable: dict[int, list[date]] = {}
@@ -85,6 +93,10 @@ class Survey:
             return StrainSeries(self._db, detail)
         if kind == "train_counts":
             return CountSeries(self._db, self._fleet, detail)
+        if kind == "truck_counts":
+            loads = TruckLoads(self._db, self._fleet, detail, self._stations)
+            loads.keep_weighed(self._anew)
+            return TruckSeries(self._db, detail, loads)
         self._station = self._station or Station(self._db, detail.sources[kind])
         return WimSeries(self._station, detail)
 

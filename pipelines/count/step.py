@@ -10,6 +10,7 @@ from psycopg.types.json import Jsonb
 from pipelines.count.series import METHOD_VERSION, Better, Count, Scope
 from pipelines.count.stale import RANKS, StaleDay, Survey, and_eve
 from pipelines.count.strain.channel_settings import gap_step_mpa
+from pipelines.count.truck_loads import Stations
 from pipelines.fleet.lanes import structure_hash
 from pipelines.fleet.stored import StoredDetail, StoredFleet
 from pipelines.outcome import DetailOutcome
@@ -41,18 +42,19 @@ def count(
     now = {key: row.revision for key, row in sources.items()}
     before = {key: row.counted_revision for key, row in sources.items()}
     done = {row.id: row for row in db.execute(_DETAILS, [[d.id for d in fleet.details]])}
-    states = {d.id: _state(fleet.settings, d, now) for d in fleet.details}
+    stations = Stations(db)
+    states = {d.id: _state(fleet.settings, d, now, stations) for d in fleet.details}
     due = [d for d in fleet.details if anew or states[d.id] != done[d.id].counted_from]
     changes = {
         d.id: {k: to_us(at) for k, s in d.sources.items() if (at := sources[s.id].changed_from)}
         for d in due
         if not (anew or done[d.id].uncounted)
-        and done[d.id].counted_from == _state(fleet.settings, d, before)
+        and done[d.id].counted_from == _state(fleet.settings, d, before, stations)
     }
     if due:
         progress.start("Counting cycles", len(due) * len(RANKS))
     for _, of_bridge in groupby(due, lambda detail: detail.bridge.id):
-        details, survey = list(of_bridge), Survey(db, fleet.settings, changes, anew)
+        details, survey = list(of_bridge), Survey(db, fleet.settings, changes, anew, stations)
         # A count that is cut short must not pass for done if the fleet file is then changed back.
         db.execute(
             "UPDATE details SET counted_from = NULL WHERE id = ANY(%s)", [[d.id for d in details]]
@@ -86,8 +88,13 @@ def _in_words(days: list[date] | None) -> str | None:
     )
 
 
-def _state(fleet: Fleet, detail: StoredDetail, revisions: dict[int, int]) -> str:
+def _state(
+    fleet: Fleet, detail: StoredDetail, revisions: dict[int, int], stations: Stations
+) -> str:
     """While this stays the same, no day of the detail can be stale."""
+    vehicles: object = fleet.trains if "train_counts" in detail.sources else None
+    if trucks := detail.sources.get("truck_counts"):
+        vehicles = fleet.trucks, [station.samples for station in stations.of(trucks).values()]
     return digest(
         METHOD_VERSION,
         structure_hash(detail.bridge, detail.settings),
@@ -99,7 +106,7 @@ def _state(fleet: Fleet, detail: StoredDetail, revisions: dict[int, int]) -> str
             detail.settings.ring_down,
         ),
         [(source.id, source.settings, revisions[source.id]) for source in detail.sources.values()],
-        fleet.trains if "train_counts" in detail.sources else None,
+        vehicles,
     )
 
 

@@ -1,4 +1,4 @@
-"""The activity of each recorded lane, track and train type on one day."""
+"""The activity of each recorded lane, track, train type and class on one day."""
 
 from collections import defaultdict
 from collections.abc import Sequence
@@ -9,6 +9,7 @@ import numpy as np
 
 from pipelines.fleet.lanes import LoadedLane
 from pipelines.records.notices import NO_TRAFFIC, LaneNotices
+from pipelines.records.placing import Way
 from pipelines.records.station import Window
 from pipelines.records.timetable import Day, Entry
 from schemas.fleet.model import Lane
@@ -16,7 +17,6 @@ from spanlife._arrays import Flags, Floats
 from spanlife.activity import SEVERITY_POWER, Activity, Stream, by_hour, timed_stream, with_severity
 from spanlife.coverage import Stretches
 from spanlife.days import DAY_US, SECOND_US
-from spanlife.rainflow import Cycles
 from spanlife.stamps import bunching_of_stamps
 
 
@@ -66,25 +66,25 @@ def _of_lane(
     return stream, by_hour(*events)
 
 
-def of_counts(day: Day, spectra: Sequence[Cycles], bounds: tuple[int, int]) -> Activity:
-    """`spectra` are those of the day's entries."""
-    by_type: dict[tuple[str, str], list[tuple[Entry, Cycles]]] = defaultdict(list)
-    for entry, cycles in zip(day.entries, spectra, strict=True):
-        by_type[entry.track, entry.train].append((entry, cycles))
+def of_counts(
+    day: Day, severities: Sequence[tuple[float, float]], bounds: tuple[int, int]
+) -> Activity:
+    """Return the activity of a day of counts. Each entry has its severity and its peak in MPa."""
+    by_type: dict[tuple[Way, str], list[tuple[Entry, float, float]]] = defaultdict(list)
+    for entry, (severity, peak_mpa) in zip(day.entries, severities, strict=True):
+        by_type[entry.way, entry.name].append((entry, severity, peak_mpa))
     streams = []
-    for (track, train), entries in sorted(by_type.items()):
-        numbers = np.array([entry.passages for entry, _ in entries], np.float64)
-        weights = np.array(
-            [own.counts @ own.ranges**SEVERITY_POWER for _, own in entries], np.float64
-        )
-        if any(entry.passed_us is None for entry, _ in entries):
-            peak_mpa = min(float(own.ranges.max(initial=0.0)) for _, own in entries)
+    for (way, name), listed in sorted(by_type.items()):
+        entries, weights, peaks_mpa = zip(*listed, strict=True)
+        numbers = np.array([entry.passages for entry in entries], np.float64)
+        if any(entry.passed_us is None for entry in entries):
             whole_day = [0, (bounds[1] - bounds[0]) // SECOND_US]
-            sums = [float(numbers.sum())], [float(weights.sum())]
-            streams.append(Stream(*sums, whole_day, lane=track, train=train, peak_mpa=peak_mpa))
+            sums = [float(numbers.sum())], [float(np.sum(weights))]
+            streams.append(Stream(*sums, whole_day, *way, name, peak_mpa=min(peaks_mpa)))
         else:
-            times_us = np.array([entry.passed_us for entry, _ in entries], np.int64)
-            order = np.argsort(times_us, kind="stable")
-            passages = times_us[order], weights[order], bounds
-            streams.append(timed_stream(*passages, ("", track, train), numbers=numbers[order]))
-    return Activity(streams, [("", track, n) for track, n in sorted(day.unassigned.items())])
+            times_us = np.array([entry.passed_us for entry in entries], np.int64)
+            order, span_us = np.argsort(times_us, kind="stable"), entries[0].span_us
+            known = Stretches.merged(times_us, times_us + span_us) if span_us else None
+            passages = times_us[order], np.array(weights)[order], bounds
+            streams.append(timed_stream(*passages, (*way, name), known, numbers[order]))
+    return Activity(streams, [(*way, n) for way, n in sorted(day.unassigned.items())])

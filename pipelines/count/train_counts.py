@@ -1,141 +1,88 @@
-"""Daily spectra from train counts: each count times the spectrum of one passage."""
+"""Daily spectra from train counts, with each train's speed and tonnes, and with meetings."""
 
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
-from datetime import UTC, date
-from functools import partial
+from datetime import date
 
-import numpy as np
-
-from pipelines.count import traffic_activity
-from pipelines.count.series import Better, Count, Finding, Unit
-from pipelines.fleet.lanes import (
-    NO_CAPS,
-    Caps,
-    LoadedLane,
-    loaded_lanes,
-    most_loaded,
-    structure_hash,
-)
+from pipelines.count.counted_days import CountedDays
+from pipelines.fleet.lanes import NO_CAPS, Caps, LoadedLane, loaded_lanes, structure_hash
 from pipelines.fleet.stored import StoredDetail
 from pipelines.fleet.two_tracks import TwoTracks
 from pipelines.postgres.database import Connection
-from pipelines.records.timetable import Day, Entry, Timetable, reach, section_of
+from pipelines.records.placing import Placing
+from pipelines.records.timetable import Day, Entry, Timetable
 from pipelines.runtime.hashing import digest
 from schemas.fleet.model import Fleet
-from schemas.fleet.sources import CountSource
+from schemas.fleet.sources import TrainCountSource
 from schemas.fleet.sources.counts import mean_tonnes
+from spanlife.activity import severity_of
 from spanlife.coverage import Stretches
-from spanlife.days import day_bounds, day_of
+from spanlife.days import day_bounds
 from spanlife.life import DAYS_PER_YEAR
 from spanlife.spectrum import Spectrum
 from spanlife.vehicles import Mix, Vehicle
 
 
-class CountSeries:
+class CountSeries(CountedDays):
+    """The counted trains of one detail."""
+
     def __init__(
         self, db: Connection, fleet: Fleet, detail: StoredDetail, caps: Caps = NO_CAPS
     ) -> None:
-        source = detail.sources["train_counts"]
-        assert isinstance(source.settings, CountSource)
-        self._settings, self._detail, self._zone = source.settings, detail, detail.bridge.zone
-        self._lanes = loaded_lanes(detail.bridge, detail.settings, caps)
-        self._mixes = fleet.trains_counted_by(source.settings)
-        self._where = db, source, detail.bridge
-        self._loaded: tuple[date, dict[date, Day]] = date.max, {}
-        self._tracks = TwoTracks(
-            self._lanes, detail.bridge.meeting_percent, detail.settings.gate_mpa
-        )
+        lanes = loaded_lanes(detail.bridge, detail.settings, caps)
+        super().__init__(db, detail, Placing(detail.bridge, lanes))
+        assert isinstance(self._source.settings, TrainCountSource)
+        self._settings = self._source.settings
+        self._mixes = fleet.trains_counted_by(self._settings)
+        self._tracks = TwoTracks(lanes, detail.bridge.meeting_percent, detail.settings.gate_mpa)
 
-    def _timetable(self, since: date) -> dict[date, Day]:
-        """From that day on, or from an earlier one."""
-        if since < self._loaded[0]:
-            self._loaded = since, Timetable(*self._where, self._lane_of, self._lanes, since).days
-        return self._loaded[1]
-
-    def first_day_touched(self, changed_us: int) -> date:
-        return reach(*self._where, day_of(changed_us, UTC))
+    def _read(self, since: date) -> dict[date, Day]:
+        return Timetable(self._db, self._source, self._placing, since).days
 
     def days(self, since: date) -> dict[date, str]:
-        days = {day: own for day, own in self._timetable(since).items() if day >= since}
-        used = {entry.train for day in days.values() for entry in day.entries}
+        """Return every counted day from then on, with the hash of its inputs."""
+        days = {day: counted for day, counted in self._timetable(since).items() if day >= since}
+        used = {entry.name for day in days.values() for entry in day.entries}
         if unknown := used - self._mixes.keys():
             raise ValueError(f"stored counts name the train '{min(unknown)}', which is not defined")
         trains = {name: digest(self._mixes[name]) for name in used}
         settings = structure_hash(self._detail.bridge, self._detail.settings)
+
+        def hashed(entry: Entry) -> tuple[object, ...]:
+            amounts = entry.passages, entry.passed_us, entry.speed_kmh, entry.tonnes_per_train
+            return entry.way.lane, entry.name, *amounts, trains[entry.name]
+
         return {
             day: digest(
                 (settings, self._settings.tonnes_scale, day_bounds(day, self._zone)),
-                (counted.complete, [(*entry, trains[entry.train]) for entry in counted.entries]),
+                (counted.complete, [*map(hashed, counted.entries)]),
                 self._exclusions(day),
-                counted.unassigned,
+                {way.lane: passages for way, passages in counted.unassigned.items()},
             )
             for day, counted in days.items()
         }
 
-    def _lane_of(self, track: str) -> LoadedLane | None:
-        if not track:
-            return most_loaded(self._lanes)
-        return next((lane for lane in self._lanes if lane.carries("", track)), None)
-
-    def _exclusions(self, day: date) -> list[Finding]:
-        found = (
-            Finding.excluded(e, self._settings.zone or self._zone, day_bounds(day, self._zone))
-            for e in self._settings.exclude
-            if e.section in (None, section_of(self._detail.bridge)) and self._lane_of(e.track or "")
-        )
-        return list(filter(None, found))
-
-    def units(self, day: date, better: Better) -> Iterator[Unit]:
-        counted, findings = self._timetable(day)[day], tuple(self._exclusions(day))
-        whole_day = Stretches.between(*day_bounds(day, self._zone))
-        trusted = whole_day.without(Stretches.union(finding.stretches for finding in findings))
+    def _covered(self, counted: Day, whole_day: Stretches) -> Stretches:
         # As with a silent lane, a track with no count is unknown, not empty.
-        covered = trusted if counted.complete else Stretches.none()
-        seen = self._spectrum(counted.entries, trusted, whole_day)
-        spectra = [*map(self._alone, counted.entries)]
-        shown = traffic_activity.of_counts(counted, spectra, day_bounds(day, self._zone))
-        yield (
-            "observed",
-            partial(Count, seen, np.empty(0), covered, findings=findings, activity=shown),
-        )
-        kept = covered.without(better.outranked)
-        if kept.seconds != trusted.seconds:
-            share = self._spectrum(counted.entries, kept, whole_day)
-            yield "counted", partial(Count, share, np.empty(0), kept)
-        shared = covered.shared_with(better.gauged)
-        if 0 < shared.seconds < trusted.seconds:
-            # Trains that are spread evenly tell nothing of a small part of the day.
-            timed = all(entry.passed_us is not None for entry in counted.entries)
-            shared = shared if timed or shared.seconds > 0.9 * trusted.seconds else Stretches.none()
-            yield (
-                "paired",
-                partial(
-                    Count, self._spectrum(counted.entries, shared, whole_day), np.empty(0), shared
-                ),
-            )
+        return whole_day if counted.complete else Stretches.none()
 
-    def _spectrum(self, entries: list[Entry], time: Stretches, whole_day: Stretches) -> Spectrum:
-        """Of the trains in this time. Those with no time of day are spread evenly."""
+    def _spectrum(self, day: date, entries: Sequence[tuple[Entry, float]]) -> Spectrum:
         counts: dict[tuple[LoadedLane, Vehicle], float] = defaultdict(float)
-        for entry in entries:
-            share = time.seconds / whole_day.seconds
-            if entry.passed_us is not None:
-                share = float(time.contains(np.array([entry.passed_us]))[0])
-            for lane, train, passages in self._trains(entry) if share else ():
+        for entry, share in entries:
+            for lane, train, passages in self._trains(entry):
                 counts[lane, train] += passages * share
         return self._tracks.spectrum([(*key, count) for key, count in counts.items()])
 
-    def _alone(self, entry: Entry) -> Spectrum:
-        """Of an entry's trains, if none met another."""
-        trains = self._trains(entry)
-        return Spectrum.concatenate(
-            self._tracks.alone((lane, t)).repeated(n) for lane, t, n in trains
+    def _severity(self, day: date, entry: Entry) -> tuple[float, float]:
+        alone = Spectrum.concatenate(
+            self._tracks.alone((lane, train)).repeated(passages)
+            for lane, train, passages in self._trains(entry)
         )
+        return severity_of(alone), float(alone.ranges.max(initial=0.0))
 
     def _trains(self, entry: Entry) -> Iterator[tuple[LoadedLane, Vehicle, float]]:
-        lane, mix = self._lane_of(entry.track), self._mixes[entry.train]
+        lane, mix = self._placing.lane_of(entry.way), self._mixes[entry.name]
         usual_t = mean_tonnes(mix)
         scale = entry.tonnes_per_train / usual_t if entry.tonnes_per_train else 1.0
         on_loads = self._settings.tonnes_scale == "axle_loads"
@@ -146,9 +93,9 @@ class CountSeries:
             yield lane, running, entry.passages * part * (1.0 if on_loads else scale)
 
     def mix_of(self, track: str, days: list[date]) -> Mix:
-        """A year of one track's trains as they ran on these days, with speeds to 5 km/h."""
+        """Return a year of one track's trains as they ran on these days, with speeds to 5 km/h."""
         known = self._timetable(min(days, default=date.max))
-        counted = [own for day in days if (own := known.get(day)) and own.complete]
+        counted = [known[day] for day in days if day in known and known[day].complete]
         counts: dict[Vehicle, float] = defaultdict(float)
         for lane, train, passages in (
             t for day in counted for e in day.entries for t in self._trains(e)

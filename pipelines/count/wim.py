@@ -255,6 +255,13 @@ def _count(
     return replace(Count.of(stress, gate, covered), findings=findings)
 
 
+def alone_on(lane: LoadedLane, traffic: Traffic, gate: float) -> Spectrum:
+    """Return the cycles of vehicles that cross this lane one at a time, again and again."""
+    every = np.ones(len(traffic), bool)
+    count = _count([lane], gate, (0, 0), traffic, every, Stretches.none(), ())
+    return Spectrum.concatenate([count.closed, rainflow.count_repeating(count.residue, gate)])
+
+
 def _on_decks(lanes: list[LoadedLane], traffic: Traffic, gate: float) -> Spectrum:
     """The day is counted on each lateral path, as if it repeated, and weighted by its share."""
     parts = []

@@ -12,10 +12,13 @@ from schemas.fleet.sources import Source
 
 @dataclass(frozen=True)
 class StoredSource:
+    """A source of truck counts has the `stations` that its classes take their weights from."""
+
     id: int
     settings: Source
     channels: tuple[str, ...]
     temperatures: tuple[str, ...]
+    stations: tuple["StoredSource", ...] = ()
 
 
 @dataclass(frozen=True)
@@ -30,6 +33,11 @@ class StoredDetail:
     @property
     def name(self) -> str:
         return f"{self.bridge.id}/{self.settings.id}"
+
+    @property
+    def counts(self) -> StoredSource | None:
+        """Its source of train or truck counts."""
+        return self.sources.get("train_counts") or self.sources.get("truck_counts")
 
 
 @dataclass(frozen=True)
@@ -96,6 +104,10 @@ def stored_fleet(db: Connection, fleet: Fleet) -> StoredFleet:
             "SELECT id, name, channels, temperatures FROM sources WHERE retired_at IS NULL"
         )
     }
+    for name, source in sources.items():
+        if source.settings.kind == "truck_counts":
+            stations = tuple(sources[station] for station in source.settings.stations)
+            sources[name] = replace(source, stations=stations)
     rows = db.execute("SELECT detail_id, bridge, detail FROM active_details")
     ids = {(row.bridge, row.detail): row.detail_id for row in rows}
     details = []

@@ -13,6 +13,7 @@ from psycopg.types.json import Jsonb
 
 from pipelines.fleet.stored import StoredSource
 from pipelines.ingest import file_register, refusals
+from pipelines.ingest.counts import CountLoader
 from pipelines.ingest.file_register import Tally
 from pipelines.ingest.planning import Job, Plan, is_intact, is_untouched
 from pipelines.ingest.protocol import Loader
@@ -21,7 +22,6 @@ from pipelines.ingest.standing import shelf
 from pipelines.ingest.standing.delivery import Deliveries, Interval
 from pipelines.ingest.standing.settling import Settling
 from pipelines.ingest.strain import StrainLoader
-from pipelines.ingest.train_counts import CountLoader
 from pipelines.ingest.validation import Validator, Verdict, describe
 from pipelines.ingest.wim import VehicleLoader
 from pipelines.outcome import Outcome, cause_of
@@ -39,6 +39,7 @@ LOADERS: dict[str, Callable[[Fleet, StoredSource], Loader[Any]]] = {
     "strain": StrainLoader,
     "wim": VehicleLoader,
     "train_counts": CountLoader,
+    "truck_counts": CountLoader,
 }
 FILES_PER_GROUP = 250
 # A validation costs as much as reading a frame, so a few frames share one, memory allowing.

@@ -26,7 +26,7 @@ _SUMMARISE = f"""
             ELSE (SELECT max(coalesce(passed_at, (day + days)::timestamptz))
                   FROM train_counts WHERE source_id = s.id AND fate = 'standing') END,
             (SELECT max(last_at) FROM dropped_blocks WHERE source_id = s.id)),
-        period_days = CASE kind WHEN 'train_counts' THEN (
+        period_days = CASE WHEN kind IN ('train_counts', 'truck_counts') THEN (
             SELECT days FROM train_counts WHERE source_id = s.id AND fate = 'standing'
             ORDER BY day + days DESC, days LIMIT 1) END,
         drift = CASE kind WHEN 'wim' THEN (

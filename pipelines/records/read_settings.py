@@ -6,7 +6,7 @@ from schemas.fleet.model import Fleet
 
 
 def reading_hash(fleet: Fleet, source: StoredSource) -> str:
-    """When this changes, the source's files are read again.
+    """Return the hash on whose change the source's files are read again.
 
     Its first half stands for how values are read, its second for which of them are wanted.
     """
@@ -15,4 +15,6 @@ def reading_hash(fleet: Fleet, source: StoredSource) -> str:
     wanted: object = source.channels, source.temperatures
     if settings.kind == "train_counts":
         wanted = sorted([*fleet.trains, *settings.categories])
+    elif settings.kind == "truck_counts":
+        wanted = settings.truck_shares(fleet.trucks)
     return f"{digest(how)}/{digest(wanted)}"

@@ -7,6 +7,8 @@ from pipelines.reference.roads import Road
 from schemas.assessment import Lorries, Passage, PeriodTraffic
 from schemas.fleet.model import Fleet
 from schemas.fleet.reference import Period
+from spanlife import aashto
+from spanlife._tables import unchecked as mark
 from spanlife.road.lambdas import LaneTraffic
 from spanlife.spectrum import Spectrum
 
@@ -20,17 +22,21 @@ def of_period(
     words = period.describe() + f" on {name}" * bool(detail.bridge.lanes or detail.bridge.tracks)
     if lane is None:
         return PeriodTraffic(words=f"{words} (no effect on this detail)"), Spectrum.concatenate([])
-    mix = period.build(fleet.known_trains)
+    mix = period.build(fleet.known_trains, fleet.trucks)
     spectra, passages = [], []
     for vehicle, per_year in mix.passages_per_year:
-        once = lane.passage_spectrum(vehicle, detail.settings.gate_mpa)
+        factor, acting = lane.dynamic_factor(vehicle.speed_kmh, len(vehicle.axles_kn)), vehicle
+        if period.kind == "aashto":
+            acting = aashto.with_allowance(vehicle, factor)
+            factor = max(factor, aashto.DYNAMIC_ALLOWANCE)
+        once = lane.passage_spectrum(acting, detail.settings.gate_mpa)
         spectra.append(once.repeated(per_year))
         passages.append(
             Passage(
                 vehicle=vehicle.name,
                 lane=name,
                 per_year=per_year,
-                dynamic_factor=lane.dynamic_factor(vehicle.speed_kmh, len(vehicle.axles_kn)),
+                dynamic_factor=factor,
                 ranges_mpa=once.ranges.tolist(),
                 means_mpa=once.means.tolist(),
                 counts=once.counts.tolist(),
@@ -42,6 +48,7 @@ def of_period(
     traffic = PeriodTraffic(
         words=words,
         unchecked=sorted(filter(None, unchecked)),
+        notes=[mark(aashto.UNCHECKED_TRUCK, "AASHTO LRFD")] if period.kind == "aashto" else [],
         passages=passages,
         lorries=[lorries] * period.is_road,
     )

@@ -133,8 +133,12 @@ def _hashes(fleet: Fleet, detail: StoredDetail, versions: Versions) -> dict[date
     def inputs(period: Period) -> list[object]:
         found: list[object] = [period.model_dump(exclude_defaults=True, exclude={"start"})]
         found += [fleet.trains.get(name) for name in period.trains_per_day or {}]
+        found += [fleet.trucks.get(name) for name in period.trucks or {}]
         found += [fit.METHOD_VERSION] * period.is_random
         found += [detail.settings.code_check.design_life_years] * (period.method == "analytical")
+        # Older versions stored an unchecked mark with the spectra of the train types 11 and 12.
+        if period.mix == "heavy" or {"en-type-11", "en-type-12"} & {*(period.trains_per_day or ())}:
+            found.append("confirmed axles")
         if period.station:
             version = version_of(period, versions)
             found += [version.inputs_hash, period.station in detail.bridge.traffic_source]

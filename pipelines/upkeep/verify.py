@@ -34,6 +34,7 @@ _OF_DETAILS = [
             "ring_downs": ("started_at",),
             "day_damage": _DAY,
             "reference_spectra": ("since",),
+            "class_spectra": ("inputs_hash",),
             "unearned_coverage": ("source", "day", "rule"),
             "ledger_days": ("day", "source"),
             "outlooks": (),

@@ -12,8 +12,9 @@ from schemas.fleet.detail import Detail
 from schemas.fleet.dynamics import Dynamics
 from schemas.fleet.reference import Period
 from schemas.fleet.schedule import Schedule
-from schemas.fleet.sources import CountSource, Source
+from schemas.fleet.sources import CountSource, Source, TrainCountSource
 from schemas.fleet.train import RollingStock, Train, with_stock_filled_in
+from schemas.fleet.truck import Truck
 from schemas.fleet.uncertainty import Uncertainty
 from schemas.fleet.values import (
     DayOrYear,
@@ -162,7 +163,7 @@ def _completed(source: Source, bridges: list[Bridge]) -> Source:
             "rail" if any(b.carries == "rail" for b in bridges) else "road"
         )
     zones = {bridge.timezone for bridge in bridges}
-    if source.kind == "train_counts" and not source.timezone and len(zones) == 1:
+    if isinstance(source, CountSource) and not source.timezone and len(zones) == 1:
         return source.model_copy(update={"timezone": zones.pop()})
     return source
 
@@ -174,6 +175,8 @@ class Fleet(Section):
     """Locomotives and wagons by name, from which trains are coupled."""
     trains: dict[Name, Train] = Field(default_factory=dict)
     """The operator's own trains by name."""
+    trucks: dict[Name, Truck] = Field(default_factory=dict)
+    """The operator's own trucks by name."""
     sources: tuple[Source, ...] = ()
     """The loggers, stations and count feeds that deliver files."""
     bridges: Annotated[tuple[Bridge, ...], Field(min_length=1)]
@@ -224,7 +227,7 @@ class Fleet(Section):
                 users[name].append(bridge)
         return {source.id: _completed(source, users[source.id]) for source in self.sources}
 
-    def trains_counted_by(self, source: CountSource) -> dict[str, list[tuple[Vehicle, float]]]:
+    def trains_counted_by(self, source: TrainCountSource) -> dict[str, list[tuple[Vehicle, float]]]:
         """The names that its files may use, each with its trains and their shares."""
         named = {name: {name: 1.0} for name in self.known_trains} | source.categories
         return {

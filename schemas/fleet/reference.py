@@ -1,12 +1,14 @@
 """Reference periods: the traffic that stands in where there are no records."""
 
+from collections.abc import Mapping
 from dataclasses import replace
 from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
-from schemas.fleet.values import Day, Name, NotNegative, Positive, PositiveLimits, Section
-from spanlife import lorries, trains
+from schemas.fleet.truck import Shares, Truck, trucks_in
+from schemas.fleet.values import DayOrYear, Name, NotNegative, Positive, PositiveLimits, Section
+from spanlife import aashto, lorries, trains
 from spanlife.life import DAYS_PER_YEAR
 from spanlife.rail.lambdas import million_tonnes, with_tonnes
 from spanlife.road import flow, presets
@@ -24,6 +26,8 @@ _KRAUS_KEYS = {"layout", "lanes", "trucks_per_day", "vehicles_per_day", "hourly_
 _KEYS = {
     "flm4": _FLM4_KEYS,
     "flm4_mod": _FLM4_KEYS,
+    "aashto": ({"trucks_per_day"}, {"lane"}),
+    "trucks": ({"trucks", "lorries_per_year"}, {"lane"}),
     "kraus": ({"mix"}, _KRAUS_KEYS | _SIMULATED),
     "fitted": _FITTED_KEYS,
     "resampled": _FITTED_KEYS,
@@ -72,10 +76,13 @@ class Permit(Section):
 class Period(Section):
     """Reference traffic from a day on. Entries with the same day add up."""
 
-    start: Day = Field(alias="from")
-    model: Literal["flm4", "flm4_mod", "kraus", "fitted", "resampled", "en1991-2"] | None = None
+    start: DayOrYear = Field(alias="from")
+    model: (
+        Literal["flm4", "flm4_mod", "aashto", "kraus", "fitted", "resampled", "en1991-2"] | None
+    ) = None
     mix: Literal[MixName, "variant_1"] | None = None
     lorries_per_year: NotNegative | None = None
+    trucks: Shares | None = None
     trains_per_day: dict[Name, NotNegative] | None = None
     million_tonnes_per_year: Annotated[float, Field(ge=0, le=500)] | None = None
     lane: Name | None = None
@@ -98,10 +105,11 @@ class Period(Section):
     @model_validator(mode="after")
     def _one_traffic(self) -> Self:
         given = {key for key in self.model_fields_set if getattr(self, key) is not None}
-        if not given & {"model", "mix", "trains_per_day"}:
-            raise ValueError("give a model, a mix or trains_per_day")
+        if not given & {"model", "mix", "trucks", "trains_per_day"}:
+            raise ValueError("give a model, a mix, trucks or trains_per_day")
         needed, optional = _KEYS[self.kind]
-        what = "trains_per_day" if self.kind == "trains" else f"the model {self.kind}"
+        listed = {"trains": "trains_per_day", "trucks": "a period of trucks"}
+        what = listed.get(self.kind, f"the model {self.kind}")
         mixes = {
             "kraus": ("long_distance", "local", "variant_1"),
             "en1991-2": ("standard", "heavy", "light"),
@@ -128,6 +136,8 @@ class Period(Section):
 
     @property
     def kind(self) -> str:
+        if self.trucks and not self.model:
+            return "trucks"
         if self.model or self.mix is None:
             return self.model or "trains"
         return "flm4" if self.mix in _FLM4_MIXES else "en1991-2"
@@ -141,11 +151,20 @@ class Period(Section):
         """Whether it is a model of flowing traffic, and not a list of vehicles."""
         return self.kind in ("kraus", "fitted", "resampled")
 
-    def build(self, known_trains: dict[str, Vehicle]) -> Mix:
+    def build(
+        self, known_trains: dict[str, Vehicle], trucks: Mapping[str, Truck] | None = None
+    ) -> Mix:
+        """Return a year of its vehicles. `trucks` are the operator's own."""
+        if self.trucks:
+            per_year, shares = self.lorries_per_year or 0.0, trucks_in(self.trucks, trucks or {})
+            return Mix(tuple((truck, share * per_year) for truck, share in shares))
         mix, tonnes = self._as_listed(known_trains), self.million_tonnes_per_year
         return mix if tonnes is None or not million_tonnes(mix) else with_tonnes(mix, tonnes)
 
     def _as_listed(self, known_trains: dict[str, Vehicle]) -> Mix:
+        if self.kind == "aashto":
+            per_year = (self.trucks_per_day or 0.0) * DAYS_PER_YEAR
+            return Mix(((aashto.fatigue_truck(aashto.FATIGUE_II), per_year),))
         if self.mix is None:
             per_day = (self.trains_per_day or {}).items()
             return Mix(tuple((known_trains[name], n * DAYS_PER_YEAR) for name, n in per_day))
@@ -169,6 +188,11 @@ class Period(Section):
         return self._listed() + ("" if tonnes is None else f", scaled to {tonnes:g} Mt a year")
 
     def _listed(self) -> str:
+        if self.kind == "aashto":
+            return f"{self.trucks_per_day:,.0f} AASHTO fatigue trucks a day, times 0.80"
+        if self.trucks:
+            shares = ", ".join(f"{100 * share:g} % {name}" for name, share in self.trucks.items())
+            return f"{self.lorries_per_year:,.0f} trucks a year ({shares})"
         if self.mix is None:
             per_day = (self.trains_per_day or {}).items()
             return ", ".join(f"{n:g} {name}" for name, n in per_day) + " a day"

@@ -170,3 +170,18 @@ weight_spectra = sa.Table(
     *_bins(DOUBLES),
     comment="The cycles of an average vehicle of each band, crossing alone, in the latest week.",
 )
+
+class_spectra = sa.Table(
+    "class_spectra",
+    metadata,
+    reference("detail_id", "details", "The detail.", primary_key=True),
+    column(
+        "inputs_hash",
+        sa.Text,
+        "Hash of the lane, the class and the station's sample.",
+        primary_key=True,
+    ),
+    column("weighed", sa.Integer, "The vehicles of that class in the sample."),
+    *_bins(DOUBLES),
+    comment="The cycles of the mean vehicle of a station's class on one lane, for counted trucks.",
+)

@@ -7,7 +7,7 @@ from sqlalchemy.dialects.postgresql import ARRAY, JSONB
 
 from schemas.tables.columns import TIME, column, identity, metadata, one_of, reference
 
-SOURCE_KINDS = ("strain", "wim", "train_counts")
+SOURCE_KINDS = ("strain", "wim", "train_counts", "truck_counts")
 
 
 def _from_fleet_file() -> list[sa.Column[Any]]:

@@ -122,9 +122,14 @@ train_counts = sa.Table(
     column("days", sa.Integer, "The length of that period."),
     column("passed_at", TIME, "The time of a single passage.", True),
     column("section", sa.Text, "The line section as recorded; empty if the file has none."),
-    column("track", sa.Text, "As recorded, or else the direction; empty if the file has neither."),
-    column("direction", sa.Text, "As recorded, if the file has a track too."),
-    column("train", sa.Text, "The train type or category, as the fleet file names it."),
+    column(
+        "track",
+        sa.Text,
+        "The track or lane as recorded; empty if the file has none. "
+        "Trains with none take their direction.",
+    ),
+    column("direction", sa.Text, "As recorded; for trains only if the file has a track too."),
+    column("train", sa.Text, "The train type, class or category, as the fleet file names it."),
     column("count", sa.Double, "Passages in that period."),
     column("speed_kmh", sa.Double, "Their speed, if a plausible one was given.", True),
     column("tonnes", sa.Double, "Their gross mass in all, if a plausible one was given.", True),
@@ -149,7 +154,7 @@ train_counts = sa.Table(
     sa.Index(
         "train_counts_periods", "source_id", "section", "day", postgresql_where=sa.text("days > 1")
     ),
-    comment="Every valid row of counted trains. standing_counts has those that stand.",
+    comment="Every valid row of counted trains or trucks. standing_counts has those that stand.",
 )
 
 notices = sa.Table(

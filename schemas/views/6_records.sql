@@ -45,8 +45,18 @@ SELECT s.name AS source, c.section, c.track, c.direction, c.train, c.day, c.days
 FROM spanlife.train_counts c
 JOIN spanlife.sources s ON s.id = c.source_id
 LEFT JOIN spanlife.files f ON f.id = c.file_id
-WHERE c.fate IN ('standing', 'superseded');
+WHERE c.fate IN ('standing', 'superseded') AND s.kind = 'train_counts';
 COMMENT ON VIEW results.train_counts IS 'One row per count that was accepted, those that a correction replaced too.';
+
+CREATE VIEW results.truck_counts AS
+SELECT s.name AS source, c.section, c.direction, c.track AS lane, c.train AS vehicle_class, c.day,
+       c.days, c.passed_at, c.count, c.fate = 'superseded' AS replaced, f.path, c.line, file_id,
+       c.labels
+FROM spanlife.train_counts c
+JOIN spanlife.sources s ON s.id = c.source_id
+LEFT JOIN spanlife.files f ON f.id = c.file_id
+WHERE c.fate IN ('standing', 'superseded') AND s.kind = 'truck_counts';
+COMMENT ON VIEW results.truck_counts IS 'One row per count of a class that was accepted, as the total of its period.';
 
 CREATE VIEW results.validations AS
 SELECT f.source, f.path, v.suite, v.rule, v.checked, v.failed, v.expectation, v.run_id, file_id

@@ -22,6 +22,7 @@ class Kind(StrEnum):
     STRAIN = "strain"
     WIM = "wim"
     TRAIN_COUNTS = "train_counts"
+    TRUCK_COUNTS = "truck_counts"
 
 
 @app.command()

@@ -62,7 +62,7 @@ def _facts(name: str, found: Survey) -> dict[str, Any]:
             (c, name, table.stated_unit(c)) for c, name in enumerate(table.headings[:widest])
         ]
     dated = not found.lacks("start") and not found.lacks("date_order")
-    zoned = not found.lacks("timezone") and found.kind != "train_counts"
+    zoned = not found.lacks("timezone") and found.kind not in ("train_counts", "truck_counts")
     first, last = (
         from_us(us).isoformat(" ").removesuffix("+00:00") + "Z" * zoned
         if us is not None and dated
@@ -114,7 +114,7 @@ def _describe(facts: dict[str, Any]) -> None:
             if seconds < 7200
             else f"Span:     {seconds / 3600:,.1f} h"
         )
-    for key in ("directions", "lanes", "sections", "tracks", "trains"):
+    for key in ("directions", "lanes", "sections", "tracks", "trains", "classes"):
         if names := facts.get(key):
             more = f" and {len(names) - LONGEST_LIST:,} more" * (len(names) > LONGEST_LIST)
             say(f"{key.capitalize()}: ".ljust(10) + ", ".join(names[:LONGEST_LIST]) + more)

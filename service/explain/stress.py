@@ -5,7 +5,7 @@ from typing import Any
 
 from schemas.assessment import Basis, Workings
 from schemas.fleet.gauge import Gauge
-from service.explain import road
+from service.explain import road, truck_counts
 from service.explain.blocks import say, show_table
 from service.formatting import figure
 from spanlife.gauges import HOT_SPOTS, POISSON
@@ -16,6 +16,7 @@ SOURCE_WORDS = {
     Source.STRAIN: "the gauge",
     Source.WIM: "weighed vehicles",
     Source.TRAIN_COUNTS: "counted trains",
+    Source.TRUCK_COUNTS: "counted trucks",
     Source.ESTIMATED: "outages, from the records around them",
     Source.REFERENCE: "simulated reference traffic",
     Source.EXTRAPOLATED: "the past, at the earliest recorded rate",
@@ -27,6 +28,8 @@ def traffic(basis: Basis) -> None:
     say("\n1. Traffic", "bold")
     for kind, source in basis.sources.items():
         say(f"Records from {SOURCE_WORDS[Source(kind)]}: source {source['id']}.")
+        if kind == Source.TRUCK_COUNTS:
+            truck_counts.classes(source)
     for words, periods in groupby(basis.periods, lambda period: period.traffic.words):
         first = next(periods)
         say(f"Reference from {first.since}: {words}.")

@@ -9,11 +9,22 @@ import numpy as np
 from spanlife._arrays import Flags, Floats, Ints
 from spanlife.coverage import Stretches
 from spanlife.days import DAY_S, SECOND_US, day_of
-from spanlife.ledger import INSTANT_S, YEAR_S, DayEntry, Ledger, Rate, Source, Terms, settle
+from spanlife.ledger import (
+    INSTANT_S,
+    YEAR_S,
+    Counted,
+    DayEntry,
+    Ledger,
+    Rate,
+    Source,
+    Terms,
+    settle,
+)
 from spanlife.trust import week
 from spanlife.trust.confirming import Witnesses
 from spanlife.trust.filling import Fill, Filler
 from spanlife.trust.levels import YEAR_DAYS
+from spanlife.trust.period_rates import PeriodRates, filled
 from spanlife.trust.present import Present, present
 from spanlife.trust.ranking import Hours, Offer, rank
 from spanlife.trust.week import Calendar
@@ -25,6 +36,9 @@ class Account:
 
     `today` is None where the records are too few for a rate, and `earliest` marks the days that
     stand for the past. `growth_factor` takes the recorded rate from the middle of its days to now.
+
+    `counted` are the spans of monthly or yearly counts that it may take, and `counted_s` the time
+    that they fill on each recorded day. With `from_periods` they give the forecast.
     """
 
     ledger: Ledger
@@ -34,6 +48,9 @@ class Account:
     today: Present | None
     earliest: Flags | None
     growth_factor: float
+    counted: Sequence[Counted]
+    counted_s: Floats
+    from_periods: bool
 
     @property
     def hours(self) -> Hours:
@@ -66,7 +83,9 @@ def account(
     offers: Mapping[Source, Offer],
     until_us: int,
     works: Sequence[date] = (),
+    by_period: PeriodRates | None = None,
 ) -> Account:
+    """Return the ledger up to `until_us`. `by_period` are counts by the month or year."""
     hours = rank(calendar, offers, in_force(calendar, terms.changes), until_us)
     filler, index = Filler(hours, terms.min_days, terms.growth), np.arange(len(calendar))
     now = calendar.index(day_of(until_us - 1, terms.zone))
@@ -84,31 +103,57 @@ def account(
         for dip in today.dips:
             usable[dip.after : dip.last + 1] = False
     rate = Rate(begun[-1].damage_per_year if begun else None, False, hours.days_worth[window].sum())
-    growth_factor = 1.0
+    growth_factor, of_records, last_record = 1.0, None, None
     if today:
         worth = hours.days_worth * today.days
         age_years = (now + 0.5 - np.average(index, weights=worth)) * DAY_S / YEAR_S
         growth_factor = float((1 + terms.growth) ** age_years)
         recorded = filler.rate(today.days, -1) * growth_factor
+        of_records = Rate(recorded, True, float(worth.sum()))
+        last_record = calendar.day(np.flatnonzero(hours.days_worth)[-1])
         since_reference = index >= (calendar.index(begun[-1].start) if begun else 0)
         # A period that the records have not seen is newer than they are.
         is_old = now - np.flatnonzero(worth)[-1] > YEAR_DAYS
         is_newer = begun and not filler.is_enough(window & since_reference)
         if not (is_newer and (is_old or begun[-1].damage_per_year > recorded)):
-            rate = Rate(recorded, True, float(worth.sum()))
+            rate = of_records
+    from_periods = False
+    if by_period and by_period.outweighs(of_records, last_record):
+        today, rate = None, by_period.forecast
+        from_periods = not (begun and by_period.yields_to(begun[-1], calendar.day(now)))
+        rate = rate if from_periods else Rate(begun[-1].damage_per_year, False, rate.recorded_days)
     earliest = filler.earliest(usable)
     first_us = int(hours.time.starts[0]) if len(hours.time.starts) else until_us
     open_s = calendar.seconds(Stretches.between(first_us, until_us).without(hours.time))
     fill = filler.fill(open_s, rates[periods, hours.eras], periods.astype(np.float64))
+    counted, open_s, counted_s = [], open_s.sum(axis=1), np.zeros(len(calendar))
+    if by_period:
+        first_day = None if earliest is None else day_of(first_us, terms.zone)
+        counted = by_period.beside(terms, first_day)
+        earliest = None if first_day and by_period.first <= first_day else earliest
+        fill, is_counted = filled(fill, counted, hours, open_s)
+        counted_s = open_s * is_counted * (open_s > INSTANT_S)
     ledger = settle(
         terms,
-        [*_entries(hours, fill, open_s.sum(axis=1))],
+        [*_entries(hours, fill, open_s, counted_s)],
         first_us / SECOND_US,
         until_us / SECOND_US,
         rate,
         None if earliest is None else [filler.rate(earliest, era) for era in range(terms.eras)],
+        counted,
     )
-    return Account(ledger, filler, fill, window, today, earliest, growth_factor)
+    return Account(
+        ledger,
+        filler,
+        fill,
+        window,
+        today,
+        earliest,
+        growth_factor,
+        counted,
+        counted_s,
+        from_periods,
+    )
 
 
 def _window(filler: Filler, now: int, length: int) -> Flags:
@@ -124,14 +169,16 @@ def _window(filler: Filler, now: int, length: int) -> Flags:
     return np.asarray((index > end - length) & (index <= end))
 
 
-def _entries(hours: Hours, fill: Fill, open_s: Floats) -> Iterator[DayEntry]:
+def _entries(hours: Hours, fill: Fill, open_s: Floats, counted_s: Floats) -> Iterator[DayEntry]:
     days, made_up = np.arange(len(open_s)), np.zeros(len(open_s))
     columns = {}
     for source, layer in hours.layers.items():
         damage = layer.damage[days, hours.eras]
         columns[source] = layer.seconds.sum(axis=1), layer.shares.sum(axis=1) * damage
         made_up += layer.made_up.sum(axis=1) * damage
-    filled_s = open_s * fill.is_known * (open_s > INSTANT_S)
+    seconds, damage = columns.get(Source.TRUCK_COUNTS, np.zeros((2, len(days))))
+    columns[Source.TRUCK_COUNTS] = seconds + counted_s, damage + fill.damage * (counted_s > 0)
+    filled_s = (open_s - counted_s) * fill.is_known * (open_s > INSTANT_S)
     simulated = fill.from_reference
     columns[Source.ESTIMATED] = (
         filled_s * ~simulated,

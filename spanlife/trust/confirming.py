@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from spanlife._arrays import Floats
-from spanlife.ledger import YEAR_S, Source
+from spanlife.ledger import COUNTS, YEAR_S, Source
 from spanlife.trust.levels import ABRUPT, LASTING_DAYS, NEAR_DAYS, Daily, differ
 from spanlife.trust.present import Confirmation, Step
 from spanlife.trust.ranking import Hours, Offer
@@ -44,12 +44,13 @@ class Witnesses:
         return before, slice(fall.after, min(fall.after + NEAR_DAYS, fall.last + 1))
 
     def _by_zeros(self, fall: Step) -> bool:
-        """Rows of zero that stand where trains used to run."""
-        if Source.TRAIN_COUNTS not in self.offers:
+        """Rows of zero that stand where trains or trucks used to run."""
+        counts = next((self.offers[source] for source in COUNTS if source in self.offers), None)
+        if counts is None:
             return False
         before, after = self._sides(fall)
         earlier = zeroed = 0.0
-        for stream in self.offers[Source.TRAIN_COUNTS].earned.records.streams.values():
+        for stream in counts.earned.records.streams.values():
             severity = stream.severity.sum(axis=1)
             was_zero, is_zero = (
                 float(

@@ -23,12 +23,16 @@ LONGEST_OUTAGE_DAYS = 28
 
 @dataclass(frozen=True, eq=False)
 class Fill:
-    """For each day. `at_most` is its damage if each long gap had the traffic of its busier side."""
+    """For each day. `at_most` is its damage if each long gap had the traffic of its busier side.
+
+    An outage is filled from the weeks around it.
+    """
 
     damage: Floats
     from_reference: Flags
     is_known: Flags
     at_most: Floats
+    is_outage: Flags
 
 
 @dataclass(frozen=True, eq=False)
@@ -109,7 +113,7 @@ class Filler:
                 at_most[unstated] = (highest * years)[unstated]
         is_known = damage >= 0
         damage = np.where(is_known, np.maximum(damage, hours.least * (years > 0)), 0.0)
-        return Fill(damage, from_reference, is_known, np.fmax(at_most, damage))
+        return Fill(damage, from_reference, is_known, np.fmax(at_most, damage), is_thick & ~is_long)
 
     def _side(self, gap: Flags, days: Flags, last: int | None = None) -> Floats:
         """For each day of a gap, the yearly damage of the first of these days, or NaN.

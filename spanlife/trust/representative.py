@@ -6,7 +6,7 @@ import numpy as np
 from dateutil.easter import easter
 
 from spanlife._arrays import Flags
-from spanlife.ledger import Source
+from spanlife.ledger import COUNTS
 from spanlife.trust.levels import Daily, low_end
 from spanlife.trust.ranking import Hours
 from spanlife.trust.week import SEEN_S, Calendar, in_weeks, over
@@ -39,7 +39,7 @@ def idle_working_hours(hours: Hours, days: Flags) -> int:
     if counts[:5].any():
         is_busy = 3600 * np.median(over(counts, seconds)[:5][counts[:5] > 0]) >= BUSY_HOUR
     else:
-        counted = hours.layers.get(Source.TRAIN_COUNTS)
+        counted = next((hours.layers[kind] for kind in COUNTS if kind in hours.layers), None)
         is_busy = counts.any() and not (counted and counted.seconds[days].any())
     suspect = idle.mean() > LONGEST_BAN or idle.all(axis=1).any()
     return int(np.count_nonzero(idle)) if is_busy and suspect else 0

@@ -105,7 +105,8 @@ def test_the_walk_over_the_model_misses_no_number_of_its_schema():
         name for name, kind in properties if re.search("'type': '(number|integer)'", str(kind))
     }
     walked = {key.name for _, key in numbers(keys_of((Fleet,)))}
-    assert in_schema - walked == set()
+    # A category is a table of shares, or else a mapping whose keys are walked.
+    assert in_schema - walked == {"categories"}
 
 
 def test_the_docs_state_every_range():

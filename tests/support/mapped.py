@@ -7,7 +7,7 @@ import numpy as np
 from pydantic import TypeAdapter
 
 from pipelines.read.files.text import RecordFile
-from pipelines.read.mapping import strain, train_counts, wim
+from pipelines.read.mapping import counts, strain, wim
 from pipelines.read.preview.summary import survey
 from schemas.fleet.sources import Source
 from schemas.headings import channel_key
@@ -74,7 +74,7 @@ def vehicles(path, **settings):
 def count_frames(path, **settings):
     source = source_of("train_counts", **settings)
     trains = dict.fromkeys(source.categories, 1000.0) | TRAINS_T
-    return [*train_counts.read(source, trains, RecordFile.at(path), 0)[1]]
+    return [*counts.read(source, trains, RecordFile.at(path), 0)[1]]
 
 
 def trains_by_day(path, **settings):

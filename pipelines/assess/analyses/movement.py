@@ -20,6 +20,7 @@ _RECORDS = {
     "strain": "the gauge's records",
     "wim": "the weighed vehicles",
     "train_counts": "the train counts",
+    "truck_counts": "the truck counts or their weights",
 }
 _STRUCTURE = "the influence line, lanes or dynamic factor"
 
@@ -63,7 +64,7 @@ def changed_inputs(earlier: dict[str, str], later: dict[str, str]) -> list[str]:
     """Return the names of the inputs that differ between the hashes of two assessments."""
     if not earlier:
         return ["the version of Spanlife"]
-    changed = [name for name, hashed in later.items() if earlier.get(name) != hashed]
+    changed = [name for name, hashed in later.items() if earlier.get(name, "") != hashed]
     # Spectra follow the structure, so their change says nothing of the traffic then.
     if _STRUCTURE in changed:
         changed = [

@@ -32,7 +32,7 @@ def shares_of(case: Case, lanes: list[LoadedLane], basis: Basis, weights: Weight
                 Share(kind, band, per_day, per_day * DAYS_PER_YEAR * _rated(case, cycles))
                 for band, per_day, cycles in weights.of(case.detail, lanes, days)
             )
-    return _added(found)
+    return _added([*found, *_of_trucks(case)])
 
 
 def _of_reference(basis: Basis, today: date) -> Iterator[Share]:
@@ -46,6 +46,13 @@ def _of_trains(case: Case, lanes: list[LoadedLane], days: list[date]) -> Iterato
         for train, per_year in case.counted_mix(lane.name, days).passages_per_year:
             damage = _rated(case, lane.passage_spectrum(train, case.detail.settings.gate_mpa))
             yield Share("train_counts", train.name, per_year / DAYS_PER_YEAR, per_year * damage)
+
+
+def _of_trucks(case: Case) -> Iterator[Share]:
+    for stream, per_year in case.todays_trucks.items():
+        assert case.trucks is not None
+        damage = _rated(case, case.trucks.loads.truck(stream, case.trucks.year).cycles)
+        yield Share("truck_counts", stream[1], per_year / DAYS_PER_YEAR, per_year * damage)
 
 
 def _rated(case: Case, cycles: Cycles) -> float:

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 
+from pipelines.assess.assumptions import truck_counts
 from pipelines.assess.life.case import Case
 from pipelines.assess.life.inputs import Inputs
 from pipelines.assess.life.moment import Moment
@@ -74,6 +75,8 @@ def of_ledger(
 
 
 def of_forecast(case: Case) -> Iterator[str]:
+    """Yield what the forecast rests on, with all that is assumed of counted trucks."""
+    yield from truck_counts.of_case(case)
     account, day = case.account, case.coverage.calendar.day
     if (today := account.today) is None:
         return

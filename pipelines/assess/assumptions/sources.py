@@ -10,9 +10,9 @@ from pipelines.postgres.database import Connection, scalar
 from pipelines.records import deliveries
 from pipelines.records.read_settings import reading_hash
 from pipelines.records.station import Station
-from pipelines.records.timetable import section_of
+from pipelines.records.timetable import section_of, sections
 from schemas.fleet.model import Bridge, Fleet
-from schemas.fleet.sources import CountSource
+from schemas.fleet.sources import TrainCountSource
 from schemas.suggestions import suggest
 from spanlife._tables import unchecked
 from spanlife.activity import MINUTE_US
@@ -56,7 +56,6 @@ _COUNTS = f"""
                AS corrected
     FROM train_counts WHERE {_OF_BRIDGE} AND fate = 'standing'
 """
-_SECTIONS = "SELECT array_agg(DISTINCT section) FROM standing_counts WHERE source_id = %s"
 _IMPLAUSIBLE = """
     SELECT coalesce(sum(v.failed), 0) FROM validations v JOIN files f ON f.id = v.file_id
     WHERE f.source_id = %s AND f.replaced_at IS NULL AND v.run_id = f.run_id
@@ -132,35 +131,44 @@ def _of_deliveries(db: Connection, source: StoredSource) -> list[str]:
 
 
 def of_counts(db: Connection, fleet: Fleet, source: StoredSource, bridge: Bridge) -> list[str]:
-    """Of the counts that are this bridge's."""
-    assert isinstance(source.settings, CountSource)
+    """Return what is assumed of the counts that are this bridge's."""
     [counts] = db.execute(_COUNTS, {"source": source.id, "section": section_of(bridge)}).fetchall()
-    mixes = fleet.trains_counted_by(source.settings)
-    trains = {train for name in counts.trains or () for train, _ in mixes.get(name, ())}
-    notes = sorted({unchecked(train.unchecked, "EN 1991-2") for train in trains if train.unchecked})
-    if not counts.trains and (sections := scalar(db, _SECTIONS, source.id)):
-        notes.append(
-            f"Source {source.settings.id} has no count for the section '{section_of(bridge)}'. "
-            f"Set the bridge's section; {suggest(section_of(bridge), sections)}"
-        )
-    if counts.untracked and len(bridge.tracks) > 1:
-        notes.append("Counts that name no track are put on the one that loads the detail most.")
-    if counts.weighed:
-        scaled = source.settings.tonnes_scale.replace("_", " ")
-        notes.append(f"The {scaled} of each train type are scaled to the reported gross tonnes.")
+    notes, kind = [], "class"
+    if source.settings.kind == "train_counts":
+        notes, kind = [*_of_trains(fleet, source.settings, bridge, counts)], "train type"
+        if not counts.trains and (known := sections(db, source.id)):
+            notes.append(
+                f"Source {source.settings.id} has no count for the section '{section_of(bridge)}'. "
+                f"Set the bridge's section; {suggest(section_of(bridge), known)}"
+            )
     if (counts.longest or 0) > 1:
         notes.append("A count for a month or a year is spread evenly over its days.")
     if counts.added:
         notes.append(
-            "Counts for one period and train are added up where a column that is not read, "
+            f"Counts for one period and {kind} are added up where a column that is not read, "
             "such as the operator, tells them apart."
         )
     if counts.periods > 1:
-        notes.append(
-            "Where a train type is counted for periods of two lengths, the shorter stands."
-        )
-    corrected = (counts.corrected, "count", "replaced by a later one for the same period and train")
+        notes.append(f"Where a {kind} is counted for periods of two lengths, the shorter stands.")
+    corrected = (
+        counts.corrected,
+        "count",
+        f"replaced by a later one for the same period and {kind}",
+    )
     return notes + _numbered(source, [corrected])
+
+
+def _of_trains(
+    fleet: Fleet, source: TrainCountSource, bridge: Bridge, counts: Any
+) -> Iterator[str]:
+    mixes = fleet.trains_counted_by(source)
+    trains = {train for name in counts.trains or () for train, _ in mixes.get(name, ())}
+    yield from sorted({unchecked(t.unchecked, "EN 1991-2") for t in trains if t.unchecked})
+    if counts.untracked and len(bridge.tracks) > 1:
+        yield "Counts that name no track are put on the one that loads the detail most."
+    if counts.weighed:
+        scaled = source.tonnes_scale.replace("_", " ")
+        yield f"The {scaled} of each train type are scaled to the reported gross tonnes."
 
 
 def _numbered(source: StoredSource, found: list[tuple[int | None, str, str]]) -> list[str]:
@@ -191,11 +199,12 @@ class Notes:
     def of(self, detail: StoredDetail, as_of: date | None, uncounted: str | None) -> list[str]:
         db, bridge, settings = self._db, detail.bridge, detail.settings
         notes = [uncounted] if uncounted else []
-        for source in detail.sources.values():
+        stations = detail.counts.stations if detail.counts else ()
+        for source in (*detail.sources.values(), *stations):
             if source.id not in self._of_source:
                 self._of_source[source.id] = of_source(db, self._fleet, source)
             notes += self._of_source[source.id]
-        if counts := detail.sources.get("train_counts"):
+        if counts := detail.counts:
             if bridge.id not in self._of_counts:
                 self._of_counts[bridge.id] = of_counts(db, self._fleet, counts, bridge)
             notes += self._of_counts[bridge.id]

@@ -38,7 +38,7 @@ def of_settings(detail: StoredDetail, lanes: list[LoadedLane]) -> Iterator[str]:
     if (
         settings.dynamic_factor is None
         and detail.bridge.carries == "road"
-        and "wim" in detail.sources
+        and ("wim" in detail.sources or (detail.counts and detail.counts.stations))
     ):
         yield "dynamic_factor is not stated, so weighed axles act with their static loads."
     if any(lane.dynamics == "en1991-2" for lane in lanes):
@@ -49,7 +49,8 @@ def of_settings(detail: StoredDetail, lanes: list[LoadedLane]) -> Iterator[str]:
         ):
             yield "The determinant length is taken as the span that holds the section."
     if decks := [lane.deck for lane in lanes if lane.deck]:
-        if "wim" in detail.sources or any(period.is_random for period in detail.bridge.reference):
+        is_random = any(period.is_random for period in detail.bridge.reference)
+        if "wim" in detail.sources or is_random or (detail.counts and detail.counts.stations):
             yield (
                 "Wheels are assumed: single on the first axle, wide single in groups of three or "
                 "more, and otherwise twin."

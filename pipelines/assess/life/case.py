@@ -11,6 +11,7 @@ import numpy as np
 
 from pipelines.assess.life import peaks, recorded_cycles, threshold
 from pipelines.assess.life.calibration import calibrations_of, factors_of
+from pipelines.assess.life.counted_trucks import CountedTrucks
 from pipelines.assess.life.coverage import Coverage, coverage_of
 from pipelines.assess.life.eras import Era, History, history_of
 from pipelines.assess.life.forecast import Forecast
@@ -23,6 +24,7 @@ from pipelines.assess.life.references import Reference, references_of
 from pipelines.assess.life.shared import Shared
 from pipelines.assess.life.stored_days import StoredDays
 from pipelines.count.train_counts import CountSeries
+from pipelines.count.truck_loads import Stream
 from pipelines.fleet.lanes import LoadedLane, loaded_lanes, most_loaded
 from pipelines.fleet.stored import StoredDetail
 from pipelines.postgres.database import Connection
@@ -76,6 +78,24 @@ class Case:
         )
 
     @cached_property
+    def trucks(self) -> CountedTrucks | None:
+        """The loads of its counted trucks, and their counts by the month or year."""
+        if "truck_counts" not in self.detail.sources:
+            return None
+        known = self.detail, self.moment, self.shared, self.references
+        return CountedTrucks(self.db, self.fleet, *known)
+
+    @cached_property
+    def truck_streams(self) -> list[Stream]:
+        """Each class and way of which any truck has been counted, for a period of any length."""
+        return self.trucks.streams(self.coverage.counts) if self.trucks else []
+
+    @cached_property
+    def todays_trucks(self) -> dict[Stream, float]:
+        """A year's passages of each of those, from the latest counts."""
+        return self.trucks.latest(self.coverage.counts, self.account) if self.trucks else {}
+
+    @cached_property
     def _gauged(self) -> "Case":
         """That of the detail whose gauge gives the calibration."""
         if self.lender is None:
@@ -114,7 +134,7 @@ class Case:
         judged = [
             calendar.day(day) for day in np.flatnonzero(np.any(unearned + calendar.zeros(), 1))
         ]
-        overloads = partial(first_overload, self.db, self.detail, self.factors, judged)
+        overloads = partial(first_overload, self.db, self.detail, self.factors, judged, self.trucks)
         history = history_of(self.detail.bridge, self.detail.settings, overloads)
         return history.calibrated(self.factors)
 
@@ -154,7 +174,7 @@ class Case:
 
     @cached_property
     def overruled_counts(self) -> list[Overruled]:
-        source, section = self.detail.sources.get("train_counts"), section_of(self.detail.bridge)
+        source, section = self.detail.counts, section_of(self.detail.bridge)
         if source is None:
             return []
         return self.shared.read(deliveries.overruled, source.id, section, self.moment.day)
@@ -174,6 +194,7 @@ class Case:
     def inputs_hash(self) -> str:
         """Of its records, and of all that follows from them."""
         days = [row.inputs_hash for row in (*self.stored_days.rows, *self.references)]
+        days += [self.trucks.inputs_hash] if self.trucks else []
         derived = self.coverage.inputs_hash, self.calibration, self.factors, self.history.log
         return digest(days, self.inputs.decisions, self.conflicts, self.overruled_counts, derived)
 
@@ -206,7 +227,8 @@ class Case:
     @cached_property
     def account(self) -> Account:
         offers, coverage = self.stored_days.offers(), self.coverage
-        return account(self.terms, coverage.calendar, offers, self.moment.us, coverage.works)
+        known = coverage.calendar, offers, self.moment.us, coverage.works
+        return account(self.terms, *known, self.trucks.rates(self.history) if self.trucks else None)
 
     @cached_property
     def ledger(self) -> Ledger:
@@ -252,6 +274,12 @@ class Case:
     def all_peaks(self) -> list[Peak]:
         """Those of the ledger, of all that any source saw, and of eras that only estimates fill."""
         history, listed = self.history, [*peaks.of_records(self.stored_days, self.new_since)]
+        listed += [
+            Peak(size * history.on(day).model_factor, history.on(day), day, "counted trucks", True)
+            for day, (size, _, _) in (
+                self.trucks.extremes_from(self.new_since) if self.trucks else ()
+            )
+        ]
         seen = {peak.era.start for peak in listed}
         estimated = {
             history.index_on(entry.day): entry.day
@@ -320,7 +348,7 @@ class Case:
     @cached_property
     def inputs(self) -> Inputs:
         known = self.terms, self.stored_days, self.account, self.references
-        return gather(self.db, self.detail.id, self.moment, *known)
+        return gather(self.db, self.detail.id, self.moment, *known, self.trucks)
 
     def skips(self, check: str) -> bool:
         """Return whether the gauge's source switches this check off."""
@@ -360,6 +388,8 @@ class Case:
     @cached_property
     def forecast(self) -> Forecast | None:
         account = self.account
+        if self.trucks and account.from_periods:
+            return Forecast(self.trucks.year_of_today(self.history, self.trucks.growth_factor))
         if account.today and account.ledger.rate_from_records:
             return Forecast(
                 self.stored_days.year_of(account, account.today.days, account.growth_factor)

@@ -1,14 +1,13 @@
 """The coverage that each of a detail's sources has earned, from the activity of its stored days."""
 
 from dataclasses import dataclass, replace
-from datetime import date
-from itertools import pairwise
+from datetime import date, timedelta
 from typing import Any
 
 import numpy as np
 
 from pipelines.assess.life.moment import Moment
-from pipelines.assess.life.references import Reference
+from pipelines.assess.life.references import Reference, stated_falls
 from pipelines.assess.life.refusals import days_with_refused_counts, refused_vehicles
 from pipelines.assess.life.shared import Shared
 from pipelines.count.stale import RANKS
@@ -21,11 +20,10 @@ from pipelines.runtime.hashing import digest
 from pipelines.runtime.slow_imports import uncollected
 from schemas.fleet.sources import StrainSource, WimSource
 from spanlife._arrays import Floats
-from spanlife.activity import SEVERITY_POWER
 from spanlife.calibration import POWER
 from spanlife.coverage import Stretches
 from spanlife.days import SECOND_US, day_bounds, day_of
-from spanlife.ledger import Source
+from spanlife.ledger import COUNTS, Source
 from spanlife.trust import gauges
 from spanlife.trust.account import in_force
 from spanlife.trust.earning import Earned, Label, Lapse, Records, Rule, earn, with_refused_vehicles
@@ -58,6 +56,11 @@ class Coverage:
     refused_vehicles: int
 
     @property
+    def counts(self) -> Earned | None:
+        """That of its daily counts, of trains or of trucks."""
+        return next((self.earned[kind] for kind in COUNTS if kind in self.earned), None)
+
+    @property
     def inputs_hash(self) -> str:
         """Of what is not in the hashes of the days."""
         return digest([(own.time, own.refused[own.refused > 0]) for own in self.earned.values()])
@@ -87,17 +90,13 @@ def coverage_of(
         if kind in detail.sources and (own := [row for row in rows if row.source == kind])
     }
     # Where the engineer says that traffic has fallen, its earlier habit no longer holds.
-    falls = [
-        later.since
-        for earlier, later in pairwise(references)
-        if later.since <= last_day and _severity(later) < _severity(earlier)
-    ]
+    falls = stated_falls(references, last_day + timedelta(days=1))
     breaks_us = [day_bounds(day, zone)[0] for day in falls if day > calendar.monday]
     openings_us = [
         day_bounds(own.since, zone)[0] for own in references[1:] if own.since <= last_day
     ]
     earned = {
-        kind: earn(own, breaks_us, openings_us, by_severity=kind is Source.TRAIN_COUNTS)
+        kind: earn(own, breaks_us, openings_us, by_severity=kind in COUNTS)
         for kind, own in records.items()
     }
     refused = 0
@@ -106,9 +105,9 @@ def coverage_of(
         wim = _with_absent_lanes(lanes, wim)
         earned[Source.WIM] = with_refused_vehicles(wim, vehicles.times_us, vehicles.severities)
         refused = len(vehicles.times_us)
-    if counts := earned.get(Source.TRAIN_COUNTS):
+    for kind in earned.keys() & COUNTS:
         days = days_with_refused_counts(shared, detail, lanes, calendar)
-        earned[Source.TRAIN_COUNTS] = counts.less_days(Rule.REFUSED_COUNT, days)
+        earned[kind] = earned[kind].less_days(Rule.REFUSED_COUNT, days)
     steps_s, works = np.zeros(len(calendar)), works_on(detail, moment.day)
     for row in (row for row in rows if row.step_s):
         steps_s[calendar.index(row.day)] = row.step_s
@@ -136,10 +135,6 @@ def coverage_of(
         )
         earned[Source.STRAIN] = gauges.without_weak_days(gauge, known) if is_judged else gauge
     return Coverage(calendar, earned, pairs, paired_with, steps_s, works, refused)
-
-
-def _severity(reference: Reference) -> float:
-    return float(reference.cycles.counts @ reference.cycles.ranges**SEVERITY_POWER)
 
 
 def _records(detail: StoredDetail, calendar: Calendar, kind: str, rows: list[Any]) -> Records:
@@ -190,7 +185,7 @@ def _pairs(
     """Weighed traffic is the better model, and the two cannot be mixed."""
     gauge = earned[Source.STRAIN]
     calendar = gauge.records.calendar
-    for source in (own for own in (Source.WIM, Source.TRAIN_COUNTS) if own in earned):
+    for source in (own for own in (Source.WIM, *COUNTS) if own in earned):
         measured, modelled = np.zeros((2, len(calendar)))
         for row in (row for row in rows if row.source == source):
             day = calendar.index(row.day)

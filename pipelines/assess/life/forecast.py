@@ -46,7 +46,7 @@ class Forecast:
 
     def sampling(self, era: Era, seed: int) -> tuple[Floats, str | None]:
         """Factors on the rate that other records as long would give, and what was resampled."""
-        if isinstance(self.year, Reference) or not self.year.days:
+        if isinstance(self.year, Reference) or len(self.year.days) < 2:
             return np.ones(1), None
         # At about the stresses that make a weak detail fail, or failing that at any that count.
         for factor in (1.0, float(reliability.FACTORS[-1])):

@@ -1,12 +1,13 @@
 """What an assessment draws on beside its ledger: what each source saw, and what was left out."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import astuple, dataclass, replace
 from datetime import date, datetime, timedelta
 from typing import Any
 
 import numpy as np
 
+from pipelines.assess.life.counted_trucks import CountedTrucks
 from pipelines.assess.life.moment import Moment
 from pipelines.assess.life.recorded_cycles import DayKey, Recorded
 from pipelines.assess.life.references import Reference
@@ -14,7 +15,7 @@ from pipelines.assess.life.stored_days import StoredDays
 from pipelines.postgres import binary_arrays
 from pipelines.postgres.database import Connection
 from pipelines.runtime.hashing import digest
-from spanlife.days import DAY_S, day_of, from_us
+from spanlife.days import DAY_S, day_bounds, day_of, from_us
 from spanlife.ledger import Source, Terms
 from spanlife.reliability import FACTORS, DailyProfiles, Exposure
 from spanlife.trust.account import Account
@@ -90,7 +91,9 @@ def gather(
     stored: StoredDays,
     account: Account,
     references: list[Reference],
+    trucks: CountedTrucks | None = None,
 ) -> Inputs:
+    """Return the inputs of a detail. `trucks` are there if its bridge has truck counts."""
     span = {"detail": detail_id, "last_day": day_of(moment.us - 1, terms.zone)}
     decisions = [Decision(*row) for row in db.execute(_DECISIONS, span)]
     observed = {
@@ -108,7 +111,7 @@ def gather(
     profiles *= np.array([share for _, share in used])[:, np.newaxis]
     is_measured = np.array([row.source == "strain" for row, _ in used], bool)
     gauged = hours.layers[Source.STRAIN].seconds.any(axis=1) if Source.STRAIN in shares else False
-    return Inputs(
+    inputs = Inputs(
         record_hashes={
             source: digest([row.spectrum_hash for row in rows]) for source, rows in observed.items()
         },
@@ -122,6 +125,52 @@ def gather(
         days_too_early=len({row.day for row in stored.rows if row.day < terms.first_day}),
         slowest_step_s=float(np.max(stored.coverage.steps_s * gauged)),
         decisions=decisions,
+    )
+    return _with_periods(inputs, trucks, moment, stored, account) if trucks else inputs
+
+
+def _with_periods(
+    inputs: Inputs, trucks: CountedTrucks, moment: Moment, stored: StoredDays, account: Account
+) -> Inputs:
+    """With the trucks that are counted by the month or year."""
+    kind, history, daily = Source.TRUCK_COUNTS.value, stored.history, inputs.profiles
+    hashes = inputs.record_hashes | {
+        kind: digest(inputs.record_hashes.get(kind), trucks.inputs_hash)
+    }
+    if not trucks.spans:
+        return replace(inputs, record_hashes=hashes)
+    taken = trucks.taken(account)
+    # The probabilistic life gives an estimate the spectrum of the forecast.
+    known = [part for part in taken if part.source is not Source.ESTIMATED]
+    days = [*daily.days, *(part.last for part in known)]
+    order = sorted(range(len(days)), key=days.__getitem__)
+    others = [seen for seen in inputs.observations if seen.source != kind]
+    parts = [astuple(seen)[1:] for seen in inputs.observations if seen.source == kind]
+    fine = [row.day for row in stored.rows if (row.source, row.scope) == (kind, "observed")]
+    damages, cycles, sizes, seconds = zip(
+        (0.0,) * 4, *parts, *trucks.observed(history, fine), strict=True
+    )
+    last_day = date.fromordinal(trucks.table.counts.ends[-1] - 1)
+    last_count = from_us(min(day_bounds(last_day, trucks.zone)[1], moment.us))
+    return replace(
+        inputs,
+        record_hashes=hashes,
+        seen={kind: trucks.year_of_today(history)} | inputs.seen,
+        profiles=DailyProfiles(
+            sorted(days),
+            np.vstack([daily.profiles, trucks.profiles(known, history)])[order],
+            np.append(daily.is_measured, np.zeros(len(known), bool))[order],
+        ),
+        largest_ranges=inputs.largest_ranges
+        + [
+            (part.first, trucks.extremes(part.span)[0] * history.on(part.first).model_factor)
+            for part in taken
+        ],
+        last_record=max(inputs.last_record or last_count, last_count),
+        observations=[
+            *others,
+            Observation(kind, sum(damages), sum(cycles), max(sizes), sum(seconds)),
+        ],
     )
 
 

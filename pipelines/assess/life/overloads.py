@@ -2,6 +2,7 @@
 
 from datetime import date
 
+from pipelines.assess.life.counted_trucks import CountedTrucks
 from pipelines.assess.life.eras import Era, factor_on
 from pipelines.fleet.stored import StoredDetail
 from pipelines.postgres.database import Connection, scalar
@@ -21,7 +22,12 @@ _PERIODS = """
                   FROM unnest(ranges_mpa, means_mpa) AS bin (r, m)) AS extremes
     WHERE detail_id = %(detail)s ORDER BY since
 """
-_SEEN_BY = {"strain": "the gauge", "wim": "weighed vehicles", "train_counts": "counted trains"}
+_SEEN_BY = {
+    "strain": "the gauge",
+    "wim": "weighed vehicles",
+    "train_counts": "counted trains",
+    "truck_counts": "counted trucks",
+}
 
 
 def first_overload(
@@ -29,11 +35,12 @@ def first_overload(
     detail: StoredDetail,
     factors: list[tuple[date, float]],
     judged: list[date],
+    trucks: CountedTrucks | None,
     era: Era,
     limits: Treated,
     until: date,
 ) -> tuple[date, str] | None:
-    """By whatever the ledger takes that time from.
+    """Return the day and words for it, by whatever the ledger takes that time from.
 
     On the `judged` days a source has failed, and all that the others saw may count.
     """
@@ -42,18 +49,23 @@ def first_overload(
     def modelled(day: date) -> float:
         return factor_on(factors, day) * era.stress_factor
 
-    found = [
-        (max(row.since, era.start), "reference traffic", modelled(max(row.since, era.start)), row)
+    extremes = [
+        (day, "reference traffic", modelled(day), row.lowest, row.highest)
         for row in db.execute(_PERIODS, {"detail": detail.id, "never": date.max})
-        if row.highest is not None
-        and max(row.since, era.start) < min(row.until, until, first_record or date.max)
+        for day in [max(row.since, era.start)]
+        if row.highest is not None and day < min(row.until, until, first_record or date.max)
     ]
-    found += [
-        (row.day, _SEEN_BY[row.source], 1.0 if row.source == "strain" else modelled(row.day), row)
-        for row in db.execute(_DAYS, [judged, detail.id, era.start, until])
+    extremes += [
+        (day, _SEEN_BY[source], 1.0 if source == "strain" else modelled(day), lowest, highest)
+        for day, source, lowest, highest in db.execute(_DAYS, [judged, detail.id, era.start, until])
+    ]
+    extremes += [
+        (day, _SEEN_BY["truck_counts"], modelled(day), lowest, highest)
+        for day, (_, lowest, highest) in (trucks.extremes_from(era.start) if trucks else ())
+        if day < until
     ]
     permanent = era.permanent_mpa or 0.0
-    for day, seen_by, scale, row in found:
-        if words := limits.breach(permanent + scale * row.lowest, permanent + scale * row.highest):
+    for day, seen_by, scale, lowest, highest in sorted(extremes, key=lambda entry: entry[0]):
+        if words := limits.breach(permanent + scale * lowest, permanent + scale * highest):
             return day, f"by {seen_by}, {words}"
     return None

@@ -12,6 +12,7 @@ from pipelines.records.timetable import section_of
 from spanlife._arrays import Flags, Floats, Ints
 from spanlife.activity import SEVERITY_POWER
 from spanlife.days import from_us, to_us
+from spanlife.trust.periods import SHORTEST_PERIOD_DAYS
 from spanlife.trust.week import Calendar
 
 _VEHICLES = """
@@ -21,7 +22,7 @@ _VEHICLES = """
     GROUP BY 1, 2 ORDER BY 1, 2
 """
 _COUNTS = """
-    SELECT DISTINCT at, days, lane FROM standing_refusals
+    SELECT DISTINCT at, days, lane, train FROM standing_refusals
     WHERE source_id = %(source)s AND section IN ('', %(section)s) AND at < %(end)s
 """
 
@@ -37,6 +38,7 @@ class RefusedVehicles:
 def refused_vehicles(
     shared: Shared, detail: StoredDetail, lanes: list[LoadedLane], calendar: Calendar, until_us: int
 ) -> RefusedVehicles:
+    """Return the quarantined vehicles that may have been on a loaded lane."""
     times: list[int] = []
     severities: list[float] = []
     span = {"start": from_us(calendar.midnights_us[0]), "end": from_us(until_us)}
@@ -51,14 +53,22 @@ def refused_vehicles(
 def days_with_refused_counts(
     shared: Shared, detail: StoredDetail, lanes: list[LoadedLane], calendar: Calendar
 ) -> Flags:
-    days = np.zeros(len(calendar), bool)
+    """Return the days on which a count that may load the detail is in quarantine."""
+    assert detail.counts is not None
+    days, settings = np.zeros(len(calendar), bool), detail.counts.settings
+    unloaded = set()
+    if settings.kind == "truck_counts":
+        unloaded = {name for name, entry in settings.categories.items() if not entry.is_loaded}
     asked = {
-        "source": detail.sources["train_counts"].id,
+        "source": detail.counts.id,
         "section": section_of(detail.bridge),
         "end": from_us(calendar.midnights_us[-1]) + timedelta(days=1),
     }
     for row in shared.rows(_COUNTS, **asked):
-        if any(lane.may_carry("", row.lane) for lane in lanes):
+        # Finer counts of trucks stand without that of their month or year.
+        is_apart = settings.kind == "truck_counts" and (row.days or 1) >= SHORTEST_PERIOD_DAYS
+        is_loading = row.train not in unloaded and any(n.may_carry("", row.lane) for n in lanes)
+        if is_loading and not is_apart:
             local = row.at if row.days else row.at.astimezone(detail.bridge.zone)
             first = calendar.index(local.date())
             days[max(first, 0) : max(first + (row.days or 1), 0)] = True

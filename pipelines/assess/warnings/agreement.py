@@ -6,15 +6,16 @@ from datetime import date
 import numpy as np
 
 from pipelines.assess.life.case import Case
-from pipelines.assess.warnings.phrases import SOURCES, counted
+from pipelines.assess.warnings.phrases import SOURCES
 from pipelines.fleet.lanes import loaded_lanes
 from pipelines.fleet.two_tracks import USUAL_KMH
-from schemas.fleet.sources import CountSource, WimSource
+from schemas.fleet.sources import TrainCountSource, WimSource
 from spanlife.activity import SEVERITY_POWER
 from spanlife.confidence import MATERIAL, NOTABLE, Caution, Code
 from spanlife.ledger import Source
+from spanlife.plurals import counted
 from spanlife.trust import gauges, representative
-from spanlife.trust.levels import ABRUPT, differ
+from spanlife.trust.levels import ABRUPT, YEAR_DAYS, differ
 from spanlife.trust.present import LONGEST_CLOSURE_DAYS, LONGEST_HOLIDAY_DAYS
 
 # Ratios of damage beyond which two sources disagree, and records and a reference do.
@@ -23,6 +24,7 @@ SOURCES_APART, REFERENCE_APART = 1.25, 1.5
 CAUTIOUS_MODEL = 4.0
 # No calibration should have to correct stresses by more than this ratio.
 CALIBRATED_APART = 1.6
+_WEIGHED_AND_COUNTED = (Source.WIM, Source.TRUCK_COUNTS)
 _STEER_AXLES = """
     SELECT direction, lane, count(*) FILTER (WHERE warning) AS days, count(*) AS all_days,
            max(day) FILTER (WHERE warning) AS latest,
@@ -156,7 +158,7 @@ def _dynamic_margin(case: Case) -> float:
 
 def _weighed_against_counted(case: Case) -> Iterator[Caution]:
     """By their number, since a train type's loads need not be those that are weighed."""
-    wim, counts = (case.coverage.earned.get(own) for own in (Source.WIM, Source.TRAIN_COUNTS))
+    wim, counts = case.coverage.earned.get(Source.WIM), case.coverage.counts
     if not (wim and counts):
         return
     whole_s = 0.98 * case.coverage.calendar.day_seconds
@@ -165,17 +167,33 @@ def _weighed_against_counted(case: Case) -> Iterator[Caution]:
         sum(float(own.arrivals.events[shared].sum()) for own in earned.records.streams.values())
         for earned in (wim, counts)
     )
+    noun = "truck" if case.trucks else "train"
     if (
         differ(weighed, listed, 1 + MATERIAL)
         and abs(weighed - listed) > 3 * max(weighed, listed) ** 0.5
+        # A station on a road may weigh cars too.
+        and (weighed < listed or not case.trucks)
     ):
         yield Caution(
             Code.SOURCES_DISAGREE,
-            f"On {counted(int(shared.sum()), 'day')} the checkpoint weighed "
-            f"{counted(weighed, 'train')}, and the counts have {listed:,.0f}. Find which of them "
-            "misses trains.",
+            f"On {counted(int(shared.sum()), 'day')} the station weighed "
+            f"{counted(weighed, noun)}, and the counts have {listed:,.0f}. Find which of them "
+            f"misses {noun}s.",
             weighed < listed,
         )
+    if case.trucks and shared.any():
+        offers = case.stored_days.offers()
+        seen, stood_for = (offers[kind].observed[shared, -1].sum() for kind in _WEIGHED_AND_COUNTED)
+        if seen > REFERENCE_APART * stood_for:
+            rests_on_counts = case.ledger.by_source().get(Source.TRUCK_COUNTS, (0.0, 0.0))
+            more = rests_on_counts[1] * (seen / stood_for - 1) if stood_for else rests_on_counts[0]
+            yield Caution(
+                Code.SOURCES_DISAGREE,
+                f"On {counted(int(shared.sum()), 'day')} the weighed vehicles did a damage of "
+                f"{seen:.3g}, and the counted trucks {stood_for:.3g}. Check the classes and "
+                "their categories.",
+                more > MATERIAL * case.ledger.damage,
+            )
 
 
 def _describes_other_vehicles(case: Case, start: date) -> bool:
@@ -186,24 +204,37 @@ def _describes_other_vehicles(case: Case, start: date) -> bool:
     if (counts := case.coverage.earned.get(Source.TRAIN_COUNTS)) is None:
         return False
     source = case.detail.sources["train_counts"].settings
-    assert isinstance(source, CountSource)
+    assert isinstance(source, TrainCountSource)
     names = {label.train for label in counts.records.streams}
     recorded = {train for name in names for train in source.categories.get(name, [name])}
     return not any(recorded & (period.trains_per_day or {}).keys() for period in periods)
 
 
+def _first_records(case: Case, start: date, end: date) -> Iterator[tuple[date, float]]:
+    """The first day and the yearly damage of the first daily records, and of monthly or yearly."""
+    filler, calendar, trucks = case.account.filler, case.coverage.calendar, case.trucks
+    index = np.arange(len(calendar))
+    days = filler.nearest((index >= calendar.index(start)) & (index < calendar.index(end)))
+    if days is not None:
+        first = np.flatnonzero(days & (filler.hours.days_worth > 0))[0]
+        yield calendar.day(first), filler.rate(days, int(filler.hours.eras[first]))
+    if trucks and trucks.spans:
+        counts = trucks.table.counts
+        for day in counts.starts[counts.starts >= start.toordinal()][:1].tolist():
+            if (since := date.fromordinal(day)) < end:
+                per_day = counts.mean(day, min(day + YEAR_DAYS, end.toordinal())).per_day
+                yield since, trucks.damage_per_year(per_day, since.year, case.history.on(since))
+
+
 def reference(case: Case) -> Iterator[Caution]:
     """Each period is held against the first records of its own time."""
-    filler, calendar = case.account.filler, case.coverage.calendar
-    begun, index = case.terms.periods[: len(case.inputs.begun)], np.arange(len(calendar))
+    calendar, begun = case.coverage.calendar, case.terms.periods[: len(case.inputs.begun)]
     ends = [*(calendar.index(period.start) for period in begun[1:]), len(calendar)]
     simulated_damage = case.ledger.by_source().get(Source.REFERENCE, (0.0, 0.0))[1]
     for period, end in zip(begun, ends, strict=False):
-        days = filler.nearest((index >= calendar.index(period.start)) & (index < end))
-        if days is None:
+        if not (first := min(_first_records(case, period.start, calendar.day(end)), default=None)):
             continue
-        era = int(filler.hours.eras[np.flatnonzero(days & (filler.hours.days_worth > 0))[0]])
-        recorded, simulated = filler.rate(days, era), period.by_era(case.terms)[era]
+        recorded, simulated = first[1], period.by_era(case.terms)[case.history.index_on(first[0])]
         if not differ(recorded, simulated, REFERENCE_APART):
             continue
         figures = (
@@ -220,7 +251,7 @@ def reference(case: Case) -> Iterator[Caution]:
                 rests_on_it and understated > MATERIAL * case.ledger.damage,
             )
         else:
-            has_traffic = bool(case.coverage.earned.keys() - {Source.STRAIN})
+            has_traffic = bool(case.coverage.earned.keys() - {Source.STRAIN} or case.truck_streams)
             is_cautious = has_traffic and _describes_other_vehicles(case, period.start)
             is_seconded = case.gauge_ratio is not None and not differ(case.gauge_ratio, 1, ABRUPT)
             yield Caution(

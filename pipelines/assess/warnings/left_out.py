@@ -7,12 +7,13 @@ import numpy as np
 
 from pipelines.assess.life.case import Case
 from pipelines.assess.warnings import phrases
-from pipelines.assess.warnings.phrases import SOURCES, counted, length
+from pipelines.assess.warnings.phrases import SOURCES, length
 from spanlife.activity import SEVERITY_POWER
 from spanlife.confidence import MATERIAL, NOTABLE, Caution, Code
 from spanlife.coverage import Stretches
 from spanlife.days import to_us
 from spanlife.ledger import YEAR_S, Source
+from spanlife.plurals import counted
 from spanlife.trust.earning import Rule
 from spanlife.trust.levels import YEAR_DAYS, differ
 
@@ -39,7 +40,7 @@ def refused(case: Case) -> Iterator[Caution]:
                 f"{advice}",
                 added > MATERIAL,
             )
-    if counts := case.coverage.earned.get(Source.TRAIN_COUNTS):
+    if counts := case.coverage.counts:
         recent = counts.records.last_year
         lost = counts.failed(Rule.REFUSED_COUNT).shared_with(recent)
         if lost.seconds > NOTABLE * recent.seconds:
@@ -54,7 +55,10 @@ def refused(case: Case) -> Iterator[Caution]:
 def refused_files(case: Case) -> Iterator[Caution]:
     """Where a wrong unit puts whole files in quarantine, no covered time is left to show it."""
     for kind, source in case.detail.sources.items():
-        if kind in case.coverage.earned and not (kind == "wim" and case.coverage.refused_vehicles):
+        has_periods = kind == "truck_counts" and case.trucks and case.trucks.spans
+        if (kind in case.coverage.earned or has_periods) and not (
+            kind == "wim" and case.coverage.refused_vehicles
+        ):
             continue
         [row] = case.db.execute(_WHOLLY_REFUSED, [source.id]).fetchall()
         if row.files and row.refused > MATERIAL * float(row.records):
@@ -130,11 +134,12 @@ def conflicts(case: Case) -> Iterator[Caution]:
 
 def repeated_counts(case: Case) -> Iterator[Caution]:
     """A file that keeps correcting itself has more likely lost a column, such as the operator."""
+    kind = phrases.kind_of_type(case.detail.bridge)
     for own in case.overruled_counts:
         if own.rows >= FEWEST_REPEATS and own.trains > NOTABLE * own.standing_trains:
             yield Caution(
                 Code.CONFLICTING_DELIVERY,
-                f"{own.rows:,} counts of train type '{own.train}', with {own.trains:,.0f} trains, "
+                f"{own.rows:,} counts of {kind} '{own.train}', with {own.trains:,.0f} passages, "
                 f"are replaced by later lines of their own file, as in {own.path}. If they should "
                 "add up, deliver a column that tells them apart, such as the operator.",
                 own.trains > MATERIAL * own.standing_trains,

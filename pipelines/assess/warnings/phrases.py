@@ -9,11 +9,8 @@ SOURCES = {
     Source.STRAIN: "the gauge",
     Source.WIM: "the weigh-in-motion station",
     Source.TRAIN_COUNTS: "the train counts",
+    Source.TRUCK_COUNTS: "the truck counts",
 }
-
-
-def counted(number: float, noun: str) -> str:
-    return f"{number:,.0f} {noun}{'' if round(number) == 1 else 's'}"
 
 
 def length(seconds: float) -> str:
@@ -32,9 +29,15 @@ def lane(direction: str, label: str, noun_of_way: str) -> str:
 def stream(source: Source, label: Label, bridge: Bridge) -> str:
     place = lane(label.direction, label.lane, way(bridge))
     if label.train:
-        return f"train type '{label.train}'" + (f" on {place}" if place else "")
+        return f"{kind_of_type(bridge)} '{label.train}'" + (f" on {place}" if place else "")
     return place or SOURCES[source]
 
 
+def kind_of_type(bridge: Bridge) -> str:
+    """Return what the counts of this bridge are divided by."""
+    return "train type" if bridge.carries == "rail" else "class"
+
+
 def way(bridge: Bridge) -> str:
+    """Return the noun for where its traffic runs."""
     return "track" if bridge.carries == "rail" else "lane"

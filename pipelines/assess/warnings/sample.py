@@ -5,12 +5,12 @@ from collections.abc import Iterator
 import numpy as np
 
 from pipelines.assess.life.case import Case
-from pipelines.assess.warnings.phrases import counted
 from spanlife._arrays import Flags
 from spanlife.confidence import MATERIAL, Caution, Code
 from spanlife.coverage import Stretches
 from spanlife.days import DAY_US
 from spanlife.ledger import Source, Status
+from spanlife.plurals import counted
 from spanlife.trust import representative
 from spanlife.trust.levels import NEAR_DAYS, YEAR_DAYS
 from spanlife.trust.week import WEEK_HOURS
@@ -81,7 +81,7 @@ def holidays(case: Case) -> Iterator[Caution]:
 
 def stale(case: Case) -> Iterator[Caution]:
     last = case.inputs.last_record
-    if last is None or not case.ledger.rate_from_records:
+    if last is None or not case.ledger.rate_from_records or case.account.from_periods:
         return
     day = last.astimezone(case.terms.zone).date()
     if (age := (case.moment.day - day).days) > STALE_DAYS:

@@ -6,11 +6,12 @@ import numpy as np
 
 from pipelines.assess.life.case import Case
 from pipelines.assess.warnings import phrases
-from pipelines.assess.warnings.phrases import counted, length
+from pipelines.assess.warnings.phrases import length
 from spanlife.confidence import MATERIAL, NOTABLE, Caution, Code
 from spanlife.coverage import Stretches
 from spanlife.days import DAY_S, DAY_US, SECOND_US, day_of
 from spanlife.ledger import Source
+from spanlife.plurals import counted
 from spanlife.trust import gauges
 from spanlife.trust.earning import Lapse, Rule
 from spanlife.trust.levels import BRIEF_DAYS, LASTING_DAYS
@@ -29,6 +30,7 @@ _REMEDIES = {
         "date."
     ),
     Source.TRAIN_COUNTS: "Ask for the missing rows. If no such train ran, deliver counts of 0.",
+    Source.TRUCK_COUNTS: "Ask for the missing rows. If no such truck ran, deliver counts of 0.",
 }
 # Below this share of its severity at half the rate, a logger misses some percent of the damage.
 MARGINAL_RATE = 0.9

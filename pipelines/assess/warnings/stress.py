@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from pipelines.assess.life.case import Case
-from schemas.fleet.sources import CountSource
+from schemas.fleet.sources import TrainCountSource
 from spanlife.confidence import Caution, Code
 from spanlife.curves import highest_range_mpa
 from spanlife.ledger import Source
@@ -48,11 +48,22 @@ def slips(case: Case) -> Iterator[Caution]:
 
 
 def _counted_trains(case: Case) -> set[str]:
-    counts = case.coverage.earned.get(Source.TRAIN_COUNTS)
+    """Or the trucks, on a road bridge."""
+    if case.trucks:
+        categories = (case.trucks.loads.classes[name] for _, name in case.truck_streams)
+        return {name for category in categories for name in category.trucks or ()}
+    counts = case.coverage.counts
     source = case.detail.sources["train_counts"].settings
-    assert isinstance(source, CountSource)
+    assert isinstance(source, TrainCountSource)
     mixes, labels = case.fleet.trains_counted_by(source), counts.records.streams if counts else ()
     return {train.name for label in labels for train, _ in mixes.get(label.train, ())}
+
+
+def _is_weighed(case: Case) -> bool:
+    """Whether the forecast rests on counted trucks that all have a station's weights."""
+    if not (case.trucks and case.ledger.rate_from_records):
+        return False
+    return all(case.trucks.loads.classes[name].station for _, name in case.todays_trucks)
 
 
 def near_cutoff(case: Case) -> Iterator[Caution]:
@@ -64,7 +75,7 @@ def near_cutoff(case: Case) -> Iterator[Caution]:
     rate, higher = ledger.damage_per_year or 0.0, case.forecast.damage_per_year(era, factor)
     if higher > MULTIPLE * rate:
         years = max(case.terms.limit - ledger.damage, 0.0) / higher
-        is_nominal = not case.forecast.sources & {Source.STRAIN, Source.WIM}
+        is_nominal = not (case.forecast.sources & {Source.STRAIN, Source.WIM} or _is_weighed(case))
         yield Caution(
             Code.NEAR_CUTOFF,
             f"Many cycles lie just under the cut-off. With 10 % more stress the damage per year "

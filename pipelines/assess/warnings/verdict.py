@@ -5,7 +5,16 @@ from itertools import groupby
 import numpy as np
 
 from pipelines.assess.life.case import Case
-from pipelines.assess.warnings import agreement, left_out, sample, streams, stress, weights
+from pipelines.assess.warnings import (
+    agreement,
+    left_out,
+    sample,
+    streams,
+    stress,
+    truck_counts,
+    weights,
+)
+from pipelines.assess.warnings.threshold import near_threshold
 from spanlife.confidence import Caution, Confidence, confidence_of
 from spanlife.trust.levels import NEAR_DAYS
 
@@ -20,6 +29,7 @@ CHECKS = (
     left_out.unassigned,
     left_out.conflicts,
     left_out.repeated_counts,
+    truck_counts.of_case,
     agreement.fall,
     agreement.drift,
     agreement.sources,
@@ -38,7 +48,9 @@ CHECKS = (
 
 def warnings_of(case: Case) -> list[Caution]:
     """One for each code, with the gravest of its messages first."""
-    raised = [warning for check in CHECKS for warning in check(case)]
+    # Records are judged by their damage, of which a detail within its threshold shows none.
+    raised = [warning for check in CHECKS for warning in check(case.counting_every_cycle)]
+    raised += near_threshold(case)
     raised.sort(key=lambda warning: (warning.code, not warning.casts_doubt))
     accepted = case.detail.settings.accept_warnings
     return [

@@ -9,9 +9,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from pipelines.assess.life.case import Case
-from pipelines.assess.warnings.phrases import counted
 from schemas.units import LOAD_KN
 from spanlife.confidence import NOTABLE, Caution, Code
+from spanlife.plurals import counted
 
 # The mean steer axle of five-axle trucks, and a usual one.
 FIVE_AXLES_KN, USUAL_KN = (35.0, 95.0), 58.0

@@ -1,4 +1,4 @@
-"""Which train counts stand. A later count for a period, place and train corrects the earlier.
+"""Which counts stand. A later count for a period, place and type corrects the earlier.
 
 Rows add up where a column that is not read tells them apart: any such column within a file, and
 across files only one that names something, such as the operator.

@@ -19,11 +19,13 @@ from pipelines.ingest.standing.samples import SampleKeeper
 from pipelines.ingest.standing.vehicles import VehicleKeeper
 from pipelines.postgres.database import Connection
 from pipelines.records import changes
+from schemas.fleet.sources import CountSource
 from spanlife.coverage import Stretches
 
 _KEEPERS: dict[str, Callable[[Connection, int], Keeper]] = {
     "strain": SampleKeeper,
     "train_counts": CountKeeper,
+    "truck_counts": CountKeeper,
 }
 _LATER_CONTENT = """
     SELECT f.id FROM files f WHERE f.id = ANY(%s) AND complete AND EXISTS (
@@ -62,7 +64,7 @@ class Settling:
         for own, rows in new:
             sharing = [other for other in self._sharing(own, rows, near) if not other.withdrawn]
             # Counts correct each other within a file too.
-            if sharing or own.is_copy or self._source.settings.kind == "train_counts":
+            if sharing or own.is_copy or isinstance(self._source.settings, CountSource):
                 self._add(own, rows)
             for other in sharing:
                 if other.order > own.order:

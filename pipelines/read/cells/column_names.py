@@ -1,5 +1,7 @@
 """The usual English and German names of columns, likeliest first, as `stem_of` gives them."""
 
+import re
+
 
 def _names(listed: str) -> tuple[str, ...]:
     return tuple(listed.split())
@@ -94,6 +96,17 @@ PLACE = _names(
 )
 TRAIN = _names("train traintype zugtyp zugart zuggattung zugkategorie category kategorie zug type")
 COUNT = _names("count trains traincount passages numberoftrains anzahl anzahlzuege zuege zugzahl n")
+ROAD_SECTION = (
+    *SECTION,
+    *_names("roadsection sectionid countpoint countpointid countsite zaehlstellennummer"),
+    *STATION,
+)
+COUNTED_CLASS = (*CLASS, *_names("category kategorie fahrzeugart type"))
+VEHICLE_COUNT = _names("count anzahl volume vehicles fahrzeuge kfz trucks lorries lkw hgv hgvs n")
+TRUCK_PERCENT = _names(
+    "truckpercent truckpercentage percenttrucks truckpct hgvpercent hgvpercentage truckshare "
+    "svanteil lkwanteil schwerverkehrsanteil"
+)
 TONNES = _names(
     "tonnes grosstonnes tonnage bruttotonnen tonnen gross grossweight gesamtgewicht grosstonnage "
     "gesamtbelastung"
@@ -132,3 +145,8 @@ NO_UNIT = {
 }
 
 LETTERS = {name for name in (*TIME, *SPEED, *LOAD, *SPACING, *COUNT) if len(name) == 1}
+
+
+def is_truck_percent(heading: str) -> bool:
+    """Return whether a heading is one such as `Trucks (%)`, whose stem alone is that of a count."""
+    return "%" in heading and bool(re.search(r"(?i)truck|lorr|hgv|lkw|heavy|\bsv\b", heading))

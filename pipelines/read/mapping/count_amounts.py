@@ -1,4 +1,4 @@
-"""The trains and the tonnes of each row of counts, as totals over its period."""
+"""The vehicles and the tonnes of each row of counts, as totals over its period."""
 
 from collections.abc import Mapping
 
@@ -14,7 +14,7 @@ from pipelines.read.cells.table import Table
 from pipelines.read.mapping.measures import Measure
 from pipelines.read.reshape.rates import stated_rate, times_in, without_rates
 from schemas import units
-from schemas.fleet.sources import CountSource
+from schemas.fleet.sources import CountSource, TrainCountSource
 from schemas.headings import stem_of
 from schemas.units import Unit
 from spanlife._arrays import Floats, Ints
@@ -26,11 +26,12 @@ _COUNTS_PER, _TONNES_PER = (
 _TONNES = Dimension(
     "mass", {unit: kn / units.STANDARD_GRAVITY for unit, kn in units.LOAD_KN.items()}, "tonnes_unit"
 )
-_NO_MULTIPLE = {"", "1", "no", "nr", "number", "stk", "pcs", *column_names.COUNT}
+_NO_MULTIPLE = {"", "1", "no", "nr", "number", "stk", "pcs", "veh"}
+_NO_MULTIPLE |= {*column_names.COUNT, *column_names.VEHICLE_COUNT}
 
 
 class Counts:
-    """Reads the columns that count trains: one, or one for each train type."""
+    """Reads the columns that count vehicles: one, or one for each type."""
 
     def __init__(self, table: Table, source: CountSource, columns: list[int]) -> None:
         self.numbers = Numbers(table, source.decimal, totals=True)
@@ -63,8 +64,8 @@ def _multiple(table: Table, column: int, names: Mapping[str, str]) -> float:
         return times
     raise QuestionError(
         f"column '{table.name_of(column)}' counts in '{stated}'; under the source's unit_names, "
-        "say how many trains that stands for, such as 1 or 1000",
-        Setting(("unit_names", stated), "1", "the trains that one stands for", open=True),
+        "say how many vehicles that stands for, such as 1 or 1000",
+        Setting(("unit_names", stated), "1", "the vehicles that one stands for", open=True),
     )
 
 
@@ -74,7 +75,7 @@ class Tonnes:
     def __init__(
         self,
         table: Table,
-        source: CountSource,
+        source: TrainCountSource,
         column: int | None,
         usual_t: Mapping[str, float],
         counts_are_means: bool,

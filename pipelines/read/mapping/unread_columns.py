@@ -1,4 +1,4 @@
-"""The columns of train counts that are not read, and that may yet tell two rows apart."""
+"""The columns of counts that are not read, and that may yet tell two rows apart."""
 
 import hashlib
 import json

@@ -14,7 +14,7 @@ from pipelines.read.reshape.series import holds_names
 from schemas import units
 from schemas.headings import stem_of
 
-_OF_TRUCKS = re.compile(r"hgv|truck|lorr|lkw|vehicles|kfz|schwerverkehr|aadt|aadf|motor")
+_OF_TRUCKS = re.compile(r"hgv|truck|lorr|lkw|vehicles|kfz|schwerverkehr|aadt|aadf|motor|dtv|flm4")
 _OF_TRAINS = re.compile(r"train|zug|zuege|passenger|freight|personen|gueter|strecke|abschnitt")
 _OF_BINS = re.compile(
     r"(load|weight|last|gewicht|range|bin|klasse).*(from|to|von|bis|min|max|lower|upper)$"
@@ -30,6 +30,7 @@ class Kind:
 
 
 def kind_of(table: Table) -> Kind:
+    """Return the kind of source that the columns of a table point to."""
     if table.kind:
         return Kind(table.kind)
     if any(units.factor(unit_text(table, c), units.GAUGE) for c in range(table.width)):
@@ -80,11 +81,7 @@ def _of_traffic(table: Table, stems: list[str], has_count: bool) -> Kind | None:
         column_names.DATE,
     )
     if (has_count and of_road) or (is_periodic and any(map(_OF_TRUCKS.search, stems))):
-        return Kind(
-            None,
-            "these are counts of trucks, with no axle loads or spacings, and no source reads them. "
-            "Give the bridge a reference with their number as lorries_per_year",
-        )
+        return Kind("truck_counts")
     of_vehicles = has(column_names.GROSS, column_names.AXLE_COUNT)
     if (
         of_vehicles
@@ -113,5 +110,5 @@ def _of_anything_else(table: Table) -> Kind:
         return Kind("strain", "no column shows what the file holds, so it is taken for strain")
     return Kind(
         None,
-        "its columns do not show whether it holds strain, vehicles or train counts; give --kind",
+        "its columns do not show whether it holds strain, vehicles or counts; give --kind",
     )

@@ -15,15 +15,16 @@ from pipelines.read.cells.table import Table
 from pipelines.read.files.errors import UnreadableError
 from pipelines.read.files.text import RecordFile
 from pipelines.read.formats.registry import open_table
-from pipelines.read.mapping import strain, train_counts, wim
+from pipelines.read.mapping import counts, strain, wim
 from pipelines.read.mapping.framing import column_use
 from pipelines.read.preview import proposal
 from pipelines.read.preview.gauges import Offered, channels_in, likely_gauges
 from pipelines.read.preview.kinds import Kind, kind_of
-from pipelines.read.reshape.train_columns import category_of
-from schemas.fleet.sources import Source, StrainSource
+from pipelines.read.reshape import class_columns, type_columns
+from schemas.fleet.sources import Source, StrainSource, TrainCountSource, TruckCountSource
 from schemas.fleet.sources.counts import mean_tonnes
 from schemas.frames import ColumnUse, Frame
+from spanlife import lorries
 from spanlife._arrays import Ints
 from spanlife.days import DAY_US, SECOND_US
 from spanlife.trains import standard_trains
@@ -159,14 +160,23 @@ def _read(table: Table, source: Source, name: str, extent: Extent) -> None:
             extent.add(frame, frame.times_us)
             extent.name(directions=frame.directions, lanes=frame.lanes)
     else:
-        weights_t = {kind: mean_tonnes([(train, 1.0)]) for kind, train in standard_trains().items()}
-        weights_t |= dict.fromkeys(source.categories, math.nan)
-        for rows in train_counts.frames(table, source, weights_t, name):
+        for rows in counts.frames(table, source, _types(source), name):
             ends = (rows.first_days + rows.days) * DAY_US
             extent.add(
                 rows, *((rows.times_us,) if rows.per_passage else (rows.first_days * DAY_US, ends))
             )
-            extent.name(sections=rows.sections, tracks=rows.tracks, trains=rows.trains)
+            extent.name(sections=rows.sections)
+            if source.kind == "train_counts":
+                extent.name(tracks=rows.tracks, trains=rows.trains)
+            else:
+                extent.name(directions=rows.directions, lanes=rows.tracks, classes=rows.trains)
+
+
+def _types(source: TrainCountSource | TruckCountSource) -> dict[str, float]:
+    if source.kind == "truck_counts":
+        return source.truck_shares(())
+    weights_t = {kind: mean_tonnes([(train, 1.0)]) for kind, train in standard_trains().items()}
+    return weights_t | dict.fromkeys(source.categories, math.nan)
 
 
 def _read_samples(table: Table, source: StrainSource, name: str, extent: Extent) -> None:
@@ -188,6 +198,10 @@ def _of_names(extent: Extent, settings: list[Setting]) -> Iterator[Setting]:
     if extent.gauges:
         yield Setting(("channels",), extent.gauges, "stored even if no detail's gauge names them")
     asked = {setting.key for setting in settings}
-    for name in sorted(extent.names.get("trains", set()) - standard_trains().keys())[:50]:
-        if ("categories", name) not in asked:
-            yield category_of(name)
+    for key, standard, category_of in (
+        ("trains", standard_trains().keys(), type_columns.category_of),
+        ("classes", lorries.by_name().keys(), class_columns.category_of),
+    ):
+        for name in sorted(extent.names.get(key, set()) - standard)[:50]:
+            if ("categories", name) not in asked:
+                yield category_of(name)

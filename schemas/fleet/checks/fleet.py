@@ -6,6 +6,7 @@ from schemas.fleet.checks import detail as of_details
 from schemas.fleet.checks import rail as of_railways
 from schemas.fleet.checks import road as of_roads
 from schemas.fleet.checks import sources as of_sources
+from schemas.fleet.checks import trucks as of_trucks
 from schemas.fleet.checks.names import Faults
 from schemas.fleet.detail import Detail
 from schemas.fleet.model import Bridge, Fleet
@@ -15,6 +16,7 @@ from schemas.suggestions import suggest
 
 def faults(fleet: Fleet) -> Faults:
     yield from of_sources.faults(fleet)
+    yield from of_trucks.faults(fleet)
     for name in fleet.alerts.silent_hours_of.keys() - fleet.sources_by_id.keys():
         cause = f"unknown source; {suggest(name, fleet.sources_by_id)}"
         yield ("alerts", "silent_hours_of", name), cause
@@ -39,14 +41,13 @@ def _traffic(fleet: Fleet, bridge: Bridge, place: Place) -> Faults:
     if "strain" in kinds:
         yield at, "a strain source is no traffic; name it in the gauge of a detail"
     if len(set(kinds)) < len(kinds):
-        yield at, "a bridge takes one wim source and one train_counts source at most"
+        yield at, "a bridge takes one wim source and one source of counts at most"
     if bridge.carries == "road" and "train_counts" in kinds:
         yield at, "a road bridge cannot take train counts"
-    if bridge.section and "train_counts" not in kinds:
-        yield (
-            (*place, "section"),
-            "a section picks train counts, and this bridge has no such source",
-        )
+    if bridge.carries == "rail" and "truck_counts" in kinds:
+        yield at, "a railway bridge cannot take truck counts"
+    if bridge.section and not {"train_counts", "truck_counts"} & {*kinds}:
+        yield (*place, "section"), "a section picks counts, and this bridge has no such source"
     if bridge.carries == "road" and bridge.tracks:
         yield (*place, "tracks"), "a road bridge has lanes, not tracks"
     if bridge.carries == "rail" and bridge.lanes:

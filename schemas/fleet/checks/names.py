@@ -30,7 +30,8 @@ def faults(data: Any) -> Faults:
         trains[name.casefold()] = name
     sources = {str(source.get("id")).strip() for _, source in _entries(fleet, (), "sources")}
     for place, source in _entries(fleet, (), "sources"):
-        for category, types in _mapping(source.get("categories")).items():
+        of_trains = source.get("categories") if source.get("kind") != "truck_counts" else None
+        for category, types in _mapping(of_trains).items():
             for name in types if isinstance(types, dict) else [types]:
                 yield from _undefined(
                     (*place, "categories", category), "train", name, [*trains.values()]

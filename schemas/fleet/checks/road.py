@@ -1,6 +1,7 @@
 """A road bridge's traffic models and deck details, where they do not fit the bridge."""
 
 from schemas.fleet.checks.names import Faults
+from schemas.fleet.checks.trucks import unfit_station
 from schemas.fleet.detail import Detail
 from schemas.fleet.model import Bridge, Fleet
 from schemas.fleet.reference import Period
@@ -12,13 +13,8 @@ from spanlife.road.presets import LAYOUTS
 def faults(fleet: Fleet, bridge: Bridge, place: Place) -> Faults:
     for index, period in enumerate(bridge.reference):
         at = (*place, "reference", index)
-        if period.station and fleet.sources_by_id[period.station].kind != "wim":
-            yield (*at, "station"), f"'{period.station}' is not a wim source"
-        elif period.station and any(
-            other.carries == "rail" and period.station in other.traffic_source
-            for other in fleet.bridges
-        ):
-            yield (*at, "station"), f"'{period.station}' weighs trains"
+        if period.station and (cause := unfit_station(fleet, period.station)):
+            yield (*at, "station"), cause
         if period.kind == "kraus":
             yield from _layout(bridge, period, (*at, "lanes"))
         for detail in bridge.details if period.method == "analytical" else ():

@@ -5,7 +5,7 @@ from datetime import UTC
 
 from schemas.fleet.checks.names import Faults
 from schemas.fleet.model import Fleet
-from schemas.fleet.sources import Source, StrainSource
+from schemas.fleet.sources import CountSource, Source, StrainSource
 from schemas.fleet.yaml_lines import Place
 from schemas.headings import channel_key
 from schemas.suggestions import suggest
@@ -23,7 +23,7 @@ def faults(fleet: Fleet) -> Faults:
 
 
 def _source(source: Source, place: Place) -> Faults:
-    if source.kind == "train_counts":
+    if isinstance(source, CountSource):
         return
     offsets = source.clock.offsets
     for index, offset in enumerate(offsets):

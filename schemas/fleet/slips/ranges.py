@@ -106,6 +106,8 @@ RANGES: dict[str, Range] = {
     "microstrain_per_degree": Range((0.01, 50), mistakes=(("a strain per degree", 1e6),)),
     # Vehicles and trains
     "axles_kn": Range((36, 450), (0.1, 5000)),
+    "trucks.axles_kn": Range((15, 250), (0.1, 5000)),
+    "weight_index": Range((0.4, 1.5), (0.01, 10), _PERCENT),
     "spacings_m": Range((0.5, 40), (0.01, 500)),
     "overhangs_m": Range((0.2, 15), (0, 100)),
     "count": Range((1, 350)),
@@ -128,6 +130,7 @@ RANGES: dict[str, Range] = {
     "million_tonnes_per_year": Range(
         (0.01, 250), mistakes=(("in tonnes", 1e-6), ("in thousands of tonnes", 1e-3))
     ),
+    "reference.trucks": _RATIO,
     "volume_factor": Range((0.02, 5), mistakes=_PERCENT),
     "meeting_percent": Range((1, 100), mistakes=_FRACTION),
     "jams.per_day": Range((0.001, 30), mistakes=_PER_YEAR),
@@ -187,7 +190,16 @@ RANGES: dict[str, Range] = {
 WITHOUT_RANGE = frozenset(
     {
         *("alerts", "schedule", "retention", "quality", "clock", "limits", "missing_values"),
-        *("seed", "days", "modes", "s355_gains", "edition", "min_days", "window_days", "refit_days"),
+        *(
+            "seed",
+            "days",
+            "modes",
+            "s355_gains",
+            "edition",
+            "min_days",
+            "window_days",
+            "refit_days",
+        ),
         *("max_gap_s", "max_silence_minutes", "max_silence_days", "drift_window_minutes"),
         *("tolerance_percent", "min_vehicles", "rate_hz", "year_starts"),
         # No result rests on them.

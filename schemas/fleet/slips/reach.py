@@ -7,6 +7,7 @@ from typing import Any, TypeAlias
 from schemas.fleet.detail import Doubt
 from schemas.fleet.model import Bridge, Fleet
 from schemas.fleet.slips.slip import Slip
+from schemas.fleet.sources import CountSource
 from schemas.fleet.train import counted
 from schemas.fleet.yaml_lines import Place
 
@@ -23,7 +24,9 @@ def details_under(fleet: Fleet, data: Any, slips: Sequence[Slip]) -> dict[Slip, 
     sources = {source.id: ("sources", index) for index, source in enumerate(fleet.sources)}
     reached: dict[Slip, Reach] = {slip: {} for slip in slips}
     for index, bridge in enumerate(fleet.bridges):
-        stations = (period.station for period in bridge.reference if period.station)
+        stations = [period.station for period in bridge.reference if period.station]
+        for counts in (fleet.sources_by_id[name] for name in bridge.traffic_source):
+            stations += counts.stations if counts.kind == "truck_counts" else []
         traffic: Reach = {sources[name]: () for name in (*bridge.traffic_source, *stations)}
         traffic |= {("bridges", index, "reference"): (), **_of_trains(fleet, bridge, trains)}
         numbers = {detail.id: number for number, detail in enumerate(bridge.details)}
@@ -45,12 +48,14 @@ def _subject(place: Place) -> Place:
     """The entry that a setting belongs to."""
     if place[0] == "bridges":
         return place[: {"details": 4, "reference": 3}.get(str(place[2]), 2)]
-    return place[:2] if place[0] in ("trains", "rolling_stock", "sources") else place[:1]
+    return place[:2] if place[0] in ("trains", "trucks", "rolling_stock", "sources") else place[:1]
 
 
 def _trains_of(data: Any) -> dict[Place, list[str]]:
-    """The trains that each entry under trains and rolling_stock is part of."""
+    """The trains that each entry under trains and rolling_stock is part of, and each truck."""
     trains: dict[Place, list[str]] = defaultdict(list)
+    for name in data.get("trucks") or {}:
+        trains["trucks", name].append(name.strip())
     for name, train in (data.get("trains") or {}).items():
         named = (entry for entry in train.get("consist", ()) if isinstance(entry, str))
         for subject in {("trains", name), *(("rolling_stock", counted(e)[1]) for e in named)}:
@@ -59,14 +64,17 @@ def _trains_of(data: Any) -> dict[Place, list[str]]:
 
 
 def _of_trains(fleet: Fleet, bridge: Bridge, trains: dict[Place, list[str]]) -> Reach:
-    used = {name for period in bridge.reference for name in period.trains_per_day or ()}
+    used = {
+        name for period in bridge.reference for name in period.trains_per_day or period.trucks or ()
+    }
     if bridge.dynamics:
         used |= {*bridge.dynamics.trains, *(bridge.dynamics.designed_for or ())}
-    is_counted = any(fleet.sources_by_id[n].kind == "train_counts" for n in bridge.traffic_source)
+    is_counted = any(isinstance(fleet.sources_by_id[n], CountSource) for n in bridge.traffic_source)
     return {
         subject: () if used.intersection(names) else tuple(names)
         for subject, names in trains.items()
-        if is_counted or used.intersection(names)
+        if (is_counted or used.intersection(names))
+        and (subject[0] == "trucks") == (bridge.carries == "road")
     }
 
 
@@ -91,7 +99,7 @@ def with_slips(fleet: Fleet, reached: dict[Slip, Reach], keys: dict[Slip, str]) 
 def _of_entry(fleet: Fleet, place: Place, detail: Place) -> str:
     """By its name and not by its line, so that an edit elsewhere makes no new assessment."""
     match _subject(place):
-        case ("trains" | "rolling_stock", name):
+        case ("trains" | "trucks" | "rolling_stock", name):
             return f" of '{name}'"
         case ("sources", int(index)):
             return f" of source '{fleet.sources[index].id}'"

@@ -12,9 +12,9 @@ from pipelines.fleet.workspace import Workspace
 from pipelines.read.files.content import contents
 from pipelines.read.files.errors import UnreadableError
 from pipelines.read.files.text import RecordFile
-from pipelines.read.mapping import strain, train_counts, wim
+from pipelines.read.mapping import counts, strain, wim
 from pipelines.read.preview.summary import survey
-from schemas.fleet.sources import CountSource, StrainSource, WimSource
+from schemas.fleet.sources import StrainSource, TrainCountSource, WimSource
 from tests.support import formats, native
 from tests.support.site import fleet
 
@@ -88,8 +88,8 @@ def frames_of(file, kind):
         return strain.frames(strain.open_file(file, source, ["g"]), source, "a", ["g"])
     if kind == "wim":
         return wim.frames(wim.open_file(file, WimSource(**given)), WimSource(**given))
-    return train_counts.frames(
-        train_counts.open_file(file, CountSource(**given)), CountSource(**given), {}
+    return counts.frames(
+        counts.open_file(file, TrainCountSource(**given)), TrainCountSource(**given), {}
     )
 
 

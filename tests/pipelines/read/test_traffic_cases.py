@@ -104,8 +104,6 @@ def test_a_stations_flag_and_a_stated_number_of_axles_are_read(case):
         ("w23", "wim", "gross weights, but neither axle loads nor spacings"),
         ("w24", "wim", "no spacings"),
         ("w26", "wim", "the load of axle 1"),
-        ("r01", None, "counts of trucks"),
-        ("r02", None, "counts of trucks"),
         ("r03", None, "histogram of loads"),
     ],
 )

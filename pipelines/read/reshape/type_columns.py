@@ -1,4 +1,4 @@
-"""Tables with a column of counts for each train type, as a row for each count."""
+"""Tables with a column of counts for each train type or class, as a row for each count."""
 
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
@@ -13,11 +13,12 @@ from pipelines.read.cells.rows import CellRows, TextRows
 from pipelines.read.cells.table import Table
 from pipelines.read.formats.delimited import value_share
 from pipelines.read.reshape.rates import rate_in
-from schemas.headings import comparable, split_unit, stem_of
+from schemas.fleet.sources.trucks import class_key
+from schemas.headings import split_unit, stem_of
 from spanlife._arrays import Floats, Ints
 
-# Words that make a heading that of a count, and are no part of the train's name.
-_OF_COUNTS = ("trains", "züge", "zuege", "count", "anzahl")
+# Words that make a heading that of a count, and are no part of the type's name.
+_OF_COUNTS = ("trains", "züge", "zuege", "count", "anzahl", "class", "klasse")
 
 
 def number_columns(
@@ -29,7 +30,7 @@ def number_columns(
         for column, heading in enumerate(table.headings)
         if column not in taken
         and heading
-        and (value_share(cells := table.cells(column)) >= 0.5 or train_of(heading, names))
+        and (value_share(cells := table.cells(column)) >= 0.5 or type_of(heading, names))
         and not any(":" in cell or cell.count("-") > 1 for cell in cells)
         and stem_of(heading) not in (*column_names.TRAIN_NUMBER, *column_names.OPERATOR)
         and not any(word in stem_of(heading) for word in column_names.REMARK)
@@ -37,12 +38,12 @@ def number_columns(
     ]
 
 
-def train_of(heading: str, names: Mapping[str, str]) -> str | None:
-    """Return the train or category that a heading names. `names` are keyed as they are compared."""
+def type_of(heading: str, names: Mapping[str, str]) -> str | None:
+    """Return the type or category that a heading names. `names` are keyed as they are compared."""
     bare = split_unit(rate_in(heading).rest)[0]
     words = [word for word in bare.replace("_", " ").split() if word not in _OF_COUNTS]
     spellings = (heading, split_unit(heading)[0], bare, " ".join(words), "_".join(words))
-    return next((names[text] for text in map(comparable, spellings) if text in names), None)
+    return next((names[text] for text in map(class_key, spellings) if text in names), None)
 
 
 def train_columns(
@@ -56,19 +57,20 @@ def train_columns(
 
     `total` is another column, which counts all trains.
     """
-    trains = {column: train_of(table.headings[column], names) for column in columns}
+    trains = {column: type_of(table.headings[column], names) for column in columns}
     named = (c for c in columns if stem_of(rate_in(table.headings[c]).rest) in column_names.TOTAL)
     total = next(named, None) if total is None and len(columns) > 1 else total
-    values = _sample_of(table, {*columns, total} - {None}, decimal)
+    values = sample_of(table, {*columns, total} - {None}, decimal)
     if total is None and len(columns) > 2:
-        total = next((column for column in columns if _is_sum(column, values, 2)), None)
+        # A type may be as frequent as all the others together, so only an unknown name is a total.
+        total = next((c for c in columns if not trains[c] and is_sum(c, values, 2)), None)
     if (
         total is not None
         and trains.get(total)
         and not any(t for c, t in trains.items() if c != total)
     ):
         return {total: str(trains[total])}
-    if total is not None and not trains.get(total) and values and not _is_sum(total, values, 0):
+    if total is not None and not trains.get(total) and values and not is_sum(total, values, 0):
         name = table.headings[total]
         raise QuestionError(
             f"column '{name}' seems to count all trains, but the other columns do not add up to "
@@ -77,7 +79,7 @@ def train_columns(
                 ("ignore_columns",), [name], f"{name}, if no trains are lost by that", open=True
             ),
         )
-    if total is not None and (not values or _is_sum(total, values, 0)):
+    if total is not None and (not values or is_sum(total, values, 0)):
         trains.pop(total, None)
     for column, train in trains.items():
         if train is None:
@@ -92,14 +94,15 @@ def train_columns(
 
 
 def category_of(name: str) -> Setting:
+    """Return the open setting that says which trains a category stands for."""
     remark = "a train type, or {type: share, ...}; or define it under trains"
     return Setting(("categories", name), "en-type-1", remark, open=True)
 
 
-def _sample_of(
+def sample_of(
     table: Table, columns: Collection[int | None], decimal: str | None
 ) -> dict[int, Floats]:
-    """The first counts of each column, with zero for none. It is empty if there is no row."""
+    """Return the first counts of each column, with zero for none; nothing if there is no row."""
     numbers = Numbers(table, decimal, totals=True)
     return {
         column: np.nan_to_num(
@@ -112,8 +115,8 @@ def _sample_of(
     }
 
 
-def _is_sum(total: int, values: Mapping[int, Floats], fewest_parts: int) -> bool:
-    """Whether in most rows a column is the sum of the others. Means are each rounded."""
+def is_sum(total: int, values: Mapping[int, Floats], fewest_parts: int) -> bool:
+    """Return whether in most rows a column is the sum of the others. Means are each rounded."""
     parts = [counts for column, counts in values.items() if column != total and counts.any()]
     if total not in values or len(parts) < fewest_parts:
         return False
@@ -131,7 +134,7 @@ class Unfolded:
 
 
 def unfolded(rows: CellRows, columns: Sequence[int]) -> Unfolded:
-    """An empty cell is no count, as an absent row is none. A row with only such cells gives one."""
+    """Return a row for each count. An empty cell is none, but a row with only those gives one."""
     row, column = np.repeat(np.arange(len(rows)), len(columns)), np.tile(columns, len(rows))
     cells = rows.at(row, column).fill_null("")
     filled = (np.asarray(cells.to_numpy(zero_copy_only=False)) != "").reshape(len(rows), -1)

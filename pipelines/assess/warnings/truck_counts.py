@@ -1,0 +1,234 @@
+"""Warnings on counted trucks: their section, their weights, and counts by the month or year."""
+
+from collections.abc import Iterator
+from datetime import date
+
+import numpy as np
+
+from pipelines.assess.life.case import Case
+from pipelines.assess.life.counted_trucks import CountedTrucks
+from pipelines.assess.warnings import phrases
+from pipelines.assess.warnings.agreement import REFERENCE_APART, SOURCES_APART
+from pipelines.count.truck_loads import FEWEST_WEIGHED
+from pipelines.records.timetable import section_of, sections
+from schemas.suggestions import suggest
+from spanlife.confidence import MATERIAL, NOTABLE, Caution, Code
+from spanlife.ledger import Source
+from spanlife.life import DAYS_PER_YEAR
+from spanlife.plurals import counted
+from spanlife.trust.earning import Label
+from spanlife.trust.levels import YEAR_DAYS
+from spanlife.trust.periods import CONFIRMING_YEARS, Footing
+
+MOST_NAMED = 5
+
+
+def of_case(case: Case) -> Iterator[Caution]:
+    """Yield them all, if the bridge has truck counts."""
+    if (trucks := case.trucks) is None:
+        return
+    for check in (_no_section, _few_weighed, _refused, _incomplete, _unassigned):
+        yield from check(case, trucks)
+    for check in (
+        (_lacking, _fall, _stale, _long_gaps, _lighter_than_records) if trucks.spans else ()
+    ):
+        yield from check(case, trucks)
+
+
+def _day(ordinal: int) -> date:
+    return date.fromordinal(ordinal)
+
+
+def _time(bounds: list[tuple[int, int]]) -> str:
+    days = counted(sum(end - start for start, end in bounds), "day")
+    return f"{days} between {_day(bounds[0][0])} and {_day(bounds[-1][1] - 1)}"
+
+
+def _matters(case: Case, trucks: CountedTrucks, lost: list[tuple[int, int]]) -> bool:
+    """Whether no finer record stands in, and they are the latest counts or a large part of all."""
+    counts, hours = trucks.table.counts, case.account.hours
+    days = (slice(*(max(hours.calendar.index(_day(d)), 0) for d in bounds)) for bounds in lost)
+    lost_days = sum(end - start for start, end in lost) - sum(
+        hours.days_worth[d].sum() for d in days
+    )
+    is_latest = lost[-1][1] > counts.ends.max(initial=0) and case.account.today is None
+    return bool(is_latest or lost_days > MATERIAL * (counts.ends - counts.starts).sum())
+
+
+def _no_section(case: Case, trucks: CountedTrucks) -> Iterator[Caution]:
+    source, section = trucks.loads.source, section_of(case.detail.bridge)
+    if trucks.table.streams or trucks.table.refused or case.coverage.counts:
+        return
+    known = case.shared.read(sections, source.id)
+    if known and not {"", section} & {*known}:
+        yield Caution(
+            Code.UNASSIGNED_RECORDS,
+            f"Source {source.settings.id} has no count for the section '{section}'. Set the "
+            f"bridge's section; {suggest(section, known)}",
+            not case.ledger.rate_from_records,
+        )
+
+
+def _few_weighed(case: Case, trucks: CountedTrucks) -> Iterator[Caution]:
+    few: dict[str, tuple[int, float]] = {}
+    passages, total = case.todays_trucks, 0.0
+    for stream, per_year in passages.items():
+        truck = trucks.loads.truck(stream, trucks.year)
+        total += per_year * truck.severity
+        if truck.sample and truck.weighed < FEWEST_WEIGHED:
+            few[stream[1]] = (
+                truck.weighed,
+                few.get(stream[1], (0, 0))[1] + per_year * truck.severity,
+            )
+    if total and (share := sum(severity for _, severity in few.values()) / total) > NOTABLE:
+        listed = ", ".join(f"'{name}' on {counted(n, 'vehicle')}" for name, (n, _) in few.items())
+        yield Caution(
+            Code.IMPLAUSIBLE_WEIGHTS,
+            f"Classes that do about {share:.0%} of the damage rest on few weighed vehicles: "
+            f"{listed}. Their heaviest may be missing. Deliver more of the station's records, or "
+            "give them a lorry.",
+            share > MATERIAL,
+        )
+
+
+def _refused(case: Case, trucks: CountedTrucks) -> Iterator[Caution]:
+    if lost := trucks.table.refused:
+        names = ", ".join(f"'{name}'" for name in trucks.table.refused_classes[:MOST_NAMED])
+        yield Caution(
+            Code.REFUSED_RECORDS,
+            f"Truck counts are not used for {_time(lost)}, since a row of each period is in "
+            f"quarantine (class {names}). See spanlife quarantine, and mend the rows or the "
+            "source's categories.",
+            _matters(case, trucks, lost),
+        )
+
+
+def _incomplete(case: Case, trucks: CountedTrucks) -> Iterator[Caution]:
+    if lost := trucks.table.incomplete:
+        yield Caution(
+            Code.STREAM_GAPS,
+            f"Truck counts are not used for {_time(lost)}, since a lane that loads the detail has "
+            "no row. Ask for the missing rows. If no truck used that lane, deliver counts of 0.",
+            _matters(case, trucks, lost),
+        )
+
+
+def _unassigned(case: Case, trucks: CountedTrucks) -> Iterator[Caution]:
+    ways = {way: per_day for way, per_day in trucks.table.unassigned.items() if per_day}
+    if not ways:
+        return
+    taken = float(trucks.today.per_day.sum()) if trucks.today else 0.0
+    directions = {lane.direction for lane in case.detail.bridge.ways.values()}
+    # A direction that no lane has is most likely the other carriageway.
+    beside = sum(n for way, n in ways.items() if {None, way.direction} & directions or not taken)
+    listed = "; ".join(f"{n:,.0f} on {phrases.lane(*way, 'lane')}" for way, n in ways.items())
+    yield Caution(
+        Code.UNASSIGNED_RECORDS,
+        f"No lane of the bridge takes some of the counted trucks (a day: {listed}), against "
+        f"{taken:,.0f} that load the detail. Add them under lanes, or under ignore_lanes if they "
+        "do not cross the bridge.",
+        beside > NOTABLE * taken,
+    )
+
+
+def _lacking(case: Case, trucks: CountedTrucks) -> Iterator[Caution]:
+    counts, severities = trucks.table.counts, trucks.severities
+    if not counts.lacking.any():
+        return
+    each = counts.per_day * severities
+    days, total = counts.ends - counts.starts, each.sum(axis=1)
+    made_up = (each * counts.lacking).sum(axis=1)
+    if not made_up.any():
+        return
+    share, latest_share = days @ made_up / (days @ total), made_up[-1] / (total[-1] or 1)
+    if max(share, latest_share) <= NOTABLE:
+        return
+    ranked = np.argsort(-(days @ (each * counts.lacking)), kind="stable")[:MOST_NAMED]
+    names = "; ".join(
+        phrases.stream(
+            Source.TRUCK_COUNTS, Label(way.direction, way.lane, name), case.detail.bridge
+        )
+        for index in ranked
+        for way, name in [trucks.table.streams[index]]
+        if counts.lacking[:, index].any()
+    )
+    lost = counts.only(made_up > 0)
+    has_stopped = latest_share > NOTABLE
+    yield Caution(
+        Code.STREAM_STOPPED if has_stopped else Code.STREAM_GAPS,
+        f"In source {trucks.loads.settings.id}, rows are missing for {names}, on "
+        f"{_time([*zip(lost.starts.tolist(), lost.ends.tolist(), strict=True)])}. They are "
+        f"estimated from the nearest counts, and do {share:.0%} of the counted damage. Ask for the "
+        "missing rows. If no such truck ran, deliver counts of 0.",
+        bool(latest_share > MATERIAL and case.account.from_periods),
+    )
+
+
+def _fall(case: Case, trucks: CountedTrucks) -> Iterator[Caution]:
+    if (today := trucks.today) and today.ratio < 1 and case.account.from_periods:
+        yield Caution(
+            Code.TRAFFIC_FELL,
+            f"The latest truck counts do about {1 - today.ratio:.0%} less damage than those up to "
+            f"{_day(today.end - 1)}. The forecast keeps the earlier rate until "
+            f"{CONFIRMING_YEARS} counted years show the fall. Check the counter; if the fall is "
+            "real, enter a lighter reference period from that date.",
+            today.ratio * SOURCES_APART < 1,
+        )
+
+
+def _stale(case: Case, trucks: CountedTrucks) -> Iterator[Caution]:
+    counts = trucks.table.counts
+    age = case.moment.day.toordinal() - int(counts.ends[-1])
+    if case.account.from_periods and age > counts.due_after_days:
+        yield Caution(
+            Code.STALE_RECORDS,
+            f"The forecast rests on truck counts that ended {counted(age, 'day')} ago, on "
+            f"{_day(counts.ends[-1] - 1)}. Deliver new ones, or enter a reference period for "
+            "today's traffic.",
+            age > counts.due_after_days + YEAR_DAYS,
+        )
+
+
+def _long_gaps(case: Case, trucks: CountedTrucks) -> Iterator[Caution]:
+    parts = [
+        part
+        for part in trucks.taken(case.account)
+        if part.span.footing is Footing.BETWEEN and trucks.is_remote(part.span)
+    ]
+    more = sum(
+        trucks.damage_per_year(span.doubtful - span.per_day, span.year, case.history.on(part.first))
+        * (part.days / DAYS_PER_YEAR)
+        for part in parts
+        for span in [part.span]
+    )
+    if more > MATERIAL * case.ledger.damage:
+        yield Caution(
+            Code.UNKNOWN_PAST,
+            f"Between {parts[0].first} and {parts[-1].last}, truck counts are more than ten years "
+            f"apart. With the heavier traffic throughout, the damage would be {more:.3g} higher. "
+            "Enter a reference period or a prior damage for that time.",
+            True,
+        )
+
+
+def _lighter_than_records(case: Case, trucks: CountedTrucks) -> Iterator[Caution]:
+    """The first finer records are held against the counts of their time, or the last before it."""
+    account, calendar = case.account, case.coverage.calendar
+    days = account.filler.nearest(np.ones(len(calendar), bool))
+    if days is None:
+        return
+    first = int(np.flatnonzero(days & (account.hours.days_worth > 0))[0])
+    day = calendar.day(first)
+    span = next((span for span in trucks.spans if span.end > day.toordinal()), trucks.spans[-1])
+    recorded = account.filler.rate(days, case.history.index_on(day))
+    listed = trucks.damage_per_year(span.per_day, span.year, case.history.on(day))
+    if recorded > REFERENCE_APART * listed and (parts := trucks.taken(account)):
+        damage = listed * sum(part.days for part in parts) / DAYS_PER_YEAR
+        understated = damage * (recorded / listed - 1) if listed else np.inf
+        yield Caution(
+            Code.SOURCES_DISAGREE,
+            f"The records from {day} do a damage of {recorded:.3g} a year, and the monthly or "
+            f"yearly truck counts of that time do {listed:.3g}. The past rests on the counts, and "
+            "may be understated. Check their classes, their categories and counts_per.",
+            bool(understated > MATERIAL * case.ledger.damage),
+        )
