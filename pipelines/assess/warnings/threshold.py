@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator
 
-from pipelines.assess.assumptions.resistance import if_every_cycle_counted
 from pipelines.assess.life.case import Case
 from pipelines.assess.life.threshold import share_of_threshold
 from pipelines.assess.warnings.stress import HORIZON_YEARS, MORE_STRESS
@@ -16,7 +15,10 @@ def near_threshold(case: Case) -> Iterator[Caution]:
     test = case.threshold
     if test is None or not test.holds:
         return
-    stake = f"With one range above the threshold, {if_every_cycle_counted(test)}."
+    stake = "With one range above the threshold, every cycle would count"
+    if test.remaining_years is not None:
+        stake += f", which leaves {max(test.remaining_years, 0):,.0f} years"
+    stake += "."
     matters = test.remaining_years is not None and test.remaining_years < HORIZON_YEARS
     effective = max((share_of_threshold(p) for p in case.all_peaks if p.is_effective), default=0.0)
     if MORE_STRESS * test.factored_mpa > test.threshold_mpa:
