@@ -160,9 +160,7 @@ def of(db: Connection, choice: Choice) -> Overview:
     def with_its_bridge(status: Any) -> Row:
         details = by_bridge[status.bridge]
         due_on = min(filter(None, [row.inspection_due_on for row in details]), default=None)
-        return Row(
-            register[status.bridge], status, details, alerts_by_bridge[status.bridge], due_on
-        )
+        return Row(register[status.bridge], status, details, alerts_by_bridge[status.bridge], due_on)
 
     def rows_of(statuses: list[Any]) -> list[Row]:
         if choice.show == "details":
