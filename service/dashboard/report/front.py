@@ -52,7 +52,7 @@ def of(title: str, sheets: list[dict[str, Any]], beams: int, dynamics: Any) -> F
     fails_dynamics = bool(
         dynamics and (dynamics["check"].exceeded_from_kmh is not None or dynamics["restriction"])
     )
-    room = _ROOM_MM - 9 * _lines(title, 32) - (_NOTICE_MM if fails_dynamics else 0)
+    room: float = _ROOM_MM - 9 * _lines(title, 32) - (_NOTICE_MM if fails_dynamics else 0)
     room -= 5 * (_lines(f"{statuses[0].detail} {summary}", 70) + _lines(doubts, 70))
     room -= sum(3 + 4.5 * _lines(status.detail, 18) for status in statuses[:MOST_DETAILS])
     due = [sheet for sheet in sheets if _days_left(sheet) <= HORIZON_YEARS * DAYS_PER_YEAR]
