@@ -21,6 +21,8 @@ CREATE TABLE spanlife.class_spectra (
     detail_id BIGINT NOT NULL,
     inputs_hash TEXT NOT NULL,
     weighed INTEGER NOT NULL,
+    lorry_share DOUBLE PRECISION NOT NULL,
+    lorry_kn DOUBLE PRECISION NOT NULL,
     ranges_mpa DOUBLE PRECISION[] NOT NULL,
     means_mpa DOUBLE PRECISION[] NOT NULL,
     counts DOUBLE PRECISION[] NOT NULL,
@@ -32,6 +34,8 @@ COMMENT ON TABLE spanlife.class_spectra IS 'The cycles of the mean vehicle of a 
 COMMENT ON COLUMN spanlife.class_spectra.detail_id IS 'The detail.';
 COMMENT ON COLUMN spanlife.class_spectra.inputs_hash IS 'Hash of the lane, the class and the station''s sample.';
 COMMENT ON COLUMN spanlife.class_spectra.weighed IS 'The vehicles of that class in the sample.';
+COMMENT ON COLUMN spanlife.class_spectra.lorry_share IS 'The share of them that are over 100 kN.';
+COMMENT ON COLUMN spanlife.class_spectra.lorry_kn IS 'The fifth-power mean of the gross weights of those.';
 COMMENT ON COLUMN spanlife.class_spectra.ranges_mpa IS 'The mean range of each bin''s cycles.';
 COMMENT ON COLUMN spanlife.class_spectra.means_mpa IS 'Their mean stress.';
 COMMENT ON COLUMN spanlife.class_spectra.counts IS 'Their number.';

@@ -21,7 +21,10 @@ from schemas.fleet.sources import TruckCountSource
 from schemas.fleet.sources.trucks import class_key
 from schemas.fleet.truck import trucks_in
 from spanlife.activity import severity_of
+from spanlife.road.lambdas import LORRY_KN, LaneTraffic
+from spanlife.road.population import gross_kn
 from spanlife.spectrum import Spectrum
+from spanlife.vehicles import Mix
 
 # The trucks of one class on one recorded way.
 Stream: TypeAlias = tuple[Way, str]
@@ -29,7 +32,8 @@ Stream: TypeAlias = tuple[Way, str]
 FEWEST_WEIGHED = 30
 
 _STORED = f"""
-    SELECT inputs_hash, weighed, {PACKED_BINS} AS bins FROM class_spectra WHERE detail_id = %s
+    SELECT inputs_hash, weighed, lorry_share, lorry_kn, {PACKED_BINS} AS bins
+    FROM class_spectra WHERE detail_id = %s
 """
 _COUNTED = """
     SELECT DISTINCT direction, track, train FROM train_counts
@@ -38,8 +42,9 @@ _COUNTED = """
 """
 _DROP = "DELETE FROM class_spectra WHERE detail_id = %s AND inputs_hash <> ALL(%s)"
 _KEEP = """
-    INSERT INTO class_spectra (detail_id, inputs_hash, weighed, ranges_mpa, means_mpa, counts)
-    VALUES (%s, %s, %s, %b, %b, %b)
+    INSERT INTO class_spectra (detail_id, inputs_hash, weighed, lorry_share, lorry_kn, ranges_mpa,
+                               means_mpa, counts)
+    VALUES (%s, %s, %s, %s, %s, %b, %b, %b)
 """
 
 
@@ -59,9 +64,13 @@ class Stations:
 
 @dataclass(frozen=True, eq=False)
 class MeanTruck:
-    """The cycles of one passage. A class of a station has its `sample`, of `weighed` vehicles."""
+    """The cycles of one passage, and what it adds to the `lorries` of the check with FLM3.
+
+    A class of a station has its `sample`, of so many `weighed` vehicles.
+    """
 
     cycles: Spectrum
+    lorries: LaneTraffic
     sample: Sample | None = None
     weighed: int = 0
     choice: Choice | None = None
@@ -149,14 +158,18 @@ class TruckLoads:
         if shares := self.classes[name].trucks:
             lane, mix = self.placing.lane_of(way), trucks_in(shares, self._trucks)
             parts = (self._passage(lane, truck).repeated(n).scaled(factor) for truck, n in mix)
-            return MeanTruck(Spectrum.concatenate(parts))
+            lorries = LaneTraffic.of(Mix(tuple(mix)))
+            lorries = replace(lorries, weight_kn=lorries.weight_kn * factor)
+            return MeanTruck(Spectrum.concatenate(parts), lorries)
         usable = self._by_sample(way, name)
         begun = [truck for truck in usable if truck.sample and truck.sample.first.year <= year]
         weighed = begun[-1] if begun else usable[0]
         assert weighed.sample is not None
         # The station has weighed the trucks of its own year as they were.
         factor /= self.settings.weight_factor(weighed.sample.first.year)
-        return replace(weighed, cycles=Spectrum.concatenate([weighed.cycles.scaled(factor)]))
+        lorries = replace(weighed.lorries, weight_kn=weighed.lorries.weight_kn * factor)
+        cycles = Spectrum.concatenate([weighed.cycles.scaled(factor)])
+        return replace(weighed, cycles=cycles, lorries=lorries)
 
     def _by_sample(self, way: Way, name: str) -> list[MeanTruck]:
         """Of each sample that has enough of the class.
@@ -198,6 +211,7 @@ class TruckLoads:
         if key not in self._used:
             if row := self._stored.get(key):
                 weighed, cycles = row.weighed, Spectrum.concatenate([unpacked(row.bins, DOUBLE)])
+                lorries = LaneTraffic(row.lorry_share, row.lorry_kn)
             else:
                 gate, (weighed, strata) = (
                     self._detail.settings.gate_mpa,
@@ -205,7 +219,13 @@ class TruckLoads:
                 )
                 parts = (alone_on(lane, vehicles, gate).repeated(n) for vehicles, n in strata)
                 cycles = Spectrum.binned(Spectrum.concatenate(parts))
-            self._used[key] = MeanTruck(cycles, sample, weighed, choice)
+                lorries = LaneTraffic.summed(
+                    (share, share * weight_kn**5)
+                    for vehicles, share in strata
+                    for weight_kn in gross_kn(vehicles).tolist()
+                    if weight_kn > LORRY_KN
+                )
+            self._used[key] = MeanTruck(cycles, lorries, sample, weighed, choice)
         return self._used[key]
 
     def keep_weighed(self, anew: bool) -> None:
@@ -222,5 +242,6 @@ class TruckLoads:
         self._db.execute(_DROP, [self._detail.id, [*self._used]])
         for inputs_hash, truck in self._used.items():
             if inputs_hash not in self._stored:
-                values = self._detail.id, inputs_hash, truck.weighed, *bin_lists(truck.cycles)
+                sample = truck.weighed, truck.lorries.lorries_per_year, truck.lorries.weight_kn
+                values = self._detail.id, inputs_hash, *sample, *bin_lists(truck.cycles)
                 self._db.execute(_KEEP, values)

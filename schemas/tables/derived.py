@@ -182,6 +182,8 @@ class_spectra = sa.Table(
         primary_key=True,
     ),
     column("weighed", sa.Integer, "The vehicles of that class in the sample."),
+    column("lorry_share", sa.Double, "The share of them that are over 100 kN."),
+    column("lorry_kn", sa.Double, "The fifth-power mean of the gross weights of those."),
     *_bins(DOUBLES),
     comment="The cycles of the mean vehicle of a station's class on one lane, for counted trucks.",
 )

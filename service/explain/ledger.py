@@ -1,5 +1,8 @@
 """The damage so far, and the life that is left."""
 
+from collections.abc import Iterator
+from datetime import tzinfo
+from itertools import groupby
 from typing import Any
 
 from pipelines.postgres.database import Connection
@@ -26,7 +29,7 @@ def ledger(db: Connection, made: Any, basis: Basis) -> None:
             _length((s.end - s.start).total_seconds()),
             figure(s.damage),
         ]
-        for s in past
+        for s in _by_year(past, zone)
     ]
     for source in (source for source in Source if source in totals):
         # The reference can fill both the past and later gaps, and its total holds the two.
@@ -38,6 +41,20 @@ def ledger(db: Connection, made: Any, basis: Basis) -> None:
     listed.append(["sum", "", "", figure(made.damage)])
     show_table(["Source", "Covers", "Time", "Damage"], listed, numeric=[2, 3])
     say(f"Equivalent range at 2·10⁶ cycles: Δσ_E2 = {figure(made.equivalent_range_mpa)} MPa.")
+
+
+def _by_year(past: list[PastStretch], zone: tzinfo) -> Iterator[PastStretch]:
+    """Monthly counts are shown as a line for each year."""
+
+    def line_of(index: int) -> object:
+        stretch = past[index]
+        is_counted = stretch.source == Source.TRUCK_COUNTS
+        return (stretch.source, stretch.start.astimezone(zone).year) if is_counted else index
+
+    for _, indices in groupby(range(len(past)), line_of):
+        parts = [past[index] for index in indices]
+        damage = sum(part.damage for part in parts)
+        yield parts[0].model_copy(update={"end": parts[-1].end, "damage": damage})
 
 
 def _covers(source: Source, made: Any) -> str:

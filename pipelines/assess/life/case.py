@@ -32,7 +32,7 @@ from pipelines.records import deliveries
 from pipelines.records.deliveries import Conflict, Overruled
 from pipelines.records.timetable import section_of
 from pipelines.runtime.hashing import digest
-from schemas.assessment import Calibration
+from schemas.assessment import Calibration, Lorries
 from schemas.fleet.model import Fleet
 from schemas.fleet.resistance import ClassScatter
 from schemas.fleet.sources import StrainSource
@@ -94,6 +94,11 @@ class Case:
     def todays_trucks(self) -> dict[Stream, float]:
         """A year's passages of each of those, from the latest counts."""
         return self.trucks.latest(self.coverage.counts, self.account) if self.trucks else {}
+
+    @property
+    def counted_lorries(self) -> list[Lorries]:
+        """Those of them that are over 100 kN, on the lanes that they are put on."""
+        return self.trucks.lorries(self.todays_trucks) if self.trucks else []
 
     @cached_property
     def _gauged(self) -> "Case":

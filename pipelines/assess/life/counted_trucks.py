@@ -1,10 +1,10 @@
 """A detail's trucks that are counted by the month or year, with their cycles and their damage."""
 
 from bisect import bisect_left
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from datetime import date, timedelta
-from functools import cached_property
+from functools import cached_property, partial
 from itertools import pairwise
 
 import numpy as np
@@ -16,6 +16,7 @@ from pipelines.assess.life.references import Reference, stated_falls
 from pipelines.assess.life.shared import Shared
 from pipelines.count.counted_days import exclusions_of
 from pipelines.count.truck_loads import Stations, Stream, TruckLoads
+from pipelines.fleet.lanes import Caps
 from pipelines.fleet.stored import StoredDetail
 from pipelines.postgres.database import Connection
 from pipelines.records import period_counts
@@ -23,6 +24,7 @@ from pipelines.records.period_counts import PeriodCounts
 from pipelines.records.placing import Way
 from pipelines.records.timetable import section_of
 from pipelines.runtime.hashing import digest
+from schemas.assessment import Lorries
 from schemas.fleet.model import Fleet
 from spanlife import reliability
 from spanlife._arrays import Floats
@@ -64,7 +66,8 @@ class CountedTrucks:
         shared: Shared,
         references: Sequence[Reference],
     ) -> None:
-        self.loads = TruckLoads(db, fleet, detail, shared.read(Stations))
+        self._loads_under = partial(TruckLoads, db, fleet, detail, shared.read(Stations))
+        self.loads = self._loads_under()
         self._detail, self._shared, self._references = detail, shared, references
         self._forecast, self.zone = fleet.forecast_for(detail.bridge), detail.bridge.zone
         self._end = day_of(moment.us - 1, self.zone) + timedelta(days=1)
@@ -124,6 +127,21 @@ class CountedTrucks:
             for label, history in by_day.records.streams.items()
             if (per_year := float(np.sum(weights * history.arrivals.events)))
         }
+
+    def lorries(self, passages: Mapping[Stream, float]) -> list[Lorries]:
+        """Return the lorries among so many trucks a year, with today's weights."""
+        return [
+            Lorries(
+                lane=lane.name, per_year=n * each.lorries_per_year, fifth_powers=n * each.severity
+            )
+            for stream, n in passages.items()
+            for each in [self.loads.truck(stream, self.year).lorries]
+            if (lane := self.loads.placing.lane_of(stream[0]))
+        ]
+
+    def capped(self, passages: Mapping[Stream, float], caps: Caps) -> Spectrum:
+        """Return the cycles of so many trucks with today's weights, under a scenario's limits."""
+        return self._loads_under(caps).spectrum(passages, self.year)
 
     def _cycles_of_each(self, year: int) -> list[Cycles]:
         """A class whose counts are all 0 needs no weights."""
