@@ -191,8 +191,7 @@ class Outlook(Reliability):
         self._rate = self._drawn * draws.damage(per_year)
         self.weights, self.limit_sigma = draws.weights, _sigma(scatter.miner_cov)
         self._draws, self._limit = draws, _limit(scatter.miner_cov)
-        self._exponents = np.log1p(np.maximum(growth + scatter.growth_sd * _TRENDS, -0.5))
-        self._exponents[self._exponents == 0] = 1e-12
+        self._growth = growth, scatter.growth_sd
         self._course = (
             np.asarray(course[0], dtype=np.float64),
             np.asarray(course[1], dtype=np.float64),
@@ -217,12 +216,16 @@ class Outlook(Reliability):
 
     def damages(self, years: float) -> Floats:
         """Return each sample's damage by then."""
-        return self._past(years) + self._rate * self._grown(years)[self._draws.trends]
+        if years <= 0:
+            return self._past(years).copy()
+        return self._so_far + self._rate * _grown(*self._growth, years)[self._draws.trends]
 
     def _past(self, years: float) -> Floats:
         """Each sample's damage by then, or by now if that is earlier."""
-        if years >= 0 or years in self._knots or len(self._knots) == 1:
-            return self._at_knot(0.0 if len(self._knots) == 1 else min(years, 0.0))
+        if years >= 0 or len(self._knots) == 1:
+            return self._so_far
+        if years in self._knots:
+            return self._at_knot(years)
         after = max(bisect_left(self._knots, years), 1)
         start, end = self._knots[after - 1 : after + 1]
         first, done, last = np.interp([start, years, end], *self._course)
@@ -236,19 +239,27 @@ class Outlook(Reliability):
             self._at_knots[years] = known + self._drawn * filled
         return np.asarray(self._at_knots[years])
 
-    def _grown(self, years: float) -> Floats:
-        """The years' worth of today's traffic from now to then, for each of `_TRENDS`."""
-        growth = np.expm1(np.minimum(self._exponents * max(years, 0), 200))
-        return np.asarray(growth / self._exponents)
-
     def _mass(self, years: float) -> Floats:
         """The distribution of the damage by then on the limit's grid. Its P_f is noted."""
         draws, limit, mass = self._draws, self._limit, np.zeros(len(self._limit.reached))
-        past, grown = self._past(years), self._grown(years)
+        past, grown = self._past(years), _grown(*self._growth, max(years, 0))
         _spread(past, self._rate, grown, draws.trends, draws.weights, limit.step, mass)
         # Not a dot product, for which BLAS would start threads.
         self._probabilities[years] = min(float(np.einsum("i,i", mass, limit.reached)), 1.0)
         return mass
+
+
+@lru_cache(maxsize=256)
+def _grown(growth: float, growth_sd: float, years: float) -> Floats:
+    """The years' worth of today's traffic from now to then, for each of `_TRENDS`."""
+    exponents = _exponents(growth, growth_sd)
+    return np.asarray(np.expm1(np.minimum(exponents * years, 200)) / exponents)
+
+
+@lru_cache(maxsize=8)
+def _exponents(growth: float, growth_sd: float) -> Floats:
+    exponents = np.log1p(np.maximum(growth + growth_sd * _TRENDS, -0.5))
+    return np.where(exponents == 0, 1e-12, exponents)
 
 
 @dataclass(frozen=True, eq=False)

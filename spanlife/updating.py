@@ -6,12 +6,14 @@ depth that belongs to the used share u = D/Δ. It is weighted by the chance of w
     w = w(prior) · [whole at the last inspection] · Π (1 − POD(a(u at each inspection)))
 """
 
+import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from functools import reduce
 
 import numpy as np
 
-from spanlife._arrays import Floats
+from spanlife._arrays import Floats, compiled
 from spanlife.cracks import CrackPath
 from spanlife.reliability import Outlook, Reliability
 
@@ -79,17 +81,17 @@ class Posterior:
         depths = np.geomspace(path.depths_mm[-1], path.depths_mm[0], _CELLS * _STEPS + 1)
         shares = path.share(depths)
         self._edges = -np.log(np.maximum(shares[::_STEPS], _TINY))
-        self._below = self._limit_below(np.log(self._at_last)[:, np.newaxis] + self._edges)
-        self._below[:, -1] = 1.0
         self._missed = np.ones((len(weights), _CELLS))
         for group in repeats([inspection.years for inspection in inspections]):
             # Repeats miss a crack if the best of them does.
-            chances = [self._chance_to_miss(inspections[place], depths, shares) for place in group]
-            self._missed *= np.minimum.reduce(np.broadcast_arrays(*chances))
-        cells = np.diff(self._below) * self._missed
-        self._before = np.cumsum(cells, axis=1) - cells
-        updated = weights * cells.sum(axis=1)
-        self.survival = float(np.sum(weights * (1 - self._below[:, 0])))
+            chances = (self._chance_to_miss(inspections[place], depths, shares) for place in group)
+            self._missed *= reduce(np.minimum, chances)
+        self._log_at_last = np.log(self._at_last)
+        self._below, self._before, whole, seen = _integrate(
+            self._log_at_last, self._edges, self._sigma, self._missed
+        )
+        updated = weights * seen
+        self.survival = float(np.sum(weights * whole))
         self.evidence = float(updated.sum())
         self.effective_samples = self.evidence**2 / max(float(np.sum(updated**2)), _TINY)
 
@@ -99,18 +101,10 @@ class Posterior:
             raise ValueError("no sample gives what the inspections found")
         if years <= self.last_years:
             return 0.0
-        damage = np.maximum(self._damage(years), self._at_last)
-        grown = np.log(damage) - np.log(self._at_last)
-        cells = np.minimum(np.searchsorted(self._edges, grown, "right") - 1, _CELLS - 1)
-        places = np.arange(len(cells)), cells
-        within = np.maximum(self._limit_below(np.log(damage)) - self._below[places], 0.0)
-        failed = self._before[places] + self._missed[places] * within
+        logs = np.log(np.maximum(self._damage(years), self._at_last))
+        cells = self._edges, self._sigma, self._missed, self._below, self._before
+        failed = _failed(logs, self._log_at_last, *cells)
         return min(float(np.sum(self._weights * failed)) / self.evidence, 1.0)
-
-    def _limit_below(self, log_damage: Floats) -> Floats:
-        from scipy.special import ndtr
-
-        return np.asarray(ndtr(log_damage / self._sigma))
 
     def _chance_to_miss(self, inspection: CrackFree, depths: Floats, shares: Floats) -> Floats:
         """For each cell, and before the last inspection for each sample too."""
@@ -140,3 +134,55 @@ class UpdatedOutlook(Reliability):
         if years not in self._probabilities:
             self._probabilities[years] = self.posterior.failure_probability(years)
         return self._probabilities[years]
+
+
+@compiled
+def _normal_below(deviations: float) -> float:
+    """Φ. Beyond nine standard deviations it differs from 0 or 1 by less than 10⁻¹⁸."""
+    if abs(deviations) > 9:
+        return 1.0 if deviations > 0 else 0.0
+    return 0.5 * math.erfc(-deviations / math.sqrt(2))
+
+
+@compiled
+def _integrate(
+    log_at_last: Floats, edges: Floats, sigma: float, missed: Floats
+) -> tuple[Floats, Floats, Floats, Floats]:
+    """At the start of each sample's cells, P(Δ is below it), and the same with all cracks missed.
+
+    Then, for each sample, the chance of being whole, and that of all that was seen.
+    """
+    samples, cells = missed.shape
+    below, before, seen = np.empty((samples, cells)), np.empty((samples, cells)), np.zeros(samples)
+    for sample in range(samples):
+        lower = _normal_below(log_at_last[sample] / sigma)
+        for cell in range(cells):
+            below[sample, cell], before[sample, cell] = lower, seen[sample]
+            upper = 1.0
+            if cell < cells - 1:
+                upper = _normal_below((log_at_last[sample] + edges[cell + 1]) / sigma)
+            seen[sample] += (upper - lower) * missed[sample, cell]
+            lower = upper
+    return below, before, 1 - below[:, 0], seen
+
+
+@compiled
+def _failed(
+    logs: Floats,
+    log_at_last: Floats,
+    edges: Floats,
+    sigma: float,
+    missed: Floats,
+    below: Floats,
+    before: Floats,
+) -> Floats:
+    """Each sample's chance of what was seen, and of failure by the damage exp(`logs`)."""
+    failed = np.zeros(len(logs))
+    for sample in range(len(logs)):
+        reached = _normal_below(logs[sample] / sigma)
+        if reached > 0:
+            place = np.searchsorted(edges, logs[sample] - log_at_last[sample], "right")
+            cell = min(max(place - 1, 0), len(edges) - 2)
+            within = max(reached - below[sample, cell], 0.0)
+            failed[sample] = before[sample, cell] + missed[sample, cell] * within
+    return failed

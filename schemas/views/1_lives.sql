@@ -103,7 +103,8 @@ COMMENT ON VIEW results.reliability IS 'One row per detail and point in time: th
 CREATE VIEW results.inspection_plan AS
 SELECT d.bridge, d.detail, a.inspection_due_on AS due_on, a.inspection_method AS method,
        a.inspection_reason AS reason, a.inspection_cause AS cause,
-       a.inspection_due_on < a.as_of AS overdue, a.last_inspection_on, a.as_of, a.confidence
+       a.inspection_due_on < a.as_of AS overdue, a.last_inspection_on, a.as_of, a.confidence,
+       a.assumptions
 FROM spanlife.active_details d
 JOIN spanlife.assessments a ON a.id = d.assessment_id
 WHERE a.inspection_due_on IS NOT NULL;

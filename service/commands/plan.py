@@ -37,6 +37,8 @@ def show(
     for visit in visits:
         _show_visit(visit)
     terminal.say(_summary(visits, years))
+    if visits:
+        terminal.say("`spanlife explain BRIDGE/DETAIL` names the assumed values behind a date.")
     for line in gaps:
         terminal.say(line)
 

@@ -109,7 +109,7 @@ def _by_crack_growth(
         since = "inspection" if interval.last_on else "opening"
         if start == record.renewed_on:
             since = record.renewal or since
-        reason = _interval(interval, start, f"the {since} on {start}")
+        reason = _interval(record, interval, start, f"the {since} on {start}")
         yield Deadline(cause=Cause.CRACK_GROWTH, due_on=day, reason=reason)
 
 
@@ -127,7 +127,7 @@ def _by_crack(
     elif interval.due_on is None:
         day, advice = _a_year_after(day), "It is not calculated to grow, so check it every year."
     else:
-        day, advice = interval.due_on, _interval(interval, crack.date, "then")
+        day, advice = interval.due_on, _interval(record, interval, crack.date, "then")
     reason = f"A crack{size} was found on {crack.date} and is not repaired. {advice}"
     return Deadline(cause=Cause.CRACK, due_on=day, reason=reason)
 
@@ -161,8 +161,9 @@ def _a_year_after(day: date) -> date:
     return after(day, 1.0) or day
 
 
-def _interval(interval: Inspections, start: date, since: str) -> str:
+def _interval(record: InspectionRecord, interval: Inspections, start: date, since: str) -> str:
     """Its length is that up to its end, which works in between may have changed."""
     days = ((interval.due_on or start) - start).days
     length = f"{days / DAYS_PER_YEAR:.1f} years" if days > 60 else counted(days, "day")
-    return f"The crack-growth interval is {length} from {since}."
+    assumed = ", on assumed values" if record.assumed_for_interval else ""
+    return f"The crack-growth interval is {length} from {since}{assumed}."

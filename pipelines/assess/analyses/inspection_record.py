@@ -55,6 +55,12 @@ class InspectionRecord:
         """The detail's settings of crack growth, stated or not."""
         return self.detail.crack_growth or _ASSUMED_CRACKS
 
+    @property
+    def assumed_for_interval(self) -> list[str]:
+        """The keys of crack growth that set the interval, and that the detail does not state."""
+        keys = ("detectable_mm", "critical_mm", "geometry_factor", "paris_c", "inspections")
+        return [key for key in keys if key not in self.cracks.model_fields_set]
+
     def detection(self, inspection: Inspection) -> Detection | None:
         """Return the inspection's curve of detection over the depth, if it has a method."""
         curve = inspection.detection

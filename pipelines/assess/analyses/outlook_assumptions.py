@@ -109,8 +109,7 @@ def of_plan(
         yield f"The plan assumes {USUAL_METHOD}, since the detail has no inspection_method."
     if interval is None:
         return
-    keys = ("detectable_mm", "critical_mm", "geometry_factor", "paris_c", "inspections")
-    if assumed := [key for key in keys if key not in record.cracks.model_fields_set]:
+    if assumed := record.assumed_for_interval:
         yield (
             f"The inspection interval rests on assumed values of {', '.join(assumed)}. "
             "State those of this detail under crack_growth before you plan by it."

@@ -16,6 +16,7 @@ from scipy import stats
 from schemas.fleet.yaml_lines import FleetError
 from service.database.inspection_plan import Due, grouped
 from tests.support.site import CUBIC, SHORT_SPAN, Site, approx, fleet
+from tests.support.transcripts import follow
 
 OPENED, TODAY, LATER = date(1960, 1, 1), date(2020, 1, 1), date(2021, 7, 1)
 LIFE = stats.lognorm(0.6, scale=100)
@@ -312,6 +313,10 @@ def test_records_neither_move_a_past_date_nor_count_before_their_day(site):
     then, today = LIFE.cdf(trains / PER_YEAR)
     failed = Results(site).status["seen"].updated_failure_probability
     assert failed == approx((today - then) / (1 - then), rel=0.005)
+
+
+def test_the_how_to_page_does_what_it_shows(site):
+    assert follow(site, "how-to/inspection.md") == 7
 
 
 def test_a_visit_brings_details_forward_and_never_puts_one_off():
