@@ -48,6 +48,15 @@ sources:
     files: simulated/underpass-logger/*.csv
     timezone: UTC
     unit: microstrain
+  - id: ring-road-counts
+    kind: truck_counts
+    files: simulated/ring-road-counts/*.csv
+    counts_per: day  # the mean day of each year, and lately of each month
+    categories:
+      car: nothing
+      rigid: {flm4-1: 0.8, flm4-2: 0.2}
+      articulated: {flm4-3: 0.6, flm4-4: 0.25, flm4-5: 0.15}
+    weight_index: {1980: 0.85, 2005: 1.0}  # trucks used to be lighter
   - id: main-line
     kind: train_counts
     files: simulated/main-line/*.csv
@@ -191,6 +200,23 @@ bridges:
         gamma_mf: 1.15
         gauge: {source: load-test, channel: flange}
 
+  - id: ring-road-flyover
+    name: Ring Road Flyover (simulated)
+    asset_id: SIM-204
+    latitude: 47.301
+    longitude: 14.325
+    tags: [south district, county road]
+    carries: road
+    opened: 1983-01-01
+    timezone: Europe/Vienna
+    traffic_source: ring-road-counts  # counts are all it has, and they reach back to its opening
+    details:
+      - id: web-stiffener
+        resistance: {curve: en1993-1-9, category: 71}
+        gamma_mf: 1.15
+        influence: {shape: continuous_moment, spans_m: [26, 26], at_m: 11, section_modulus_m3: 0.064}
+        dynamic_factor: 1.0
+
   - id: river-truss
     name: Old River Truss (simulated)
     asset_id: SIM-301
@@ -218,7 +244,7 @@ bridges:
         dynamic_factor: en1991-2
         gauge: {source: truss-logger, channel: stringer}
         history:
-          - {date: 2026-01-15, event: inspection, finding: no_crack, method: eddy_current}
+          - {date: 2026-01-15, event: inspection, finding: no_crack, method: visual}
       - id: bracket
         resistance: {curve: en1993-1-9, detail: hot_spot_weld}
         gamma_mf: 1.15

@@ -37,6 +37,8 @@ MOST_AXLES = 5
 YEAR_2000_US = 10_957 * DAY_US
 MAIN_LINE = {"en-type-1": 10, "en-type-2": 10, "en-type-5": 5, "en-type-6": 9, "railcar": 24}
 QUARRY_LINE = {"stone": 6, "railcar": 10}
+RING_ROAD = {"car": 14_000, "rigid": 520, "articulated": 780}
+RING_ROAD_GROWTH = 1.02
 FREIGHT_TRAINS = {"en-type-5", "en-type-6", "stone"}
 
 
@@ -58,6 +60,7 @@ class Records:
         self._progress.advance(1)
         self._viaduct_logger(motorway)
         self._load_test(county)
+        self._ring_road_counts()
         main_line = self._counts("main-line", MAIN_LINE, tracks=(1, 2), days=DAYS)
         self._truss_logger(main_line)
         self._underpass_logger()
@@ -155,6 +158,25 @@ class Records:
             "\n".join(["date,track,train,count", *lines, ""])
         )
         return rows
+
+    def _ring_road_counts(self) -> None:
+        """The mean day of each year since the opening, and from last year on of each month."""
+        today = from_us(self._start_us + DAYS * DAY_US)
+        years = range(self._bridge("ring-road-flyover").opened.year, today.year - 1)
+        months = np.arange(f"{today.year - 1}-01", f"{today:%Y-%m}", dtype="datetime64[M]")
+        files = {
+            "years": ("year", [(str(year), year) for year in years]),
+            "months": ("month", [(str(month), month.item().year) for month in months]),
+        }
+        # The same counts on whatever day the demo is made.
+        random = np.random.default_rng(SEED)
+        (folder := self._folder / "ring-road-counts").mkdir(parents=True, exist_ok=True)
+        for name, (heading, periods) in files.items():
+            lines = [",".join([heading, *RING_ROAD])]
+            for period, year in periods:
+                level = RING_ROAD_GROWTH ** (year - today.year) * random.normal(1, 0.02)
+                lines.append(",".join([period, *(f"{level * n:.0f}" for n in RING_ROAD.values())]))
+            (folder / f"{name}.csv").write_text("\n".join([*lines, ""]))
 
     def _truss_logger(self, counts: list[Any]) -> None:
         """It records at 50 Hz for 16 s whenever a train comes on the first track."""

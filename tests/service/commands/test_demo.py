@@ -9,12 +9,13 @@ def test_the_demo_shows_every_source(demo):
         words in output
         for words in ("simulated", "valley-viaduct", "insufficient data", "unlimited")
     )
-    assert site.value("SELECT count(DISTINCT bridge) FROM detail_status") == 8
+    assert site.value("SELECT count(DISTINCT bridge) FROM detail_status") == 9
     sources = {row.source for row in site.rows("SELECT DISTINCT source FROM damage_by_source")}
     assert sources == {
         "strain",
         "wim",
         "train_counts",
+        "truck_counts",
         "estimated",
         "reference",
         "prior",
@@ -71,6 +72,13 @@ def test_the_gauge_that_came_off_is_caught_and_nothing_else_is_doubted(demo):
     )
     assert [tuple(row) for row in doubts] == [("bracket", "stream_stopped")]
     assert "river-truss/bracket is doubtful" in demo.printed
+
+
+def test_the_past_of_the_road_with_counts_only_rests_on_them(demo):
+    by_source = dict(
+        demo.rows("SELECT source, damage FROM damage_by_source WHERE bridge = 'ring-road-flyover'")
+    )
+    assert by_source["truck_counts"] > 0.99 * sum(by_source.values())
 
 
 def test_the_demos_inspection_counts(demo):
