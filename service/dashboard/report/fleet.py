@@ -2,6 +2,7 @@
 
 from collections import Counter
 from dataclasses import dataclass
+from datetime import date
 from typing import Any
 
 from pipelines.postgres.database import Connection
@@ -49,10 +50,9 @@ def of(db: Connection, tag: str = "") -> str:
         details=sum(status.detail is not None for status in statuses),
         dates=sorted({status.as_of for status in statuses if status.as_of}),
         ends=fleet.ends_chart(overview) if overview.as_of else None,
-        horizon_years=inspection_plan.HORIZON_YEARS,
         undated=sum(map(lacks_a_date, statuses)),
         visits=Excerpt(visits[:MOST_LISTED], len(visits)),
-        visits_by_year=_by_year(visits),
+        visits_by_year=_by_year(visits, overview.as_of),
         uncertain=Excerpt([(s, _cause(db, s)) for s in uncertain[:MOST_LISTED]], len(uncertain)),
         changes=Excerpt(
             changes.described(db, overview.changed[:MOST_LISTED]), len(overview.changed)
@@ -85,9 +85,10 @@ def _cause(db: Connection, status: Any) -> str:
     return " ".join(causes) or "No run has assessed it yet."
 
 
-def _by_year(visits: list[inspection_plan.Visit]) -> dict[str, int]:
-    """Return how many visits are overdue, and how many fall into each year up to the last."""
+def _by_year(visits: list[inspection_plan.Visit], as_of: date | None) -> dict[str, int]:
+    """Return how many visits are overdue, and how many fall into each year of the plan."""
     years = Counter(visit.visit_on.year for visit in visits if not visit.overdue)
-    span = range(min(years), max(years) + 1) if years else ()
+    reach = [*years, as_of.year, as_of.year + int(inspection_plan.HORIZON_YEARS)] if as_of else []
+    span = range(min(reach), max(reach) + 1) if reach else ()
     overdue = sum(visit.overdue for visit in visits)
     return {"Overdue": overdue} | {str(year): years[year] for year in span}

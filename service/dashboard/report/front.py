@@ -19,7 +19,7 @@ MOST_NAMED_DOUBTS = 3
 LONGEST_REASON = 330
 # What the headings, the notes and the footer leave of the page.
 _ROOM_MM = 150
-_NOTICE_MM, _CHART_MM = 12, 55
+_NOTICE_MM, _CHART_MM = 12, 58
 
 
 @dataclass(frozen=True)
@@ -33,10 +33,14 @@ class Step:
 
 @dataclass(frozen=True)
 class Front:
-    """`more_steps` counts the details whose step found no room."""
+    """`more_steps` counts the details whose step found no room.
+
+    It `is_calm` if nothing is due in the plan's years, and then has the first step after them.
+    """
 
     summary: str
     doubts: str
+    is_calm: bool
     steps: list[Step]
     more_steps: int
     fails_dynamics: bool
@@ -56,6 +60,9 @@ def of(title: str, sheets: list[dict[str, Any]], beams: int, dynamics: Any) -> F
     room -= 5 * (_lines(f"{statuses[0].detail} {summary}", 70) + _lines(doubts, 70))
     room -= sum(3 + 4.5 * _lines(status.detail, 18) for status in statuses[:MOST_DETAILS])
     due = [sheet for sheet in sheets if _days_left(sheet) <= HORIZON_YEARS * DAYS_PER_YEAR]
+    if is_calm := not due:
+        due = [min(sheets, key=_days_left)]
+        room -= 7
     steps: list[Step] = []
     for step in map(_step, sorted(due, key=_days_left)):
         room -= 2 + 5 * _lines(f"{step.detail} {step.action}", 85) + 4.5 * _lines(step.why, 95)
@@ -68,9 +75,8 @@ def of(title: str, sheets: list[dict[str, Any]], beams: int, dynamics: Any) -> F
     if has_spans := beams > 0 and room >= spans_mm:
         room -= spans_mm
     has_chart = room >= _CHART_MM and bool(sheets[0]["charts"].get("damage"))
-    return Front(
-        summary, doubts, steps, len(due) - len(steps), fails_dynamics, has_spans, has_chart
-    )
+    more_steps = len(due) - len(steps)
+    return Front(summary, doubts, is_calm, steps, more_steps, fails_dynamics, has_spans, has_chart)
 
 
 def _lines(text: str, characters: int) -> int:

@@ -101,6 +101,9 @@ def of_bridge(settings: Mapping[str, Any], bases: list[Basis], trains: set[str])
     sources = {source["id"]: source for basis in bases for source in basis.sources.values()}
     for name, source in sorted(sources.items()):
         chosen = Keys((k, v) for k, v in stated_as(Source, source).items() if k in _OF_A_SOURCE)
+        for category in chosen.get("categories", {}).values():
+            if not category:
+                category["trucks"] = "nothing"
         tables.append(_tables(chosen, f"Source {name}", f" of source {name}"))
     return Inputs(
         [table for part in tables for table in part.values],

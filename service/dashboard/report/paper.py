@@ -9,6 +9,7 @@ import jinja2
 import spanlife
 from service.dashboard import groups, labels, verdict
 from service.dashboard.charts import COLOURS, Chart, Map
+from service.database.inspection_plan import HORIZON_YEARS
 from service.explain import confidence
 from service.formatting import figure, life, years
 from spanlife.plurals import counted
@@ -68,6 +69,7 @@ def _environment() -> jinja2.Environment:
     )
     environment.globals |= {
         "paper": True,
+        "horizon_years": HORIZON_YEARS,
         "link": _link,
         "colours": COLOURS,
         "groups": groups,

@@ -77,11 +77,24 @@ def test_the_first_page_tells_of_the_dynamics_and_the_workings_can_be_left_out(d
     assert printed(report) <= 3 + 3 + 2
 
 
+def test_a_bridge_with_nothing_due_soon_has_its_next_date_and_its_counted_classes(demo, printed):
+    report = written(demo, "ring-road-flyover", "--no-workings")
+    due_on = demo.value("SELECT due_on FROM inspection_plan WHERE bridge = 'ring-road-flyover'")
+    step = f"nothing within 10 years. web-stiffener. Inspect it for cracks by {due_on}"
+    assert step in first_page(report)
+    assert "car nothing rigid flm4-1: 0.8; flm4-2: 0.2" in words(report)
+    assert printed(report, ".front") == 1
+
+
 def test_the_fleets_report_has_what_is_due_in_doubt_and_changed(demo, printed):
     report = written(demo, "--fleet")
     bridges = demo.rows("TABLE results.bridges")
     assert f"{len(bridges)} bridges with" in first_page(report)
-    assert "Used up 1 Under 10 years 1" in first_page(report)
+    used_up, short = demo.rows(
+        """SELECT sum((years <= 0)::int) AS used_up, sum((years > 0 AND years < 10)::int) AS short
+           FROM (SELECT min(remaining_years) AS years FROM detail_status GROUP BY bridge) AS b"""
+    )[0]
+    assert f"Used up {used_up} Under 10 years {short}" in first_page(report)
     _, visits, doubts, changes, listed = re.split(
         "Inspections of the next|Results that cannot|Changes since|Every bridge,", words(report)
     )
