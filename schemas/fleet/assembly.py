@@ -7,6 +7,7 @@ Each entry keeps its origin, at which its faults are reported.
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field, replace
+from functools import lru_cache
 from typing import Any
 
 from pydantic import ValidationError
@@ -16,6 +17,7 @@ from schemas.fleet.composition import TABLE_KINDS, Composition, Tables
 from schemas.fleet.model_faults import faults_in
 from schemas.fleet.register import LISTS, OWNERS, NamedFiles, Part, Row, Table
 from schemas.fleet.shapes import shape_at
+from schemas.fleet.slips.values import number_in
 from schemas.fleet.yaml_lines import Document, Fault, FleetError, Place, parse
 from schemas.suggestions import suggest
 from spanlife.plurals import counted
@@ -264,7 +266,7 @@ class Assembly:
             if not name or name not in known:
                 cause = f"this cell is empty; name the {column} in every row"
                 if name:
-                    cause = f"there is no {column} '{name}'; {suggest(name, known)}"
+                    cause = f"there is no {column} '{name}'; {_advice_on(name, tuple(known))}"
                 self.faults.append(row.fault_at((column,), cause))
                 return None
             owner = known[name]
@@ -297,6 +299,16 @@ class Assembly:
                     yield given.under(kind)
 
 
+@lru_cache(1024)
+def _advice_on(name: str, known: tuple[str, ...]) -> str:
+    """Return what to do about an unknown name, which all rows of a lost bridge repeat."""
+    if (number := number_in(name)) is not None:
+        for other in known:
+            if number_in(other) == number:
+                return f"did you mean '{other}'? Format the column as text, so that it keeps zeros"
+    return suggest(name, known)
+
+
 def _part_of(table: Table) -> Part:
     has_id = table.kind in ("bridges", "details")
     entries = (
@@ -304,11 +316,5 @@ def _part_of(table: Table) -> Part:
         for row in table.rows
     )
     filled = {column.path for row in table.rows for column in row.filled}
-    columns = []
-    for column in table.columns:
-        shape, path = shape_at(*LISTS[table.kind]), []
-        for key in column.path:
-            path.append(shape.keys[key].name if key in shape.keys else key)
-            shape = shape.under(key) or shape
-        columns.append((tuple(path), column.path in filled))
+    columns = ((column.model_path, column.path in filled) for column in table.columns)
     return Part(table.name, table.kind, tuple(entries), tuple(columns), tuple(table.remarks))

@@ -28,11 +28,15 @@ OWNERS: dict[TableKind, tuple[str, ...]] = {
 
 @dataclass(frozen=True)
 class Column:
-    """`path` has the keys that its heading names. Only a sheet's columns have a `letter`."""
+    """`path` has the keys that its heading names, and `model_path` has them in Spanlife's units.
+
+    Only a sheet's columns have a `letter`.
+    """
 
     heading: str
     path: tuple[str, ...]
-    letter: str = ""
+    model_path: tuple[str, ...]
+    letter: str
 
     def named_in(self, row: int) -> str:
         """Return its heading, with the address of its cell in a sheet."""
@@ -51,19 +55,22 @@ class Row:
 
     def fault_at(self, place: Place, cause: str) -> Fault:
         """Return a fault in the column of this key, or in those of the keys under it."""
-        exact = [column for column in self.table.columns if column.path == place]
-        inside = [column for column in self.filled if column.path[: len(place)] == place]
-        around = [column for column in self.filled if column.path == place[: len(column.path)]]
-        words = set(re.findall(r"\w+", cause))
-        mentioned = [column for column in inside if column.path[-1] in words - {"bridge", "detail"}]
-        if not place:
-            mentioned = [column for column in mentioned if column.path != ("id",)]
-            names = [column for column in inside if column.path == ("id",)]
-            inside = names or [c for c in inside if c.path[0] not in OWNERS[self.table.kind]]
-        columns = mentioned or inside or around[-1:] or exact
+        columns = self._columns_at(place, set(re.findall(r"\w+", cause)))
         named = [column.named_in(self.number) for column in columns] or [".".join(map(str, place))]
         key = f"column{'s' if len(named) > 1 else ''} {', '.join(named)}"
         return Fault(self.number, key if any(named) else "", cause, self.table.name, is_row=True)
+
+    def _columns_at(self, place: Place, words: set[str]) -> list[Column]:
+        """Return the columns of a place. Of a mapping's, those that a cause names come first."""
+        under = [column for column in self.table.columns if column.path[: len(place)] == place]
+        keys = [column for column in under if column.path[0] not in OWNERS[self.table.kind]]
+        if mentioned := [column for column in keys if column.model_path[-1] in words]:
+            return mentioned
+        if not place:
+            ids = [column for column in keys if column.path == ("id",)]
+            return ids or [column for column in keys if column in self.filled]
+        around = [column for column in self.filled if column.path == place[: len(column.path)]]
+        return [column for column in under if column in self.filled] or around[-1:] or under
 
 
 @dataclass(eq=False)

@@ -51,7 +51,7 @@ class FleetError(Exception):
         lines = []
         for fault in self.faults:
             key = f"{', ' if fault.is_row else ': '}{fault.key}" if fault.key else ""
-            lines.append(f"{fault.where(name)}{key}: {fault.cause}")
+            lines.append(f"{fault.where(name)}{key}: {fault.cause}".replace("\n", "\\n"))
         super().__init__("\n".join(lines))
 
 

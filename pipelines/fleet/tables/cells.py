@@ -46,9 +46,7 @@ class Cells:
     def value(self, cell: Cell) -> Any:
         """Return the value of a filled cell. Equal cells share it, so never change it."""
         if cell not in self._known:
-            self._known[cell] = value = self._read(cell)
-            if self._shape.name == "from" and re.fullmatch(r"\d{4}", str(value)):
-                self._known[cell] = f"{value}-01-01"
+            self._known[cell] = self._read(cell)
         return self._known[cell]
 
     def _read(self, cell: Cell) -> Any:
@@ -93,6 +91,9 @@ class Cells:
         return self._scalar(text, shape if shape.types or shape.choices else shape.named or shape)
 
     def _scalar(self, text: str, shape: Shape) -> str:
+        if shape.name == "name":
+            # A long name is often wrapped within its cell.
+            return " ".join(text.split())
         if date in shape.types:
             return spelling.day(text, self._habit, self._stated_order)
         if float in shape.types:

@@ -62,7 +62,10 @@ def _columns(
             ignored.append(heading)
             continue
         path, shape = headings.key_of(heading) or ((), None)
-        column = Column(heading, path, "" if grid.delimiter else _letter(index))
+        # Only the last key, which holds a number, can be in another unit.
+        is_converted = shape and shape.number and path[-1] == shape.number.written.key
+        model_path = (*path[:-1], shape.name) if shape and is_converted else path
+        column = Column(heading, path, model_path, "" if grid.delimiter else _letter(index))
         if shape is None:
             cause = f"unknown column; {headings.advice_on(heading)}"
         elif twin := next((other for other in table.columns if other.path == path), None):

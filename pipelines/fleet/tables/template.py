@@ -24,7 +24,7 @@ _ROWS: dict[TableKind, dict[str, Any]] = {
         "carries": "road",
         "opened": "1975",
         "timezone": "Europe/Vienna",
-        "traffic_source": None,
+        "traffic_source": "counts",
         "section": None,
         "latitude": None,
         "longitude": None,

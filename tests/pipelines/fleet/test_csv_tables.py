@@ -194,12 +194,12 @@ def test_a_date_is_never_guessed(desk, cells, cause):
     ("kind", "old", "new", "start", "cause"),
     [
         ("details", "71", "-71", "row 3, column resistance.category", "greater than 0"),
-        ("details", "71", "", "row 3, column resistance.curve", "one of category and detail"),
+        ("details", "71", "", "row 3, column resistance.category", "one of category and detail"),
         ("details", "71", "#REF!", "row 3, column resistance.category", "shows the error"),
         ("details", ",12,", ",,", "row 3, column influence.span_m", "missing"),
         ("details", ",12,", ",12000,", "row 3, column influence.span_m", "name the key span_mm"),
         ("details", "1.35", "1,35", "row 4:", "9 cells under 8 headings"),
-        ("details", "007,b", "7,b", "row 3, column bridge", "there is no bridge '7'"),
+        ("details", "007,b", "7,b", "row 3, column bridge", "no bridge '7'; did you mean '007'?"),
         ("details", "007,b", ",b", "row 3, column bridge", "name the bridge in every row"),
         ("details", "007,b", "007,a", "row 3, column detail", "already the id"),
         ("details", "007,b", "007,", "row 3, column detail", "missing"),
@@ -210,7 +210,13 @@ def test_a_date_is_never_guessed(desk, cells, cause):
         ("details", "gamma_mf", "", "row 2, column E", "no heading above it"),
         ("details", "bridge,", "gate_mpa,", "row 1, column bridge", "this column is missing"),
         ("bridges", "road", "ships", "row 2, column carries", "one of: road, rail"),
-        ("bridges", "15.44", "", "row 2, column latitude", "both latitude and longitude"),
+        (
+            "bridges",
+            "15.44",
+            "",
+            "row 2, columns latitude, longitude",
+            "both latitude and longitude",
+        ),
         ("bridges", "bridge,", "2,road,1990,,,\nbridge,", "row 1:", "above the headings"),
         ("events", "007,a,2021", "007,c,2021", "row 3, column detail", "there is no detail 'c'"),
         ("events", "no_crack,", "no_crack,0.5", "row 2, column stress_factor", "unknown key"),
@@ -222,6 +228,11 @@ def test_a_fault_names_file_row_and_column(desk, kind, old, new, start, cause):
     [fault] = faults(write_tables(desk, **{kind: replaced(kind, old, new)}))
     assert fault.startswith(f"{kind}.csv, {start}")
     assert cause in fault
+
+
+def test_a_name_may_be_wrapped_in_its_cell(desk):
+    write_tables(desk, bridges=with_column("bridges", "name", "Quarry Road\nBridge"))
+    assert desk.workspace.fleet.bridges[0].name == "Quarry Road Bridge"
 
 
 def test_a_note_of_several_lines_is_one_row(desk):
