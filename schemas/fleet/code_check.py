@@ -36,7 +36,7 @@ class Mbe(Section):
     """The inputs of the checks by AASHTO LRFD and the Manual for Bridge Evaluation (MBE)."""
 
     adtt: Positive | None = None
-    """The present trucks a day in one lane, in place of those of the reference in force."""
+    """The present trucks a day in one lane, in place of those of the counts or the reference."""
     adtt_opening: Positive | None = None
     """The trucks a day in one lane when the detail was new, from which the cycles used follow."""
     adtt_limit: Positive | None = None
@@ -88,7 +88,7 @@ class CodeCheck(Section):
     design_life_years: Annotated[float, Field(ge=1, le=1000)] = 100.0
     """The years that the utilisation is for; AASHTO's check takes 75 unless they are stated."""
     lorries_per_year: dict[Name, Positive] | None = None
-    """The lorries a year in each lane, in place of those of the reference in force."""
+    """The lorries a year in each lane, in place of those of the counts or the reference."""
     mean_weight_kn: Positive | None = None
     """The mean weight Q_m1 of those lorries."""
     critical_length_m: Positive | None = None

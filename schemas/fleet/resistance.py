@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Iterable, Iterator
-from typing import Annotated, Any, ClassVar, Literal, NamedTuple, Self
+from typing import Annotated, ClassVar, Literal, NamedTuple, Self
 
 import numpy as np
 from pydantic import AfterValidator, Field, model_validator
@@ -103,7 +103,7 @@ class _Curve(Section):
         return self.shape(self.category_mpa * self.thickness_factor)
 
     @model_validator(mode="after")
-    def _has_its_thickness(self) -> Self:
+    def _has_its_factors(self) -> Self:
         if self.exponent and not self.thickness_mm:
             raise ValueError("this category depends on the plate's thickness_mm")
         if self.thickness_mm and self.exponent is None and not self.entry:
@@ -296,13 +296,12 @@ class AashtoCurve(_Curve):
     def shape(self, category_mpa: float) -> curves.Curve:
         return curves.single_slope(category_mpa, self.detail_class.slope)
 
-    @model_validator(mode="before")
-    @classmethod
-    def _takes_no_factor(cls, data: Any) -> Any:
+    @model_validator(mode="after")
+    def _has_its_factors(self) -> Self:
         for key in ("thickness_mm", "thickness_exponent", "stress_relieved"):
-            if isinstance(data, dict) and data.get(key) not in (None, False, "false"):
+            if getattr(self, key):
                 raise ValueError(f"an AASHTO class takes no {key}; the class covers it")
-        return data
+        return self
 
 
 class BritishCurve(_Curve):

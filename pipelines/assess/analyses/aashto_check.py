@@ -6,9 +6,8 @@ from datetime import date
 
 from pipelines.assess.life.case import Case
 from pipelines.assess.life.peaks import largest_range
-from pipelines.assess.life.references import Reference
 from pipelines.fleet.lanes import LoadedLane
-from schemas.assessment import CodeCheck
+from schemas.assessment import CodeCheck, Lorries
 from schemas.fleet.code_check import Mbe
 from schemas.fleet.influence import Influence
 from schemas.other_codes import MbeSteps
@@ -49,10 +48,9 @@ def _fill(
         range_mpa = aashto.FATIGUE_II * dynamic_factor * static_mpa
         lrfd.notes.append(unchecked(aashto.UNCHECKED_TRUCK, "AASHTO LRFD"))
     range_mpa *= era.strength.gamma_mf * era.strength.gamma_ff
-    in_force = case.inputs.reference_in_force if case.inputs.begun else None
-    adtt = stated.adtt or (_adtt(in_force, lanes) if in_force else 0.0)
+    adtt = stated.adtt or _adtt(todays_lorries(case), lanes)
     if not adtt:
-        raise ValueError(f"it needs trucks; add a reference period, or state adtt {_STATE}")
+        raise ValueError(f"it needs trucks; add counts or a reference, or state adtt {_STATE}")
     girders = [_girder(line) for line in settings.lines] or [None]
     per_truck = stated.cycles_per_truck
     if per_truck is None:
@@ -116,9 +114,15 @@ def _truck_range(case: Case, lanes: list[LoadedLane]) -> tuple[float, float]:
     return static * case.history.eras[-1].stress_factor, allowance
 
 
-def _adtt(reference: Reference, lanes: list[LoadedLane]) -> float:
+def todays_lorries(case: Case) -> list[Lorries]:
+    """Return those of each lane as they are counted, or else those of the reference in force."""
+    if case.counted_lorries or not case.inputs.begun:
+        return case.counted_lorries
+    return case.inputs.reference_in_force.traffic.lorries
+
+
+def _adtt(lorries: list[Lorries], lanes: list[LoadedLane]) -> float:
     """The trucks a day in the busiest of the lanes that load the detail."""
-    lorries = reference.traffic.lorries
     per_year = (sum(n.per_year for n in lorries if n.lane == lane.name) for lane in lanes)
     return max(per_year, default=0.0) / DAYS_PER_YEAR
 
@@ -169,14 +173,14 @@ def _cycles_used(
         return max((min(end, today) - max(start, since)).days, 0) / DAYS_PER_YEAR
 
     age = years(since, today)
-    if stated.adtt or stated.adtt_opening:
+    if stated.adtt or stated.adtt_opening or case.counted_lorries:
         opening = stated.adtt_opening or traffic.adtt
         words = f"in {age:.2f} years and the present one, from {opening:,.0f} trucks a day at first"
         return traffic.cycles_used(age, opening), words
     periods = case.inputs.begun
     starts = [since, *(period.since for period in periods[1:])]
     trucks = traffic.adtt + sum(
-        _adtt(period, lanes) * years(start, end)
+        _adtt(period.traffic.lorries, lanes) * years(start, end)
         for period, start, end in zip(periods, starts, [*starts[1:], today], strict=True)
     )
     words = f"in {age:.2f} years of the reference periods' trucks, and the present one"

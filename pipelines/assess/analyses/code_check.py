@@ -2,7 +2,7 @@
 
 from math import prod
 
-from pipelines.assess.analyses.aashto_check import aashto_checks
+from pipelines.assess.analyses.aashto_check import aashto_checks, todays_lorries
 from pipelines.assess.analyses.rail_check import rail_checks
 from pipelines.assess.life.case import Case
 from pipelines.fleet.lanes import LoadedLane
@@ -99,15 +99,15 @@ def _fill(row: CodeCheck, case: Case, lanes: list[LoadedLane]) -> None:
 
 
 def _traffic(case: Case, ranges: dict[str, float]) -> list[LaneTraffic]:
-    """As stated, or else of the reference in force. The lane that does most comes first."""
-    settings, inputs = case.detail.settings.code_check, case.inputs
+    """As stated, as counted, or of the reference in force. The worst lane comes first."""
+    settings = case.detail.settings.code_check
     if settings.lorries_per_year and settings.mean_weight_kn:
         stated = settings.lorries_per_year.items()
         traffic = [
             LaneTraffic(n, settings.mean_weight_kn, ranges.get(name, 0.0)) for name, n in stated
         ]
     else:
-        lorries = inputs.reference_in_force.traffic.lorries if inputs.begun else []
+        lorries = todays_lorries(case)
         traffic = [
             LaneTraffic.summed(
                 ((n.per_year, n.fifth_powers) for n in lorries if n.lane == name), size
@@ -117,8 +117,8 @@ def _traffic(case: Case, ranges: dict[str, float]) -> list[LaneTraffic]:
     traffic = sorted((lane for lane in traffic if lane.severity), key=lambda lane: -lane.severity)
     if not traffic:
         raise ValueError(
-            "it needs lorries on a lane that loads the detail; add a reference period, or state "
-            "lorries_per_year and mean_weight_kn under code_check"
+            "it needs lorries on a lane that loads the detail; add counts or a reference period, "
+            "or state lorries_per_year and mean_weight_kn under code_check"
         )
     return traffic
 

@@ -6,6 +6,7 @@ from dataclasses import replace
 from pipelines.assess.life.case import Case
 from pipelines.assess.life.eras import Era
 from pipelines.assess.life.peaks import largest_of
+from pipelines.assess.life.threshold import if_every_cycle_counted
 from schemas.other_codes import ThresholdTest
 from spanlife._tables import unchecked
 from spanlife.curves import CATEGORY_CYCLES, highest_range_mpa
@@ -62,18 +63,6 @@ def reason_of_infinite_life(case: Case) -> str | None:
         f"The life is unlimited while no range passes the threshold of "
         f"{case.threshold.threshold_mpa:.3g} MPa. The largest so far is "
         f"{case.threshold.factored_mpa:.3g} MPa."
-    )
-
-
-def if_every_cycle_counted(test: ThresholdTest) -> str:
-    """Return the damage and life that one range above the threshold would bring, in words."""
-    damage, years = f"the damage would be {test.damage:.3g}", test.remaining_years
-    if years is None:
-        return damage
-    return (
-        f"{damage} and the life used up"
-        if years <= 0
-        else f"{damage}, with {years:,.1f} years left"
     )
 
 

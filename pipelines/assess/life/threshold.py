@@ -67,6 +67,18 @@ def _obstacle(history: History, since: date, terms: Terms, ledger: Ledger) -> st
     return None
 
 
+def if_every_cycle_counted(test: ThresholdTest) -> str:
+    """Return the damage and life that one range above the threshold would bring, in words."""
+    damage, years = f"the damage would be {test.damage:.3g}", test.remaining_years
+    if years is None:
+        return damage
+    return (
+        f"{damage} and the life used up"
+        if years <= 0
+        else f"{damage}, with {years:,.1f} years left"
+    )
+
+
 def without_damage(ledger: Ledger) -> Ledger:
     """Return the ledger of a detail whose threshold holds: the same time, and no damage."""
     return replace(

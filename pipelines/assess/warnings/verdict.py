@@ -14,6 +14,7 @@ from pipelines.assess.warnings import (
     truck_counts,
     weights,
 )
+from pipelines.assess.warnings.threshold import near_threshold
 from spanlife.confidence import Caution, Confidence, confidence_of
 from spanlife.trust.levels import NEAR_DAYS
 
@@ -48,6 +49,7 @@ CHECKS = (
 def warnings_of(case: Case) -> list[Caution]:
     """One for each code, with the gravest of its messages first."""
     raised = [warning for check in CHECKS for warning in check(case.counting_every_cycle)]
+    raised += near_threshold(case)
     raised.sort(key=lambda warning: (warning.code, not warning.casts_doubt))
     accepted = case.detail.settings.accept_warnings
     return [
