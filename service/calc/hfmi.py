@@ -70,4 +70,4 @@ def command(
     warnings = [] if credited else [f"Above R = {treated.ratios[-1]:g} there is no credit."]
     if 750 < yield_mpa <= 950:
         warnings.append("IIW's seven classes for this grade are unchecked.")
-    output.show(result, warnings, as_json)
+    output.show(result, [*warnings, *weld.conditions()], as_json)

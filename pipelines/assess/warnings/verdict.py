@@ -47,7 +47,7 @@ CHECKS = (
 
 
 def warnings_of(case: Case) -> list[Caution]:
-    """One for each code, with the gravest of its messages first."""
+    """Return one warning for each code, with the gravest of its messages first."""
     raised = [warning for check in CHECKS for warning in check(case.counting_every_cycle)]
     raised += near_threshold(case)
     raised.sort(key=lambda warning: (warning.code, not warning.casts_doubt))
@@ -60,7 +60,10 @@ def warnings_of(case: Case) -> list[Caution]:
 
 
 def confidence_in(case: Case, warnings: list[Caution]) -> Confidence:
-    """Records are representative from four weeks on, if they cover most of their span."""
+    """Return the confidence.
+
+    Records are representative from four weeks on, if they cover most of their span.
+    """
     today, ledger = case.account.today, case.ledger
     if today is None or not ledger.rate_from_records:
         return confidence_of(warnings, is_representative=False)
