@@ -133,6 +133,7 @@ class Basis(BaseModel):
     gamma_mf: float
     gamma_ff: float
     periods: list[PeriodBasis]
+    trucks: dict[str, dict[str, Any]] = {}
 
 
 class Happening(BaseModel):

@@ -25,6 +25,7 @@ def basis_of(
 ) -> Basis:
     """Return the settings and intermediate values that explain the detail's assessment."""
     trains = fleet.trains if lanes and detail.bridge.carries == "rail" else {}
+    trucks = fleet.trucks if lanes and detail.bridge.carries == "road" else {}
     return Basis(
         bridge=detail.bridge.model_dump(
             mode="json", exclude={"details", *DESCRIPTIVE_KEYS}, exclude_none=True
@@ -37,6 +38,7 @@ def basis_of(
             for kind, source in detail.sources.items()
         },
         trains={name: train.model_dump(mode="json") for name, train in trains.items()},
+        trucks={name: truck.model_dump(mode="json") for name, truck in trucks.items()},
         lanes=[
             LaneBasis(
                 name=lane.name,

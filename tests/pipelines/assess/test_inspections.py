@@ -82,6 +82,14 @@ DETAILS = {
     "ending": lasting(3) | {"gamma_mf": 1.27},
     "asked-for": lasting(30) | {"crack_growth": {}, "inspection_method": "eddy_current"},
     "endless": lasting(30),
+    "unloaded": {"gate_mpa": 150, "history": [seen("1950-01-01"), seen("2010-01-01")]},
+    "restated": {
+        "history": [
+            works("replacement", "1990-01-01"),
+            seen("2000-01-01", None),
+            works("prior_damage", "2010-01-01", damage=40 / CODE_LIFE),
+        ]
+    },
 }
 
 
@@ -187,7 +195,8 @@ def test_close_repeats_earn_no_more_than_one(now):
 
 
 @pytest.mark.parametrize(
-    ("detail", "then", "today"), [("new-and-seen", 20, 30), ("relieved", 40, 45 + 15 / 8)]
+    ("detail", "then", "today"),
+    [("new-and-seen", 20, 30), ("relieved", 40, 45 + 15 / 8), ("restated", 20, 50)],
 )
 def test_an_inspection_speaks_of_the_damage_that_was_done_by_its_day(now, detail, then, today):
     failed = (LIFE.cdf(today) - LIFE.cdf(then)) / LIFE.sf(then)
@@ -249,7 +258,7 @@ def test_an_inspection_moves_the_date_to_where_the_updated_index_reaches_its_tar
 
 
 def test_who_needs_a_date_and_by_which_method(now):
-    assert now.status.keys() - now.plan.keys() == {"endless", "no-data"}
+    assert now.status.keys() - now.plan.keys() == {"endless", "unloaded", "no-data"}
     methods = {name: now.plan[name].method for name in ("visual", "good", "curve", "asked-for")}
     assert [*methods.values()] == ["magnetic_particle", "eddy_current", "ACFM", "eddy_current"]
     assert now.assumes("never", "The plan assumes magnetic_particle")
@@ -290,7 +299,7 @@ def test_the_plan_lists_the_coming_years_by_bridge(inspected):
     assert rows["replaced"]["visit_on"] == rows["replaced"]["due_on"]
     assert "bare/no-data may need an inspection sooner: it has insufficient data" in errors
     listed = csv.DictReader(site.call("plan", "b", "--csv", "--years", 20)[0].splitlines())
-    assert {row["detail"] for row in listed} == DETAILS.keys() - {"endless"}
+    assert {row["detail"] for row in listed} == DETAILS.keys() - {"endless", "unloaded"}
     assert "b: visit now; overdue as of 2021-07-01" in site.call("plan")[0]
     assert "did you mean 'bare'" in site.call("plan", "baer", code=2)[1]
 
