@@ -37,7 +37,7 @@ def at_two_sizes(bridges: int = BRIDGES) -> Iterator[tuple[str, str]]:
 
 
 def on_a_network(folder: Path, bridges: int) -> Iterator[tuple[str, str]]:
-    """Of one that has had its first run."""
+    """Yield the figures of a network that has had its first run."""
     seconds = np.median([cost_of([SPANLIFE, "run"], folder).seconds for _ in range(3)])
     yield f"A run with nothing new, on {bridges:,} bridges and sources", f"{seconds:.1f} s"
     with subprocess.Popen(
@@ -91,14 +91,24 @@ def _pages(port: int, bridges: int) -> str:
         assert answer.status == 200
         return 1000 * (time.perf_counter() - start)
 
-    views = ("", "show=details", "search=bridge-7", "state=limited", "page=3")
+    views = (
+        "",
+        "show=details",
+        "search=bridge-7",
+        "state=limited",
+        "page=3",
+        "group=under-30",
+        "sort=-inspection",
+        "show=details&sort=damage",
+    )
     paths = {
         "fleet": [f"/?{views[n % len(views)]}" for n in range(REQUESTS)],
         "detail": [
             f"/detail?bridge=bridge-{bridge}&detail=detail-{bridge % fleets.DETAILS_PER_BRIDGE}"
             for bridge in random.integers(bridges, size=REQUESTS)
         ],
+        "plan": ["/plan"] * (REQUESTS // 5),
     }
-    found = {name: np.percentile([*map(milliseconds, own)], 95) for name, own in paths.items()}
+    times = {name: [*map(milliseconds, asked)] for name, asked in paths.items()}
     http.close()
-    return ", ".join(f"{name} {value:.0f} ms" for name, value in found.items())
+    return ", ".join(f"{name} {np.percentile(ms, 95):.0f} ms" for name, ms in times.items())

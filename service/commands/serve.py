@@ -1,5 +1,6 @@
 """`spanlife serve`: the scheduler and the web service together, until a signal stops them."""
 
+import gc
 import signal
 import socket
 import threading
@@ -24,9 +25,12 @@ from service.web.site import Site
 
 
 def serve_workspace(folder: Path, host: str, port: int) -> None:
+    """Serve the workspace and run its schedule, until a signal stops both."""
     runs = Runs(folder, Workspace.open(folder).fleet.schedule)
     site = Site(folder, Settings(), host, runs)
     _prepare(site)
+    # Else a page with thousands of rows makes the collector walk through every imported library.
+    gc.freeze()
     signals: list[int] = []
     for number in (signal.SIGINT, signal.SIGTERM):
         signal.signal(number, lambda received, _: signals.append(received))

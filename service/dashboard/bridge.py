@@ -28,12 +28,27 @@ _WEIGHTS = f"""
           ORDER BY passed_at DESC LIMIT {MOST_WEIGHED}) AS latest
     GROUP BY 1 ORDER BY 1
 """
-_TRAINS = """
-    SELECT train, day + n AS day, sum(count / days) AS trains
-    FROM results.train_counts, generate_series(0, days - 1) AS n
+# For each kind of count: the column that names what was counted, its unit, and its ways.
+_COUNTED = {
+    "train_counts": ("train", "Trains a day", "on all tracks"),
+    "truck_counts": ("vehicle_class", "Vehicles a day", "in all lanes"),
+}
+_COUNTS = """
+    SELECT {name} AS name, day + n AS day, sum(count / days) AS number
+    FROM results.{view}, generate_series(0, days - 1) AS n
     WHERE source = %s AND section IN ('', %s) AND day > %s::date - 366 AND day + n > %s::date
       AND NOT replaced
     GROUP BY 1, 2 ORDER BY 1, 2
+"""
+# Counts by the month or year would be flat over the latest days, so all of them are shown.
+_PERIODS = """
+    SELECT {name} AS name, day + days / 2 AS day, sum(count / days) AS number FROM results.{view}
+    WHERE source = %s AND section IN ('', %s) AND days >= 28 AND NOT replaced
+    GROUP BY 1, 2 ORDER BY 1, 2
+"""
+_IS_COARSE = """
+    SELECT min(days) >= 28 FROM results.{view}
+    WHERE source = %s AND section IN ('', %s) AND day > %s::date - 366 AND NOT replaced
 """
 
 
@@ -56,7 +71,7 @@ def of(db: Connection, name: str) -> dict[str, Any] | None:
     for source in sources:
         if source.last_record_at and source.kind == "wim":
             traffic += _weighed(db, bridge, source)
-        elif source.last_record_at and source.kind == "train_counts":
+        elif source.last_record_at and source.kind in _COUNTED:
             traffic += _counted(db, bridge, source)
     warnings = db.execute(_WARNINGS, [name, [row.detail for row in details]]).fetchall()
     planned = db.execute(_PLANNED, [name]).fetchall()
@@ -102,15 +117,20 @@ def _weighed(db: Connection, bridge: Any, source: Any) -> list[Chart]:
 
 def _counted(db: Connection, bridge: Any, source: Any) -> list[Chart]:
     first, section = source.last_record_at - DAYS, bridge.section or label(bridge.bridge)
-    by_train = defaultdict(list)
-    for row in db.execute(_TRAINS, [source.source, section, first, first]):
-        by_train[row.train].append(row)
+    name, unit, ways = _COUNTED[source.kind]
+    counts, by_name = [source.source, section], defaultdict(list)
+    [[is_coarse]] = db.execute(_IS_COARSE.format(view=source.kind), [*counts, first])
+    # With no count of its own in the last year, a section shows its earlier periods.
+    query, values = (_COUNTS, [*counts, first, first]) if is_coarse is False else (_PERIODS, counts)
+    for row in db.execute(query.format(name=name, view=source.kind), values):
+        by_name[row.name].append(row)
     series = [
-        Series(train, [row.day for row in rows], [row.trains for row in rows], place, "bars")
-        for place, (train, rows) in enumerate(by_train.items())
+        Series(name, [row.day for row in rows], [row.number for row in rows], place, "bars")
+        for place, (name, rows) in enumerate(by_name.items())
     ]
-    caption = (
-        f"Counted by {source.source} on all tracks: {', '.join(by_train)}. A count for a longer "
-        "period is spread over its days, beside any finer one."
-    )
-    return [Chart(caption, "", "Trains a day", series, stacked=True)] if series else []
+    caption = f"Counted by {source.source} {ways}: {', '.join(by_name)}. "
+    if query is _PERIODS:
+        caption += "Each bar is the daily mean of its month or year."
+    else:
+        caption += "A count for a longer period is spread over its days, beside any finer one."
+    return [Chart(caption, "", unit, series, stacked=True)] if series else []

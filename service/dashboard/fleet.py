@@ -8,6 +8,7 @@ from collections import Counter, defaultdict
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from datetime import date, timedelta
+from operator import attrgetter
 from typing import Any, Literal
 
 from pipelines.postgres.database import Connection
@@ -27,7 +28,10 @@ _DETAILS = f"""
            s.remaining_years, s.confidence, s.damage, s.damage_limit, s.damage_per_year,
            s.unassessed_years, s.rate_basis, s.as_of, s.last_record_at, s.week_damage_per_year,
            s.earlier_damage_per_year, s.inspection_due_on, d.problem, s.id AS assessment_id,
-           CASE WHEN {changes.HAS_CHANGED} THEN earlier.id END AS changed_since_id
+           CASE WHEN {changes.HAS_CHANGED} THEN earlier.id END AS changed_since_id,
+           CASE WHEN d.id IS NULL THEN 2
+                ELSE spanlife.urgency_class(s.status, s.remaining_years, s.confidence)
+           END AS urgency_class
     FROM spanlife.bridges b
     LEFT JOIN spanlife.details d ON d.bridge_id = b.id AND d.retired_at IS NULL
     LEFT JOIN LATERAL (
@@ -35,9 +39,7 @@ _DETAILS = f"""
     ) AS s ON true
     {changes.EARLIER}
     WHERE b.retired_at IS NULL
-    ORDER BY CASE WHEN d.id IS NULL THEN 2
-                  ELSE spanlife.urgency_class(s.status, s.remaining_years, s.confidence) END,
-             s.status = 'unlimited', s.remaining_years, bridge, detail
+    ORDER BY s.remaining_years, s.status = 'unlimited', bridge, detail
 """
 _BRIDGES = """
     SELECT bridge, name, carries, asset_id, latitude, longitude, tags FROM results.bridges
@@ -144,7 +146,8 @@ def of(db: Connection, choice: Choice) -> Overview:
     """Return the state of the fleet, and all the rows that were chosen."""
     register = bridges(db)
     alerts = {(bridge, detail): count for bridge, detail, count in db.execute(_ALERTS)}
-    ranked = db.execute(_DETAILS, binary=True).fetchall()
+    # PostgreSQL sorts several times slower by a first key that has only four values.
+    ranked = sorted(db.execute(_DETAILS, binary=True).fetchall(), key=attrgetter("urgency_class"))
     as_of = max(filter(None, (row.as_of for row in ranked)), default=None)
     due_by = (as_of or date.min) + DUE_WITHIN
     by_bridge, alerts_by_bridge = defaultdict(list), Counter[str]()
@@ -160,7 +163,9 @@ def of(db: Connection, choice: Choice) -> Overview:
     def with_its_bridge(status: Any) -> Row:
         details = by_bridge[status.bridge]
         due_on = min(filter(None, [row.inspection_due_on for row in details]), default=None)
-        return Row(register[status.bridge], status, details, alerts_by_bridge[status.bridge], due_on)
+        return Row(
+            register[status.bridge], status, details, alerts_by_bridge[status.bridge], due_on
+        )
 
     def rows_of(statuses: list[Any]) -> list[Row]:
         if choice.show == "details":

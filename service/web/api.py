@@ -217,14 +217,14 @@ def runs(page: Lister, status: str | None = None) -> Response:
 
 @router.post("/runs", status_code=202, tags=["writing"])
 def start_run(site: TheSite, _: access.Writer) -> dict[str, str]:
-    """Starts a run now, or after the one that is at work."""
+    """Start a run now, or after the one that is at work."""
     site.runs.request()
     return {"status": "requested"}
 
 
 @router.post("/alerts/{alert_id}/acknowledge", tags=["writing"])
 def acknowledge(site: TheSite, holder: access.Writer, alert_id: AlertId) -> dict[str, str]:
-    """Says that someone has taken note. The alert still closes only when its cause has gone."""
+    """Record that someone has taken note. The alert still closes only when its cause has gone."""
     with site.connection() as db:
         if not alerts.acknowledge(db, alert_id, holder.name):
             raise HTTPException(404, f"There is no alert {alert_id}.")

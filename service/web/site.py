@@ -25,7 +25,8 @@ class Scheduler(Protocol):
     @property
     def is_overdue(self) -> bool: ...
 
-    def request(self) -> None: ...
+    def request(self) -> None:
+        """Start a run now, or after the one that is at work."""
 
 
 class Site:
@@ -54,12 +55,14 @@ class Site:
 
     @contextmanager
     def connection(self) -> Iterator[Connection]:
+        """Yield a connection of the pool, to a database with this version's schema."""
         with self.pool.connection() as db:
             database.require_schema(db)
             yield db
 
     @contextmanager
     def snapshot(self) -> Iterator[Connection]:
+        """Yield a read-only connection on which all queries see one moment."""
         with self.connection() as db, database.snapshot(db):
             yield db
 

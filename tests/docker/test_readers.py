@@ -9,6 +9,7 @@ import psycopg
 import pytest
 from psycopg.conninfo import make_conninfo
 
+from service.dashboard import groups
 from tests.support import ratings
 from tests.support.docs import DOCS, blocks
 
@@ -85,8 +86,23 @@ def test_a_role_that_can_do_more_is_not_passed_off_as_a_reader(site):
     assert "can reach more" in site.call("db", "reader", owner, code=2)[1]
 
 
+def test_the_map_asks_no_other_host_and_names_columns_that_exist(reader):
+    [panel] = [panel for board in BOARDS for panel in board["panels"] if panel["type"] == "geomap"]
+    options, [markers] = panel["options"], panel["options"]["layers"]
+    assert options["basemap"]["type"] == "geojson"
+    assert "//" not in json.dumps(options)
+    columns = {column.name for column in reader.execute(panel["targets"][0]["rawSql"]).description}
+    place, colour = markers["location"], markers["config"]["style"]["color"]
+    assert {place["latitude"], place["longitude"], colour["field"]} <= columns
+    [override] = panel["fieldConfig"]["overrides"]
+    assert override["properties"][0]["value"][0]["options"].keys() == groups.LABELS.keys()
+
+
 def test_the_panels_rank_and_show_doubt(site):
     ratings.rate_a_fleet(site)
+    site.rows(
+        """UPDATE spanlife.bridges SET settings = settings || '{"latitude": 47, "longitude": 15}'"""
+    )
     chosen = {"bridge": "'east'", "detail": "'long'"}
     queries = {
         (board["uid"].removeprefix("spanlife-"), panel["id"]): panel["targets"][0]["rawSql"]
@@ -100,6 +116,8 @@ def test_the_panels_rank_and_show_doubt(site):
     assert shown("fleet", 1)[0]["Doubtful"] == 2
     assert [row["detail"] for row in shown("fleet", 2)] == ratings.RANKED
     assert [row["detail"] for row in shown("fleet", 4)[:2]] == ["long", "endless"]
+    states = {row["bridge"]: row["state"] for row in shown("fleet", 5)}
+    assert states == {"north": "under-10", "east": "doubtful", "west": "over-30"}
     [latest] = shown("detail", 1)
     assert (latest["confidence"], latest["movement"]) == ("doubtful", ratings.MOVEMENT)
     effects = [row["effect"] for row in shown("detail", 9)]
