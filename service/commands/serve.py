@@ -29,8 +29,9 @@ def serve_workspace(folder: Path, host: str, port: int) -> None:
     runs = Runs(folder, Workspace.open(folder).fleet.schedule)
     site = Site(folder, Settings(), host, runs)
     _prepare(site)
-    # Else a page with thousands of rows makes the collector walk through every imported library.
+    # Else the collector walks through a large page's rows again and again, and every library too.
     gc.freeze()
+    gc.set_threshold(50_000)
     signals: list[int] = []
     for number in (signal.SIGINT, signal.SIGTERM):
         signal.signal(number, lambda received, _: signals.append(received))

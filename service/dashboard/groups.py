@@ -1,5 +1,6 @@
 """The groups that the fleet is counted in, and the decades in which its lives end."""
 
+import math
 from collections import Counter
 from dataclasses import dataclass
 from datetime import date
@@ -94,13 +95,16 @@ def standing(details: list[Any], decades: Decades) -> Standing:
     never as over 30 years.
     """
     groups: dict[str, Any] = {}
-    shortest = None
+    shortest, least_years = None, math.inf
     for status in details:
+        years = status.remaining_years
         if status.confidence == "doubtful":
             groups.setdefault("doubtful", status)
-        if status.status in UNKNOWN:
+        if years is not None and years < least_years:
+            shortest, least_years = status, years
+        elif status.status in UNKNOWN:
             groups.setdefault("unassessed", status)
-        elif shortest is None or _years(status) < _years(shortest):
+        elif shortest is None:
             shortest = status
     if shortest is None:
         return Standing(groups, None, None)
@@ -127,7 +131,3 @@ def by_end(standings: list[Standing], decades: Decades) -> list[Count]:
     return [
         Count(name, label, counts[name], doubtful[name]) for name, label in decades.labels.items()
     ]
-
-
-def _years(status: Any) -> float:
-    return float("inf") if status.remaining_years is None else float(status.remaining_years)
