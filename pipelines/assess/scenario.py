@@ -189,6 +189,8 @@ class _Traffic:
             for source in REPLAYED_DAYS:
                 if source in case.inputs.seen:
                     return self._replayed(source, caps)
+            if case.trucks and case.todays_trucks:
+                return case.trucks.capped(case.todays_trucks, caps)
         meeting = passages.of_meeting_trains(case.fleet, case.detail, self._periods(), caps)
         return meeting or Cycles.concatenate(
             passages.of_road(
@@ -231,13 +233,16 @@ class _Traffic:
         if blank.is_road != (case.detail.bridge.carries == "road"):
             raise NoAnswerError(f"this is no traffic for a {case.detail.bridge.carries} bridge")
         if blank.is_road:
-            if not periods:
-                raise NoAnswerError("an FLM4 mix takes its lorries a year from a reference period")
+            lorries = case.counted_lorries
+            if not lorries and not periods:
+                raise NoAnswerError(
+                    "an FLM4 mix takes its lorries a year from truck counts or a reference period"
+                )
             return [
                 blank.model_copy(
                     update={"lane": lorries.lane, "lorries_per_year": lorries.per_year}
                 )
-                for lorries in case.inputs.reference_in_force.traffic.lorries
+                for lorries in lorries or case.inputs.reference_in_force.traffic.lorries
             ]
         tracks = {period.lane or period.track: period for period in periods or [blank]}
         return [period.model_copy(update=other) for period in tracks.values()]

@@ -6,7 +6,7 @@ from typing import Any
 
 from pipelines.postgres.database import Connection
 from schemas.fleet.values import label
-from service.dashboard import detail, fleet, structure, verdict
+from service.dashboard import detail, fleet, labels, structure, verdict
 from service.dashboard.charts import Chart, Series
 from service.explain.confidence import WARNING_ORDER
 
@@ -94,7 +94,7 @@ def _next_step(status: Any, warnings: list[Any], planned: list[Any]) -> str:
     step = verdict.next_step(status, its_warnings, inspection)
     if not planned or (inspection and inspection.due_on <= planned[0].due_on):
         return step
-    when = "now" if planned[0].overdue else f"by {planned[0].due_on}"
+    when = labels.when(planned[0])
     return f"Inspect {planned[0].detail} for cracks {when}. For {status.detail}: {step}"
 
 

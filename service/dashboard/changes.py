@@ -88,7 +88,8 @@ def _what(pair: Any, earlier: Any, later: Any) -> Iterator[str]:
         yield f"Confidence went from {earlier.confidence} to {later.confidence}."
     if pair.inspected:
         due = later.inspection_due_on
-        yield f"The next inspection is due by {due}." if due else "No inspection is due."
+        by = due and labels.due_date(due, later.as_of)
+        yield f"The next inspection is due by {by}." if by else "No inspection is due."
 
 
 def _cause(pair: Any, earlier: Any, later: Any) -> Iterator[str]:

@@ -3,7 +3,7 @@
 import math
 import re
 from collections.abc import Sequence
-from datetime import UTC, datetime
+from datetime import UTC, date, datetime
 from functools import lru_cache
 from typing import Any
 
@@ -45,6 +45,7 @@ CHECKS = {
 }
 # A week's rate that is within this of the earlier one is called steady.
 STEADY_PERCENT = 10
+EXACT_YEARS = 10
 
 
 def life(row: Any) -> str:
@@ -89,6 +90,18 @@ def percent(share: float) -> str:
     if 0.99 < share < 1 - 1e-9:
         return "over 99 %"
     return f"{100 * share:,.0f} %"
+
+
+def due_date(day: date, as_of: date | None) -> str:
+    """Return the day of an inspection, or only its year if that is too far off for a day."""
+    return str(day.year if as_of and day.year > as_of.year + EXACT_YEARS else day)
+
+
+def when(planned: Any) -> str:
+    """Return by when a row of `results.inspection_plan` is due, to follow a verb."""
+    if planned.due_on <= planned.as_of:
+        return "now"
+    return f"by {due_date(planned.due_on, planned.as_of)}"
 
 
 def method(name: str) -> str:

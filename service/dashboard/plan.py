@@ -20,6 +20,10 @@ class Plan:
     unplanned: list[Unplanned]
     bridges: dict[str, Any]
 
+    def during(self, chosen: str) -> list[Visit]:
+        """Return the visits of one year or the overdue ones, or all if none is chosen."""
+        return [visit for visit in self.visits if chosen in ("", period(visit))]
+
     @property
     def by_period(self) -> Counter[str]:
         return Counter(map(period, self.visits))

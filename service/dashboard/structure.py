@@ -75,6 +75,12 @@ class Beam:
         return [(0, 0), *points, (100, 0)]
 
     @property
+    def reach(self) -> tuple[float, float]:
+        """How far its outlines go above and below zero."""
+        heights = [height for place in self.places for _, height in self.outline(place)]
+        return max(heights), -min(heights)
+
+    @property
     def markers(self) -> list[tuple[float, list[Place]]]:
         """Details that lie too close for a marker each share one."""
         markers: list[tuple[float, list[Place]]] = []

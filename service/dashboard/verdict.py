@@ -88,8 +88,9 @@ def next_step(status: Any, warnings: Sequence[Any], planned: Any | None) -> str:
         steps.append("Add records, or an influence line and a reference period.")
     if planned:
         is_due = planned.due_on <= status.as_of
-        when = "now" if is_due else f"by {planned.due_on}"
-        inspection = f"Inspect it for cracks {when} ({labels.method(planned.method)})."
+        inspection = (
+            f"Inspect it for cracks {labels.when(planned)} ({labels.method(planned.method)})."
+        )
         steps.insert(0 if is_due else len(steps), inspection)
     elif groups.of_life(status) in ("used-up", "under-10", "under-30"):
         steps.append("Plan an inspection for cracks; the next run gives it a date.")

@@ -98,29 +98,35 @@ def plan_page(
     years: Years = 10,
     tag: str = "",
     bridge: str = "",
+    period: str = "",
     page: Page = 1,
 ) -> Response:
     with site.snapshot() as db:
         planned = plan.of(db, years, tag, bridge)
     if bridge and bridge not in planned.bridges:
         raise HTTPException(404, f"There is no bridge '{bridge}'. Look for it in the fleet.")
+    visits = planned.during(period)
     return show(
         request,
         "plan.html",
         plan=planned,
-        visits=planned.visits[_on(page)],
+        visits=visits[_on(page)],
         unplanned=planned.unplanned[_on(page)],
         period=plan.period,
         horizons=[f"{horizon:g}" for horizon in sorted({*plan.HORIZONS, years})],
         tags=fleet.tags(planned.bridges),
-        choice={"years": f"{years:g}", "tag": tag, "bridge": bridge},
+        choice={"years": f"{years:g}", "tag": tag, "bridge": bridge, "period": period},
         page=page,
-        more=_on(page).stop < max(len(planned.visits), len(planned.unplanned)),
+        more=_on(page).stop < max(len(visits), len(planned.unplanned)),
     )
 
 
 @router.get("/plan.csv")
-def plan_download(site: TheSite, years: Years = 10, tag: str = "", bridge: str = "") -> Response:
+def plan_download(
+    site: TheSite, years: Years = 10, tag: str = "", bridge: str = "", period: str = ""
+) -> Response:
     with site.snapshot() as db:
         planned = plan.of(db, years, tag, bridge)
-    return _download("inspection-plan.csv", downloads.plan_csv(planned.visits, planned.bridges))
+    return _download(
+        "inspection-plan.csv", downloads.plan_csv(planned.during(period), planned.bridges)
+    )

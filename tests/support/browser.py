@@ -50,8 +50,8 @@ def look(page, name, charts=0):
 
 
 def audit(page):
-    """Axe finds no serious fault. A chart is one captioned picture, so its inside is spared."""
-    result = Axe().run(page, {"exclude": [[".chart > *"]]})
+    """Axe finds no serious fault."""
+    result = Axe().run(page)
     serious = [
         (fault["id"], fault["nodes"][0]["html"])
         for fault in result.response["violations"]

@@ -47,7 +47,8 @@ def test_the_verdict_explains_a_life_that_is_shorter_than_the_rate_suggests():
     ("columns", "due_on", "start"),
     [
         ({}, None, "Keep to the usual inspections"),
-        ({}, date(2040, 1, 1), "Inspect it for cracks by 2040-01-01 (eddy current)."),
+        ({}, date(2030, 1, 1), "Inspect it for cracks by 2030-01-01 (eddy current)."),
+        ({}, date(2040, 1, 1), "Inspect it for cracks by 2040 ("),
         ({"problem": "x"}, date(2015, 1, 1), "Inspect it for cracks now"),
         ({"problem": "x"}, date(2040, 1, 1), "Remove what stopped the latest run"),
         ({"remaining_years": 0.9}, None, "Plan an inspection for cracks"),
@@ -56,7 +57,9 @@ def test_the_verdict_explains_a_life_that_is_shorter_than_the_rate_suggests():
     ],
 )
 def test_the_most_pressing_step_comes_first(columns, due_on, start):
-    planned = due_on and SimpleNamespace(due_on=due_on, method="eddy_current")
+    planned = due_on and SimpleNamespace(
+        due_on=due_on, as_of=date(2024, 4, 1), method="eddy_current"
+    )
     assert verdict.next_step(status_of(**columns), [], planned).startswith(start)
 
 

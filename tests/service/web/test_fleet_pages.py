@@ -147,6 +147,7 @@ def test_the_plan_shares_visits_and_names_what_it_cannot_vouch_for(rated, web):
     assert "visit now spent Overdue since 2021 eddy current =Why spent. fine 2024-10-18" in text
     assert "endless Its result is doubtful. e unknown It has insufficient data." in text
     assert listed(client.get("/plan?years=30&tag=south")) == ["long"]
+    assert listed(client.get("/plan?period=2025&tag=north")) == ["short"]
     assert "no inspection in this time" in words(client.get("/plan?bridge=d"))
     assert "no bridge" in words(client.get("/plan?bridge=z"), 404)
     overdue = client.get("/api/v1/inspection-plan?overdue=true").json()
