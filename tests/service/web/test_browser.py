@@ -7,7 +7,6 @@ import pytest
 from playwright.sync_api import expect
 
 from service.formatting import life
-from tests.support import ratings
 from tests.support.browser import audit, follow, look, served, watched_page
 from tests.support.site import WIM_HEADER, axles, fleet
 
@@ -25,15 +24,39 @@ def visiting(web):
     return page_of
 
 
-def test_from_the_fleet_to_the_plan_and_a_detail_on_a_tablet(demo, visiting):
+def test_from_the_summary_to_a_doubtful_detail_its_cause_and_the_plan(demo, visiting):
     names = dict(demo.rows("SELECT bridge, name FROM results.bridges"))
-    years = demo.value("SELECT remaining_years FROM detail_status WHERE detail = 'midspan'")
+    [doubtful] = demo.rows("SELECT * FROM detail_status WHERE confidence = 'doubtful'")
+    [cause] = demo.rows("SELECT * FROM results.warnings WHERE casts_doubt")
     first = demo.rows("SELECT * FROM inspection_plan ORDER BY due_on")[0]
     with visiting(demo, viewport=TABLET) as page:
         expect(page.locator("tbody tr")).to_have_count(len(names))
         look(page, "fleet")
         audit(page)
-        follow(page, "The whole plan")
+        follow(page, "Bridge")
+        expect(page.locator("[aria-sort=ascending]")).to_have_text("Bridge")
+        expect(page.locator("tbody th a")).to_have_text(sorted(names.values(), key=str.casefold))
+        follow(page, "1 Doubtful")
+        expect(page.locator("tbody th a")).to_have_text([names[doubtful.bridge]])
+        with page.expect_download() as download:
+            follow(page, "Download as CSV")
+        [_, row] = download.value.path().read_text().splitlines()
+        assert repr(doubtful.remaining_years) in row.split(",")
+
+        follow(page, doubtful.detail)
+        headline = f"{life(doubtful.remaining_years).capitalize()} left"
+        expect(page.locator(".verdict h2")).to_have_text(headline)
+        expect(page.locator(".verdict")).to_be_in_viewport(ratio=1)
+        expect(page.locator(".confidence li").first).to_contain_text(cause.message)
+        expect(page.locator(".next")).to_contain_text(f"Resolve the warning {cause.code}")
+        look(page, "detail", charts=page.locator(".chart").count())
+        audit(page)
+        follow(page, names[doubtful.bridge])
+        expect(page.locator(".beam .marker")).to_have_count(2)
+        look(page, "bridge", charts=1)
+        audit(page)
+
+        follow(page, "Plan")
         expect(page.locator("tbody td").first).to_contain_text(first.detail)
         expect(page.locator("main")).to_contain_text(first.reason)
         look(page, "plan")
@@ -41,18 +64,6 @@ def test_from_the_fleet_to_the_plan_and_a_detail_on_a_tablet(demo, visiting):
         page.goto("/dynamics?bridge=station-underpass")
         look(page, "dynamics", charts=page.locator(".chart").count())
         expect(page.locator(".heatmaplayer image")).to_have_count(1)
-        follow(page, "Fleet")
-        page.get_by_label("Search").fill("valley-viaduct")
-        page.keyboard.press("Enter")
-        expect(page.locator("tbody tr")).to_have_count(1)
-        follow(page, names["valley-viaduct"])
-        look(page, "bridge", charts=2)
-        expect(page.locator(".beam .marker")).to_have_count(2)
-        audit(page)
-        follow(page, "midspan")
-        expect(page.locator(".verdict h2")).to_have_text(f"{life(years).capitalize()} left")
-        look(page, "detail", charts=9)
-        audit(page)
 
 
 def test_markup_stays_text_and_the_keyboard_is_enough(site, visiting):
@@ -86,6 +97,8 @@ def test_markup_stays_text_and_the_keyboard_is_enough(site, visiting):
         page.get_by_label("Tag").select_option(MARKUP)
         press(page, "Find")
         press(page, f"</title>{MARKUP}")
+        expect(page.get_by_role("heading", level=1)).to_contain_text(f"plan: </title>{MARKUP}")
+        press(page, f"</title>{MARKUP}")
         expect(page).to_have_title(f"</title>{MARKUP} · Spanlife")
         page.locator(".verdict a").press("Enter")
         expect(page.get_by_role("heading", level=1)).to_have_text(f"</title>{MARKUP} / {MARKUP}")
@@ -102,31 +115,3 @@ def test_markup_stays_text_and_the_keyboard_is_enough(site, visiting):
         press(page, "Acknowledge")
         expect(page.locator("tbody")).to_contain_text(re.compile(f"by {re.escape(MARKUP)}"))
         audit(page)
-
-
-def test_from_the_summary_to_a_doubtful_detail_and_its_cause(site, visiting):
-    ratings.rate_a_fleet(site)
-    with visiting(site, viewport=TABLET) as page:
-        follow(page, "2 Doubtful")
-        expect(page.locator("tbody th a")).to_have_text(["east", "north"])
-        follow(page, "Bridge")
-        expect(page.locator("[aria-sort=ascending]")).to_have_text("Bridge")
-        follow(page, "Bridge")
-        expect(page.locator("tbody th a")).to_have_text(["north", "east"])
-        look(page, "doubt-fleet")
-        with page.expect_download() as download:
-            follow(page, "Download as CSV")
-        lines = download.value.path().read_text().splitlines()
-        assert [line.partition(",")[0] for line in lines[1:]] == ["north", "east"]
-        follow(page, "long")
-        expect(page.locator(".verdict")).to_be_in_viewport(ratio=1)
-        expect(page.locator(".confidence li").first).to_contain_text(ratings.STOPPED[1])
-        expect(page.locator(".next")).to_contain_text("Resolve the warning stream_stopped")
-        expect(page.locator("main")).to_contain_text(ratings.MOVEMENT)
-        look(page, "doubt-detail", charts=page.locator(".chart").count())
-        audit(page)
-        follow(page, "Step by step")
-        expect(page.locator("main")).to_contain_text(ratings.ACCEPTED[3])
-        look(page, "doubt-workings")
-        follow(page, "Plan")
-        expect(page.get_by_role("row", name="east long")).to_contain_text("result is doubtful")

@@ -143,6 +143,7 @@ def test_a_detail_opens_with_how_far_its_figure_holds(site, web):
     ]
     places = [text.index(part) for part in parts]
     assert places == sorted(places)
+    assert ACCEPTED[3] in words(client.get("/workings?bridge=east&detail=long"))
     assert "Confidence: not rated" in words(client.get("/detail?bridge=west&detail=old"))
     assert "usual inspections" not in words(client.get("/detail?bridge=north&detail=endless"))
 
