@@ -25,10 +25,10 @@ def for_each_detail(bridges: int = 20) -> Iterator[tuple[str, str]]:
         ("A first run", first),
         ("A day with no new records", np.median(days, 0)),
     ):
-        own, server = 1000 * np.array(seconds) / details
+        python, server = 1000 * np.array(seconds) / details
         yield (
             f"{work}, for each of {details:,} details",
-            f"CPU {own:.1f} ms in Python and {server:.1f} ms in PostgreSQL",
+            f"CPU {python:.1f} ms in Python and {server:.1f} ms in PostgreSQL",
         )
 
 
@@ -43,9 +43,9 @@ def _first_run_and_days(bridges: int) -> list[tuple[float, float]]:
 def _cpu_seconds(folder: Path, as_of: date) -> tuple[float, float]:
     """Of a run, in this process and in the server."""
     url = embedded.start(folder)
-    server_s, own_s = server_cpu_seconds(folder), time.process_time()
+    server_s, python_s = server_cpu_seconds(folder), time.process_time()
     opened = Workspace.open(folder)
     summary = run.run(url, opened, as_of)
-    own_s = time.process_time() - own_s
+    python_s = time.process_time() - python_s
     assert summary.assessments == sum(len(bridge.details) for bridge in opened.fleet.bridges)
-    return own_s, server_cpu_seconds(folder) - server_s
+    return python_s, server_cpu_seconds(folder) - server_s

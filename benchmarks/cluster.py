@@ -37,7 +37,7 @@ class LoopbackCluster:
         return [psutil.Process(worker.pid) for worker in self._workers if worker.poll() is None]
 
     def cpu_seconds(self) -> float:
-        """Used so far by the scheduler and the workers."""
+        """Return the CPU time that the scheduler and the workers have used so far."""
         processes = psutil.Process(self.scheduler.pid), *self.workers
         return float(sum(sum(process.cpu_times()[:2]) for process in processes))
 
@@ -60,6 +60,7 @@ class LoopbackCluster:
 
 @contextmanager
 def loopback_cluster(folder: Path, workers: int) -> Iterator[LoopbackCluster]:
+    """Yield a cluster of so many workers, and end its processes afterwards."""
     with ExitStack() as stack:
         cluster = LoopbackCluster(stack, folder)
         cluster.staff(workers)

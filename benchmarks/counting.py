@@ -12,8 +12,8 @@ def against_pylife(millions: int = 10) -> Iterator[tuple[str, str]]:
     signal = bridge_signal(millions * MILLION)
     peer = best_of(5, lambda: FourPointDetector(recorder=LoopValueRecorder()).process(signal))
     for gate in (0, 2):
-        own = best_of(5, lambda gate=gate: rainflow.count(signal, gate))
+        seconds = best_of(5, lambda gate=gate: rainflow.count(signal, gate))
         yield (
             f"Rainflow, {millions} M samples, gate {gate} MPa",
-            f"{peer / own:.1f}× the speed of pyLife",
+            f"{peer / seconds:.1f}× the speed of pyLife",
         )

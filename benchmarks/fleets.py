@@ -33,7 +33,7 @@ _DETAIL = """
 
 
 def write_network(folder: Path, bridges: int) -> None:
-    """Railway bridges, each with a week of its own train counts. No two details are alike."""
+    """Write railway bridges, each with a week of train counts. No two details are alike."""
     random, today = np.random.default_rng(0), date.today()  # noqa: DTZ011
     parts = ["sources:", *(_SOURCE.format(n=n) for n in range(bridges)), "\nbridges:"]
     for n in range(bridges):
@@ -42,13 +42,13 @@ def write_network(folder: Path, bridges: int) -> None:
             parts.append(_DETAIL.format(n=number, span=span, peak=random.uniform(0.5, 1) / span))
         days = (today - timedelta(days=back) for back in range(DAYS_COUNTED, 0, -1))
         rows = (f"{day},en-type-5,{random.integers(5, 30)}\n" for day in days)
-        (own := folder / "counts" / str(n)).mkdir(parents=True)
-        (own / "week.csv").write_text("date,train,count\n" + "".join(rows))
+        (inbox := folder / "counts" / str(n)).mkdir(parents=True)
+        (inbox / "week.csv").write_text("date,train,count\n" + "".join(rows))
     (folder / "fleet.yaml").write_text("".join(parts) + "\n")
 
 
 def write_monitored(folder: Path) -> None:
-    """A road bridge with a station, and one detail that has a gauge too."""
+    """Write a road bridge with a station, and one detail that has a gauge too."""
     fleet = json.loads(records.weighed_fleet(1))
     gauge = {"id": "g", "kind": "strain", "files": "g/*.csv", "timezone": "UTC", "unit": "MPa"}
     fleet["sources"] = [fleet["sources"][0] | {"files": "s/*.csv"}, gauge]
@@ -57,7 +57,7 @@ def write_monitored(folder: Path) -> None:
 
 
 def write_day(folder: Path, day: date, samples: int, vehicles: int) -> None:
-    """One file of each source, spread evenly over the day. A date always gives the same."""
+    """Write one file of each source, spread evenly over the day. A date always gives the same."""
     start, seed = np.datetime64(day, "ms"), day.toordinal()
 
     def times(count: int) -> pa.Array:

@@ -19,7 +19,7 @@ from pylife.stress.rainflow import FourPointDetector, LoopValueRecorder
 FourPointDetector(recorder=LoopValueRecorder()).process(pandas.read_csv("a.csv")["g"].to_numpy())
 """
 DETAILS, SMALL_FILES = 10, 1000
-# A minute of samples, and about half an hour of lorries.
+# A minute of samples, and about half an hour of trucks.
 SAMPLES_PER_FILE, VEHICLES_PER_FILE = 6000, 500
 _RECORD_BYTES = """
     SELECT sum(pg_total_relation_size(inhrelid))::bigint FROM pg_inherits
@@ -39,13 +39,13 @@ def strain_against_pandas(sizes: tuple[int, ...] = (10, 100)) -> Iterator[tuple[
         with _migrated(records.gauged_fleet()) as folder:
             records.write_strain(folder / "a.csv", millions)
             size = (folder / "a.csv").stat().st_size / 1e6
-            own, sizing = _sized_run(folder, millions)
+            cost, sizing = _sized_run(folder, millions)
             peer = cost_of([sys.executable, "-c", PANDAS_AND_PYLIFE], folder)
         yield (
             f"{millions} M samples ({size:,.0f} MB of CSV) to updated life",
-            f"{own.seconds / peer.seconds:.2f}× the time of pandas and pyLife"
-            f" ({own.seconds:.0f} s against {peer.seconds:.0f} s);"
-            f" {own.megabytes:,.0f} MB against {peer.megabytes:,.0f} MB",
+            f"{cost.seconds / peer.seconds:.2f}× the time of pandas and pyLife"
+            f" ({cost.seconds:.0f} s against {peer.seconds:.0f} s);"
+            f" {cost.megabytes:,.0f} MB against {peer.megabytes:,.0f} MB",
         )
         yield "Of that, for each million samples", sizing
 
@@ -55,11 +55,11 @@ def vehicles_against_copy(count: int = 2 * MILLION) -> Iterator[tuple[str, str]]
     with _migrated(records.weighed_fleet(DETAILS)) as folder:
         records.write_in_parts(folder, records.vehicles(count), 1)
         cost, sizing = _sized_run(folder, count / MILLION)
-        own, (bare, keyed) = cost.seconds, _seconds_to_copy(folder, count)
+        seconds, (bare, keyed) = cost.seconds, _seconds_to_copy(folder, count)
     yield (
         f"{count / MILLION:g} M WIM vehicles to updated life for {DETAILS} details",
-        f"{own / bare:.1f}× the time of a bare `COPY` ({own:.0f} s against {bare:.1f} s);"
-        f" {own / keyed:.1f}× that of a `COPY` into a table with keys ({keyed:.0f} s)",
+        f"{seconds / bare:.1f}× the time of a bare `COPY` ({seconds:.0f} s against {bare:.1f} s);"
+        f" {seconds / keyed:.1f}× that of a `COPY` into a table with keys ({keyed:.0f} s)",
     )
     yield "Of that, for each million vehicles", sizing
 
@@ -117,8 +117,8 @@ def _sized_run(folder: Path, millions: float) -> tuple[Cost, str]:
 def _compile_kernels() -> None:
     """An installation compiles them once, so no run that is timed should."""
     _run(records.gauged_fleet(), lambda folder: records.write_strain(folder / "a.csv", 1))
-    lorries = records.vehicles(10 * records.VEHICLES_PER_DAY)
-    _run(records.weighed_fleet(1), lambda folder: records.write_in_parts(folder, lorries, 1))
+    trucks = records.vehicles(10 * records.VEHICLES_PER_DAY)
+    _run(records.weighed_fleet(1), lambda folder: records.write_in_parts(folder, trucks, 1))
 
 
 def _seconds_to_copy(folder: Path, count: int) -> list[float]:

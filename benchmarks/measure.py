@@ -35,6 +35,7 @@ class Cost:
 
 
 def best_of(repeats: int, work: Callable[[], object]) -> float:
+    """Return the shortest of so many times that the work takes, in seconds."""
     times = []
     for _ in range(repeats):
         start = time.perf_counter()
@@ -44,6 +45,7 @@ def best_of(repeats: int, work: Callable[[], object]) -> float:
 
 
 def cost_of(command: list[str], folder: Path, **variables: str) -> Cost:
+    """Return the time, peak memory and CPU time of a command that runs in this folder."""
     environment = {k: v for k, v in os.environ.items() if k != "SPANLIFE_DATABASE_URL"} | variables
     start = time.perf_counter()
     done = subprocess.run(
@@ -61,7 +63,7 @@ def cost_of(command: list[str], folder: Path, **variables: str) -> Cost:
 
 
 def server_cpu_seconds(folder: Path) -> float:
-    """Used so far by all processes of a workspace's server, those that have ended included."""
+    """Return the CPU time so far of all processes of a workspace's server, ended ones included."""
     pid = (embedded.data_folder(folder) / "postmaster.pid").read_text().split()[0]
     server = psutil.Process(int(pid))
     while True:
@@ -75,6 +77,7 @@ def server_cpu_seconds(folder: Path) -> float:
 
 @contextmanager
 def workspace() -> Iterator[Path]:
+    """Yield a temporary workspace, and stop its database afterwards."""
     with tempfile.TemporaryDirectory() as name:
         try:
             yield Path(name)
@@ -83,7 +86,7 @@ def workspace() -> Iterator[Path]:
 
 
 def bridge_signal(samples: int, seed: int = 0) -> Floats:
-    """Simulated MPa at 100 Hz: a lorry every 20 s or so, under quantised noise."""
+    """Return simulated MPa at 100 Hz: a truck every 20 s or so, under quantised noise."""
     random = np.random.default_rng(seed)
     peaks = (random.random(samples) < 1 / 2000) * random.gamma(4, 8, samples)
     signal = np.convolve(peaks, np.hanning(150), "same") + random.normal(0, 0.1, samples)

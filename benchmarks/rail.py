@@ -18,15 +18,15 @@ SUBSTEPS, TOLERANCE = (1, 2, 4, 8), 1e-3
 
 
 def against_lsim() -> Iterator[tuple[str, str]]:
-    def own() -> Floats:
+    def closed_form() -> Floats:
         return np.array([modal.peaks(BEAM, *passage, glatz=True) for passage in PASSAGES])
 
     def peer(substeps: int) -> Floats:
         return np.array([_lsim(*passage, substeps) for passage in PASSAGES])
 
-    exact = own()[:, [0, 2]]
+    exact = closed_form()[:, [0, 2]]
     substeps = next(n for n in SUBSTEPS if np.abs(peer(n) / exact - 1).max() < TOLERANCE)
-    ratio = best_of(2, lambda: peer(substeps)) / best_of(5, own)
+    ratio = best_of(2, lambda: peer(substeps)) / best_of(5, closed_form)
     yield (
         f"Sweep of HSLM-A, {len(PASSAGES)} passages with 5 modes, one core",
         f"{ratio:.0f}× the speed of `scipy.signal.lsim`, at the step of {0.1 / substeps:g} m that"
@@ -37,8 +37,8 @@ def against_lsim() -> Iterator[tuple[str, str]]:
 def _lsim(train: Vehicle, speed_kmh: float, substeps: int) -> tuple[float, float]:
     """The largest deflection and acceleration, at the same samples and points."""
     numbers, mass = BEAM.numbers, BEAM.mass_kg / 2
-    own = 2 * np.pi * BEAM.frequency_hz * numbers**2
-    blocks = [[[0, 1], [-w * w, -2 * z * w]] for w, z in zip(own, BEAM.dampings, strict=True)]
+    natural = 2 * np.pi * BEAM.frequency_hz * numbers**2
+    blocks = [[[0, 1], [-w * w, -2 * z * w]] for w, z in zip(natural, BEAM.dampings, strict=True)]
     a, b = linalg.block_diag(*blocks), np.kron(np.eye(BEAM.modes), [[0], [1 / mass]])
     front = np.arange(0, train.offsets_m[-1] + BEAM.span_m, 0.1 / substeps)
     loads = np.zeros((len(front), BEAM.modes))
@@ -48,7 +48,7 @@ def _lsim(train: Vehicle, speed_kmh: float, substeps: int) -> tuple[float, float
             1000 * load * np.sin(np.outer(front[on] - offset, numbers) * np.pi / BEAM.span_m)
         )
     outputs = np.vstack([np.eye(len(a))[::2], a[1::2]]), np.vstack([b[::2], b[1::2]])
-    found = signal.lsim((a, b, *outputs), loads, front / (speed_kmh / 3.6))[1][::substeps]
+    motion = signal.lsim((a, b, *outputs), loads, front / (speed_kmh / 3.6))[1][::substeps]
     shapes = np.sin(np.outer(numbers, np.linspace(0, np.pi, modal.POINTS)))
-    deflections, accelerations = np.hsplit(found, 2)
+    deflections, accelerations = np.hsplit(motion, 2)
     return np.abs(deflections @ shapes).max(), np.abs(accelerations @ shapes).max()

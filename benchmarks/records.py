@@ -17,18 +17,22 @@ _CATEGORY_71 = {"curve": "en1993-1-9", "category": 71}
 
 
 def _fleet(source: dict[str, Any], details: list[dict[str, Any]], **more: Any) -> str:
-    listed = [{"id": f"d{n}", "resistance": _CATEGORY_71, **own} for n, own in enumerate(details)]
+    listed = [
+        {"id": f"d{n}", "resistance": _CATEGORY_71, **settings}
+        for n, settings in enumerate(details)
+    ]
     bridge = {"id": "b", "carries": "road", "opened": "2000-01-01", "details": listed, **more}
     sources = [{"id": "s", "files": "*.csv", "timezone": "UTC", **source}]
     return json.dumps({"sources": sources, "bridges": [bridge]})
 
 
 def gauged_fleet() -> str:
+    """Return the fleet file of one bridge with one gauged detail."""
     return _fleet({"kind": "strain", "unit": "MPa"}, [{"gauge": {"source": "s", "channel": "g"}}])
 
 
 def weighed_fleet(details: int) -> str:
-    """Simple spans from 4 m up, each under both lanes, on which vehicles meet as recorded."""
+    """Return a fleet file of simple spans from 4 m up, each under both lanes of a station."""
     span = {"shape": "simple_span_moment", "peak_mpa_per_kn": 0.2}
     loading = {"lane_factors": {"east": 1.0, "west": 0.4}, "dynamic_factor": 1.1}
     return _fleet(
@@ -40,13 +44,13 @@ def weighed_fleet(details: int) -> str:
 
 
 def strain(first: int, samples: int) -> pa.Table:
-    """At 100 Hz, from the sample with this index on."""
+    """Return samples at 100 Hz, from the one with this index on."""
     times = START + np.arange(first, first + samples) * 10
     return pa.table({"time": times, "g": bridge_signal(samples, first // MILLION)})
 
 
 def vehicles(count: int) -> pa.Table:
-    """Lorries of two to five axles in two directions. The columns of absent axles are null."""
+    """Return trucks of two to five axles in two directions. Absent axles are null."""
     random = np.random.default_rng(0)
     axles = random.choice([2, 3, 4, 5], count, p=[0.25, 0.1, 0.15, 0.5])
     ticks = random.exponential(86_400_000 / VEHICLES_PER_DAY, count).cumsum().astype(np.int64)
@@ -67,12 +71,14 @@ def vehicles(count: int) -> pa.Table:
 
 
 def write_strain(path: Path, millions: int) -> None:
+    """Write so many million samples as CSV."""
     with pyarrow.csv.CSVWriter(path, strain(0, 1000).schema) as writer:
         for part in range(millions):
             writer.write(strain(part * MILLION, MILLION))
 
 
 def write_in_parts(folder: Path, rows: pa.Table, files: int) -> None:
+    """Write the rows as so many CSV files."""
     size = -(-len(rows) // files)
     for part in range(files):
         pyarrow.csv.write_csv(rows.slice(part * size, size), folder / f"{part:04}.csv")

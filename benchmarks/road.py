@@ -30,12 +30,14 @@ def against_pybtls(days: int = 400) -> Iterator[tuple[str, str]]:
     model = presets.traffic("long_distance", "1+1", 24 * PER_HOUR, 24 * PER_HOUR)
     for name, line in LINES.items():
         effects = [Effect([line, line.mirrored()])]
-        own = days * TRUCKS_PER_DAY / best_of(3, partial(simulate, model, effects, days, workers=1))
+        trucks_per_s = (
+            days * TRUCKS_PER_DAY / best_of(3, partial(simulate, model, effects, days, workers=1))
+        )
         peer = max(_pybtls_trucks_a_second(line, max(days // 20, 1)) for _ in range(2))
         yield (
             f"Road simulation with rainflow, one core, {name}",
-            f"{own / peer:.0f}× the speed of PyBTLS: {own:,.0f} trucks a second against "
-            f"{peer:,.0f}",
+            f"{trucks_per_s / peer:.0f}× the speed of PyBTLS: {trucks_per_s:,.0f} trucks a second "
+            f"against {peer:,.0f}",
         )
 
 

@@ -19,7 +19,7 @@ from spanlife.coverage import Stretches
 from spanlife.days import SECOND_US
 
 GATE_MPA = 1.0
-# A fault is mended if the damage is within this share of that without it.
+# A fault is corrected if the damage is within this share of that without it.
 TOLERANCE = 0.05
 
 
@@ -64,7 +64,7 @@ def judge(record: Record) -> Verdict:
     elif not rules <= set(record.rules):
         outcome = "misnamed"
     elif ratio >= 1 - TOLERANCE:
-        outcome = "mended" if rules else "harmless"
+        outcome = "corrected" if rules else "harmless"
     else:
         hidden = record.times_us[record.stress != record.truth]
         is_uncovered = count.covered.contains(hidden).mean() < 0.1

@@ -47,7 +47,10 @@ class Shares:
         )
 
     def sized(self) -> str:
-        """By Amdahl's law. A worker waits for its own statements, so their time adds to its own."""
+        """Return the time of a large fleet by workers, by Amdahl's law.
+
+        A worker waits for its own statements, so their time adds to its own.
+        """
         shared_s, parts = self.cluster_s + self.server_s, []
         for workers in SIZED_WORKERS:
             minutes = (self.serial_s + shared_s / workers) * SIZED_DETAILS / self.details / 60

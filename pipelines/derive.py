@@ -35,6 +35,7 @@ class Work:
     model_versions: Versions = field(default_factory=dict)
 
     def new_outcome(self) -> DetailOutcome:
+        """Return an outcome for one step, which shares the details that have failed so far."""
         return DetailOutcome(db=self.db, problems=self.problems)
 
 

@@ -13,7 +13,7 @@ from pipelines.outcome import Outcome
 from pipelines.postgres.database import Connection, connect, run_lock, scalar
 from pipelines.postgres.locks import BusyError
 
-_BURY = """
+_MARK_INTERRUPTED = """
     WITH dead AS (UPDATE runs SET status = 'interrupted' WHERE status = 'running' RETURNING id)
     UPDATE run_steps SET status = 'interrupted' WHERE run_id IN (TABLE dead) AND status = 'running'
 """
@@ -21,9 +21,9 @@ _CUT_SHORT = "UPDATE run_steps SET status = 'interrupted' WHERE run_id = %s AND 
 
 
 def note_interruption(url: str) -> None:
-    """For whoever saw a run die. If the lock does not come free, the next run notes it."""
+    """Mark a run that died as interrupted. If the lock stays held, the next run does so."""
     with connect(url) as db, suppress(BusyError), run_lock(db, wait_s=5), db.transaction():
-        db.execute(_BURY)
+        db.execute(_MARK_INTERRUPTED)
         alerts.of_last_run(db)
 
 
@@ -34,7 +34,7 @@ class Journal:
         self._db, self._as_of = db, as_of
         self.failures: list[str] = []
         with db.transaction():
-            db.execute(_BURY)
+            db.execute(_MARK_INTERRUPTED)
             self.run_id: int = scalar(
                 db,
                 """INSERT INTO runs (started_by, as_of, software_version, status)
@@ -52,12 +52,13 @@ class Journal:
 
     @contextmanager
     def step(self, name: str) -> Iterator[Outcome]:
+        """Yield the outcome of a step, which is recorded when the context ends."""
         with self.steps(name) as outcomes:
             yield outcomes[name]
 
     @contextmanager
     def steps(self, *names: str) -> Iterator[dict[str, Outcome]]:
-        """Steps that go on side by side, and their outcomes.
+        """Yield the outcomes of steps that go on side by side.
 
         An error that escapes a step ends the run, since later steps would build on it.
         """
@@ -90,6 +91,7 @@ class Journal:
         )
 
     def finish(self) -> None:
+        """Record the end of the run, with its failures."""
         self._db.execute(
             """UPDATE runs SET (finished_at, status, message) = (clock_timestamp(), %s, %s)
                WHERE id = %s""",

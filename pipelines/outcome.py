@@ -24,18 +24,20 @@ class Outcome:
     seconds: float = 0.0
 
     def fail(self, message: str) -> None:
-        """Work that is done again may meet a failure again, which is then recorded once."""
+        """Log and record a failure, once even if the work is done again."""
         if message not in self.failures:
             log.error("%s", message)
             self.failures.append(message)
 
     def add(self, other: "Outcome") -> None:
+        """Add another outcome to this one."""
         self.items += other.items
         self.failures += other.failures
         self.seconds += other.seconds
 
     @contextmanager
     def timed(self) -> Iterator[None]:
+        """Add the time that the context takes."""
         start = time.monotonic()
         try:
             yield
@@ -52,6 +54,7 @@ class DetailOutcome(Outcome):
 
     @contextmanager
     def guard(self, *details: StoredDetail) -> Iterator[None]:
+        """Record an error within the context as a failure of these details, and go on."""
         try:
             yield
         except Exception as error:
@@ -61,11 +64,12 @@ class DetailOutcome(Outcome):
                 self.fail(f"detail {detail.name}: {cause}")
 
     def sound(self, details: Iterable[StoredDetail]) -> list[StoredDetail]:
+        """Return those of the details that have not failed."""
         return [detail for detail in details if detail.id not in self.problems]
 
 
 def cause_of(error: Exception, db: Connection) -> str:
-    """An error in words, so that the run can go on. Without the database it cannot.
+    """Return an error in words, so that the run can go on. Without the database it cannot.
 
     Contention is no failure, and is left to `despite_contention`.
     """
@@ -89,7 +93,7 @@ def despite_contention(db: Connection, work: Callable[[], None]) -> None:
 
 @contextmanager
 def blaming(step: str) -> Iterator[None]:
-    """An error that escapes gets the step's name as a note, by which the journal files it."""
+    """Note the step's name on an error that escapes, so that the journal can file it."""
     try:
         yield
     except Exception as error:

@@ -44,6 +44,7 @@ class Report:
     fitted: fit.Fitted = field(default_factory=dict)
 
     def add(self, others: Iterable["Report"]) -> None:
+        """Add other reports to this one."""
         for other in others:
             for step, outcome in other.outcomes.items():
                 self.outcomes[step].add(outcome)
@@ -52,6 +53,7 @@ class Report:
 
 
 def sources(fleet: StoredFleet, arrivals: Iterable[Arrival], run_id: int) -> Phase[Report]:
+    """Return the phase that ingests what has arrived, with a unit for each source."""
     by_name = {arrival.source.settings.id: arrival for arrival in arrivals}
 
     def task(names: list[str]) -> Task[Report]:
@@ -81,7 +83,7 @@ def _ingest(
 
 
 def stations(fleet: StoredFleet, occasion: Occasion) -> Phase[Report]:
-    """Of these bridges. Several may need one model, so it is fitted before any of them."""
+    """Return the phase that fits these bridges' traffic models, which several may share."""
     kinds = fit.kinds_by_station(fleet.bridges)
 
     def task(names: list[str]) -> Task[Report]:
@@ -113,6 +115,8 @@ def _fit(
 def bridges(
     fleet: StoredFleet, arrivals: Iterable[Arrival], fitted: fit.Fitted, occasion: Occasion
 ) -> Phase[Report]:
+    """Return the phase that counts and assesses, with a unit for each bridge."""
+
     def task(names: list[str]) -> Task[Report]:
         excerpt = fleet.excerpt(names)
         kinds = fit.kinds_by_station(excerpt.bridges)

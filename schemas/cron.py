@@ -82,11 +82,11 @@ def _weekday_names(field: str) -> str:
         numbered = numbered.replace(name, str(number))
     names: list[str] = []
     for part in numbered.split(","):
-        found = re.fullmatch(r"([0-7])(?:-([0-7]))?(?:/([1-7]))?", part)
-        if not found:
+        match = re.fullmatch(r"([0-7])(?:-([0-7]))?(?:/([1-7]))?", part)
+        if not match:
             raise ValueError(f"'{field}' is not a weekday field such as 1-5 or mon,thu")
-        first = int(found[1])
-        last = int(found[2]) if found[2] else (6 if found[3] else first)
-        days = range(first, last + (8 if last < first else 1), int(found[3] or 1))
+        first = int(match[1])
+        last = int(match[2]) if match[2] else (6 if match[3] else first)
+        days = range(first, last + (8 if last < first else 1), int(match[3] or 1))
         names += [WEEKDAYS[number % 7] for number in days]
     return ",".join(names)

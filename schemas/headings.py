@@ -23,15 +23,15 @@ _UNIT_SUFFIX = re.compile(r"(.+?)\s*[(\[]([^()\[\]]+)[)\]]")
 
 
 def split_unit(heading: str) -> tuple[str, str]:
-    """`G1 (µm/m)` as its name and unit. The index in `temp(2)` is no unit."""
-    found = _UNIT_SUFFIX.fullmatch(heading.translate(_BRACKETS).strip())
-    if found and not re.fullmatch(r"[\d, ]+", found[2]):
-        return found[1], found[2]
+    """Return the name and the unit of `G1 (µm/m)`. The index in `temp(2)` is no unit."""
+    match = _UNIT_SUFFIX.fullmatch(heading.translate(_BRACKETS).strip())
+    if match and not re.fullmatch(r"[\d, ]+", match[2]):
+        return match[1], match[2]
     return heading.strip(), ""
 
 
 def suffix_unit(heading: str, short: bool = False) -> tuple[str, str]:
-    """`load1_kn` as its name and unit. The N of `gauge_N` counts only if `short` ones do."""
+    """Return the name and the unit of `load1_kn`. The N of `gauge_N` counts only if `short`."""
     words = re.split(r"([_ ])", heading.strip())
     for length in (3, 1):
         ending = "".join(words[-length:]).replace("_", "/")
@@ -45,23 +45,27 @@ def suffix_unit(heading: str, short: bool = False) -> tuple[str, str]:
 
 @lru_cache(4096)
 def stem_of(heading: str) -> str:
-    """Only the letters and digits of a name: `Achslast 1 [kg]` and `achslast_1_t` have one stem."""
+    """Return a name's letters and digits: `Achslast 1 [kg]` and `achslast_1_t` have one stem."""
     return letters_of(suffix_unit(split_unit(comparable(heading))[0], short=True)[0])
 
 
 def letters_of(text: str) -> str:
+    """Return only the letters and digits of a text, in lower case and with umlauts spelt out."""
     if text.isascii():
         return text.encode().translate(None, _NO_LETTERS).decode().lower()
     return re.sub(r"[\W_]", "", comparable(text).translate(_UMLAUTS))
 
 
 def comparable(name: str) -> str:
-    """A name without the differences of letter case, spacing and composition."""
+    """Return a name without the differences of letter case, spacing and composition."""
     return " ".join(unicodedata.normalize("NFKC", name).strip(PADDING).lower().split())
 
 
 def matches(name: str, heading: str) -> bool:
-    """Whether a name means this heading. Either may carry a unit, but not two different ones."""
+    """Return whether a name means this heading.
+
+    Either may carry a unit, but not two different ones.
+    """
     (stem, unit), (other, other_unit) = _parts(name), _parts(heading)
     same_unit = (unit_named(unit) or unit) == (unit_named(other_unit) or other_unit)
     return stem == other and (same_unit or not unit or not other_unit)
@@ -73,6 +77,8 @@ def _parts(name: str) -> tuple[str, str]:
 
 
 def channel_key(name: str) -> str:
-    """The name that a channel is stored under, however the fleet file or a header spells it."""
+    """Return the name that a channel is stored under, however the fleet file or a header spells
+    it.
+    """
     stem, unit = _parts(name)
     return stem if is_left_out_of_channel_names(unit) else comparable(name)

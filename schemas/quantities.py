@@ -1,4 +1,7 @@
-"""The quantities of small tables, such as a spectrum, and the units that their headings state."""
+"""The quantities of small tables, such as a spectrum, and the units that their headings state.
+
+Unlike a source's columns, these have no declared unit, and may be in a ratio such as MPa/kN.
+"""
 
 import math
 import re
@@ -55,7 +58,7 @@ CYCLES_OF_100_LORRIES = Quantity(
 
 
 def column_of(headings: Sequence[str], names: Sequence[str], quantity: Quantity) -> int | None:
-    """The index of the heading that is one of these names in another unit.
+    """Return the index of the heading that is one of these names in another unit.
 
     One whose unit is understood comes before one that only begins like the first name.
     """
@@ -82,7 +85,10 @@ def column_of(headings: Sequence[str], names: Sequence[str], quantity: Quantity)
 
 
 def factor_of(heading: str, below: str, names: Sequence[str], quantity: Quantity) -> float:
-    """To our unit, from the one in a heading or in the row `below` it. Raises ValueError."""
+    """Return the factor to our unit from that in a heading or the row `below` it.
+
+    Raises ValueError if the unit is not understood.
+    """
     words, bracketed = _words(heading)
     if quantity is ORDINATE:
         ending = _ratio_at_end(words)

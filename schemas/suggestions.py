@@ -7,7 +7,7 @@ LONGEST_LIST = 12
 
 
 def suggest(name: str, known: Iterable[str]) -> str:
-    """Offer the likely name, or else list those there are."""
+    """Return a clause that offers the likely name, or else lists those there are."""
     names = {option.casefold(): option for option in known}
     wanted = name.casefold()
     close = get_close_matches(wanted, names, n=1) or [

@@ -129,16 +129,17 @@ _NAMES = _by_spelling(dict.fromkeys(ANY, ()) | _FURTHER_SPELLINGS) | _FIRST_NAME
 
 
 def unit_named(text: str) -> str | None:
-    """The unit that this spelling stands for, or None if it is none of ours."""
+    """Return the unit that this spelling stands for, or None if it is none of ours."""
     return _NAMES.get(_plain(text).replace(" ", "").replace("\\", "/"))
 
 
 def is_left_out_of_channel_names(text: str) -> bool:
+    """Return whether this spelling of a unit is taken off a stored channel's name."""
     return _plain(text).replace(" ", "") in _FIRST_NAMES
 
 
 def multiple(text: str) -> float | None:
-    """The number that `1000`, `10^6` or `in millions` stands for, or None.
+    """Return the number that `1000`, `10^6` or `in millions` stands for, or None.
 
     `1,000` and `1.000` are a thousand, since nobody would state a multiple of one.
     """
@@ -157,7 +158,7 @@ def multiple(text: str) -> float | None:
 
 
 def parse(text: str) -> Unit | None:
-    """The unit of `kg`, `100 kg`, `kg x10` or `in t`, or None if it is not understood."""
+    """Return the unit of `kg`, `100 kg`, `kg x10` or `in t`, or None if it is not understood."""
     if name := unit_named(text) or unit_named(_plain(text).removeprefix("in ")):
         return Unit(name)
     for pattern in (_BEFORE, _AFTER) if len(text) < 60 else ():
@@ -169,6 +170,8 @@ def parse(text: str) -> Unit | None:
 
 
 def factor(text: str, factors: Mapping[str, float]) -> float | None:
-    """What turns a value in this unit into the base unit of these `factors`, or else None."""
+    """Return what turns a value in this unit into the base unit of these `factors`, or else
+    None.
+    """
     unit = parse(text)
     return unit.times * factors[unit.name] if unit and unit.name in factors else None

@@ -2,14 +2,13 @@
 
 import re
 from dataclasses import dataclass
-from email.errors import MessageError
-from email.headerregistry import Address, HeaderRegistry
 from typing import Annotated, Literal, Self
 from urllib.parse import unquote, urlsplit
 
 from pydantic import Field, SecretStr, ValidationError, field_validator, model_validator
 from pydantic_settings import BaseSettings, NoDecode, SettingsConfigDict
 
+from schemas.mail_addresses import mailbox, receivers_in
 from service.errors import UsageError
 
 Listed = Annotated[tuple[str, ...], NoDecode]
@@ -100,7 +99,7 @@ class Settings(BaseSettings):
     @field_validator("mail_to", mode="before")
     @classmethod
     def _are_mailboxes(cls, value: str | tuple[str, ...]) -> tuple[str, ...]:
-        entries = _receivers(value) if isinstance(value, str) else value
+        entries = receivers_in(value) if isinstance(value, str) else value
         return tuple(str(mailbox(entry)) for entry in entries)
 
     @field_validator("webhook_url", "heartbeat_url")
@@ -123,43 +122,6 @@ class Settings(BaseSettings):
         if parts and parts.password and parts.scheme == "smtp":
             raise ValueError("SPANLIFE_SMTP_URL: a password needs smtps or smtp+starttls")
         return self
-
-
-def mailbox(text: str) -> Address:
-    """Return the mail address in `address` or `Name <address>`.
-
-    A local user's name is an address too.
-    """
-    if re.fullmatch(r"[\w.+-]+", text):
-        return Address(username=text)
-    fault = ValueError(
-        'expected name@example.org or Name <name@example.org>; put "quotes" around a name with '
-        "a comma"
-    )
-    try:
-        addresses: tuple[Address, ...] = getattr(HeaderRegistry()("To", text), "addresses", ())
-    # The parser fails in all these ways on text that is no address.
-    except (ValueError, LookupError, AttributeError, TypeError, MessageError):
-        raise fault from None
-    if len(addresses) != 1:
-        raise fault
-    [address] = addresses
-    written = re.fullmatch(r'(?:"[^"]*"|[^"<>])*<(.*)>|(\S+)(?: \(.*\))?', text.strip())
-    # The parser passes over what it cannot place, and decodes encoded words at every pass.
-    is_whole = written and (written[1] or written[2] or "").strip() == address.addr_spec
-    if not is_whole or not f"{text.strip()}{address}".isprintable() or "=?" in str(address):
-        raise fault
-    return address
-
-
-def _receivers(text: str) -> list[str]:
-    """Commas or semicolons separate the entries, and so do spaces where none has a name."""
-    if "<" not in text:
-        return re.findall(r"[^,;\s]+", text)
-    entries = [entry.strip() for entry in re.findall(r'(?:"[^"]*"|[^,;])+', text) if entry.strip()]
-    if not all("@" in entry or "<" in entry for entry in entries):
-        raise ValueError('an entry has no address; put "quotes" around a name with a comma')
-    return entries
 
 
 def _with_scheme(url: SecretStr | None, *schemes: str) -> SecretStr | None:

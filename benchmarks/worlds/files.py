@@ -1,4 +1,4 @@
-"""Writes a world's records as the files of one or two deliveries."""
+"""A world's records as the files of one or two deliveries."""
 
 from collections.abc import Callable
 from pathlib import Path
@@ -16,11 +16,12 @@ SECOND_DELIVERY = "second-delivery"
 
 
 def inbox(plan: Plan, source: str) -> str:
+    """Return the folder of one of a world's sources."""
     return f"inbox/{plan.name}/{source}"
 
 
 def write_records(workspace: Path, plan: Plan, records: Records) -> None:
-    """Files that arrive after the first run wait in the folder `SECOND_DELIVERY`."""
+    """Write the files. Those that arrive after the first run wait in `SECOND_DELIVERY`."""
     sources: dict[str, tuple[Record | None, Callable[..., dict[str, pa.Table]]]] = {
         "gauge": (records.gauge, _strain_files),
         "station": (records.station, _vehicle_files),

@@ -14,6 +14,7 @@ Entry = dict[str, Any]
 
 
 def fleet_file(plans: Sequence[Plan]) -> Entry:
+    """Return the content of one fleet file for all these worlds."""
     return {
         "trains": {name: train for plan in plans for name, train in _trains(plan)},
         "sources": [source for plan in plans for source in _sources(plan)],

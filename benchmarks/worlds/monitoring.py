@@ -79,6 +79,7 @@ class Monitoring:
 
 
 def draw_monitoring(random: Generator) -> Monitoring:
+    """Return a random choice of sources and of the time that they cover."""
     rail = chance(random, 0.5)
     logger, feeds = by_weight(random, _RAIL_SOURCES if rail else _ROAD_SOURCES)
     most_days = min(_MOST_DAYS[source] for source in feeds or (logger,))

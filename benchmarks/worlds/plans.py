@@ -28,7 +28,9 @@ class Plan:
         return Period(self.monitoring.until - timedelta(days), days, self.site.timezone)
 
     def train_name(self, name: str) -> str:
-        """Worlds share a fleet file, in which a train's name must be unique."""
+        """Return a train's name in the fleet file, which worlds share and where it must be
+        unique.
+        """
         return f"{self.name}-{name}"
 
     def __str__(self) -> str:
@@ -37,6 +39,7 @@ class Plan:
 
 
 def draw_plan(random: Generator, name: str) -> Plan:
+    """Return a random bridge with its traffic and its monitoring."""
     monitoring = draw_monitoring(random)
     site = draw_site(random, monitoring)
     return Plan(name, monitoring, site, draw_habits(random, monitoring, site))

@@ -66,6 +66,7 @@ class Records:
 
 
 def record(random: Generator, plan: Plan, passages: Passages) -> Records:
+    """Return what each of the plan's sources records of the passages."""
     monitoring = plan.monitoring
     return Records(
         gauge=_samples(random, plan, passages) if monitoring.logger else None,
@@ -75,6 +76,7 @@ def record(random: Generator, plan: Plan, passages: Passages) -> Records:
 
 
 def lane_label(lane: int) -> str:
+    """Return the recorded label of the lane with this index."""
     return str(lane + 1)
 
 
@@ -82,10 +84,10 @@ def _samples(random: Generator, plan: Plan, passages: Passages) -> Samples:
     site, period = plan.site, plan.gauge_period
     corner_times, corner_mpa = [], []
     for index, flow in enumerate(plan.habits.flows):
-        own = passages.take(passages.flow == index)
+        of_flow = passages.take(passages.flow == index)
         fronts_m, stress_mpa = site.passage(flow.vehicles)
-        corner_times.append((own.time[:, None] + fronts_m / site.speed_m_s).ravel())
-        corner_mpa.append(stress_mpa[own.vehicle].ravel() * site.lane_factors[flow.lane])
+        corner_times.append((of_flow.time[:, None] + fronts_m / site.speed_m_s).ravel())
+        corner_mpa.append(stress_mpa[of_flow.vehicle].ravel() * site.lane_factors[flow.lane])
     times, stresses = np.concatenate(corner_times), np.concatenate(corner_mpa)
     order, time = np.argsort(times), _sample_times(plan, passages)
     warmth_mpa = random.uniform(0, 0.01) * stresses.max() * np.sin(2 * np.pi * time / DAY_S)
@@ -118,9 +120,9 @@ def _weighings(plan: Plan, passages: Passages) -> Weighings:
     loads_kn = np.zeros((len(passages), most_axles))
     spacings_m = np.zeros((len(passages), most_axles - 1))
     for index, flow in enumerate(flows):
-        own, axles = passages.flow == index, len(flow.vehicles.offsets_m)
-        loads_kn[own, :axles] = flow.vehicles.loads_kn[passages.vehicle[own]]
-        spacings_m[own, : axles - 1] = flow.vehicles.spacings_m
+        in_flow, axles = passages.flow == index, len(flow.vehicles.offsets_m)
+        loads_kn[in_flow, :axles] = flow.vehicles.loads_kn[passages.vehicle[in_flow]]
+        spacings_m[in_flow, : axles - 1] = flow.vehicles.spacings_m
     return Weighings(
         passages.time,
         period=plan.period,

@@ -48,6 +48,7 @@ def quick_numbers(seed: int, worlds: int) -> list[int]:
 
 
 def in_batches(seed: int, numbers: Sequence[int]) -> Iterator[Score]:
+    """Yield the score of each world, with a temporary workspace for each batch."""
     batches = [numbers[first : first + _BATCH] for first in range(0, len(numbers), _BATCH)]
     with ThreadPoolExecutor(_BATCHES_AT_ONCE) as pool:
         for scores in pool.map(partial(_in_temporary_folder, seed), batches):
@@ -57,7 +58,10 @@ def in_batches(seed: int, numbers: Sequence[int]) -> Iterator[Score]:
 def examine(
     workspace: Path, seed: int, numbers: Sequence[int], database_url: str | None = None
 ) -> list[Score]:
-    """With no URL the workspace gets an embedded database, which is stopped at the end."""
+    """Return the scores of worlds that are run in this workspace.
+
+    With no URL the workspace gets an embedded database, which is stopped at the end.
+    """
     worlds = write_worlds(workspace, seed, numbers)
     spanlife = partial(_spanlife, workspace, database_url)
     try:

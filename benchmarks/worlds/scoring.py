@@ -1,4 +1,4 @@
-"""Holds assessments against the truth."""
+"""Assessments against the truth."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
@@ -63,6 +63,7 @@ class Score:
 
 
 def meets_targets(scores: Sequence[Score]) -> bool:
+    """Return whether few enough worlds are silently too low, or needlessly doubtful."""
     faultless = [score for score in scores if not score.world.faults]
     low = sum(score.silently_low for score in scores)
     doubtful = sum(score.doubtful for score in faultless)
@@ -72,7 +73,7 @@ def meets_targets(scores: Sequence[Score]) -> bool:
 
 
 def summary(scores: Sequence[Score]) -> Iterator[tuple[str, str]]:
-    """Rows of what was measured and its result."""
+    """Yield rows of what was measured and its result."""
     faultless = [score for score in scores if not score.world.faults]
     faulty = [score for score in scores if score.world.faults]
     low = _share([score.silently_low for score in scores])

@@ -43,7 +43,7 @@ class Site:
     logger_hz: int = 1
 
     def passage(self, vehicles: Vehicles) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
-        """The first axle's positions between which stress is straight, and each vehicle's there.
+        """Return the first axle's positions at which stress has a kink, and each vehicle's stress.
 
         The stress is that of a lane with the factor 1.
         """
@@ -53,6 +53,7 @@ class Site:
         return fronts_m, vehicles.loads_kn @ ordinates * self.peak_mpa_per_kn * self.dynamic_factor
 
     def crossing_s(self, vehicles: Vehicles) -> float:
+        """Return the time from the entry of the first axle to the exit of the last."""
         return (float(vehicles.offsets_m[-1]) + self.span_m) / self.speed_m_s
 
     def __str__(self) -> str:
@@ -61,7 +62,7 @@ class Site:
 
 
 def draw_site(random: Generator, monitoring: Monitoring) -> Site:
-    """Its stress level is still to be set, since that depends on the traffic."""
+    """Return a random site. Its stress level is still to be set, as that depends on the traffic."""
     continuous = monitoring.logger == "continuous"
     least_m = 20 if continuous else 10 if monitoring.logger else 4
     span_m = round(log_uniform(random, least_m, 45 if monitoring.rail else 70), 1)

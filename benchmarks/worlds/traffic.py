@@ -47,14 +47,16 @@ class Habits:
     change: Change | None = None
 
     def level(self, flow: Flow, day: date) -> float:
+        """Return the factor on a flow's volume on this day, after any lasting change."""
         changed = self.change and flow.vehicles.heavy and day >= self.change.day
         return self.change.factor if changed else 1.0
 
     def mean_per_day(self, flow: Flow, day: date) -> float:
-        """Over all weekdays and seasons, for the traffic in force on that day."""
+        """Return a flow's mean over weekdays and seasons, for the traffic in force on that day."""
         return self.level(flow, day) * sum(flow.by_weekday) / 7
 
     def expected(self, flow: Flow, day: date) -> float:
+        """Return a flow's expected number of vehicles on this day."""
         usual = flow.by_weekday[day.weekday()]
         if day in self.holidays:
             usual = min(flow.by_weekday[6], usual * (0.35 if flow.vehicles.heavy else 1))
@@ -77,10 +79,12 @@ class Rows:
         return len(self.time)
 
     def columns(self) -> dict[str, NDArray]:
+        """Return the columns by name."""
         values = {field.name: getattr(self, field.name) for field in fields(self)}
         return {name: value for name, value in values.items() if isinstance(value, np.ndarray)}
 
     def take(self, rows: NDArray) -> Self:
+        """Return these rows."""
         return replace(self, **{name: column[rows] for name, column in self.columns().items()})
 
 
@@ -93,6 +97,7 @@ class Passages(Rows):
 
 
 def draw_habits(random: Generator, monitoring: Monitoring, site: Site) -> Habits:
+    """Return random traffic that suits the site and its monitoring."""
     flows = (_train_flows if monitoring.rail else _truck_flows)(random, monitoring, site)
     holiday = monitoring.first + timedelta(whole(random, 0, monitoring.days - 1))
     return Habits(
@@ -107,7 +112,7 @@ def draw_habits(random: Generator, monitoring: Monitoring, site: Site) -> Habits
 
 
 def simulate(random: Generator, habits: Habits, site: Site, period: Period) -> Passages:
-    """No two vehicles are on the span together, so each passage has a damage of its own."""
+    """Return a period's passages. No two are on the span together, so each has its own damage."""
     busyness = random.normal(1, habits.daily_scatter, period.days)
     arrivals = [_arrivals(random, habits, flow, period, busyness) for flow in habits.flows]
     flow = np.repeat(np.arange(len(arrivals)), [len(times) for times in arrivals])

@@ -26,7 +26,7 @@ class Truth:
 
 
 def true_damage(site: Site, habits: Habits) -> Truth:
-    """Of the long-run traffic, from the opening to the assessment date."""
+    """Return the damage and rate of the long-run traffic, from the opening to the assessment."""
     changed = habits.change.day if habits.change else AS_OF
     before, now = (daily_damage(site, habits, day) for day in (site.opened, AS_OF))
     damage = before * (changed - site.opened).days + now * (AS_OF - changed).days
@@ -34,7 +34,7 @@ def true_damage(site: Site, habits: Habits) -> Truth:
 
 
 def daily_damage(site: Site, habits: Habits, day: date) -> float:
-    """The mean over weeks and seasons, of the traffic in force on that day."""
+    """Return a day's mean damage over weeks and seasons, under the traffic in force that day."""
     return sum(
         habits.mean_per_day(flow, day) * float(_flow_damages(site, flow).mean())
         for flow in habits.flows
@@ -42,12 +42,12 @@ def daily_damage(site: Site, habits: Habits, day: date) -> float:
 
 
 def flm4_damage(site: Site) -> float:
-    """Of the average lorry, in the lane that loads the detail most."""
+    """Return the damage of the average lorry, in the lane that loads the detail most."""
     return sum(share * float(passage_damages(site, lorry)[0]) for share, lorry in FLM4)
 
 
 def luck(site: Site, habits: Habits, period: Period, passages: Passages) -> float:
-    """The damage that these passages did, over that expected of their days."""
+    """Return the damage that these passages did, over that expected of their days."""
     done = expected = 0.0
     for index, flow in enumerate(habits.flows):
         damages = _flow_damages(site, flow)
@@ -64,7 +64,7 @@ def passage_damages(site: Site, vehicles: Vehicles, factor: float = 1.0) -> NDAr
 
 
 def with_stress_level(random: Generator, site: Site, habits: Habits, flm4: bool) -> Site:
-    """Scales the influence line so that the damaging traffic is clear of the cut-off.
+    """Return the site with its line scaled so that damaging traffic is clear of the cut-off.
 
     Where no plausible level does that, the detail becomes a riveted one, which has no cut-off.
     """

@@ -42,7 +42,7 @@ FLM4 = [
 
 
 def draw_trucks(random: Generator) -> dict[Vehicles, float]:
-    """Three types, each with its share of the trucks."""
+    """Return three types, each with its share of the trucks."""
     laden_share, laden_kn = random.uniform(0.45, 0.8), random.uniform(370, 440)
 
     def trucks(
@@ -65,7 +65,7 @@ def draw_trucks(random: Generator) -> dict[Vehicles, float]:
 
 
 def draw_trains(random: Generator) -> dict[Vehicles, float]:
-    """Two to four types, each with its trains on a working day."""
+    """Return two to four types, each with its trains on a working day."""
 
     def trains(name: str, cars: int, inner_m: float, axle_kn: float, heavy: bool) -> Vehicles:
         bogie_m, coupling_m = (1.8, 3.4) if heavy else (2.6, 4.6)

@@ -31,7 +31,10 @@ class World:
 
 
 def build(seed: int, number: int) -> tuple[World, Records]:
-    """The remainder of `number` by three is the number of faults."""
+    """Return a world and its records.
+
+    The remainder of `number` by three is the number of faults.
+    """
     random = np.random.default_rng([seed, number])
     plan = draw_plan(random, f"world-{number}")
     faults, descriptions = draw_faults(random, plan, number % 3), []
@@ -55,7 +58,7 @@ def build(seed: int, number: int) -> tuple[World, Records]:
 
 
 def write_worlds(workspace: Path, seed: int, numbers: Iterable[int]) -> list[World]:
-    """Writes their records, and one fleet file for them all."""
+    """Return the worlds, after writing their records and one fleet file for them all."""
     worlds = []
     for number in numbers:
         world, records = build(seed, number)

@@ -24,7 +24,7 @@ _NOTES = {
 
 
 def rows(case: Case) -> Iterator[dict[str, object]]:
-    """Those of `unearned_coverage`."""
+    """Yield the rows of `unearned_coverage`."""
     calendar = case.coverage.calendar
     for source, earned in case.coverage.earned.items():
         lapses = [lapse for lapse in earned.lapses if lapse.uncovers]
@@ -34,13 +34,13 @@ def rows(case: Case) -> Iterator[dict[str, object]]:
                 name = phrases.stream(source, lapse.stream, case.detail.bridge)
                 for day in calendar.cut(lapse.time)[0].tolist():
                     names[day][name] = None
-            for day, stretches in _by_day(calendar, earned.failed(rule)):
+            for day, multirange in _by_day(calendar, earned.failed(rule)):
                 yield {
                     "source": source,
                     "day": calendar.day(day),
                     "rule": rule,
                     "note": _NOTES[rule].format("; ".join(names[day])),
-                    "stretches": stretches,
+                    "stretches": multirange,
                 }
 
 

@@ -19,7 +19,7 @@ class Tally:
 
 
 def ask_again(db: Connection, source: str | None, every_file: bool) -> None:
-    """Have the next run read anew every file, or only those that lost rows or were rejected."""
+    """Have the next run read every file again, or only those that lost rows or were rejected."""
     db.execute(
         """UPDATE files f SET reading_hash = split_part(reading_hash, '/', 1) || '/again'
            FROM sources s
@@ -31,7 +31,9 @@ def ask_again(db: Connection, source: str | None, every_file: bool) -> None:
 
 
 def not_read_again(db: Connection, file_ids: list[int] | None = None) -> list[str]:
-    """Of these files, or else of all that are neither copies nor replaced."""
+    """Return the paths still to be read again: of these files, or of all that are neither copies
+    nor replaced.
+    """
     rows = db.execute(
         """SELECT DISTINCT path FROM files
            WHERE reading_hash LIKE '%%/again' AND withdrawn_at IS NULL
@@ -42,7 +44,10 @@ def not_read_again(db: Connection, file_ids: list[int] | None = None) -> list[st
 
 
 def open_row(db: Connection, source_id: int, reading: str, run_id: int, job: Job) -> int:
-    """The row of a file that is being read now. It counts as loaded until `close_row` says not."""
+    """Return the id of a file that is being read.
+
+    It counts as loaded unless `close_row` follows.
+    """
     if job.replaces_id:
         db.execute("UPDATE files SET replaced_at = now() WHERE id = %s", [job.replaces_id])
     if not job.after_line and job.file_id:
@@ -63,6 +68,7 @@ def open_row(db: Connection, source_id: int, reading: str, run_id: int, job: Job
 
 
 def add_to_row(db: Connection, file_id: int, file_format: str | None, tally: Tally) -> None:
+    """Add the tally of the rows that were just read."""
     db.execute(
         """UPDATE files
            SET format = %(format)s, last_line = greatest(last_line, %(last_line)s),
@@ -76,7 +82,7 @@ def add_to_row(db: Connection, file_id: int, file_format: str | None, tally: Tal
 
 
 def extend_row(db: Connection, file_id: int, rows: Interval, streams: set[str]) -> None:
-    """By the time and the streams of the rows that were just read."""
+    """Extend a file's time and streams by those of the rows that were just read."""
     db.execute(
         """UPDATE files
            SET first_at = least(first_at, %s), last_at = greatest(last_at, %s),
@@ -87,7 +93,7 @@ def extend_row(db: Connection, file_id: int, rows: Interval, streams: set[str]) 
 
 
 def note_columns(db: Connection, file_id: int, columns: ColumnUse, joins_rows: bool) -> None:
-    """Record which columns were read. A reading that gave no row leaves them as they were."""
+    """Record which columns were read. A read that gave no row leaves them as they were."""
     if columns.used:
         db.execute(
             "UPDATE files SET (used_columns, unused_columns, joins_rows) = (%s, %s, %s) WHERE id "
@@ -97,6 +103,7 @@ def note_columns(db: Connection, file_id: int, columns: ColumnUse, joins_rows: b
 
 
 def close_row(db: Connection, file_id: int, status: str, reason: str) -> None:
+    """Record the status of a file that was not loaded, and why."""
     db.execute("UPDATE files SET status = %s, reason = %s WHERE id = %s", [status, reason, file_id])
 
 
@@ -118,7 +125,7 @@ def clear_rows(db: Connection, file_ids: list[int]) -> None:
 
 
 def note_failure(db: Connection, job: Job, reason: str, signature: str) -> None:
-    """A loaded file could not be read further. What it gave before stands."""
+    """Record that a loaded file could not be read further. What it gave before stands."""
     db.execute(
         "UPDATE files SET status = 'loaded', reason = %s, signature = %s WHERE id = %s",
         [reason, signature, job.file_id],

@@ -29,7 +29,11 @@ class Identified(VehicleFrame):
 def read_identified(
     source: WimSource, file: RecordFile, after_line: int
 ) -> tuple[str, Iterator[Identified]]:
-    """From the first line even if the file has only grown: twins are told apart by order."""
+    """Return the file's format, and its frames with the fingerprint of each vehicle.
+
+    It starts at the first line even if the file has only grown, since twins are told apart by
+    order.
+    """
     table, prints = mapping.open_file(file, source), Fingerprints()
     frames = mapping.frames(table, source, file.content.name)
     return table.format, (Identified(**vars(f), fingerprints=prints.of(f)) for f in frames)
@@ -46,6 +50,7 @@ class Fingerprints:
         self._seen: Bits = np.empty(0, np.uint64)
 
     def of(self, frame: VehicleFrame) -> Ints:
+        """Return the fingerprint of each vehicle of the next frame."""
         prints = frame.times_us.astype(np.uint64)
         for part in (
             _float_bits(frame.speeds_kmh),

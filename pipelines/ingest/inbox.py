@@ -24,7 +24,7 @@ _REMEDY = "If that is intended, put a folder there with a file in it, such as an
 def present_files(
     db: Connection, workspace: Workspace, source: StoredSource, outcome: Outcome
 ) -> dict[str, str]:
-    """The paths of the files that can be found, by the names that they are stored under."""
+    """Return the paths of the files that can be found, by the names that they are stored under."""
     listing, source_name = workspace.listing_of(source.settings), source.settings.id
     faults = {path: f"cannot be read: {cause}" for path, cause in listing.faults.items()}
     # By inbox and folder, the inode that the folder had when it last held anything.

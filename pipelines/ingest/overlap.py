@@ -38,7 +38,7 @@ class _Tick:
 def compare_allowing_rounding(
     times: Ints, values: Values, stored: Samples, whole: tuple[bool, bool]
 ) -> Fates:
-    """As `compare`, but the values or the times of either side may be the other's rounded."""
+    """Return fates as `compare` does, where either side may be the other rounded."""
     exact = compare(times, values, stored, whole)
     near = slice(*np.searchsorted(stored.times_us, [times[0] - SECOND_US, times[-1] + SECOND_US]))
     if near.start == near.stop:
@@ -56,9 +56,9 @@ def compare_allowing_rounding(
 
 def _explained_by_rounding(values: Values, stored: Values, blocks: NDArray[np.int32]) -> float:
     """The largest such difference. Two exports with the same decimals have none from those."""
-    own = matching.rounding_error(values)
+    of_new = matching.rounding_error(values)
     others = {matching.rounding_error(stored[blocks == block]) for block in np.unique(blocks)}
-    decimals = max((own + other for other in others - {own}), default=0.0)
+    decimals = max((of_new + other for other in others - {of_new}), default=0.0)
     precision = float(np.abs(stored).max()) * 2.0**-22
     return max(decimals + precision, SAME_WITHIN * float(np.ptp(stored)))
 
@@ -82,7 +82,7 @@ def compare(
     whole: tuple[bool, bool] = (False, False),
     within: float = 0.0,
 ) -> Fates:
-    """The `Fate` of each new sample. They are in time order.
+    """Return the `Fate` of each new sample. They are in time order.
 
     `whole` says whether their file has samples before them, and after them. Values `within` this
     much of each other are equal.
@@ -150,7 +150,7 @@ def _line_up(new: _Tick, old: _Tick, usual: float, within: float) -> Fates:
             total = size + old_size - (end - start)
             fits.append((abs(total - usual), total, start - shift, end - shift))
     if not fits:
-        # The same samples, less some that were refused or missing in this file, add nothing.
+        # The same samples, less some that were quarantined or missing in this file, add nothing.
         remaining = iter(old.values.tolist())
         among = all(
             any(abs(value - other) <= within for other in remaining)

@@ -30,9 +30,9 @@ _OTHERS = """
           AND NOT isempty(c.changed)) AS corrected
     FROM files f
     WHERE source_id = %(source)s AND (reading_hash <> %(reading)s OR id IN (
-        SELECT own.id FROM unnest(%(names)s::text[]) AS name
-        JOIN files own ON own.source_id = %(source)s AND own.replaced_at IS NULL
-            AND own.path >= name AND own.path < name || '0'))
+        SELECT named.id FROM unnest(%(names)s::text[]) AS name
+        JOIN files named ON named.source_id = %(source)s AND named.replaced_at IS NULL
+            AND named.path >= name AND named.path < name || '0'))
     ORDER BY id
 """
 
@@ -55,7 +55,7 @@ class Job:
 
 @dataclass
 class Plan:
-    """`again` are read anew once the records of `unload_ids` are taken out, all or nothing."""
+    """What to read. `again` are read once the records of `unload_ids` are out, all or nothing."""
 
     again: list[Job] = field(default_factory=list)
     unload_ids: list[int] = field(default_factory=list)
@@ -64,10 +64,10 @@ class Plan:
     still_withdrawn: list[str] = field(default_factory=list)
 
 
-def unsettled(
+def possibly_changed(
     db: Connection, source_id: int, reading: str, present: dict[str, str]
 ) -> dict[str, str]:
-    """The files that need a closer look: all but those that were loaded just as they are."""
+    """Return the files that need a closer look: all but those that were loaded as they are."""
     # Of years of files, nearly all are as they were, and only their names come back.
     unchanged = dict(db.execute(_UNCHANGED, {"source": source_id, "reading": reading}).fetchall())
     return {name: path for name, path in present.items() if not _is(path, unchanged.get(name))}
@@ -81,9 +81,12 @@ def plan(
     by_name: bool,
     on_file: Callable[[], None] = lambda: None,
 ) -> Plan:
-    """With `by_name`, a file's name is part of what it says, so equal content is no copy."""
+    """Return which files to read, and from which line.
+
+    With `by_name`, a file's name is part of what it says, so equal content is no copy.
+    """
     known = {"source": source_id, "reading": reading}
-    if not (present := unsettled(db, source_id, reading, present)):
+    if not (present := possibly_changed(db, source_id, reading, present)):
         return Plan()
     rows = db.execute(_OTHERS, known | {"names": [*present]}).fetchall()
     at_path = {row.path: row for row in rows if row.replaced_at is None}
@@ -94,26 +97,26 @@ def plan(
         keeps_its_place = row.withdrawn_at or row.corrected
         if _holds_records(row) and row.reading_hash != reading and not keeps_its_place:
             outdated[row.sha256].append(row.id)
-    found = Plan()
+    planned = Plan()
     for name, path in present.items():
         on_file()
-        for own_name, job in _jobs(db, name, Path(path), at_path, reading).items():
+        for stored_name, job in _jobs(db, name, Path(path), at_path, reading).items():
             if job is None:
-                row = at_path[own_name]
+                row = at_path[stored_name]
                 if row.withdrawn_at:
                     if row.name_withdrawn and not _is(path, row.signature):
-                        found.still_withdrawn.append(own_name)
+                        planned.still_withdrawn.append(stored_name)
                 elif row.reason and row.status != "duplicate":
-                    found.still_rejected.append((own_name, row.reason))
+                    planned.still_rejected.append((stored_name, row.reason))
                 continue
             starts_over = job.holds_records and not job.after_line and not job.error
             unload = [job.file_id] if starts_over and job.file_id else []
             unload += [] if by_name else outdated.get(job.sha256, [])
-            found.unload_ids += unload
-            (found.again if unload else found.new).append(job)
+            planned.unload_ids += unload
+            (planned.again if unload else planned.new).append(job)
     # In the order of their arrival, so that each record goes to the same file as before.
-    found.again.sort(key=lambda job: job.file_id or float("inf"))
-    return found
+    planned.again.sort(key=lambda job: job.file_id or float("inf"))
+    return planned
 
 
 def _jobs(
@@ -149,7 +152,7 @@ def _jobs(
         parts = (
             Job(f"{name}/{member}", content, job.signature) for member, content in members.items()
         )
-        return {key: found for part in parts for key, found in attempt(part, examine).items()}
+        return {key: outcome for part in parts for key, outcome in attempt(part, examine).items()}
 
     return attempt(Job(name, Content(path)), unpack)
 
@@ -199,16 +202,17 @@ def _is(path: str, signature: str | None) -> bool:
 
 
 def signature_of(path: Path | str) -> str:
+    """Return a file's size and times, which change whenever it is written."""
     status = os.stat(path)  # noqa: PTH116
     return f"{status.st_size}:{status.st_mtime_ns}:{status.st_ctime_ns}"
 
 
 def _sha256(content: Content, size: int) -> str:
-    found = hashlib.sha256()
+    checksum = hashlib.sha256()
     with content.open() as stream:
         for piece in stream.pieces(size, HASHED_AT_ONCE):
-            found.update(piece)
-    return found.hexdigest()
+            checksum.update(piece)
+    return checksum.hexdigest()
 
 
 def _rows_stand(content: Content, row: Any) -> bool:
@@ -225,9 +229,13 @@ def _rows_stand(content: Content, row: Any) -> bool:
 
 
 def is_untouched(job: Job) -> bool:
+    """Return whether the file has not been written since the job was planned."""
     return signature_of(job.content.path) == job.signature
 
 
 def is_intact(job: Job) -> bool:
-    """Whether the bytes that were read are those that were hashed. More may have followed."""
+    """Return whether the bytes that were read are those that were hashed.
+
+    More may have followed.
+    """
     return is_untouched(job) or _sha256(job.content, job.size) == job.sha256

@@ -22,7 +22,10 @@ _COPY = """
 
 
 def write(db: Connection, source: StoredSource, file_id: int, frame: Frame, rows: Ints) -> None:
-    """`rows` are in quarantine already. Those with a wrong clock have a notice instead."""
+    """Record when these quarantined rows happened.
+
+    Those with a wrong clock have a notice instead.
+    """
     rows = rows[frame.clock_faults[rows] == 0]
     if not len(rows) or not frame.timed.any():
         return
@@ -49,7 +52,9 @@ def _of_vehicles(frame: VehicleFrame, rows: Ints, heaviest_kn: float) -> Iterato
 
 def _of_counts(frame: CountFrame, rows: Ints) -> Iterator[tuple[Any, ...]]:
     starts_us = frame.times_us if frame.per_passage else frame.first_days * DAY_US
-    times_us, lengths = (places_in_time(own, frame.timed)[rows] for own in (starts_us, frame.days))
+    times_us, lengths = (
+        places_in_time(column, frame.timed)[rows] for column in (starts_us, frame.days)
+    )
     labels = _texts(rows, frame.sections, frame.tracks, frame.trains)
     for time_us, days, (section, track, train) in zip(times_us, lengths, labels, strict=True):
         yield (

@@ -29,7 +29,10 @@ FRAMES_AHEAD = 3
 def read_all(
     read: Read[F], files: Iterable[tuple[Key, RecordFile, int]]
 ) -> Iterator[tuple[Key, tuple[str, Iterable[F]]]]:
-    """Each file's format and frames. It comes with a key, and the line that it resumes after."""
+    """Yield each file's key, format and frames.
+
+    A file comes with the line that it resumes after.
+    """
     for is_small, run in groupby(files, lambda listed: listed[1].size <= text.CHUNK_BYTES):
         if not is_small:
             for key, file, line in run:

@@ -42,7 +42,7 @@ class Arrival:
 def arrivals(
     db: Connection, workspace: Workspace, fleet: StoredFleet, outcome: Outcome
 ) -> Iterator[Arrival]:
-    """It opens no file."""
+    """Yield each source's files that may have changed. No file is opened."""
     for source in fleet.sources:
         if source.settings.kind == "strain" and not source.channels:
             log.warning("Source %s is not read: no gauge or channels name it", source.settings.id)
@@ -50,7 +50,7 @@ def arrivals(
         try:
             reading = reading_hash(workspace.fleet, source)
             present = inbox.present_files(db, workspace, source, outcome)
-            if paths := planning.unsettled(db, source.id, reading, present):
+            if paths := planning.possibly_changed(db, source.id, reading, present):
                 yield _arrival(db, source, reading, paths)
         except Exception as error:
             outcome.fail(f"source {source.settings.id}: {cause_of(error, db)}")
@@ -75,6 +75,7 @@ def ingest(
     progress: Progress,
     outcome: Outcome,
 ) -> None:
+    """Load what is new in one source. A failure goes into the outcome."""
     try:
         despite_contention(db, partial(_load, db, fleet, arrival, run_id, progress, outcome))
     except Exception as error:

@@ -1,6 +1,6 @@
 """Validates and stores strain samples.
 
-A bad value costs only its own channel a sample: its row is quarantined, and the sound values of the
+A bad value costs only its own channel a sample: its row is quarantined, and the valid values of the
 other channels are stored.
 """
 
@@ -39,9 +39,9 @@ _VALUE_RULES = ("value_is_a_number", "microstrain_in_limits", "mpa_in_limits")
 
 @dataclass(eq=False)
 class _StrainVerdict(Verdict):
-    """Also the rows whose sample is refused, for each channel by its index, with the rule."""
+    """Also the rows whose sample is quarantined, for each channel by its index, with the rule."""
 
-    unsound: dict[int, list[tuple[str, Ints]]] = field(default_factory=dict)
+    invalid: dict[int, list[tuple[str, Ints]]] = field(default_factory=dict)
 
 
 class StrainLoader:
@@ -56,7 +56,7 @@ class StrainLoader:
         )
 
     def validate(self, validator: Validator, frames: Sequence[StrainFrame]) -> list[Verdict]:
-        """Every block by its worst values, and then sample by sample only the blocks that fail."""
+        """Return a verdict on each frame: block by block, and sample by sample where one fails."""
         blocks = [self._blocks(frame) for frame in frames]
         verdicts = [*map(_StrainVerdict, validator.validate(self._of_blocks, blocks))]
         doubtful = [
@@ -65,13 +65,13 @@ class StrainLoader:
             if any(len(result.failed) for result in verdict.results)
         ]
         columns = [_sample_columns(f, c, r) for f, _, c, r in doubtful]
-        found = validator.validate(self._of_samples, columns)
-        for (frame, verdict, channels, rows), results in zip(doubtful, found, strict=True):
+        of_samples = validator.validate(self._of_samples, columns)
+        for (frame, verdict, channels, rows), results in zip(doubtful, of_samples, strict=True):
             verdict.results += results
             for result in results:
                 at_channel, at_row = channels[result.failed], rows[result.failed]
                 for index in np.unique(at_channel).tolist():
-                    verdict.unsound.setdefault(index, []).append(
+                    verdict.invalid.setdefault(index, []).append(
                         (result.rule.name, at_row[at_channel == index])
                     )
                 for index, row, value in zip(
@@ -102,17 +102,18 @@ class StrainLoader:
     def store(
         self, db: Connection, file_id: int, frame: StrainFrame, verdict: Verdict, due: Flags
     ) -> Flags:
+        """Return which rows are new, after storing each channel's valid samples."""
         assert isinstance(verdict, _StrainVerdict)
         new, known = np.zeros(len(frame), bool), np.zeros(len(frame), bool)
         timed, is_any_lost = due & frame.timed, False
         for index, channel in enumerate(frame.channels):
-            sound = timed & np.isfinite(channel.values)
-            for _, refused in verdict.unsound.get(index, ()):
-                sound[refused] = False
-            is_any_lost |= not sound.all()
+            valid = timed & np.isfinite(channel.values)
+            for _, quarantined in verdict.invalid.get(index, ()):
+                valid[quarantined] = False
+            is_any_lost |= not valid.all()
             times = frame.times_us if channel.times_us is None else channel.times_us
             # After a step back in time, the file is compared with its own earlier rows.
-            for number, rows in enumerate(_forward_runs(frame, times, sound)):
+            for number, rows in enumerate(_forward_runs(frame, times, valid)):
                 fates = self._store_run(db, file_id, frame, channel, times, rows, number == 0)
                 new[rows] |= fates == Fate.NEW.value
                 known[rows] = True
@@ -171,24 +172,26 @@ class StrainLoader:
         )
 
     def streams(self, frame: StrainFrame) -> list[str]:
+        """Return the names of the frame's channels."""
         return [channel.name for channel in frame.channels]
 
     def unload(self, db: Connection, file_ids: list[int]) -> None:
+        """Delete the samples of these files."""
         db.execute(
             "DELETE FROM strain_blocks WHERE source_id = %s AND file_id = ANY(%s)",
             [self._id, file_ids],
         )
 
 
-def _forward_runs(frame: StrainFrame, times_us: Ints, sound: Flags) -> Sequence[Ints | slice]:
-    if sound.all() and (times_us[1:] >= times_us[:-1]).all():
+def _forward_runs(frame: StrainFrame, times_us: Ints, valid: Flags) -> Sequence[Ints | slice]:
+    if valid.all() and (times_us[1:] >= times_us[:-1]).all():
         return [slice(None)]
-    rows = np.flatnonzero(sound)
+    rows = np.flatnonzero(valid)
     back = np.flatnonzero(np.diff(times_us[rows]) < 0) + 1
     if len(back) > MOST_STEPS_BACK:
         raise UnreadableError(
             f"its rows are not in time order: time steps back on line "
-            f"{frame.lines[rows[back[0]]]} and {len(back) - 1} more"
+            f"{frame.lines[rows[back[0]]]} and {len(back) - 1} more; sort them by time"
         )
     return np.split(rows, back) if len(rows) else []
 
@@ -205,7 +208,7 @@ def _notices(
     for index, channel in enumerate(frame.channels if frame.timed.any() else ()):
         left = due & (channel.times_us is None)
         missing = "missing_value", np.flatnonzero(np.isnan(channel.values) & new)
-        for rule, broken in (*verdict.unsound.get(index, ()), missing):
+        for rule, broken in (*verdict.invalid.get(index, ()), missing):
             if len(rows := broken[left[broken]]):
                 left[rows] = False
                 yield Notice(rule, frame.lines[rows], places()[rows], channel=channel.name)

@@ -38,7 +38,7 @@ class Result:
 
 @dataclass(eq=False)
 class Verdict:
-    """On one frame: the expectation results, and the first broken rule of each refused row."""
+    """On one frame: the expectation results, and the first broken rule of each invalid row."""
 
     results: list[Result]
     refused: dict[int, tuple[str, str]] = field(default_factory=dict)
@@ -53,14 +53,17 @@ class Verdict:
         return verdict
 
     def refuse(self, row: int, rule: str, reason: str) -> None:
+        """Mark a row for the quarantine, unless it has broken a rule already."""
         self.refused.setdefault(row, (rule, reason))
 
     def flagged(self, rule: str, rows: int) -> Flags:
+        """Return which rows broke this rule."""
         flagged = np.zeros(rows, bool)
         flagged[next(result for result in self.results if result.rule.name == rule).failed] = True
         return flagged
 
     def passed(self, rows: int) -> Flags:
+        """Return which rows are not for the quarantine."""
         passed = np.ones(rows, bool)
         passed[list(self.refused)] = False
         return passed
@@ -70,8 +73,8 @@ class Validator:
     """For one transaction, which must not commit before `confirm` has returned.
 
     A validation costs as much as loading a million samples, however little it is given. So frames
-    that look sound go on, and are validated together later. All others are validated at once: it is
-    always an expectation that refuses a row, and no row is committed that it has not passed.
+    that look valid go on, and are validated together later. All others are validated at once, so a
+    suite's rules are always decided by its expectations, and no row is committed before it passes.
     """
 
     def __init__(self) -> None:
@@ -79,6 +82,7 @@ class Validator:
         self._items = 0
 
     def validate(self, suite: Suite, frames: Sequence[Columns]) -> list[list[Result]]:
+        """Return the results of the suite's rules on each frame."""
         if not all(rule.looks_met(frame[rule.name]) for frame in frames for rule in suite.rules):
             return _validate(suite, frames)
         results = []
@@ -92,10 +96,11 @@ class Validator:
         return results
 
     def confirm(self) -> None:
+        """Validate the frames that were put off, and raise if any of them fails after all."""
         while self._put_off:
             for result in chain.from_iterable(_validate(*self._put_off.popitem())):
                 if len(result.failed):
-                    raise RuntimeError(f"rows that looked sound do not meet {result.rule.name}")
+                    raise RuntimeError(f"rows that looked valid do not meet {result.rule.name}")
         self._items = 0
 
 
@@ -113,7 +118,7 @@ def _validate(suite: Suite, frames: Sequence[Columns]) -> list[list[Result]]:
                 "return_unexpected_index_query": False,
             },
         )
-    by_column = {found.expectation_config.kwargs["column"]: found for found in report.results}
+    by_column = {outcome.expectation_config.kwargs["column"]: outcome for outcome in report.results}
     results: list[list[Result]] = [[] for _ in frames]
     for rule in suite.rules:
         failed = _failed_items(by_column[rule.name], rule)
@@ -126,16 +131,17 @@ def _validate(suite: Suite, frames: Sequence[Columns]) -> list[list[Result]]:
 
 
 def describe(rule: Rule) -> dict[str, Any]:
+    """Return the type and the arguments of a rule's expectation."""
     configuration = rule.expectation.configuration
     return {"type": configuration.type, "kwargs": configuration.kwargs}
 
 
-def _failed_items(found: Any, rule: Rule) -> Ints:
-    failed = found.result.get("unexpected_index_list")
+def _failed_items(outcome: Any, rule: Rule) -> Ints:
+    failed = outcome.result.get("unexpected_index_list")
     # An expectation that crashed, or a shortened list, must not pass for a clean result.
-    if failed is None or len(failed) != found.result.get("unexpected_count"):
+    if failed is None or len(failed) != outcome.result.get("unexpected_count"):
         raise RuntimeError(
-            f"the expectation {rule.name} gave no full result: {found.exception_info}"
+            f"the expectation {rule.name} gave no full result: {outcome.exception_info}"
         )
     return np.sort(np.array(failed, np.int64))
 

@@ -41,8 +41,9 @@ class VehicleLoader:
         self.read: Read[Identified] = partial(read_identified, self._settings)
 
     def validate(self, validator: Validator, frames: Sequence[Identified]) -> list[Verdict]:
-        found = validator.validate(self._suite, [*map(self._columns, frames)])
-        return [*map(Verdict.on_rows, found)]
+        """Return the verdict on each frame."""
+        results = validator.validate(self._suite, [*map(self._columns, frames)])
+        return [*map(Verdict.on_rows, results)]
 
     def _columns(self, frame: VehicleFrame) -> Columns:
         axles, limits, stated = frame.axles, self._settings.limits, frame.stated_axles
@@ -75,6 +76,7 @@ class VehicleLoader:
     def store(
         self, db: Connection, file_id: int, frame: Identified, verdict: Verdict, due: Flags
     ) -> Flags:
+        """Return which rows are new, after storing the valid vehicles and shelving known ones."""
         passed, no_vehicle = due & verdict.passed(len(frame)), frame.measured | frame.missing
         notices.write(db, self._id, file_id, _notices(frame, due, passed), JOIN_US)
         rows = np.flatnonzero(passed & ~no_vehicle)
@@ -93,10 +95,12 @@ class VehicleLoader:
         return new | no_vehicle
 
     def streams(self, frame: Identified) -> list[str]:
-        labels = (own.filter(frame.timed) for own in (frame.directions, frame.lanes))
+        """Return each direction and lane of the frame, as JSON."""
+        labels = (column.filter(frame.timed) for column in (frame.directions, frame.lanes))
         return [*map(json.dumps, rows_by_lane(*labels))]
 
     def unload(self, db: Connection, file_ids: list[int]) -> None:
+        """Delete the vehicles of these files."""
         vehicle_rows.remove_files(db, self._id, file_ids)
 
 
@@ -132,9 +136,9 @@ def _notices(frame: VehicleFrame, due: Flags, passed: Flags) -> Iterator[Notice]
         names = (column.take(rows).to_pylist() for column in (frame.directions, frame.lanes))
         for row, direction, lane in zip(rows, *names, strict=True):
             by_lane[direction, lane].append(row)
-        for (direction, lane), own in by_lane.items():
-            times = notices.places_in_time(frame.times_us, frame.timed)[own]
-            yield Notice(rule, frame.lines[own], times, span_us, direction=direction, lane=lane)
+        for (direction, lane), in_lane in by_lane.items():
+            times = notices.places_in_time(frame.times_us, frame.timed)[in_lane]
+            yield Notice(rule, frame.lines[in_lane], times, span_us, direction=direction, lane=lane)
 
 
 def _worst(values: Floats, firsts: Ints, lower_limit: float) -> Floats:

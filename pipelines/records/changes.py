@@ -25,13 +25,18 @@ def note(
     earliest_us: int | None = None,
     read: Sequence[tuple[int, int]] = (),
 ) -> None:
-    """In the transaction of the change. `read` has each file's id and the line it resumed after."""
+    """Record that a source's records have changed. Call it in the transaction of the change.
+
+    `read` has each file's id and the line that it resumed after.
+    """
     earliest = None if earliest_us is None else from_us(max(earliest_us, ALWAYS_US))
-    db.execute(_NOTE, [earliest, [own for own, _ in read], [line for _, line in read], source_id])
+    db.execute(
+        _NOTE, [earliest, [file_id for file_id, _ in read], [line for _, line in read], source_id]
+    )
 
 
 def forget(db: Connection) -> None:
-    """A detail that has not been counted by now has all its days looked at."""
+    """Mark all changes as counted. A detail that was not counted then has all its days hashed."""
     db.execute(
         """UPDATE sources SET (counted_revision, changed_from) = (revision, NULL)
            WHERE counted_revision <> revision"""

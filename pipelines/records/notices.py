@@ -1,4 +1,4 @@
-"""What files say of a time other than by a record: lost values, or an hour with no lorry."""
+"""What files say of a time other than by a record: lost values, or an hour with no truck."""
 
 from collections.abc import Iterable
 from dataclasses import dataclass
@@ -40,14 +40,14 @@ class LaneNotices:
 
 
 def places_in_time(times_us: Ints, timed: Flags) -> Ints:
-    """For a row whose own time is not known, that of the last row before it, or else the first."""
+    """Return each row's time; if unknown, that of the last row before it, or else the first."""
     return times_us[np.maximum.accumulate(np.where(timed, np.arange(len(timed)), np.argmax(timed)))]
 
 
 def write(
     db: Connection, source_id: int, file_id: int, notices: Iterable[Notice], join_us: int
 ) -> None:
-    """Rows that lie within `join_us` of each other make one stretch."""
+    """Store notices. Rows that lie within `join_us` of each other make one interval."""
     listed = [notice for notice in notices if len(notice.lines)]
     if not listed:
         return
@@ -65,21 +65,23 @@ def write(
 
 
 def of_channel(db: Connection, source_id: int, channel: str) -> Stretches:
+    """Return the times at which a channel lost values."""
     rows = db.execute(
         "SELECT since, until FROM notices WHERE source_id = %s AND channel = %s",
         [source_id, channel],
     ).fetchall()
-    return _stretches([row.since for row in rows], [row.until for row in rows])
+    return _intervals([row.since for row in rows], [row.until for row in rows])
 
 
 def of_lanes(db: Connection, source_id: int) -> list[LaneNotices]:
+    """Return the times of a station's notices, by rule and lane."""
     rows = db.execute(
         """SELECT rule, direction, lane, array_agg(since) AS starts, array_agg(until) AS ends
            FROM notices WHERE source_id = %s GROUP BY 1, 2, 3 ORDER BY 1, 2, 3""",
         [source_id],
     )
-    return [LaneNotices(r.rule, r.direction, r.lane, _stretches(r.starts, r.ends)) for r in rows]
+    return [LaneNotices(r.rule, r.direction, r.lane, _intervals(r.starts, r.ends)) for r in rows]
 
 
-def _stretches(starts: list[datetime], ends: list[datetime]) -> Stretches:
+def _intervals(starts: list[datetime], ends: list[datetime]) -> Stretches:
     return Stretches.merged(*(np.array([*map(to_us, at)], np.int64) for at in (starts, ends)))

@@ -75,7 +75,9 @@ class Window:
     _shared: dict[Hashable, Any] = field(default_factory=dict)
 
     def shared(self, key: Hashable, chosen: Flags, make: Callable[[], Made]) -> Made:
-        """What is made of these vehicles, once for all the details that ask under this key."""
+        """Return what is made of these vehicles, once for all the details that ask under this
+        key.
+        """
         key = key, chosen.tobytes()
         if key not in self._shared:
             self._shared[key] = make()
@@ -83,13 +85,15 @@ class Window:
         return made
 
     def stamped(self, chosen: Flags | bool = True) -> Stretches:
-        """The time that the coarse stamps of these vehicles stand for."""
+        """Return the time that the coarse stamps of these vehicles stand for."""
         coarse = (self.ticks_us > 0) & chosen
         return Stretches.merged(self.stamps_us[coarse], self.ends_us[coarse])
 
 
 def with_marks(times_us: Ints, measured: Stretches) -> Ints:
-    """The sorted times, and enough others that no silence shows within the `measured` time."""
+    """Return the sorted times, and enough others that no silence shows within the `measured`
+    time.
+    """
     if not len(measured.starts):
         return times_us
     bounds = zip(measured.starts.tolist(), measured.ends.tolist(), strict=True)
@@ -159,12 +163,14 @@ class Station:
         return slice(int(first), int(np.searchsorted(self.stamps.hours_us, end_us)))
 
     def digests(self, start_us: int, end_us: int) -> Ints:
-        """They change if and only if the same `window` does."""
+        """Return hashes that change if and only if the same `window` does."""
         hours = self._stored_hours(start_us, end_us)
         return self._summary["digest"][hours] ^ self._ticks_us[hours]
 
     def window(self, start_us: int, end_us: int) -> Window:
-        """The vehicles of the whole hours that this time touches, and of stamps that reach them."""
+        """Return the vehicles of the whole hours that this time touches, and of stamps that reach
+        them.
+        """
         hours = self._stored_hours(start_us, end_us)
         if self._latest is None or self._latest[0] != hours:
             rows = []
@@ -219,18 +225,18 @@ class Station:
         hours = lanes * 2**32 + times // HOUR_US
         for hour in np.unique(hours[suspect]):
             group = speeds[slice(*np.searchsorted(hours, [hour, hour + 1]))]
-            sound = group[~np.isnan(group)]
+            plausible = group[~np.isnan(group)]
             group[np.isnan(group)] = (
-                np.median(sound) if len(sound) else self.settings.usual_speed_kmh
+                np.median(plausible) if len(plausible) else self.settings.usual_speed_kmh
             )
         return speeds
 
 
-def hours_of(stretches: Stretches) -> Ints:
-    """The start of every hour of these stretches, which last whole hours."""
-    lengths = -((stretches.starts - stretches.ends) // HOUR_US)
+def hours_of(intervals: Stretches) -> Ints:
+    """Return the start of every hour of these intervals, which last whole hours."""
+    lengths = -((intervals.starts - intervals.ends) // HOUR_US)
     places = np.arange(lengths.sum()) - np.repeat(np.cumsum(lengths) - lengths, lengths)
-    return np.asarray(np.repeat(stretches.starts, lengths) + places * HOUR_US)
+    return np.asarray(np.repeat(intervals.starts, lengths) + places * HOUR_US)
 
 
 def _axles(words: NDArray[np.float32], counts: Ints, order: Ints) -> tuple[Ints, Floats, Floats]:

@@ -126,14 +126,14 @@ def write(
             times, block = times_us[rows], np.ascontiguousarray(values[rows], _VALUE)
             step = even_step(times)
             offsets = (times - times[0]).astype(_OFFSET) if step is None else None
-            own_lines = lines[rows]
+            block_lines = lines[rows]
             line_offsets = None
-            if own_lines[-1] - own_lines[0] != len(own_lines) - 1:
-                line_offsets = (own_lines - own_lines[0]).astype(_OFFSET).tobytes()
+            if block_lines[-1] - block_lines[0] != len(block_lines) - 1:
+                line_offsets = (block_lines - block_lines[0]).astype(_OFFSET).tobytes()
             copy.write_row(
                 (
                     *named,
-                    int(own_lines[0]),
+                    int(block_lines[0]),
                     from_us(times[0]),
                     from_us(times[-1]),
                     step,
@@ -149,7 +149,7 @@ def write(
 
 
 def remove(db: Connection, origin: Origin, start_us: int, end_us: int) -> None:
-    """The blocks of this file and channel that start in this time."""
+    """Delete the blocks of this file and channel that start in this time."""
     db.execute(
         """DELETE FROM strain_blocks WHERE source_id = %s AND file_id = %s AND channel = %s
                AND first_at >= %s AND first_at < %s""",
@@ -174,7 +174,10 @@ def read(
     last_us: int,
     file_ids: list[int] | None = None,
 ) -> Samples:
-    """All samples of the blocks that reach into this time, both ends included; or these files'."""
+    """Return all samples of the blocks that reach into this time, both ends included.
+
+    With `file_ids`, only those files are read.
+    """
     # Worked out here, since the planner leaves out partitions only by bounds that are constants.
     earliest = from_us(first_us - SLOT_US)
     span = {"earliest": earliest, "first": from_us(first_us), "last": from_us(last_us)}

@@ -24,7 +24,8 @@ MANIFEST, PIECE = "manifest.json", 1 << 20
 _TABLES = """
     SELECT relname::text AS name,
            ARRAY(SELECT attname::text FROM pg_attribute
-                 WHERE attrelid = c.oid AND attnum > 0 AND NOT attisdropped ORDER BY attnum) AS own,
+                 WHERE attrelid = c.oid AND attnum > 0 AND NOT attisdropped
+                 ORDER BY attnum) AS columns,
            ARRAY(SELECT p.relname::text FROM pg_constraint JOIN pg_class p ON p.oid = confrelid
                  WHERE conrelid = c.oid AND confrelid <> c.oid AND NOT p.relispartition
                  -- A trigger stands for this foreign key.
@@ -62,9 +63,9 @@ class Manifest(BaseModel):
 
 
 def write(db: Connection, path: Path, progress: Progress) -> Manifest:
-    """Of one moment, while runs go on."""
+    """Return the manifest of a backup that is written as of one moment, while runs go on."""
     listed = db.execute(_TABLES).fetchall()
-    columns = {name: own for name, own, _ in listed}
+    columns = {table.name: table.columns for table in listed}
     order = [*TopologicalSorter({name: needs for name, _, needs in listed}).static_order()]
     progress.start("Writing the backup", len(order))
     with (
@@ -87,7 +88,9 @@ def write(db: Connection, path: Path, progress: Progress) -> Manifest:
             software_version=spanlife.__version__,
             revision=database.applied_revision(db) or "",
             tables=tables,
-            months={own: [*map(str, partitions.months_of(db, own))] for own in partitions.TABLES},
+            months={
+                name: [*map(str, partitions.months_of(db, name))] for name in partitions.TABLES
+            },
             sequences=dict(db.execute(_SEQUENCES).fetchall()),
         )
         archive.writestr(MANIFEST, manifest.model_dump_json(indent=1))
@@ -113,7 +116,10 @@ def _copy_out(db: Connection, name: str, columns: list[str], archive: zipfile.Zi
 
 
 def restore(url: str, path: Path, progress: Progress) -> Manifest:
-    """Into a database that holds nothing yet: all of it or none. Then it is brought up to date."""
+    """Return the manifest of a backup, after loading it into an empty database and migrating.
+
+    All of it is loaded, or none.
+    """
     try:
         with zipfile.ZipFile(path) as archive, database.connect(url) as db, database.run_lock(db):
             manifest = Manifest.model_validate_json(archive.read(MANIFEST))

@@ -59,20 +59,21 @@ _DROP = """
 
 
 def recall(db: Connection, settings: Retention, now: datetime) -> None:
-    """Once samples are to be kept for longer, their files are read again if they are there."""
+    """Have files read again, if they are there, whose dropped samples are now to be kept."""
     db.execute(_RECALL, [settings.sample_days and now - timedelta(days=settings.sample_days)])
 
 
 def drop(db: Connection, settings: Retention, now: datetime, outcome: Outcome) -> None:
+    """Drop each month of samples that is too old, unless it is newly stored or not yet counted."""
     if settings.sample_days is None:
         return
     before = now - timedelta(days=settings.sample_days) - MARGIN
     for name in partitions.ended_before(db, "strain_blocks", before):
         partition = qualified(name)
-        [found] = db.execute(sql.SQL(_HINDRANCES).format(partition=partition), [now - STAY])
-        if found.uncounted:
-            log.warning("%s is kept, since a detail on %s has failed", name, found.uncounted)
-        if found.uncounted or found.recent:
+        [hindrances] = db.execute(sql.SQL(_HINDRANCES).format(partition=partition), [now - STAY])
+        if hindrances.uncounted:
+            log.warning("%s is kept, since a detail on %s has failed", name, hindrances.uncounted)
+        if hindrances.uncounted or hindrances.recent:
             continue
         try:
             with db.transaction():

@@ -39,25 +39,30 @@ class Difference:
 
 @contextmanager
 def compared(
-    db: Connection, tables: Sequence[Rows], values: dict[str, Any], found: list[Difference]
+    db: Connection, tables: Sequence[Rows], values: dict[str, Any], differences: list[Difference]
 ) -> Iterator[None]:
-    """Use it inside a transaction."""
+    """Add to `differences` how the work within the context changes these rows.
+
+    Use it inside a transaction.
+    """
     for number, rows in enumerate(tables):
         db.execute(_COPY.format(number=number, query=rows.query), values)
     yield
     for number, rows in enumerate(tables):
         changed = _CHANGED.format(number=number, query=rows.query, key=", ".join(["of", *rows.key]))
         for row in db.cursor().stream(changed, values):
-            if words := _of_row(row.before, row.after, ["inputs_hash", *rows.ignored]):
+            if description := _of_row(row.before, row.after, ["inputs_hash", *rows.ignored]):
                 of, *key = map(str, row.key)
-                found.append(Difference(of, rows.table, ", ".join(key), words))
+                differences.append(Difference(of, rows.table, ", ".join(key), description))
 
 
 def _of_row(before: Any, after: Any, ignored: Sequence[str]) -> str | None:
     if before is None or after is None:
         return "it is not stored" if before is None else "it is stored, but no record gives it"
-    found = (_of_value(name, before[name], after[name]) for name in before if name not in ignored)
-    return "; ".join(filter(None, found))
+    by_column = (
+        _of_value(name, before[name], after[name]) for name in before if name not in ignored
+    )
+    return "; ".join(filter(None, by_column))
 
 
 def _of_value(name: str, before: Any, after: Any) -> str | None:

@@ -24,29 +24,37 @@ DOUBLES = ARRAY(sa.Double)
 
 
 def column(name: str, kind: Any, comment: str, null: bool = False, **more: Any) -> sa.Column[Any]:
+    """Return a column with its comment. It is NOT NULL unless `null`."""
     return sa.Column(name, kind, nullable=null, comment=comment, **more)
 
 
 def identity() -> sa.Column[int]:
+    """Return the surrogate key `id`."""
     always = sa.Identity(always=True)
     return sa.Column("id", sa.BigInteger, always, primary_key=True, comment="Surrogate key.")
 
 
 def reference(name: str, table: str, comment: str, **more: Any) -> sa.Column[int]:
+    """Return a required foreign key to the `id` of a table."""
     key = sa.ForeignKey(f"{table}.id")
     return sa.Column(name, sa.BigInteger, key, nullable=False, comment=comment, **more)
 
 
 def one_of(name: str, values: Iterable[str]) -> sa.CheckConstraint:
+    """Return a check that a column has one of these values."""
     listed = ", ".join(f"'{value}'" for value in values)
     return sa.CheckConstraint(f"{name} IN ({listed})", name=f"{name}_is_known")
 
 
 def check(name: str, condition: str) -> sa.CheckConstraint:
+    """Return a named check."""
     return sa.CheckConstraint(condition, name=name)
 
 
 def amounts(*names: str) -> sa.CheckConstraint:
-    """Zero or more, and finite. PostgreSQL sorts NaN above infinity, so this refuses it too."""
+    """Return a check that these columns are finite and not negative.
+
+    PostgreSQL sorts NaN above infinity, so NaN fails too.
+    """
     conditions = (f"{name} >= 0 AND {name} < 'Infinity'" for name in names)
     return check("amounts_are_sound", " AND ".join(conditions))

@@ -67,9 +67,9 @@ shelved_notices = sa.Table(
     reference("source_id", "sources", "The source."),
     reference("file_id", "files", "The file."),
     *(
-        column(own.name, own.type, own.comment or "")
-        for own in notices.columns
-        if own.name not in ("id", "source_id", "file_id", "is_remainder")
+        column(original.name, original.type, original.comment or "")
+        for original in notices.columns
+        if original.name not in ("id", "source_id", "file_id", "is_remainder")
     ),
     sa.Index("shelved_notices_of_file", "file_id"),
     comment="Notices as they were read, of which some or all has been withdrawn or corrected.",

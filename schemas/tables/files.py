@@ -1,4 +1,4 @@
-"""The files that were read, and what was refused in them."""
+"""The files that were read, and what was quarantined in them."""
 
 import sqlalchemy as sa
 from sqlalchemy.dialects.postgresql import ARRAY, JSONB

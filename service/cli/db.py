@@ -91,5 +91,5 @@ def reader(
     if name is None:
         name = settings.reader_role or reader_role.DEFAULT_NAME
     with connect.open_migrated(folder_of(context, workspace)) as db:
-        made = reader_role.provide(db, name, secret.get_secret_value() if secret else None)
-    terminal.say(f"The {'new ' * made}role {name} can read the schema results.")
+        is_new = reader_role.provide(db, name, secret.get_secret_value() if secret else None)
+    terminal.say(f"The {'new ' if is_new else ''}role {name} can read the schema results.")

@@ -13,11 +13,16 @@ app = typer.Typer()
 def withdraw(
     context: typer.Context,
     file: Annotated[
-        str, typer.Argument(help="Its path as in results.ingested_files, or the end of that.")
+        str,
+        typer.Argument(help="The file's path as in results.ingested_files, or the end of that."),
     ],
-    reason: Annotated[str | None, typer.Option(help="Why. The assessments state it.")] = None,
-    restore: Annotated[bool, typer.Option("--restore", help="Put it back.")] = False,
-    source: Annotated[str | None, typer.Option(help="Where several have this file.")] = None,
+    reason: Annotated[
+        str | None, typer.Option(help="Why it is withdrawn; the assessments state this.")
+    ] = None,
+    restore: Annotated[bool, typer.Option("--restore", help="Put a withdrawn file back.")] = False,
+    source: Annotated[
+        str | None, typer.Option(help="The source, where several have this file.")
+    ] = None,
     file_id: Annotated[
         int | None, typer.Option(help="Only this one of the contents that the name has had.")
     ] = None,

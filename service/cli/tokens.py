@@ -18,8 +18,8 @@ class Role(StrEnum):
 @app.command()
 def create(
     context: typer.Context,
-    name: Annotated[str, typer.Argument(help="Whose it is.")],
-    role: Annotated[Role, typer.Option()] = Role.READ,
+    name: Annotated[str, typer.Argument(help="A name that says whose token it is.")],
+    role: Annotated[Role, typer.Option(help="What its holder may do.")] = Role.READ,
     workspace: Folder = None,
 ) -> None:
     """Print a new token. Only its hash is kept, so it cannot be shown again."""
@@ -43,7 +43,11 @@ def show(context: typer.Context, as_json: Json = False, workspace: Folder = None
 
 
 @app.command()
-def revoke(context: typer.Context, name: str, workspace: Folder = None) -> None:
+def revoke(
+    context: typer.Context,
+    name: Annotated[str, typer.Argument(help="The token's name.")],
+    workspace: Folder = None,
+) -> None:
     """Refuse a token from now on, and sign out whoever used it."""
     from service.console import terminal
     from service.database import connect

@@ -49,11 +49,19 @@ def scenario(
 def traffic(
     context: typer.Context,
     station: Annotated[str, typer.Argument(help="The id of a wim source.")],
-    resample: Annotated[bool, typer.Option("--resample", help="Keep the recorded trucks.")] = False,
-    version: Annotated[int | None, typer.Option(min=1, max=2**31 - 1, help="A stored one.")] = None,
-    output: Annotated[Path | None, typer.Option(dir_okay=False, help="Write it for calc.")] = None,
+    resample: Annotated[
+        bool, typer.Option("--resample", help="Draw from the recorded trucks, and fit no types.")
+    ] = False,
+    version: Annotated[
+        int | None,
+        typer.Option(min=1, max=2**31 - 1, help="Show this stored version of the model."),
+    ] = None,
+    output: Annotated[
+        Path | None,
+        typer.Option(dir_okay=False, help="Write the model as JSON, for `spanlife calc`."),
+    ] = None,
     plot: Annotated[
-        Path | None, typer.Option(dir_okay=False, help="Draw it on its records.")
+        Path | None, typer.Option(dir_okay=False, help="Plot the model over its records.")
     ] = None,
     as_json: Json = False,
     workspace: Folder = None,
@@ -68,17 +76,30 @@ def traffic(
 def compatibility(
     context: typer.Context,
     trains: rail.Trains,
-    bridge: Annotated[str | None, typer.Argument(help="[default: all railway bridges]")] = None,
+    bridge: Annotated[
+        str | None, typer.Argument(help="The bridge [default: all railway bridges].")
+    ] = None,
     references: Annotated[
-        list[str] | None, typer.Option("--reference", help="[default: each one's designed_for]")
+        list[str] | None,
+        typer.Option(
+            "--reference", help="A proven train; may repeat [default: the bridge's designed_for]."
+        ),
     ] = None,
     speed_kmh: Annotated[
-        float | None, typer.Option(min=1, max=400, help="[default: each one's line speed]")
+        float | None,
+        typer.Option(min=1, max=400, help="The highest speed [default: the bridge's line speed]."),
     ] = None,
-    measured: Annotated[bool, typer.Option("--measured", help="Take the gauge's f₁.")] = False,
-    uncertain_percent: Annotated[float, typer.Option(min=0, max=50, help="Of f₁.")] = 0.0,
+    measured: Annotated[
+        bool, typer.Option("--measured", help="Take the frequency f₁ that the gauge measured.")
+    ] = False,
+    uncertain_percent: Annotated[
+        float, typer.Option(min=0, max=50, help="The uncertainty of f₁.")
+    ] = 0.0,
     interpolate: rail.Interpolate = False,
-    plots: Annotated[Path | None, typer.Option(file_okay=False, help="A folder.")] = None,
+    plots: Annotated[
+        Path | None,
+        typer.Option(file_okay=False, help="Draw a plot for each bridge into this folder."),
+    ] = None,
     as_json: Json = False,
     workspace: Folder = None,
 ) -> None:

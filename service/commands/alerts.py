@@ -9,6 +9,7 @@ from service.errors import UsageError
 
 
 def acknowledge(db: Connection, alert_ids: list[int]) -> None:
+    """Acknowledge all these alerts in the user's name, or none if one does not exist."""
     with db.transaction():
         for alert_id in alert_ids:
             if not step.acknowledge(db, alert_id, _user()):
@@ -16,10 +17,11 @@ def acknowledge(db: Connection, alert_ids: list[int]) -> None:
 
 
 def show(db: Connection, as_json: bool) -> None:
-    found = db.execute("SELECT * FROM results.alerts WHERE closed_at IS NULL ORDER BY alert_id")
+    """List the alerts that are not closed."""
+    alerts = db.execute("SELECT * FROM results.alerts WHERE closed_at IS NULL ORDER BY alert_id")
     if as_json:
-        rows.write_json([column.name for column in found.description or ()], found)
-    elif found.rowcount:
+        rows.write_json([column.name for column in alerts.description or ()], alerts)
+    elif alerts.rowcount:
         listed = (
             [
                 r.alert_id,
@@ -28,7 +30,7 @@ def show(db: Connection, as_json: bool) -> None:
                 r.state,
                 r.message,
             ]
-            for r in found
+            for r in alerts
         )
         rows.write_table(["Alert", "Kind", "Subject", "State", "Message"], listed)
     else:

@@ -24,7 +24,10 @@ def show(
     plots: Path | None,
     as_json: bool,
 ) -> None:
-    """`settings` are the rest of a `Question`."""
+    """Compare the trains on one railway bridge or on all.
+
+    `settings` are the rest of a `Question`.
+    """
     from pipelines.dynamics.compatibility import Question, answer
     from pipelines.fleet.workspace import Workspace
     from schemas.suggestions import suggest
@@ -39,7 +42,9 @@ def show(
             f"there is no railway bridge '{name or ''}'; {suggest(name or '', bridges)}"
         )
     with output.settings_checked(settings[0], settings[2]):
-        new, old = (inputs.models(own, fleet.known_trains) for own in (trains, references or ()))
+        new, old = (
+            inputs.models(names, fleet.known_trains) for names in (trains, references or ())
+        )
     answers, asked = [], Question(new, old, *settings)
     with connect.open_results(folder) as db, progress_bars() as progress:
         progress.start("Comparing", 1 if name else len(bridges))
@@ -51,9 +56,13 @@ def show(
     answers.sort(key=_urgency)
     if as_json:
         rows = [
-            {"bridge": own.bridge, "covered": None, "notes": own.notes}
-            | (summary(own.study) | {"quantities": by_quantity(own.study)} if own.study else {})
-            for own in answers
+            {"bridge": result.bridge, "covered": None, "notes": result.notes}
+            | (
+                summary(result.study) | {"quantities": by_quantity(result.study)}
+                if result.study
+                else {}
+            )
+            for result in answers
         ]
         sys.stdout.write(json.dumps(rows) + "\n")
     else:
@@ -71,36 +80,37 @@ def _draw(folder: Path, answers: list["Answer"], trains: str) -> None:
     from service.plots import rail
 
     folder.mkdir(parents=True, exist_ok=True)
-    for number, own in enumerate(answers, 1):
-        if own.study:
-            safe = file_name(own.bridge)
-            rail.study(folder / f"{number}-{safe}.png", f"{trains} on {own.bridge}", own.study)
+    for number, answer in enumerate(answers, 1):
+        if answer.study:
+            safe = file_name(answer.bridge)
+            rail.study(
+                folder / f"{number}-{safe}.png", f"{trains} on {answer.bridge}", answer.study
+            )
 
 
 def _table(answers: list["Answer"]) -> None:
-    def row(own: "Answer") -> list[str]:
-        if not own.study:
-            return [own.bridge, "cannot tell", *[""] * 4]
-        found = summary(own.study)
-        speed = found["restriction_kmh"]
-        words = (
-            "covered"
-            if speed is None
-            else f"not from {int(speed)} km/h"
-            if speed
-            else "not at any speed"
-        )
-        figures = figure(found["at_frequency_hz"], 3), figure(found["speed_kmh"])
+    def row(answer: "Answer") -> list[str]:
+        if not answer.study:
+            return [answer.bridge, "cannot tell", *[""] * 4]
+        result = summary(answer.study)
+        speed = result["restriction_kmh"]
+        if speed is None:
+            verdict = "covered"
+        elif speed:
+            verdict = f"not from {int(speed)} km/h"
+        else:
+            verdict = "not at any speed"
+        figures = figure(result["at_frequency_hz"], 3), figure(result["speed_kmh"])
         return [
-            own.bridge,
-            words,
-            found["quantity"],
-            f"{found['max_exceedance_percent']:+.1f} %",
+            answer.bridge,
+            verdict,
+            result["quantity"],
+            f"{result['max_exceedance_percent']:+.1f} %",
             *figures,
         ]
 
     headings = ["Bridge", "Covered", "Governs", "Over the reference", "f₁, Hz", "Up to km/h"]
     show_table(headings, map(row, answers), numeric=[3, 4, 5])
-    for own in answers:
-        for note in own.notes:
-            say(f"{own.bridge}: {note}")
+    for answer in answers:
+        for note in answer.notes:
+            say(f"{answer.bridge}: {note}")

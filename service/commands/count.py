@@ -13,6 +13,7 @@ from service.console.terminal import complain, say, show_table
 from service.errors import CommandError
 from service.formatting import figure
 from spanlife import rainflow
+from spanlife.plurals import counted
 from spanlife.rainflow import Cycles
 
 BANDS = 10
@@ -25,6 +26,7 @@ def show(
     as_json: bool,
     settings: dict[str, list[str]],
 ) -> None:
+    """Print the rainflow count of a channel, with the files joined in time order."""
     blocks, samples, missing, flagged = [], 0, 0, 0
     for name in _in_time_order(files):
         left_out: list[int] = []
@@ -50,15 +52,19 @@ def show(
         if left_out:
             lines = ", ".join(map(str, left_out[:5])) + (" and more" if len(left_out) > 5 else "")
             complain(
-                f"{name}: what is no whole row with a time is left out, as in a run: "
-                f"{len(left_out):,} in all, on line {lines}."
+                f"{name}: left out {counted(len(left_out), 'line')} with missing cells or no "
+                f"readable time, as a run would: {lines}."
             )
     if flagged:
-        complain(f"The logger marks {flagged:,} row(s) as faulty; runs drop them.")
+        complain(
+            f"The logger marks {counted(flagged, 'row')} as faulty, which a run would quarantine."
+        )
     whole = rainflow.join(blocks)
     cycles = Cycles.concatenate([whole.closed, rainflow.half_cycles(whole.residue)])
     if missing:
-        complain(f"{missing:,} missing value(s) were skipped, and their neighbours joined.")
+        complain(
+            f"Skipped {counted(missing, 'missing value')}, and joined the samples on either side."
+        )
     if as_json:
         rows = zip(
             cycles.ranges.tolist(), cycles.means.tolist(), cycles.counts.tolist(), strict=True
@@ -77,10 +83,10 @@ def _in_time_order(files: dict[str, RecordFile]) -> list[str]:
     starts = {}
     for name, file in files.items():
         try:
-            found = survey(file)
+            preview = survey(file)
         except UnreadableError as error:
             raise CommandError(f"{name}: {error}. --member picks one file of an archive") from None
-        starts[name] = 0 if found.lacks("date_order") else found.extent.first_us or 0
+        starts[name] = 0 if preview.lacks("date_order") else preview.extent.first_us or 0
     return sorted(files, key=starts.__getitem__) if all(starts.values()) else list(files)
 
 

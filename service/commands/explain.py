@@ -8,6 +8,7 @@ from service.explain import blocks, steps
 
 
 def show(db: Connection, name: str, as_of: date | None) -> None:
+    """Print the explanation of a detail's assessment."""
     for block in steps.of_name(db, name, as_of):
         if isinstance(block, blocks.Table):
             terminal.show_table(block.headings, block.rows, block.numeric)

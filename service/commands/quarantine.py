@@ -34,24 +34,25 @@ _ROWS = "SELECT * FROM chosen ORDER BY source, path, line"
 
 
 def show(db: Connection, source: str | None, rule: str | None, as_json: bool) -> None:
-    """With a rule, each of its rows. Otherwise their number for each rule."""
+    """List the rows that broke one rule, or without a rule their number for each."""
     known = [row.name for row in db.execute("SELECT name FROM sources")]
     if source is not None and source not in known:
         raise UsageError(f"there is no source '{source}'; {suggest(source, known)}")
-    found = db.execute(_REFUSED + (_ROWS if rule else _CAUSES), {"source": source, "rule": rule})
-    names = [column.name for column in found.description or ()]
+    cursor = db.execute(_REFUSED + (_ROWS if rule else _CAUSES), {"source": source, "rule": rule})
+    names = [column.name for column in cursor.description or ()]
     if as_json:
-        rows.write_json(names, found)
-    elif not found.rowcount:
-        terminal.say("Nothing is in quarantine" + f" under the rule '{rule}'" * bool(rule) + ".")
+        rows.write_json(names, cursor)
+    elif not cursor.rowcount:
+        under_rule = f" under the rule '{rule}'" if rule else ""
+        terminal.say(f"Nothing is in quarantine{under_rule}.")
     else:
-        rows.write_table(names, found)
+        rows.write_table(names, cursor)
         if not rule:
             terminal.say("\n--rule RULE lists the rows; --retry reads their files again.")
 
 
 def retry(folder: Path, source: str | None, every_file: bool) -> bool:
-    """Reads the files again in a run of its own, and says whether all of that succeeded."""
+    """Return whether a run succeeded that reads the files again."""
     workspace = Workspace.open(folder)
     sources = [s for s in workspace.fleet.sources if source in (None, s.id)]
     if source is not None and not sources:
@@ -69,7 +70,7 @@ def retry(folder: Path, source: str | None, every_file: bool) -> bool:
 
 
 def _rows_in_quarantine(db: Connection, source: str | None) -> int:
-    counted = db.execute(
+    cursor = db.execute(
         f"{_REFUSED} SELECT count(line) FROM chosen", {"source": source, "rule": None}
     )
-    return int(counted.fetchall()[0][0])
+    return int(cursor.fetchall()[0][0])

@@ -35,6 +35,7 @@ def show(
     plot: Path | None,
     as_json: bool,
 ) -> None:
+    """Print a station's traffic model beside its records, and write or plot it if asked."""
     workspace = Workspace.open(folder)
     stations = [source.id for source in workspace.fleet.sources if source.kind == "wim"]
     if name not in stations and not version:
@@ -70,7 +71,7 @@ def _find(
     if version:
         raise UsageError(f"{name} has no version {version}; results.traffic_models lists them")
     if not is_applied(db, workspace.fleet):
-        raise DatabaseError("fleet.yaml has changed since the latest run; `spanlife run` first")
+        raise DatabaseError("fleet.yaml has changed since the last run; do `spanlife run` first")
     [source] = (s for s in stored_fleet(db, workspace.fleet).sources if s.settings.id == name)
     station = Station(db, source)
     days = models.recorded_days(station, datetime.now(UTC))[
@@ -106,15 +107,15 @@ def _tables(title: str, model: Model, fits: list[LaneFit]) -> None:
     rows = [
         [
             lane.label,
-            own.name,
-            figure(own.trucks),
-            figure(own.kept_as_recorded),
-            _pair(own.tail.recorded_equivalent_kn, own.tail.fitted_equivalent_kn),
-            _pair(own.tail.recorded_99_kn, own.tail.fitted_99_kn),
+            type_fit.name,
+            figure(type_fit.trucks),
+            figure(type_fit.kept_as_recorded),
+            _pair(type_fit.tail.recorded_equivalent_kn, type_fit.tail.fitted_equivalent_kn),
+            _pair(type_fit.tail.recorded_99_kn, type_fit.tail.fitted_99_kn),
             ", ".join(f"{n:.2f} × {mean:.0f} ± {sd:.0f}" for n, mean, sd in kind.weight.parts),
         ]
         for lane, fit in zip(model.lanes, fits, strict=True)
-        for own, kind in zip(fit.types, lane.types, strict=False)
+        for type_fit, kind in zip(fit.types, lane.types, strict=False)
     ]
     if rows:
         say(

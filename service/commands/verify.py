@@ -12,14 +12,15 @@ from service.console import rows, terminal
 from service.database import connect
 from service.errors import UsageError
 from service.settings import Settings
+from spanlife.plurals import counted
 
 MOST_SHOWN = 50
 
 
 def show(folder: Path, bridge: str | None, as_json: bool) -> bool:
-    """Whether everything agrees."""
+    """Return whether the stored results agree with recomputed ones, after listing differences."""
     fleet = Workspace.open(folder).fleet
-    names = [own.id for own in fleet.bridges]
+    names = [listed.id for listed in fleet.bridges]
     if bridge is not None and bridge not in names:
         raise UsageError(f"there is no bridge '{bridge}'; {suggest(bridge, names)}")
     with (
@@ -28,18 +29,22 @@ def show(folder: Path, bridge: str | None, as_json: bool) -> bool:
         executor.on(Settings().dask_scheduler),
     ):
         verdict = verify(db, fleet, {bridge} if bridge else {*names}, progress)
-    found = verdict.differences
+    differences = verdict.differences
     if as_json:
-        rows.write_json([field.name for field in fields(Difference)], map(astuple, found))
-    elif found:
-        rows.write_table(["Of", "Table", "Row", "What is stored"], map(astuple, found[:MOST_SHOWN]))
-    words = [
-        f"Computed {verdict.details:,} detail(s) again, with {verdict.days_counted:,} daily "
-        f"spectra: {len(found) or 'no'} difference(s).",
-        *["--json lists them all."] * (len(found) > MOST_SHOWN and not as_json),
-        *[f"{verdict.days_taken_as_stored:,} more could not be counted, and were taken as stored."]
-        * bool(verdict.days_taken_as_stored),
-        *["`spanlife run --rebuild` replaces the stored results."] * bool(found),
-    ]
-    (terminal.complain if as_json else terminal.say)(" ".join(words))
-    return not found
+        rows.write_json([field.name for field in fields(Difference)], map(astuple, differences))
+    elif differences:
+        headings = ["Subject", "Table", "Row", "What is stored"]
+        rows.write_table(headings, map(astuple, differences[:MOST_SHOWN]))
+    spectra = counted(verdict.days_counted, "daily spectrum", "daily spectra")
+    outcome = counted(len(differences), "difference") if differences else "no differences"
+    sentences = [f"Recomputed {counted(verdict.details, 'detail')}, with {spectra}: {outcome}."]
+    if len(differences) > MOST_SHOWN and not as_json:
+        sentences.append("--json lists them all.")
+    if verdict.days_taken_as_stored:
+        sentences.append(
+            f"{verdict.days_taken_as_stored:,} more could not be counted, and were taken as stored."
+        )
+    if differences:
+        sentences.append("`spanlife run --rebuild` replaces the stored results.")
+    (terminal.complain if as_json else terminal.say)(" ".join(sentences))
+    return not differences

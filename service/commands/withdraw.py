@@ -65,23 +65,23 @@ def _find(db: Connection, folder: Path, name: str, sources: list[str]) -> list[A
     top = os.path.normpath(folder.absolute()) + os.sep
     given, on_disk = os.path.normpath(name), os.path.normpath(Path(name).absolute())
     for path in (given, on_disk.removeprefix(top)):
-        if found := [row for row in rows if row.path == path]:
+        if matching := [row for row in rows if row.path == path]:
             break
         if path.lower().endswith(".zip") and (
-            found := [row for row in rows if row.path.startswith(f"{path}/")]
+            matching := [row for row in rows if row.path.startswith(f"{path}/")]
         ):
             break
     else:
-        found = [row for row in rows if row.path.endswith(f"/{given}")]
-        if len(paths := sorted({row.path for row in found})) > 1 and _one_source(found):
+        matching = [row for row in rows if row.path.endswith(f"/{given}")]
+        if len(paths := sorted({row.path for row in matching})) > 1 and _one_source(matching):
             raise UsageError(f"'{name}' may be {' or '.join(paths[:5])}; give its whole path")
-    if not found:
+    if not matching:
         paths = sorted({row.path for row in rows})
         raise UsageError(f"no run has read a file '{name}'; {suggest(name, paths)}")
-    if not _one_source(found):
-        listed = ", ".join(sorted({row.source for row in found}))
+    if not _one_source(matching):
+        listed = ", ".join(sorted({row.source for row in matching}))
         raise UsageError(f"'{name}' is a file of the sources {listed}; name one with --source")
-    return found
+    return matching
 
 
 def _one_source(rows: list[Any]) -> bool:

@@ -21,23 +21,26 @@ class Table:
 
 
 Block: TypeAlias = Line | Table
-_SHEET: ContextVar[list[Block]] = ContextVar("sheet")
+_BLOCKS: ContextVar[list[Block]] = ContextVar("blocks")
 
 
 @contextmanager
 def written() -> Iterator[list[Block]]:
-    token = _SHEET.set([])
+    """Yield the list that collects the blocks written within the context."""
+    token = _BLOCKS.set([])
     try:
-        yield _SHEET.get()
+        yield _BLOCKS.get()
     finally:
-        _SHEET.reset(token)
+        _BLOCKS.reset(token)
 
 
 def say(text: str = "", style: str = "") -> None:
-    _SHEET.get().append(Line(text, style))
+    """Add a line to the explanation."""
+    _BLOCKS.get().append(Line(text, style))
 
 
 def show_table(
     headings: Sequence[str], rows: Iterable[Sequence[str]], numeric: Iterable[int] = ()
 ) -> None:
-    _SHEET.get().append(Table(headings, list(rows), list(numeric)))
+    """Add a table to the explanation, with the `numeric` columns aligned to the right."""
+    _BLOCKS.get().append(Table(headings, list(rows), list(numeric)))

@@ -21,22 +21,25 @@ _WARNINGS = f"SELECT * FROM spanlife.warnings WHERE assessment_id = %s ORDER BY 
 
 
 def level(assessment: Any) -> str:
+    """Return an assessment's confidence in words."""
     return str(assessment.confidence or "not rated")
 
 
 def effect(warning: Any) -> str:
+    """Return in words whether a warning casts doubt, or is accepted."""
     if warning.accepted_reason is not None:
         return "accepted"
     return "casts doubt" if warning.casts_doubt else "casts no doubt"
 
 
-def confidence(db: Connection, made: Any) -> None:
-    say(f"\nConfidence: {level(made)}", "bold")
-    say(MEANINGS[made.confidence])
-    for warning in db.execute(_WARNINGS, [made.id]):
+def confidence(db: Connection, assessment: Any) -> None:
+    """Explain an assessment's confidence, its warnings, and what moved it."""
+    say(f"\nConfidence: {level(assessment)}", "bold")
+    say(MEANINGS[assessment.confidence])
+    for warning in db.execute(_WARNINGS, [assessment.id]):
         say(f"- Warning {warning.code} ({effect(warning)}): {warning.message}")
         if warning.accepted_reason is not None:
             say(f"  Reason for accepting it: {warning.accepted_reason}")
-    if made.movement:
+    if assessment.movement:
         say("\nChange since the assessment before", "bold")
-        say(made.movement)
+        say(assessment.movement)

@@ -19,11 +19,12 @@ _BANDS = """
 """
 
 
-def cycles(db: Connection, made: Any, basis: Basis, workings: Workings) -> None:
+def cycles(db: Connection, assessment: Any, basis: Basis, workings: Workings) -> None:
+    """Explain the cycles that each source saw, beside those of the reference."""
     say("\n4. Cycles", "bold")
     say(f"Rainflow, with ranges below {basis.detail['gate_mpa']:g} MPa left out.")
     seen = db.execute(
-        "SELECT * FROM observations WHERE assessment_id = %s ORDER BY source", [made.id]
+        "SELECT * FROM observations WHERE assessment_id = %s ORDER BY source", [assessment.id]
     )
     listed = [
         [
@@ -44,8 +45,8 @@ def cycles(db: Connection, made: Any, basis: Basis, workings: Workings) -> None:
         _passages(period)
     _comparison(workings)
     # Only the latest assessment keeps its spectra.
-    if made.is_latest:
-        _bands(db, made)
+    if assessment.is_latest:
+        _bands(db, assessment)
 
 
 def _passages(period: PeriodBasis) -> None:
@@ -58,18 +59,24 @@ def _passages(period: PeriodBasis) -> None:
                 passage.vehicle,
                 figure(passage.per_year),
                 f"{passage.dynamic_factor:.3f}",
-                ", ".join(cycles + ["…"] * (len(largest) > 3)),
+                ", ".join([*cycles, "…"] if len(largest) > 3 else cycles),
                 figure(each),
             ]
         )
     if listed:
-        scale = f", with these ranges times {period.scale:.4g}" * (period.scale != 1)
+        scale = f", with these ranges times {period.scale:.4g}" if period.scale != 1 else ""
         say(f"\nThe reference from {period.since}, passage by passage{scale}:")
-        show_table(["Vehicle", "A year", "φ", "Cycles, MPa", "Damage"], listed, numeric=[1, 2, 4])
+        show_table(
+            ["Vehicle", "Passages per year", "φ", "Cycles, MPa", "Damage"],
+            listed,
+            numeric=[1, 2, 4],
+        )
 
 
 def _comparison(workings: Workings) -> None:
-    reference = next((own for own in workings.compared if own.source == "reference"), None)
+    reference = next(
+        (compared for compared in workings.compared if compared.source == "reference"), None
+    )
     if reference is None or len(workings.compared) < 2:
         return
     say("\nA year of each source against the simulated reference, as the detail is now:")
@@ -77,11 +84,11 @@ def _comparison(workings: Workings) -> None:
         ["Source", "Damage", "Ratio", "Equivalent range, MPa", "Ratio"],
         (
             [
-                own.source,
-                *_with_ratio(own.damage_per_year, reference.damage_per_year),
-                *_with_ratio(own.equivalent_range_mpa, reference.equivalent_range_mpa),
+                compared.source,
+                *_with_ratio(compared.damage_per_year, reference.damage_per_year),
+                *_with_ratio(compared.equivalent_range_mpa, reference.equivalent_range_mpa),
             ]
-            for own in workings.compared
+            for compared in workings.compared
         ),
         numeric=[1, 2, 3, 4],
     )
@@ -91,8 +98,8 @@ def _with_ratio(value: float, reference: float) -> list[str]:
     return [figure(value), figure(value / reference if reference else None, 3)]
 
 
-def _bands(db: Connection, made: Any) -> None:
-    rows = db.execute(_BANDS, {"detail": made.detail_id, "width": BAND_MPA}).fetchall()
+def _bands(db: Connection, assessment: Any) -> None:
+    rows = db.execute(_BANDS, {"detail": assessment.detail_id, "width": BAND_MPA}).fetchall()
     sources = [source for source in Source if any(row.source == source for row in rows)]
     cells = {(row.source, row.from_mpa): (row.cycles, row.damage) for row in rows}
     if not rows:

@@ -13,6 +13,7 @@ _NAMES = {
 
 
 def code_checks(checks: list[CodeCheck], remaining_years: float | None) -> None:
+    """Explain the checks with LM71, beside the monitored remaining life."""
     first = checks[0]
     say("\nThe checks with LM71, beside the monitored result:")
     for action in first.actions:
@@ -28,19 +29,28 @@ def code_checks(checks: list[CodeCheck], remaining_years: float | None) -> None:
         )
         rows = [
             [
-                _NAMES[own.method],
+                _NAMES[check.method],
                 *map(
                     figure,
-                    (own.lambda1, own.equivalent_range_mpa, own.utilisation, own.damage_100_years),
+                    (
+                        check.lambda1,
+                        check.equivalent_range_mpa,
+                        check.utilisation,
+                        check.damage_100_years,
+                    ),
                 ),
-                years(own.code_remaining_years),
+                years(check.code_remaining_years),
             ]
-            for own in checks
+            for check in checks
         ]
-        own = map(figure, (None, first.monitored_range_mpa, first.monitored_utilisation, None))
+        monitored = map(
+            figure, (None, first.monitored_range_mpa, first.monitored_utilisation, None)
+        )
         headings = ["Method", "λ₁", "Δσ_E2, MPa", "Utilisation", "D₁₀₀", "Years left"]
         show_table(
-            headings, [*rows, ["monitored", *own, years(remaining_years)]], numeric=range(1, 6)
+            headings,
+            [*rows, ["monitored", *monitored, years(remaining_years)]],
+            numeric=range(1, 6),
         )
     for note in dict.fromkeys(note for check in checks for note in check.notes):
         say(f"  {note}")

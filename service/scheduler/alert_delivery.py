@@ -8,8 +8,9 @@ from pipelines.alerts import outbox
 from pipelines.alerts.outbox import Channel, DeliveryError, Entry
 from pipelines.postgres import database
 from pipelines.runtime.progress import log
+from schemas.mail_addresses import mailbox
 from service.scheduler import alert_bodies, alert_mail, web_request
-from service.settings import Settings, mailbox
+from service.settings import Settings
 
 ALERTMANAGER_PATH = "/api/v2/alerts"
 # Enough for both channels to reach their own limits, so it only ends a wait for the database.

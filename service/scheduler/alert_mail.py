@@ -10,9 +10,10 @@ from functools import partial
 from urllib.parse import SplitResult, unquote, urlsplit
 
 from pipelines.alerts.outbox import DeliveryError, Entry, TooLargeError
+from schemas.mail_addresses import mailbox
 from service.scheduler.alert_bodies import line
 from service.scheduler.time_limit import cause_of, hang_up, within
-from service.settings import Settings, mailbox
+from service.settings import Settings
 
 TIMEOUT_S, GOODBYE_S = 30, 1
 MOST_BYTES = 256_000

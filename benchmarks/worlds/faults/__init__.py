@@ -39,7 +39,7 @@ class Fault:
         return installed.get(self.target, True) and self.needs(plan)
 
     def strike(self, mishap: Mishap, struck: Plan | Records) -> tuple[Any, str]:
-        """Gives the plan or the records with the fault, and a description of it."""
+        """Return the plan or the records with the fault, and a description of it."""
         if self.target in ("plan", "records"):
             struck, words = self.spoil(mishap, struck)
         elif len(rows := getattr(struck, self.target)):
@@ -128,6 +128,7 @@ FAULTS = (
 
 
 def draw_faults(random: Generator, plan: Plan, number: int) -> list[Fault]:
+    """Return so many different faults that can occur in this plan, in their order of striking."""
     possible = [fault for fault in FAULTS if fault.can_strike(plan)]
     total = sum(fault.weight for fault in possible)
     shares = [fault.weight / total for fault in possible]

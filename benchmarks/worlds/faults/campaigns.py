@@ -12,6 +12,7 @@ from benchmarks.worlds.traffic import Change
 
 
 def christmas_campaign(mishap: Mishap, plan: Plan) -> tuple[Plan, str]:
+    """Return a plan whose short campaign lies over Christmas."""
     days, until = whole(mishap.random, 10, 13), date(AS_OF.year, 1, whole(mishap.random, 3, 4))
     monitoring = replace(plan.monitoring, until=until, days=days, gauge_days=days)
     holidays = tuple(date(AS_OF.year - 1, 12, 23) + timedelta(index) for index in range(11))
@@ -20,7 +21,7 @@ def christmas_campaign(mishap: Mishap, plan: Plan) -> tuple[Plan, str]:
 
 
 def stale_campaign(mishap: Mishap, plan: Plan) -> tuple[Plan, str]:
-    """The records are years old, and the freight has grown since. Any reference says so."""
+    """Return a plan whose records are years old. Freight has grown since, as any reference says."""
     years = whole(mishap.random, 3, 12)
 
     def earlier(day: date) -> date:
@@ -37,13 +38,14 @@ def stale_campaign(mishap: Mishap, plan: Plan) -> tuple[Plan, str]:
 
 
 def model_wrong(mishap: Mishap, plan: Plan) -> tuple[Plan, str]:
-    """The influence line is too low. A gauge shows it, but is not asked to calibrate."""
+    """Return a plan whose influence line is too low, as a gauge shows that does not calibrate."""
     error = mishap.random.uniform(0.7, 0.92)
     monitoring = replace(plan.monitoring, calibrate=False, model_error=error)
     return replace(plan, monitoring=monitoring), "and not calibrated"
 
 
 def weekends_only(mishap: Mishap, records: Records) -> tuple[Records, str]:
+    """Return only the records of weekends, perhaps with Fridays."""
     first_weekday = 4 if chance(mishap.random, 0.25) else 5
     kept = {
         source: rows.take(rows.period.weekday(rows.time) >= first_weekday)

@@ -16,13 +16,16 @@ Feed = TypeVar("Feed", Weighings, Counts)
 
 
 def lane_dead(mishap: Mishap, rows: Feed) -> tuple[Feed, str]:
-    """A lane or track that never had a record shows only if the fleet file names it."""
+    """Return the rows with one lane silent for a spell.
+
+    A lane or track that never had a record shows only if the fleet file names it.
+    """
     spell, lane = mishap.spell(mishap.alone and mishap.plan.site.lanes_named), _some_lane(mishap)
     return rows.take(~(spell.holds(rows) & (rows.lane == lane))), f"{lane} {spell}"
 
 
 def lane_renamed(mishap: Mishap, rows: Feed) -> tuple[Feed, str]:
-    """All of its vehicles, or only the freight, come under a label that the fleet file lacks."""
+    """Return the rows with a lane's vehicles, or its freight, under a label that is not known."""
     spell, lane = mishap.spell(may_be_throughout=True), _some_lane(mishap)
     freight_only = chance(mishap.random, 0.4)
     renamed = spell.holds(rows) & (rows.lane == lane) & (rows.heavy | (not freight_only))
@@ -31,6 +34,7 @@ def lane_renamed(mishap: Mishap, rows: Feed) -> tuple[Feed, str]:
 
 
 def station_outages(mishap: Mishap, rows: Feed) -> tuple[Feed, str]:
+    """Return the rows less outages of hours or days."""
     spell, share = mishap.spell(may_be_throughout=True), mishap.random.uniform(0.15, 0.5)
     hours = log_uniform(mishap.random, 3, 48)
     down = spell.holds(rows) & outages(mishap.random, rows, 3600 * hours, share)
@@ -38,7 +42,7 @@ def station_outages(mishap: Mishap, rows: Feed) -> tuple[Feed, str]:
 
 
 def batches_lost(mishap: Mishap, rows: Weighings) -> tuple[Weighings, str]:
-    """A batch holds enough vehicles for its loss to show."""
+    """Return the rows less some batches, each with enough vehicles for its loss to show."""
     spell, share = mishap.spell(may_be_throughout=True), mishap.random.uniform(0.1, 0.4)
     per_minute = len(rows) / (rows.period.days * 1440)
     minutes = next((each for each in (10, 15, 30, 60) if each * per_minute >= 8), 120)
@@ -47,15 +51,19 @@ def batches_lost(mishap: Mishap, rows: Weighings) -> tuple[Weighings, str]:
 
 
 def vehicles_missed(mishap: Mishap, rows: Feed) -> tuple[Feed, str]:
-    """With nothing to compare, vehicles missed at the start would pass for a later rise."""
+    """Return the rows less a share of the vehicles.
+
+    With nothing to compare, vehicles missed at the start would pass for a later rise.
+    """
     if not (mishap.witnessed or mishap.plan.monitoring.reference):
-        mishap = replace(mishap, sound_first=True, sound_share=min(mishap.sound_share, 0.5))
+        mishap = replace(mishap, spares_first=True, spared_share=min(mishap.spared_share, 0.5))
     spell, share = mishap.spell(mishap.witnessed), mishap.random.uniform(0.15, 0.7)
     missed = mishap.random.random(len(rows)) < share * spell.severity(rows)
     return rows.take(~missed), f"{share:.0%} {spell}"
 
 
 def scale_drifts(mishap: Mishap, rows: Weighings) -> tuple[Weighings, str]:
+    """Return the rows with weights that drift."""
     spell = mishap.spell(mishap.witnessed)
     drift = mishap.random.uniform(0.05, 0.25) * (1 if chance(mishap.random, 0.2) else -1)
     gain = 1 + drift * spell.severity(rows)
@@ -64,7 +72,7 @@ def scale_drifts(mishap: Mishap, rows: Weighings) -> tuple[Weighings, str]:
 
 
 def rows_refused(mishap: Mishap, rows: Weighings) -> tuple[Weighings, str]:
-    """Their gross weight disagrees with their axles."""
+    """Return the rows with some gross weights that disagree with their axles."""
     spell, share = mishap.spell(may_be_throughout=True), mishap.random.uniform(0.05, 0.45)
     garbled = mishap.random.random(len(rows)) < share * spell.severity(rows)
     gross_kn = np.where(garbled, 1.6 * rows.gross_kn, rows.gross_kn)
@@ -72,7 +80,7 @@ def rows_refused(mishap: Mishap, rows: Weighings) -> tuple[Weighings, str]:
 
 
 def heavy_rows_refused(mishap: Mishap, rows: Weighings) -> tuple[Weighings, str]:
-    """The field for the gross weight overflows."""
+    """Return the rows with the gross weights of the heaviest overflowing their field."""
     spell, share = mishap.spell(may_be_throughout=True), log_uniform(mishap.random, 0.02, 0.3)
     overflows = spell.holds(rows) & (rows.gross_kn > np.quantile(rows.gross_kn, 1 - share))
     gross_kn = np.where(overflows, rows.gross_kn / 4, rows.gross_kn)
@@ -80,6 +88,7 @@ def heavy_rows_refused(mishap: Mishap, rows: Weighings) -> tuple[Weighings, str]
 
 
 def counts_refused(mishap: Mishap, rows: Counts) -> tuple[Counts, str]:
+    """Return the rows with some counts unreadable."""
     spell, share = mishap.spell(may_be_throughout=True), mishap.random.uniform(0.1, 0.6)
     freight_only = chance(mishap.random, 0.5)
     garbled = mishap.random.random(len(rows)) < share * spell.severity(rows)
@@ -88,6 +97,7 @@ def counts_refused(mishap: Mishap, rows: Counts) -> tuple[Counts, str]:
 
 
 def train_renamed(mishap: Mishap, rows: Counts) -> tuple[Counts, str]:
+    """Return the rows with one train under a name that the fleet file lacks."""
     spell = mishap.spell(may_be_throughout=True)
     name = one_of(mishap.random, ("freight", "freight", "regional"))
     renamed = spell.holds(rows) & (rows.train == mishap.plan.train_name(name))
@@ -95,13 +105,14 @@ def train_renamed(mishap: Mishap, rows: Counts) -> tuple[Counts, str]:
 
 
 def count_file_stops(mishap: Mishap, rows: Counts) -> tuple[Counts, str]:
-    """The freight has a file of its own, which lacks a part of the period."""
+    """Return the rows with the freight in a file of its own, which lacks part of the period."""
     spell = mishap.spell()
     apart = replace(rows, file=np.where(rows.heavy, rows.file + "-freight", rows.file))
     return apart.take(~(spell.holds(rows) & rows.heavy)), str(spell)
 
 
 def count_days_missing(mishap: Mishap, rows: Counts) -> tuple[Counts, str]:
+    """Return the rows less some whole days."""
     spell, share = mishap.spell(may_be_throughout=True), mishap.random.uniform(0.15, 0.6)
     lost_days = mishap.random.random(rows.period.days) < share
     lost = spell.holds(rows) & lost_days[rows.period.day_index(rows.time)]
@@ -109,7 +120,7 @@ def count_days_missing(mishap: Mishap, rows: Counts) -> tuple[Counts, str]:
 
 
 def rows_per_operator(mishap: Mishap, rows: Counts) -> tuple[Counts, str]:
-    """The freight of a day is split over several rows that differ only in the operator."""
+    """Return the rows with each day's freight split among several operators."""
     operators = whole(mishap.random, 2, 4)
     shares = np.where(
         rows.heavy[:, None], mishap.random.dirichlet([3] * operators), np.eye(operators)[0]
@@ -124,7 +135,7 @@ def rows_per_operator(mishap: Mishap, rows: Counts) -> tuple[Counts, str]:
 
 
 def old_stray_count(mishap: Mishap, rows: Counts) -> tuple[Counts, str]:
-    """One day of the earliest recorded traffic turns up in an archive, dated years before."""
+    """Return the rows with one of the earliest days repeated, dated years before."""
     day = one_of(mishap.random, np.unique(rows.day)[:7])
     copied, back = (
         np.flatnonzero(rows.day == day),

@@ -19,16 +19,16 @@ class Mishap:
     random: Generator
     plan: Plan
     alone: bool
-    sound_share: float
-    sound_first: bool
+    spared_share: float
+    spares_first: bool
 
     @property
     def witnessed(self) -> bool:
-        """Whether a sound second source saw the same traffic."""
+        """Whether a faultless second source saw the same traffic."""
         return self.alone and self.plan.monitoring.paired
 
     def spell(self, may_be_throughout: bool = False) -> Spell:
-        """A fault may last throughout only if it shows without sound rows to compare with."""
+        """Return when a fault lasts: throughout only if it shows with no valid rows to compare."""
         if may_be_throughout and chance(self.random, 0.35):
             return THROUGHOUT
-        return draw_spell(self.random, self.sound_share, self.sound_first)
+        return draw_spell(self.random, self.spared_share, self.spares_first)

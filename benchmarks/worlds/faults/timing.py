@@ -19,11 +19,15 @@ class Spell:
     ramp: float = 0.0
 
     def holds(self, rows: Record) -> NDArray[np.bool_]:
+        """Return which rows lie in the spell."""
         progress = _progress(rows)
         return (progress >= self.start) & (progress < self.end)
 
     def severity(self, rows: Record) -> NDArray[np.float64]:
-        """From 0 to 1. A fault that was there from the first record has no time to grow."""
+        """Return each row's share of the fault, from 0 to 1.
+
+        A fault that was there from the first record has no time to grow.
+        """
         if not (self.ramp and self.start):
             return self.holds(rows).astype(float)
         return self.holds(rows) * np.clip((_progress(rows) - self.start) / self.ramp, 0, 1)
@@ -35,16 +39,16 @@ class Spell:
 THROUGHOUT = Spell(0, 1)
 
 
-def draw_spell(random: Generator, sound_share: float, sound_first: bool) -> Spell:
-    """One that spares the first or the last `sound_share` of the period."""
-    near = random.uniform(sound_share, 0.85)
+def draw_spell(random: Generator, spared_share: float, spares_first: bool) -> Spell:
+    """Return a spell that spares the first or the last `spared_share` of the period."""
+    near = random.uniform(spared_share, 0.85)
     far = 1.0 if chance(random, 0.65) else random.uniform(near + 0.08, 0.97)
     ramp = random.uniform(0.2, 1) * (far - near) if chance(random, 0.5) else 0.0
-    return Spell(near, far, ramp) if sound_first else Spell(1 - far, 1 - near, ramp)
+    return Spell(near, far, ramp) if spares_first else Spell(1 - far, 1 - near, ramp)
 
 
 def outages(random: Generator, rows: Record, length_s: float, share: float) -> NDArray[np.bool_]:
-    """Cuts time into pieces of that length, and marks the rows in about that share of them."""
+    """Return which rows lie in about this share of the pieces of time of this length."""
     start, *_, end = rows.period.midnights
     lost = random.random(int((end - start) // length_s) + 1) < share
     return lost[((rows.time - start) // length_s).astype(int).clip(0)]

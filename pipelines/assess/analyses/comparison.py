@@ -26,7 +26,10 @@ class Bands:
 
 
 def compare(inputs: Inputs, era: Era) -> tuple[list[Compared], list[Bands]]:
-    """Over each source's latest days, and with no calibration."""
+    """Return a year of each source and of the reference: its totals, and its bands of ranges.
+
+    Each source is taken over its latest days, and with no calibration.
+    """
     yearly = {
         source: (
             Cycles(

@@ -51,6 +51,9 @@ class Weights:
         self._station: tuple[int, Station] | None = None
 
     def of(self, detail: StoredDetail, lanes: list[LoadedLane], days: list[date]) -> list[Band]:
+        """Return the bands of the latest week of these days, from the database if they are
+        current.
+        """
         db, week = self._db, [day for day in days if (days[-1] - day).days < DAYS]
         inputs_hash = scalar(db, _HASH, detail.id, week)
         if kept := db.execute(_KEPT, [detail.id, inputs_hash], binary=True).fetchall():
@@ -81,9 +84,11 @@ def _bands(
     bands = (weights // width).astype(np.int64)
     for lane in lanes:
         takes = np.array([lane.carries(*recorded) for recorded in window.lanes])
-        own = np.flatnonzero(takes[traffic.lanes] & on_those_days)
-        own = own[np.argsort(weights[own], kind="stable")]
-        for group in np.split(own, np.flatnonzero(np.diff(bands[own])) + 1) if len(own) else ():
+        on_lane = np.flatnonzero(takes[traffic.lanes] & on_those_days)
+        on_lane = on_lane[np.argsort(weights[on_lane], kind="stable")]
+        for group in (
+            np.split(on_lane, np.flatnonzero(np.diff(bands[on_lane])) + 1) if len(on_lane) else ()
+        ):
             most = min(MOST_RUN_SINGLY if lane.deck or lane.vibration else MOST_RUN, len(group))
             run = traffic.take(group[((np.arange(most) + 0.5) * len(group) / most).astype(int)])
             cycles = Spectrum.binned(_alone(lane, run, detail.settings.gate_mpa))
@@ -97,7 +102,9 @@ def _bands(
 
 def _alone(lane: LoadedLane, traffic: Traffic, gate: float) -> Cycles:
     if lane.deck or lane.vibration:
-        return Cycles.concatenate(lane.passage_spectrum(own, gate) for own in _singly(traffic))
+        return Cycles.concatenate(
+            lane.passage_spectrum(vehicle, gate) for vehicle in _singly(traffic)
+        )
     speed, axles = np.median(traffic.speeds_ms) * 3.6, int(np.median(traffic.axle_counts))
     loads = traffic.loads_kn * lane.dynamic_factor(float(speed), axles)
     on_lane = replace(traffic, lanes=np.zeros_like(traffic.lanes), loads_kn=loads)
@@ -106,6 +113,6 @@ def _alone(lane: LoadedLane, traffic: Traffic, gate: float) -> Cycles:
 
 def _singly(traffic: Traffic) -> Iterator[Vehicle]:
     for index in range(len(traffic)):
-        own = traffic.take(np.array([index]))
-        spacings = np.diff(own.offsets_m).clip(1e-6)
-        yield Vehicle(tuple(own.loads_kn.clip(1e-6)), tuple(spacings), own.speeds_ms[0] * 3.6)
+        single = traffic.take(np.array([index]))
+        spacings = np.diff(single.offsets_m).clip(1e-6)
+        yield Vehicle(tuple(single.loads_kn.clip(1e-6)), tuple(spacings), single.speeds_ms[0] * 3.6)

@@ -19,7 +19,7 @@ WINDOW_DAYS, EARLY_DAYS, LATE_DAYS = 365, 14, 7
 
 
 def calibrations_of(detail: StoredDetail, coverage: Coverage) -> list[Calibration]:
-    """One for each time between works on the detail that has paired days, in order."""
+    """Return a calibration for each time between works that has paired days, in order."""
     if coverage.paired_with is None:
         return []
     calendar, gauge = coverage.calendar, coverage.earned[Source.STRAIN]
@@ -28,8 +28,10 @@ def calibrations_of(detail: StoredDetail, coverage: Coverage) -> list[Calibratio
     )
     paired = np.flatnonzero(coverage.pairs.modelled > 0)
     bounds = [0, *np.searchsorted(paired, [*map(calendar.index, coverage.works)]), len(paired)]
-    made = (_of_days(detail, coverage, paired[a:b], weak, faded) for a, b in pairwise(bounds))
-    return [own for own in made if own]
+    calibrations = (
+        _of_days(detail, coverage, paired[a:b], weak, faded) for a, b in pairwise(bounds)
+    )
+    return list(filter(None, calibrations))
 
 
 def _of_days(
@@ -41,9 +43,9 @@ def _of_days(
         return calibration.estimate(coverage.pairs.measured[days], coverage.pairs.modelled[days])
 
     alive = paired[~weak[paired]]
-    sound = alive[~faded[alive]]
+    valid = alive[~faded[alive]]
     # A gauge that was weak throughout offers no factor, but what it read is still shown.
-    days = (sound if len(sound) else paired)[-WINDOW_DAYS:]
+    days = (valid if len(valid) else paired)[-WINDOW_DAYS:]
     if (whole := factor(days)) is None:
         return None
     early, late = factor(alive[:-LATE_DAYS][:EARLY_DAYS]), factor(alive[-LATE_DAYS:])
@@ -60,7 +62,7 @@ def _of_days(
         drift_percent=None if change is None else 100 * change,
         drifts=drifts,
         # Rounded, so that one more day seldom has the damage of every past day computed again.
-        applied=round(value, 3) if value and len(sound) else None,
+        applied=round(value, 3) if value and len(valid) else None,
         since=coverage.calendar.day(paired[0]),
     )
 
@@ -68,15 +70,15 @@ def _of_days(
 def factors_of(
     measured: list[Calibration], works: list[date], lowers_past: bool
 ) -> list[tuple[date, float]]:
-    """The factor on modelled stress from each date on.
+    """Return the factor on modelled stress from each date on.
 
     Against counted trains a gauge also measures the day's payloads, which say nothing of the past.
     """
     return calibration.over_time(
         [
-            (own.since, own.applied, lowers_past or own.source == Source.WIM)
-            for own in measured
-            if own.since and own.applied
+            (entry.since, entry.applied, lowers_past or entry.source == Source.WIM)
+            for entry in measured
+            if entry.since and entry.applied
         ],
         works,
     )

@@ -17,6 +17,7 @@ class Moment:
 
     @classmethod
     def at(cls, detail: StoredDetail, as_of: date | None, now: datetime) -> "Moment":
+        """Return the start of `as_of` in the bridge's zone, or without one the present."""
         zone = detail.bridge.zone
         if as_of is None:
             return cls(day_of(to_us(now), zone), to_us(now), True)

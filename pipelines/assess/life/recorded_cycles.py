@@ -69,7 +69,9 @@ class Recorded:
         return np.array([day.source == "strain" for day in self.days], bool)
 
     def in_era(self, era: Era) -> Cycles:
-        """A gauge that reads less than the model may owe that to a strengthening, so this is not
+        """Return the cycles as the detail would have them in this era.
+
+        A gauge that reads less than the model may owe that to a strengthening, so its gain is not
         carried back to the time before one.
         """
         is_earlier = (self.stress_factors != era.stress_factor) & np.array(
@@ -81,6 +83,7 @@ class Recorded:
         return Cycles(self.cycles.ranges * scales, self.cycles.means * scales, self.cycles.counts)
 
     def damage_by_day(self, era: Era, factor: float | None = None) -> Floats:
+        """Return the damage that each of the days would do in this era."""
         damages = era.strength.damages(self.in_era(era), factor)
         sums, sizes = (
             np.bincount(self.places, d, len(self.days)) for d in (damages, np.abs(damages))
@@ -88,6 +91,7 @@ class Recorded:
         return np.where(sums > 1e-12 * sizes, sums, 0.0)
 
     def exposure(self, era: Era) -> Exposure:
+        """Return the damage in this era at every factor on stress, measured and modelled apart."""
         cycles, measured = self.in_era(era), self._measured[self.places]
         return Exposure.of(
             measured=reliability.profile(era.strength, _compact(cycles, measured)),
@@ -125,11 +129,11 @@ class Loader:
         )
         rows = self._db.execute(_CYCLES, {"detail": self._detail_id, **wanted}, binary=True)
         for (source, scope, day), row in zip(keys, rows, strict=True):
-            own = Cycles.concatenate(
+            cycles = Cycles.concatenate(
                 [unpacked(row.closed), unpacked(row.added, binary_arrays.DOUBLE)]
             )
             scale = 1 / self._history.on(day).stress_factor if source == "strain" else 1.0
-            self._cycles[source, scope, day] = own.scaled(scale, row.rest_mpa)
+            self._cycles[source, scope, day] = cycles.scaled(scale, row.rest_mpa)
 
 
 def _compact(cycles: Cycles, chosen: Flags) -> Cycles:

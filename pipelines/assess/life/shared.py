@@ -16,17 +16,23 @@ class Shared:
         self._results: dict[Hashable, Any] = {}
 
     def once(self, key: Hashable, make: Callable[[], _Result]) -> _Result:
-        """The key names the result, with all that it depends on and that details may differ in."""
+        """Return what `make` gives, calling it only once for each key.
+
+        The key must hold all that the result depends on and that details may differ in.
+        """
         if key not in self._results:
             self._results[key] = make()
         result: _Result = self._results[key]
         return result
 
     def read(self, function: Callable[..., _Result], *arguments: Hashable) -> _Result:
-        """What a function of the connection and these arguments returns."""
+        """Return the result of a function of the connection and these arguments, called only
+        once.
+        """
         return self.once((function, arguments), lambda: function(self._db, *arguments))
 
     def rows(self, statement: str, **parameters: Hashable) -> list[Any]:
+        """Return the rows of a query, which is run only once."""
         return self.once(
             (statement, *parameters.items()),
             lambda: self._db.execute(statement, parameters, binary=True).fetchall(),

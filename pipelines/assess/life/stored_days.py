@@ -53,6 +53,7 @@ class StoredDays:
 
     @staticmethod
     def read(db: Connection, detail_id: int, until_us: int, last_day: date) -> list[Any]:
+        """Return a detail's rows of `day_damage` that cover any time before `until_us`."""
         span = {"detail": detail_id, "until": from_us(until_us), "last_day": last_day}
         return [row for row in db.execute(_DAYS, span, binary=True) if row.share]
 
@@ -64,6 +65,7 @@ class StoredDays:
         return [(day, row) for day, row in placed if day in judged.get(row.source, ())]
 
     def offers(self) -> dict[Source, Offer]:
+        """Return each source's observed and counted damage, by day and era."""
         history = self.history
         shape, rows = (len(self.coverage.calendar), len(history.eras)), self.in_life
         offers = {
@@ -76,7 +78,9 @@ class StoredDays:
             ]
             recorded = self.load(keys)
             by_era = np.transpose([recorded.damage_by_day(era) for era in history.eras])
-            in_eras = {(k.source, k.scope, k.day): own for k, own in zip(keys, by_era, strict=True)}
+            in_eras = {
+                (k.source, k.scope, k.day): of_day for k, of_day in zip(keys, by_era, strict=True)
+            }
         for day, row in rows:
             offer, spectrum = offers[row.source], row.scope if row.has_own_spectrum else "observed"
             damage = offer.observed if row.scope == "observed" else offer.counted
@@ -87,7 +91,7 @@ class StoredDays:
         return offers
 
     def in_ledger(self, account: Account) -> Iterator[tuple[int, Any]]:
-        """For each source and day, the row of which the ledger takes a share."""
+        """Yield, for each source and day, the row of which the ledger takes a share."""
         exact = {source: layer.exact.tolist() for source, layer in account.hours.layers.items()}
         for day, row in self.in_life:
             is_exact = exact[row.source][day] and row.source != "strain"
@@ -95,7 +99,7 @@ class StoredDays:
                 yield day, row
 
     def year_of(self, account: Account, days: Flags, factor: float = 1.0) -> Recorded:
-        """The cycles of a year with the traffic of these days, times a factor."""
+        """Return the cycles of a year with the traffic of these days, times a factor."""
         repeats = account.repeats(days)
         return self.load(
             [

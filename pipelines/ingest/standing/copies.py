@@ -4,7 +4,7 @@ from pipelines.postgres.database import Connection
 
 # New content that corrects a file is no mere copy, even if another name has it too.
 _MARK = """
-    WITH found AS (
+    WITH matched AS (
         SELECT f.id, f.copy_of AS was, original.id AS original_id, original.path
         FROM files f
         LEFT JOIN LATERAL (
@@ -18,9 +18,9 @@ _MARK = """
         WHERE f.id = ANY(%s) AND f.status <> 'rejected' AND (f.complete OR f.status = 'loaded')
     )
     UPDATE files f
-    SET copy_of = original_id, reason = 'the same content as ' || found.path,
+    SET copy_of = original_id, reason = 'the same content as ' || matched.path,
         status = CASE WHEN original_id IS NULL THEN 'loaded' ELSE 'duplicate' END
-    FROM found WHERE f.id = found.id AND coalesce(original_id, was) IS NOT NULL
+    FROM matched WHERE f.id = matched.id AND coalesce(original_id, was) IS NOT NULL
     RETURNING f.id, (was IS NULL) <> (original_id IS NULL) AS turned
 """
 

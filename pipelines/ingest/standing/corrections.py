@@ -49,32 +49,35 @@ class Correction:
 
     @classmethod
     def from_row(cls, row: Any) -> "Correction":
-        stretches = _stretches(row.restated), _stretches(row.changed)
-        return cls(row.file_id, row.channel, set(row.earlier_ids), *stretches)
+        intervals = _intervals(row.restated), _intervals(row.changed)
+        return cls(row.file_id, row.channel, set(row.earlier_ids), *intervals)
 
     def add(self, earlier_ids: Iterable[int], restated: Stretches, changed: Stretches) -> None:
+        """Widen the correction to further earlier contents and times."""
         self.earlier_ids.update(earlier_ids)
         self.restated = Stretches.union([self.restated, restated])
         self.changed = Stretches.union([self.changed, changed])
 
 
 def of_files(db: Connection, file_ids: list[int]) -> dict[int, list[Correction]]:
-    """By file, the corrections that supersede some of its records."""
-    found = defaultdict(list)
+    """Return, by file, the corrections that supersede some of its records."""
+    by_file = defaultdict(list)
     for correction in map(Correction.from_row, db.execute(_OF_NAMES, [file_ids])):
         for file_id in correction.earlier_ids:
-            found[file_id].append(correction)
-    return found
+            by_file[file_id].append(correction)
+    return by_file
 
 
 def superseded(db: Connection, source_id: int, delivery: Delivery) -> dict[str, Stretches]:
-    """By channel, the time in which later content has replaced its records."""
+    """Return, by channel, the time in which later content has replaced a delivery's records."""
     key = {"source": source_id, "path": delivery.path, "file": delivery.id, "before": None}
-    return {row.channel: _stretches(row.changed) for row in db.execute(_BY_LATER_CONTENT, key)}
+    return {row.channel: _intervals(row.changed) for row in db.execute(_BY_LATER_CONTENT, key)}
 
 
 def find(deliveries: Deliveries, keeper: Keeper, later: Delivery) -> Interval | None:
-    """Store what this content corrects, and return the time in which it changes or did change."""
+    """Return the time in which this content changes or did change records, and store its
+    corrections.
+    """
     db = deliveries.db
     versions = [
         other
@@ -83,14 +86,14 @@ def find(deliveries: Deliveries, keeper: Keeper, later: Delivery) -> Interval | 
     ]
     deleted = db.execute("DELETE FROM corrections WHERE file_id = %s RETURNING *", [later.id])
     before = [*map(Correction.from_row, deleted)]
-    found = _compare(deliveries, keeper, versions, later)
+    by_channel = _compare(deliveries, keeper, versions, later)
     corrected = deliveries.with_ids(
-        [*{n for own in (*before, *found.values()) for n in own.earlier_ids}]
+        [*{n for correction in (*before, *by_channel.values()) for n in correction.earlier_ids}]
     )
     if outdated := {version.id for version in corrected if version.outdated}:
         # A new clock offset moves this content alone. What it had replaced must not come back.
         for old in (old for old in before if old.earlier_ids & outdated):
-            new = found.setdefault(old.channel, Correction(later.id, old.channel))
+            new = by_channel.setdefault(old.channel, Correction(later.id, old.channel))
             left = old.restated.without(new.restated)
             new.add(old.earlier_ids & outdated, left, left)
     db.cursor().executemany(
@@ -99,20 +102,26 @@ def find(deliveries: Deliveries, keeper: Keeper, later: Delivery) -> Interval | 
             (
                 later.id,
                 channel,
-                sorted(own.earlier_ids),
-                _multirange(own.restated),
-                _multirange(own.changed),
+                sorted(correction.earlier_ids),
+                _multirange(correction.restated),
+                _multirange(correction.changed),
             )
-            for channel, own in found.items()
+            for channel, correction in by_channel.items()
         ],
     )
-    earlier_ids = {file_id for own in found.values() for file_id in own.earlier_ids}
+    earlier_ids = {
+        file_id for correction in by_channel.values() for file_id in correction.earlier_ids
+    }
     precedence = min(
-        (own.precedence for own in corrected if own.id in earlier_ids and not own.withdrawn),
+        (
+            version.precedence
+            for version in corrected
+            if version.id in earlier_ids and not version.withdrawn
+        ),
         default=None,
     )
     db.execute("UPDATE files SET precedence = %s WHERE id = %s", [precedence, later.id])
-    touched = Stretches.union(own.changed for own in (*before, *found.values()))
+    touched = Stretches.union(correction.changed for correction in (*before, *by_channel.values()))
     return Interval.around(touched) if len(touched.starts) else None
 
 
@@ -122,21 +131,23 @@ def _compare(
     """By channel. Content that a newer one has restated is corrected along with that one."""
     versions = [version for version in versions if keeper.is_version(version, later)]
     passed_over = {version.id for version in versions if _is_restated(deliveries, version, later)}
-    times = {own: keeper.times(own) for own in versions if own.id not in passed_over}
-    found: dict[str, Correction] = {}
-    for channel, own in keeper.times(later).items() if times else ():
+    times = {
+        version: keeper.times(version) for version in versions if version.id not in passed_over
+    }
+    by_channel: dict[str, Correction] = {}
+    for channel, later_rows in keeper.times(later).items() if times else ():
         earlier = {version: of[channel] for version, of in times.items() if channel in of}
-        spoken_for = restated(Stretches.union(earlier.values()), own)
+        spoken_for = restated(Stretches.union(earlier.values()), later_rows)
         for version, rows in earlier.items():
             extent = Interval.around(rows)
-            if not len(own.within(*extent).starts):
+            if not len(later_rows.within(*extent).starts):
                 continue
             span = spoken_for.within(*extent)
             differing = keeper.differences(version, later, channel, Interval.around(span))
             changed = _by_slot(differing[span.contains(differing)], keeper.slot_us)
-            correction = found.setdefault(channel, Correction(later.id, channel))
+            correction = by_channel.setdefault(channel, Correction(later.id, channel))
             correction.add({version.id, *passed_over}, span, changed.shared_with(span))
-    return found
+    return by_channel
 
 
 def _is_restated(deliveries: Deliveries, version: Delivery, later: Delivery) -> bool:
@@ -144,7 +155,7 @@ def _is_restated(deliveries: Deliveries, version: Delivery, later: Delivery) -> 
     key = {"source": deliveries.source_id, "path": later.path, "file": version.id}
     rows = deliveries.db.execute(_BY_LATER_CONTENT, key | {"before": later.id}).fetchall()
     common = Stretches.between(*version.extent.within(later.extent))
-    channels = {row.channel for row in rows if not common.without(_stretches(row.restated)).seconds}
+    channels = {row.channel for row in rows if not common.without(_intervals(row.restated)).seconds}
     return "" in channels or bool(channels and channels >= set(version.streams))
 
 
@@ -155,14 +166,14 @@ def _by_slot(times_us: Ints, slot_us: int) -> Stretches:
     return Stretches.merged(times_us[firsts], times_us[firsts + sizes - 1] + 1)
 
 
-def _stretches(ranges: Multirange[datetime] | None) -> Stretches:
+def _intervals(ranges: Multirange[datetime] | None) -> Stretches:
     bounds = [
-        (to_us(own.lower), to_us(own.upper)) for own in ranges or () if own.lower and own.upper
+        (to_us(part.lower), to_us(part.upper)) for part in ranges or () if part.lower and part.upper
     ]
     return Stretches.merged(*np.array(bounds, np.int64).reshape(-1, 2).T)
 
 
-def _multirange(stretches: Stretches) -> Multirange[datetime]:
+def _multirange(intervals: Stretches) -> Multirange[datetime]:
     return TimestamptzMultirange(
-        map(Range, map(from_us, stretches.starts), map(from_us, stretches.ends))
+        map(Range, map(from_us, intervals.starts), map(from_us, intervals.ends))
     )

@@ -28,26 +28,33 @@ class Interval(NamedTuple):
 
     @classmethod
     def of(cls, times_us: Ints) -> "Interval":
+        """Return the shortest interval that holds these times."""
         return cls(int(times_us.min()), int(times_us.max()) + 1)
 
     @classmethod
-    def around(cls, stretches: Stretches) -> "Interval":
-        return cls(int(stretches.starts[0]), int(stretches.ends[-1]))
+    def around(cls, intervals: Stretches) -> "Interval":
+        """Return the shortest interval that holds all of these."""
+        return cls(int(intervals.starts[0]), int(intervals.ends[-1]))
 
     def meets(self, other: "Interval") -> bool:
+        """Return whether the two overlap."""
         return self.start < other.end and other.start < self.end
 
     def joined(self, other: "Interval | None") -> "Interval":
+        """Return the shortest interval that holds both."""
         other = other or self
         return Interval(min(self.start, other.start), max(self.end, other.end))
 
     def within(self, other: "Interval") -> "Interval":
+        """Return the part that lies in the other."""
         return Interval(max(self.start, other.start), min(self.end, other.end))
 
     def widened(self, by_us: int) -> "Interval":
+        """Return the interval with this much added at either end."""
         return Interval(self.start - by_us, self.end + by_us)
 
     def in_whole(self, slot_us: int) -> "Interval":
+        """Return the interval widened to whole slots."""
         return Interval(self.start // slot_us * slot_us, -(-self.end // slot_us) * slot_us)
 
     @property
@@ -73,7 +80,7 @@ class Delivery:
     lag_us: int = 0
 
     def reach(self, interval: Interval) -> Interval:
-        """The time in which its records of this interval may have passed."""
+        """Return the time in which its records of this interval may have passed."""
         return Interval(interval.start, interval.end + max(self.lag_us - MARGIN_US - 1, 0))
 
     @property
@@ -86,8 +93,8 @@ class Delivery:
 
 
 def margin_us(*deliveries: Delivery) -> int:
-    """How far apart the times of one record may be in these deliveries."""
-    return max(MARGIN_US, *(own.lag_us for own in deliveries))
+    """Return how far apart the times of one record may be in these deliveries."""
+    return max(MARGIN_US, *(delivery.lag_us for delivery in deliveries))
 
 
 @dataclass(frozen=True)
@@ -100,13 +107,15 @@ class Deliveries:
     stamped_in: tzinfo | None = None
 
     def with_ids(self, file_ids: list[int]) -> list[Delivery]:
+        """Return the deliveries with these ids."""
         return self._where("id = ANY(%(ids)s)", {"ids": file_ids})
 
     def during(self, interval: Interval) -> list[Delivery]:
+        """Return the deliveries whose time overlaps the interval."""
         return self._where("last_at >= %(since)s AND first_at < %(until)s", interval.bounds)
 
     def near(self, interval: Interval) -> list[Delivery]:
-        """Those that may have records of this time, under other times too."""
+        """Return the deliveries that may have records of this time, even under other times."""
         return self.during(interval.widened(LONGEST_TICK_US if self.stamped_in else MARGIN_US))
 
     def _lag_us(self, row: Any) -> int:

@@ -42,7 +42,10 @@ _RENAME = "UPDATE shelf SET fate = %(fate)s WHERE id = %(id)s"
 
 
 def review(db: Connection, source_id: int, review: Review) -> Interval | None:
-    """A block is superseded only as a whole, and is a duplicate if any earlier block meets it."""
+    """Return the time in which the fates of dropped blocks change, after changing them.
+
+    A block is superseded only as a whole, and is a duplicate if any earlier block meets it.
+    """
     changed, earlier = None, [other.id for other in review.earlier]
     for block in _blocks(db, review.delivery.id, review.interval.in_whole(SLOT_US)):
         block_id, channel, interval, before = block
@@ -69,7 +72,7 @@ def of_files(
     interval: Interval,
     table: str = "dropped_blocks",
 ) -> Stretches:
-    """The time of these files' standing blocks."""
+    """Return the time of these files' standing blocks."""
     key = {"source": source_id, "channel": channel, "files": file_ids, **interval.bounds}
     rows = db.execute(_STANDING.format(table=table), key)
     bounds = [(to_us(row.first_at), to_us(row.last_at) + 1) for row in rows]
@@ -79,21 +82,24 @@ def of_files(
 def unconfirmed(
     db: Connection, earlier_id: int, later_id: int, channel: str, interval: Interval
 ) -> Ints:
-    """The ends of the earlier content's dropped blocks that the later is not known to repeat."""
+    """Return the ends of the earlier content's dropped blocks that the later is not known to
+    repeat.
+    """
     repeated = [
-        own
-        for _, name, own, fate in _blocks(db, later_id, interval)
+        block
+        for _, name, block, fate in _blocks(db, later_id, interval)
         if (name, fate) == (channel, Fate.DUPLICATE)
     ]
     ends = [
-        (own.start, own.end - 1)
-        for _, name, own, _ in _blocks(db, earlier_id, interval)
-        if name == channel and not any(map(own.meets, repeated))
+        (block.start, block.end - 1)
+        for _, name, block, _ in _blocks(db, earlier_id, interval)
+        if name == channel and not any(map(block.meets, repeated))
     ]
     return np.array(ends, np.int64).ravel()
 
 
 def has_any(db: Connection, file_id: int, channel: str, interval: Interval) -> bool:
+    """Return whether retention has dropped samples of this file and channel in the interval."""
     return any(name == channel for _, name, _, _ in _blocks(db, file_id, interval))
 
 

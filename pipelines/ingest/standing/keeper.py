@@ -36,7 +36,10 @@ class Review:
     dormant: Container[int]
 
     def own_fates(self, channel: str, times_us: Ints, before: Fates) -> Fates:
-        """The fates that depend on no other file's records. `before` are the present ones."""
+        """Return the fates that depend on no other file's records.
+
+        `before` are the present ones.
+        """
         fates = np.full(len(times_us), Fate.NEW, np.int8)
         if self.delivery.id in self.dormant:
             fates[before == Fate.DUPLICATE] = Fate.DUPLICATE
@@ -54,37 +57,40 @@ class Keeper(Protocol):
     slot_us: int
 
     def may_share(self, one: Delivery, other: Delivery) -> bool:
-        """Whether the fates of the one's records may depend on a review of the other."""
+        """Return whether the fates of the one's records may depend on a review of the other."""
 
     def times(self, delivery: Delivery) -> dict[str, Stretches]:
-        """By channel, when it has rows, whatever became of them."""
+        """Return, by channel, when the delivery has rows, whatever became of them."""
 
     def is_version(self, earlier: Delivery, later: Delivery) -> bool:
-        """Whether two contents of one name are about the same lanes or operators."""
+        """Return whether two contents of one name are about the same lanes or operators."""
 
     def differences(
         self, earlier: Delivery, later: Delivery, channel: str, interval: Interval
     ) -> Ints:
-        """The times of the earlier records that the later content changes or lacks."""
+        """Return the times of the earlier records that the later content changes or lacks."""
 
     def review(self, review: Review) -> Interval | None:
-        """Give the records their fates, and return the time in which that changed what stands."""
+        """Return the time in which what stands has changed, after giving the records their
+        fates.
+        """
 
 
 def instants(times_us: Ints) -> Stretches:
+    """Return each time as an interval of one microsecond."""
     return Stretches.merged(times_us, times_us + 1)
 
 
 def times_of_invalid_rows(db: Connection, delivery: Delivery) -> dict[str, Stretches]:
-    """By channel, going by its notices and its refused vehicles."""
+    """Return, by channel, the times of a delivery's notices and quarantined vehicles."""
     bounds = defaultdict(list)
     for row in db.execute(_INVALID, {"file": delivery.id}):
         bounds[row.channel].append((to_us(row.since), to_us(row.until)))
-    return {channel: Stretches.merged(*np.array(own).T) for channel, own in bounds.items()}
+    return {channel: Stretches.merged(*np.array(pairs).T) for channel, pairs in bounds.items()}
 
 
 def inner(times_us: Ints, earlier: Delivery, later: Delivery) -> Ints:
-    """Without an end of the later content that may cut a timestamp of the earlier in two."""
+    """Return the times less an end of the later content that may cut a timestamp in two."""
     start, end = later.extent
     cut = (times_us == start) & (earlier.extent.start < start)
     cut |= (times_us == end - 1) & (earlier.extent.end > end)

@@ -10,7 +10,7 @@ _COLUMNS = "source_id, file_id, line, rule, channel, direction, lane, records"
 _LOST = """
     JOIN files f ON f.id = n.file_id
     CROSS JOIN LATERAL (
-        SELECT coalesce(range_agg(part), '{}') AS stretches FROM (
+        SELECT coalesce(range_agg(part), '{}') AS intervals FROM (
             SELECT '{(,)}'::tstzmultirange WHERE f.withdrawn_at IS NOT NULL OR f.copy_of IS NOT NULL
             UNION ALL
             SELECT c.restated FROM files later JOIN corrections c ON c.file_id = later.id
@@ -28,18 +28,19 @@ _STATEMENTS = (
     "DELETE FROM notices WHERE file_id = ANY(%(files)s) AND is_remainder",
     f"""WITH moved AS (
             DELETE FROM notices WHERE id IN (
-                SELECT n.id FROM notices n {_LOST} AND lost.stretches && tstzrange(since, until))
+                SELECT n.id FROM notices n {_LOST} AND lost.intervals && tstzrange(since, until))
             RETURNING *)
         INSERT INTO shelved_notices ({_COLUMNS}, since, until)
         SELECT {_COLUMNS}, since, until FROM moved""",
     f"""INSERT INTO notices ({_COLUMNS}, since, until, is_remainder)
         SELECT {_COLUMNS}, lower(remainder), upper(remainder), true FROM (
-            SELECT n.*, unnest(multirange(tstzrange(since, until)) - lost.stretches) AS remainder
+            SELECT n.*, unnest(multirange(tstzrange(since, until)) - lost.intervals) AS remainder
             FROM shelved_notices n {_LOST}
         ) AS remainders""",
 )
 
 
 def review(db: Connection, file_ids: list[int]) -> None:
+    """Shelve or restore these files' notices, as their records now stand."""
     for statement in _STATEMENTS if file_ids else ():
         db.execute(statement, {"files": file_ids})

@@ -46,6 +46,7 @@ class Delivered:
 
     @classmethod
     def read(cls, shelf: Shelf, interval: Interval) -> "Delivered":
+        """Return the standing and the shelved samples of the slots that the interval touches."""
         start, end = interval.in_whole(SLOT_US)
         standing = strain_blocks.read(
             shelf.db, shelf.source_id, shelf.channel, start, end - 1, [shelf.file_id]
@@ -60,6 +61,7 @@ class Delivered:
         return cls(times_us[order], values[order], lines[order], fates[order], parts[-1][2])
 
     def as_stored(self, file_id: int, extent: Interval) -> Samples:
+        """Return the samples as if they all stood, to compare others with."""
         row = BlockRow(file_id, self.unit, extent.start, extent.end - 1)
         return Samples(self.times_us, self.values, [row], np.array([len(self.lines)]), slice(None))
 
@@ -71,10 +73,13 @@ class SampleKeeper:
         self._db, self._id = db, source_id
 
     def may_share(self, one: Delivery, other: Delivery) -> bool:
-        """Files that only follow each other have nothing in common."""
+        """Return whether two files share a channel and a time, and do not only follow each
+        other.
+        """
         return one.extent.meets(other.extent) and not set(one.streams).isdisjoint(other.streams)
 
     def times(self, delivery: Delivery) -> dict[str, Stretches]:
+        """Return, by channel, when the delivery has samples, valid or not."""
         pieces = defaultdict(list)
         for channel, interval, _ in self._pieces(delivery, delivery.extent):
             pieces[channel].append(interval)
@@ -85,15 +90,18 @@ class SampleKeeper:
         return times
 
     def is_version(self, earlier: Delivery, later: Delivery) -> bool:
+        """Return true, since channels are compared one by one."""
         return True
 
     def differences(
         self, earlier: Delivery, later: Delivery, channel: str, interval: Interval
     ) -> Ints:
-        found = [dropped_samples.unconfirmed(self._db, earlier.id, later.id, channel, interval)]
+        """Return the times of the earlier samples that the later content changes or lacks."""
+        differing = [dropped_samples.unconfirmed(self._db, earlier.id, later.id, channel, interval)]
         for part in self._parts(earlier, interval):
             before, after = (
-                Delivered.read(self._shelf(own.id, channel), part) for own in (earlier, later)
+                Delivered.read(self._shelf(version.id, channel), part)
+                for version in (earlier, later)
             )
             if not len(before.lines) or dropped_samples.has_any(self._db, later.id, channel, part):
                 continue
@@ -104,12 +112,15 @@ class SampleKeeper:
             # Either end of the later content may cut a timestamp in two.
             at_an_end = np.isin(before.times_us, (later.extent.start, later.extent.end - 1))
             lacking = before.times_us[(fates == Fate.NEW) & ~at_an_end]
-            found += [lacking, before.times_us[fates == Fate.CONFLICT]]
+            differing += [lacking, before.times_us[fates == Fate.CONFLICT]]
             if after.unit != before.unit:
-                found.append(before.times_us)
-        return np.concatenate(found)
+                differing.append(before.times_us)
+        return np.concatenate(differing)
 
     def review(self, review: Review) -> Interval | None:
+        """Return the time in which what stands has changed, after giving the samples their
+        fates.
+        """
         changed = dropped_samples.review(self._db, self._id, review)
         for part in self._parts(review.delivery, review.interval):
             changed = (
@@ -117,18 +128,18 @@ class SampleKeeper:
             )
         return changed
 
-    def _pieces(self, own: Delivery, interval: Interval) -> list[tuple[str, Interval, int]]:
-        key = {"source": self._id, "file": own.id, "channels": [*own.streams]}
+    def _pieces(self, delivery: Delivery, interval: Interval) -> list[tuple[str, Interval, int]]:
+        key = {"source": self._id, "file": delivery.id, "channels": [*delivery.streams]}
         return [
             (row.channel, Interval(to_us(row.first_at), to_us(row.last_at) + 1), row.samples)
             for row in self._db.execute(_PIECES, key | interval.in_whole(SLOT_US).bounds)
         ]
 
-    def _parts(self, own: Delivery, interval: Interval) -> list[Interval]:
+    def _parts(self, delivery: Delivery, interval: Interval) -> list[Interval]:
         """Runs of whole slots that fit in memory."""
         parts: list[Interval] = []
         held = SAMPLES_AT_ONCE
-        for _, piece, samples in self._pieces(own, interval):
+        for _, piece, samples in self._pieces(delivery, interval):
             slot = piece.in_whole(SLOT_US)
             if not parts or (held >= SAMPLES_AT_ONCE and not slot.meets(parts[-1])):
                 parts.append(slot)
@@ -140,9 +151,9 @@ class SampleKeeper:
         return Shelf(self._db, self._id, file_id, SLOT_US, channel)
 
     def _review_part(self, review: Review, part: Interval) -> Interval | None:
-        own, changed, rows = review.delivery, None, _Rows()
-        for channel in own.streams:
-            shelf = self._shelf(own.id, channel)
+        delivery, changed, rows = review.delivery, None, _Rows()
+        for channel in delivery.streams:
+            shelf = self._shelf(delivery.id, channel)
             delivered = Delivered.read(shelf, part)
             if not len(delivered.lines):
                 continue
@@ -151,9 +162,9 @@ class SampleKeeper:
             if (outcomes.fates != delivered.fates).any() or Fate.CONFLICT in outcomes.fates:
                 records = _table(delivered.times_us, delivered.values, delivered.lines)
                 shelf.replace(part, records, outcomes, delivered.unit)
-                if moved := self._rewrite(own, channel, delivered, outcomes.fates):
+                if moved := self._rewrite(delivery, channel, delivered, outcomes.fates):
                     changed = moved.joined(changed)
-        rows.store(self._db, own.id)
+        rows.store(self._db, delivery.id)
         return changed
 
     def _judge(self, review: Review, channel: str, delivered: Delivered) -> Outcomes:
@@ -190,7 +201,7 @@ class SampleKeeper:
         return outcomes
 
     def _rewrite(
-        self, own: Delivery, channel: str, delivered: Delivered, fates: Fates
+        self, delivery: Delivery, channel: str, delivered: Delivered, fates: Fates
     ) -> Interval | None:
         """The blocks of the slots in which other samples stand now."""
         stands = fates == Fate.NEW
@@ -198,7 +209,7 @@ class SampleKeeper:
         if not len(moved_us):
             return None
         slots = Interval.of(moved_us).in_whole(SLOT_US)
-        origin = strain_blocks.Origin(self._id, own.id, channel, delivered.unit)
+        origin = strain_blocks.Origin(self._id, delivery.id, channel, delivered.unit)
         strain_blocks.remove(self._db, origin, *slots)
         rows = slice(*np.searchsorted(delivered.times_us, slots))
         if stands[rows].any():
@@ -210,7 +221,7 @@ class SampleKeeper:
                 times_us,
                 delivered.values[rows],
                 stands[rows],
-                _whole(own, times_us),
+                _whole(delivery, times_us),
             )
         return Interval.of(moved_us)
 
@@ -231,8 +242,8 @@ class _Rows:
             lines, places = np.unique(np.append(self._lines, delivered.lines), return_inverse=True)
             joined = np.zeros((2, len(lines)), np.int8)
             joined[:, places[: len(self._lines)]] = self._ranks
-            own = places[len(self._lines) :]
-            joined[:, own] = np.maximum(joined[:, own], ranks)
+            of_channel = places[len(self._lines) :]
+            joined[:, of_channel] = np.maximum(joined[:, of_channel], ranks)
             self._lines, self._ranks = lines, joined
         for conflict in _in_words(channel, delivered, np.flatnonzero(fates == Fate.CONFLICT)):
             self._conflicts.setdefault(conflict[0], conflict)
@@ -264,15 +275,15 @@ def _describe_conflict(
 def _in_words(channel: str, delivered: Delivered, rows: Ints) -> Iterator[tuple[int, str, str]]:
     reason = f"channel {channel} already has other values for this time"
     columns = (
-        own[rows].tolist() for own in (delivered.lines, delivered.times_us, delivered.values)
+        column[rows].tolist() for column in (delivered.lines, delivered.times_us, delivered.values)
     )
     for line, time_us, value in zip(*columns, strict=True):
         yield line, reason, f"{from_us(time_us).isoformat()},{value:.7g}"
 
 
-def _whole(own: Delivery, times_us: Ints) -> tuple[bool, bool]:
+def _whole(delivery: Delivery, times_us: Ints) -> tuple[bool, bool]:
     """Whether the file has rows before the first of these times, and after the last."""
-    return bool(own.extent.start < times_us[0]), bool(own.extent.end - 1 > times_us[-1])
+    return bool(delivery.extent.start < times_us[0]), bool(delivery.extent.end - 1 > times_us[-1])
 
 
 def _table(times_us: Ints, values: overlap.Values, lines: Ints) -> pa.Table:

@@ -53,10 +53,12 @@ class Outcomes:
 
     @classmethod
     def of(cls, fates: Fates) -> "Outcomes":
+        """Return these fates, with no conflict described yet."""
         return cls(fates, np.zeros(len(fates), np.int64), np.full(len(fates), np.nan))
 
     @classmethod
     def all(cls, fate: Fate, records: int) -> "Outcomes":
+        """Return one fate for so many records."""
         return cls.of(np.full(records, fate, np.int8))
 
 
@@ -71,13 +73,13 @@ class Shelf:
     channel: str = ""
 
     def holds_any(self) -> bool:
-        """Of any channel."""
+        """Return whether the file has records on the shelf, of any channel."""
         return bool(
             self.db.execute("SELECT FROM shelf WHERE file_id = %s LIMIT 1", [self.file_id]).rowcount
         )
 
     def read(self, interval: Interval) -> Iterator[tuple[pa.Table, Fate, str]]:
-        """Each parcel of the slots that this time touches, with its fate and unit."""
+        """Yield each parcel of the slots that this time touches, with its fate and unit."""
         for row in self.db.execute(_READ, self._key(interval), binary=True).fetchall():
             records = pa.ipc.open_stream(row.content).read_all()
             yield _lines_moved(records, row.line), Fate[row.fate.upper()], row.unit
@@ -85,7 +87,7 @@ class Shelf:
     def replace(
         self, interval: Interval, records: pa.Table, outcomes: Outcomes, unit: str = ""
     ) -> None:
-        """With those that do not stand, of all the file's records in these slots."""
+        """Replace the parcels of these slots, given all the file's records in them."""
         emptied = self.db.execute(
             f"DELETE FROM shelf WHERE {_OF_SLOTS} RETURNING parcel", self._key(interval)
         ).fetchall()
@@ -93,7 +95,7 @@ class Shelf:
         forget(self.db, [row.parcel for row in emptied])
 
     def put(self, records: pa.Table, outcomes: Outcomes, unit: str = "") -> None:
-        """Add those that do not stand."""
+        """Add those of the records that do not stand."""
         times_us, lines = numbers(records, "time"), numbers(records, "line")
         rows = np.flatnonzero(outcomes.fates != Fate.NEW)
         keys = np.array(
@@ -103,22 +105,22 @@ class Shelf:
         cuts = np.flatnonzero(np.diff(keys[:, order]).any(axis=0)) + 1
 
         def parcels() -> Iterator[dict[str, Any]]:
-            for own in np.split(rows[order], cuts) if len(rows) else ():
-                line, ratios = int(lines[own].min()), outcomes.ratios[own]
-                content = _packed(_lines_moved(records.take(own), -line))
+            for in_parcel in np.split(rows[order], cuts) if len(rows) else ():
+                line, ratios = int(lines[in_parcel].min()), outcomes.ratios[in_parcel]
+                content = _packed(_lines_moved(records.take(in_parcel), -line))
                 yield {
                     "source": self.source_id,
                     "file": self.file_id,
                     "channel": self.channel,
                     "unit": unit,
-                    "fate": Fate(outcomes.fates[own[0]]).name.lower(),
-                    "first": from_us(times_us[own].min()),
-                    "last": from_us(times_us[own].max()),
+                    "fate": Fate(outcomes.fates[in_parcel[0]]).name.lower(),
+                    "first": from_us(times_us[in_parcel].min()),
+                    "last": from_us(times_us[in_parcel].max()),
                     "line": line,
-                    "records": len(own),
+                    "records": len(in_parcel),
                     "parcel": hashlib.sha256(b"%d:%b" % (self.source_id, content)).hexdigest(),
                     "content": content,
-                    "other": int(outcomes.other_files[own[0]]) or None,
+                    "other": int(outcomes.other_files[in_parcel[0]]) or None,
                     "ratio": None if np.isnan(ratios).all() else float(np.nanmean(ratios)),
                 }
 
@@ -130,18 +132,19 @@ class Shelf:
 
 
 def clear(db: Connection, file_ids: list[int]) -> None:
-    """For files that are about to be read again."""
+    """Empty the shelf of files that are about to be read again."""
     rows = db.execute("DELETE FROM shelf WHERE file_id = ANY(%s) RETURNING parcel", [file_ids])
     forget(db, [row.parcel for row in rows.fetchall()])
 
 
 def forget(db: Connection, parcels: list[str]) -> None:
-    """Those of them that no file has any more."""
+    """Delete those of the parcels that no file has any more."""
     if parcels:
         db.execute(_UNUSED, [parcels])
 
 
 def numbers(records: pa.Table, column: str) -> Any:
+    """Return a column as a NumPy array."""
     return records[column].to_numpy()
 
 

@@ -43,7 +43,7 @@ def adjust(
 
 
 def invalid_lines(db: Connection, file_id: int, first: int, last: int) -> list[int]:
-    """Those that are in quarantine whatever other files hold."""
+    """Return the lines that are in quarantine whatever other files hold."""
     statement = """SELECT array_agg(line) FROM quarantine
                    WHERE file_id = %s AND line BETWEEN %s AND %s AND rule <> %s"""
     return scalar(db, statement, file_id, first, last, CONFLICT_RULE) or []

@@ -37,7 +37,7 @@ class Summary:
 
     @classmethod
     def of(cls, records: pa.Table) -> "Summary":
-        """Of all the standing vehicles of some hours."""
+        """Return the summary of all the standing vehicles of some hours."""
         times_us, suspect = numbers(records, "time"), numbers(records, "speed_suspect")
         hours, in_hour = np.unique(times_us // HOUR_US, return_inverse=True)
         starts = [*map(from_us, hours * HOUR_US)]
@@ -63,10 +63,10 @@ class Summary:
                 for n in np.flatnonzero(trucks)
             ]
         columns = (*counts, digests, *stamps_by_hour(times_us, lanes, in_hour))
-        return cls([*zip(starts, *(own.tolist() for own in columns), strict=True)], steer)
+        return cls([*zip(starts, *(column.tolist() for column in columns), strict=True)], steer)
 
     def replace(self, db: Connection, source_id: int, hours: list[datetime]) -> None:
-        """It takes the place of what is stored for these hours."""
+        """Store it in place of what is stored for these hours."""
         db.execute(_DELETE, [source_id, hours])
         for statement, rows in ((_COPY_HOURS, self.hours), (_COPY_STEER, self.steer)):
             if rows:
@@ -76,6 +76,7 @@ class Summary:
 
 
 def rows_by_lane(directions: pa.Array, lanes: pa.Array) -> dict[Lane, Ints]:
+    """Return the indices of the rows of each direction and lane."""
     first, second = (pc.dictionary_encode(labels) for labels in (directions, lanes))
     names = [*product(first.dictionary.to_pylist(), second.dictionary.to_pylist())]
     codes = np.asarray(first.indices, np.int64) * len(second.dictionary) + np.asarray(

@@ -19,7 +19,7 @@ from spanlife.days import DAY_US, HOUR_US
 
 
 def are_alike(one: Lane, other: Lane) -> bool:
-    """A label that one export lacks may be any."""
+    """Return whether two lanes may be the same. A label that one export lacks may be any."""
     return all(a == b or not a or not b for a, b in zip(one, other, strict=True))
 
 
@@ -40,7 +40,7 @@ class Matching:
     def decide(self) -> None:
         """Find the duplicates and conflicts among the records that would stand."""
         live = self.outcomes.fates == Fate.NEW
-        prints, kept_prints = (numbers(own, "fingerprint") for own in (self.records, self.kept))
+        prints, kept_prints = (numbers(table, "fingerprint") for table in (self.records, self.kept))
         self.outcomes.fates[live & np.isin(prints, kept_prints)] = Fate.DUPLICATE
         identical = np.isin(kept_prints, prints[live])
         by_file = np.argsort(self.files, kind="stable")
@@ -59,12 +59,12 @@ class Matching:
         if not len(free):
             return False
         near = Interval.of(numbers(kept, "time")[rows]).widened(max(self.margin_us, HOUR_US))
-        own = np.arange(*np.searchsorted(numbers(records, "time"), near))
-        own = own[outcomes.fates[own] == Fate.NEW]
+        nearby = np.arange(*np.searchsorted(numbers(records, "time"), near))
+        nearby = nearby[outcomes.fates[nearby] == Fate.NEW]
         proven = _lanes(kept, rows[identical[rows]])
         lanes = []
         for (lane, old), (other, new) in product(
-            _lanes(kept, free).items(), _lanes(records, own).items()
+            _lanes(kept, free).items(), _lanes(records, nearby).items()
         ):
             if are_alike(lane, other):
                 pairs = pair(kept.take(old), records.take(new), self.zone)
@@ -87,7 +87,10 @@ class Matching:
 
 
 def pair(kept: pa.Table, later: pa.Table, zone: tzinfo) -> matching.Pairs:
-    """Where one side has coarse stamps, both are compared on its clock, cut off or rounded."""
+    """Return the vehicles that two tables share.
+
+    Where one side has coarse stamps, both are compared on its clock, cut off or rounded.
+    """
     sides = _weighed(kept, zone), _weighed(later, zone)
     finer, coarser = sorted(sides, key=lambda side: side.tick_us)
     tick_us = coarser.tick_us
@@ -107,7 +110,7 @@ def pair(kept: pa.Table, later: pa.Table, zone: tzinfo) -> matching.Pairs:
 
 def _lanes(records: pa.Table, rows: Ints) -> dict[Lane, Ints]:
     labels = (records[name].take(rows).combine_chunks() for name in ("direction", "lane"))
-    return {lane: rows[own] for lane, own in rows_by_lane(*labels).items()}
+    return {lane: rows[in_lane] for lane, in_lane in rows_by_lane(*labels).items()}
 
 
 def _weighed(records: pa.Table, zone: tzinfo) -> matching.Weighed:

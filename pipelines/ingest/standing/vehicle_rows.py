@@ -77,13 +77,14 @@ _ROWS_AT_ONCE = 20_000
 
 
 def as_lists(values: Floats, counts: Ints) -> pa.Array:
+    """Return the values of all vehicles in turn as a list for each."""
     offsets = np.append(0, np.cumsum(counts)).astype(np.int32)
     with np.errstate(over="ignore"):
         return pa.ListArray.from_arrays(offsets, values.astype(np.float32))
 
 
 def from_lists(records: pa.Table, column: str) -> tuple[Floats, Ints]:
-    """The values of all vehicles in turn, and how many each has."""
+    """Return the values of all vehicles in turn, and how many each has."""
     values, counts = pc.list_flatten(records[column]), pc.list_value_length(records[column])
     return values.to_numpy().astype(np.float64), counts.to_numpy().astype(np.int64)
 
@@ -91,7 +92,9 @@ def from_lists(records: pa.Table, column: str) -> tuple[Floats, Ints]:
 def read(
     db: Connection, source_id: int, file_ids: list[int] | None, interval: Interval
 ) -> tuple[pa.Table, Ints]:
-    """The standing vehicles of these files, or of all, by time and line; and the file of each."""
+    """Return the standing vehicles of these files, or of all, by time and line; and the file of
+    each.
+    """
     chosen = {"source": source_id, "files": file_ids, **interval.bounds}
     days = db.execute(_READ, chosen, binary=True).fetchall() if file_ids != [] else []
     heads = np.frombuffer(b"".join(day.heads for day in days), _HEAD)
@@ -113,13 +116,14 @@ def read(
 
 
 def fingerprints(db: Connection, source_id: int, times_us: Ints) -> Ints:
-    """Those of all standing vehicles in the hours of these times."""
+    """Return the fingerprints of all standing vehicles in the hours of these times."""
     span = {"source": source_id, "hours": _hours(times_us)}
     [[sent]] = db.execute(_STORED_FINGERPRINTS, span, binary=True).fetchall()
     return np.frombuffer(sent or b"", ">i8").astype(np.int64)
 
 
 def write(db: Connection, source_id: int, file_id: int, records: pa.Table) -> None:
+    """Store a file's vehicles as standing, and update the summaries of their hours."""
     if not len(records):
         return
     times_us = numbers(records, "time")
@@ -139,7 +143,9 @@ def write(db: Connection, source_id: int, file_id: int, records: pa.Table) -> No
         }
         summary = pool.submit(Summary.of, standing)
         for partition, encoded in parts.items():
-            binary_copy.send(db, partition, _STORED_COLUMNS, (own.result() for own in encoded))
+            binary_copy.send(
+                db, partition, _STORED_COLUMNS, (future.result() for future in encoded)
+            )
         summary.result().replace(db, source_id, hours)
 
 
@@ -177,6 +183,7 @@ def _fields(
 
 
 def remove(db: Connection, source_id: int, file_id: int, records: pa.Table) -> None:
+    """Delete these vehicles of a file, and update the summaries of their hours."""
     if not len(records):
         return
     times_us = numbers(records, "time")
@@ -188,6 +195,7 @@ def remove(db: Connection, source_id: int, file_id: int, records: pa.Table) -> N
 
 
 def remove_files(db: Connection, source_id: int, file_ids: list[int]) -> None:
+    """Delete all vehicles of these files, and update the summaries of their hours."""
     hours = scalar(
         db,
         """WITH gone AS (

@@ -28,21 +28,26 @@ class VehicleKeeper:
         self._db, self._id, self._zone = db, source_id, zone
 
     def may_share(self, one: Delivery, other: Delivery) -> bool:
+        """Return whether two deliveries may have a lane in common."""
         lanes = product(map(json.loads, one.streams), map(json.loads, other.streams))
         return any(are_alike(*both) for both in lanes)
 
     def times(self, delivery: Delivery) -> dict[str, Stretches]:
+        """Return when the delivery has vehicles, valid or not."""
         records, _ = self._delivered(delivery.id, delivery.extent)
         invalid = times_of_invalid_rows(self._db, delivery).values()
         rows = Stretches.union([instants(numbers(records, "time")), *invalid])
         return {"": rows} if len(rows.starts) else {}
 
     def is_version(self, earlier: Delivery, later: Delivery) -> bool:
-        """Other lanes are another delivery, unless most vehicles have only changed their label."""
+        """Return whether two contents of one name are the same delivery.
+
+        Other lanes are another delivery, unless most vehicles have only changed their label.
+        """
         if self.may_share(earlier, later):
             return True
         common = earlier.extent.within(later.extent)
-        before, after = (self._delivered(own.id, common)[0] for own in (earlier, later))
+        before, after = (self._delivered(delivery.id, common)[0] for delivery in (earlier, later))
         if not len(before) or not len(after):
             return False
         pairs = pair(before, after, self._zone)
@@ -51,7 +56,8 @@ class VehicleKeeper:
     def differences(
         self, earlier: Delivery, later: Delivery, channel: str, interval: Interval
     ) -> Ints:
-        before, after = (self._delivered(own.id, interval)[0] for own in (earlier, later))
+        """Return the times of the earlier vehicles that the later content changes or lacks."""
+        before, after = (self._delivered(delivery.id, interval)[0] for delivery in (earlier, later))
         kept = np.isin(numbers(before, "fingerprint"), numbers(after, "fingerprint"))
         times_us: Ints = numbers(before, "time")[~kept]
         times_us = times_us[(times_us >= interval.start) & (times_us < interval.end)]
@@ -59,8 +65,11 @@ class VehicleKeeper:
         return times_us if len(inner(times_us, earlier, later)) else times_us[:0]
 
     def review(self, review: Review) -> Interval | None:
-        own, interval = review.delivery, _with_common_time(review)
-        records, before = self._delivered(own.id, interval)
+        """Return the time in which what stands has changed, after giving the vehicles their
+        fates.
+        """
+        delivery, interval = review.delivery, _with_common_time(review)
+        records, before = self._delivered(delivery.id, interval)
         outcomes = Outcomes.of(review.own_fates("", numbers(records, "time"), before))
         # A file may repeat a vehicle that has a record number.
         repeated = np.ones(len(records), bool)
@@ -68,10 +77,10 @@ class VehicleKeeper:
         outcomes.fates[repeated] = Fate.DUPLICATE
         if review.earlier and (outcomes.fates == Fate.NEW).any():
             earlier = [other.id for other in review.earlier]
-            margin = margin_us(own, *review.earlier)
+            margin = margin_us(delivery, *review.earlier)
             kept, files = vehicle_rows.read(self._db, self._id, earlier, interval.widened(margin))
             Matching(kept, files, records, outcomes, self._zone, margin).decide()
-        return self._apply(own.id, interval, records, before, outcomes)
+        return self._apply(delivery.id, interval, records, before, outcomes)
 
     def _delivered(self, file_id: int, interval: Interval) -> tuple[pa.Table, Fates]:
         """All of a file's vehicles in the hours that this time touches, and their present fates."""
@@ -127,9 +136,10 @@ class VehicleKeeper:
 
 def _with_common_time(review: Review) -> Interval:
     """Whole hours that cut no earlier delivery's common time, since all of that is matched."""
-    own = review.delivery
+    delivery = review.delivery
     common = [
-        other.extent.widened(margin_us(own, other)).within(own.extent) for other in review.earlier
+        other.extent.widened(margin_us(delivery, other)).within(delivery.extent)
+        for other in review.earlier
     ]
     starts, ends = np.array([part.in_whole(HOUR_US) for part in (review.interval, *common)]).T
     joined = Stretches.merged(starts, ends)

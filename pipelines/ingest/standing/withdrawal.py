@@ -23,9 +23,9 @@ _ASK_AGAIN = """
     UPDATE files f SET reading_hash = split_part(reading_hash, '/', 1) || '/again'
     WHERE source_id = %(source)s AND withdrawn_at IS NULL AND status <> 'rejected' AND (
         NOT complete AND records > 0 OR dropped_until IS NOT NULL AND EXISTS (
-            SELECT FROM files own WHERE own.id = ANY(%(files)s)
-                AND own.first_at - %(nearby)s <= f.dropped_until
-                AND own.last_at + %(nearby)s >= f.first_at))
+            SELECT FROM files marked WHERE marked.id = ANY(%(files)s)
+                AND marked.first_at - %(nearby)s <= f.dropped_until
+                AND marked.last_at + %(nearby)s >= f.first_at))
     RETURNING id
 """
 
@@ -38,9 +38,10 @@ def set_withdrawn(
     reason: str | None,
     by_name: bool,
 ) -> list[int]:
-    """Without a reason they are put back. Return the files that the next run should read again.
+    """Return the files that the next run should read again, after withdrawing these.
 
-    With `by_name`, that goes for all past and future content of their names. Hold the run lock.
+    Without a reason they are put back. With `by_name`, that goes for all past and future content of
+    their names. Hold the run lock.
     """
     with db.transaction():
         wish = {"withdrawn": reason is not None, "reason": reason, "by_name": by_name}

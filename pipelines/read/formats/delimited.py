@@ -45,7 +45,7 @@ def read(file: Text, wanted: Sequence[str]) -> Table:
         raise UnreadableError(f"line {above[0]} holds data, but the header is on line {header}")
     below = [(n, c) for n, c in rows if n > header and not file.head[n - 1].startswith("#")]
     units: list[str] = []
-    if headings and below and _is_units(below[0][1]):
+    if headings and below and _may_be_units(below[0][1]):
         header, units = below[0][0], [cell.strip("()[]") for cell in below.pop(0)[1]]
     return Table(
         format="delimited",
@@ -58,7 +58,8 @@ def read(file: Text, wanted: Sequence[str]) -> Table:
     )
 
 
-def _is_units(cells: Sequence[str]) -> bool:
+def _may_be_units(cells: Sequence[str]) -> bool:
+    """Whether a line right below a header has no values, and some unit or only blanks."""
     bare = {cell.strip("()[]") for cell in cells}
     return not value_share(cells) and (any(map(parse_unit, bare)) or bare <= {"", "-"})
 
@@ -142,6 +143,6 @@ def _last_line_of_text(rows: Sequence[tuple[int, list[str]]], head: Sequence[str
     for number, cells in rows:
         if value_share(cells) and not head[number - 1].startswith("#"):
             return header
-        if not (_is_units(cells) and len(names) >= max(len(cells), 2)):
+        if not (_may_be_units(cells) and len(names) >= max(len(cells), 2)):
             header, names = number, cells
     return rows[0][0] if rows else 0

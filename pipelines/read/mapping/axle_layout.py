@@ -34,11 +34,13 @@ class AxleLayout:
     spacing_is: str | None = None
 
     def columns(self, width: int) -> set[int]:
+        """Return all the columns of loads and spacings in a table of this width."""
         groups = (self.loads, self.spacings, self.other_wheels)
         return {column for group in groups for column in group[:width] if column < width}
 
 
 def layout_of(table: Table, stated: Axles | None) -> AxleLayout:
+    """Return the layout that the source states, or else the one that usual names show."""
     if stated is None:
         if (usual := usual_layout(table)) is None:
             cause = f"{lack_of_axles(table)}; say under the source's axles where they are"
@@ -67,6 +69,7 @@ def layout_of(table: Table, stated: Axles | None) -> AxleLayout:
 
 
 def usual_layout(table: Table) -> AxleLayout | None:
+    """Return the layout that usual names show, if they show one."""
     return _numbered(_Families(table)) or _unnumbered(table)
 
 
@@ -87,6 +90,7 @@ def lack_of_axles(table: Table) -> str:
 
 
 def has_numbered_loads(table: Table) -> bool:
+    """Return whether the table has columns such as load1 and load2."""
     return len(_Families(table).loads()[0]) > 1
 
 
@@ -143,9 +147,9 @@ class _Families:
         for name in column_names.SPACING + column_names.LOAD:
             pairs = self._columns.get((name, ""), {})
             if (1, 1) not in pairs and (
-                found := {n[0]: c for n, c in pairs.items() if n[1:] == (n[0] + 1,)}
+                between_axles := {n[0]: c for n, c in pairs.items() if n[1:] == (n[0] + 1,)}
             ):
-                return found
+                return between_axles
         return {}
 
 

@@ -56,9 +56,9 @@ class AxleReader:
                 for n, column in enumerate(self._layout.loads)
                 if "".join(cells[column : column + 1]).strip("0.,") not in ("", "-1")
             ]
-            for found, axle in zip(ends, (0, max(axles, default=0)), strict=True):
+            for at_end, axle in zip(ends, (0, max(axles, default=0)), strict=True):
                 column = self._layout.spacings[axle]
-                found.append("".join(cells[column : column + 1]))
+                at_end.append("".join(cells[column : column + 1]))
         firsts_m, lasts_m = (
             _unpadded(self._spacings.parse(pa.array(cells, pa.string()))).values
             * self.spacing_factor
@@ -67,6 +67,7 @@ class AxleReader:
         return spacings.meaning_shown(firsts_m, lasts_m)
 
     def read(self, rows: CellRows) -> AxleRows:
+        """Return the axle loads in kN and the spacings in m of each row."""
         listed = self._layout.form == "lists"
         slots, loads, gaps = self._lists(rows) if listed else self._columns(rows)
         starts = np.cumsum(slots) - slots
@@ -193,11 +194,11 @@ def _unit(
     what: str,
 ) -> Unit:
     named = [column for column in columns if column < len(table.headings)] or columns[:1]
-    found = {column_unit(table, c, dimension, declared, source.unit_names) for c in named} - {None}
-    if len(found) > 1:
+    stated = {column_unit(table, c, dimension, declared, source.unit_names) for c in named} - {None}
+    if len(stated) > 1:
         raise UnreadableError(
-            f"the axle {what} differ in their units: {' and '.join(sorted(map(str, found)))}"
+            f"the axle {what} differ in their units: {' and '.join(sorted(map(str, stated)))}"
         )
-    if not found or (unit := found.pop()) is None:
+    if not stated or (unit := stated.pop()) is None:
         raise no_unit(f"the axle {what} have", dimension)
     return unit

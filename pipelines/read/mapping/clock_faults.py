@@ -1,4 +1,4 @@
-"""Puts a clock right by its source's offsets, and finds the times that it cannot have meant."""
+"""The correction of a clock by its source's offsets, and the check for implausible times."""
 
 from dataclasses import replace
 from datetime import UTC, date, datetime
@@ -14,7 +14,7 @@ from schemas.frames import ClockFault, ClockFaults
 from spanlife._arrays import Flags, Ints
 from spanlife.days import DAY_US, to_us
 
-# How long a clock that started anew is taken to run before someone sets it.
+# How long a clock that was reset is taken to run before someone sets it.
 AFTER_RESET_US = 92 * DAY_US
 # Room for a wrong zone, and for the clock of this machine.
 AHEAD_US = 2 * DAY_US
@@ -27,12 +27,12 @@ class ClockCheck:
     def __init__(self, source: StrainSource | WimSource) -> None:
         self._settings, self._zone = source.clock, source.zone or UTC
         self._latest_us = to_us(datetime.now(UTC)) + AHEAD_US
-        self._previous_us, self._sound_rows = np.empty(0, np.int64), 0
+        self._previous_us, self._valid_rows = np.empty(0, np.int64), 0
 
     def corrected(
         self, times: Instants, directions: pa.Array | None = None, lanes: pa.Array | None = None
     ) -> tuple[Instants, ClockFaults]:
-        """The times, and the `ClockFault` of each."""
+        """Return the corrected times, and the `ClockFault` of each."""
         us = times.us
         for offset in self._settings.offsets:
             start, end = offset.bounds_us(self._zone)
@@ -60,34 +60,36 @@ class ClockCheck:
                 faults[(us >= reset_us) & (us < reset_us + AFTER_RESET_US)] = ClockFault.RESET
         span_us = np.ptp([earliest, latest, *self._previous_us])
         if span_us <= self._settings.max_jump_days * DAY_US and not faults.any():
-            self._previous_us, self._sound_rows = us[-1:].copy(), self._sound_rows + len(us)
+            self._previous_us, self._valid_rows = us[-1:].copy(), self._valid_rows + len(us)
             return faults
         rest = np.flatnonzero(faults == ClockFault.NONE)
         jumped = self._jumped(np.append(self._previous_us, us[rest]))[len(self._previous_us) :]
         faults[rest[jumped]] = ClockFault.JUMP
         if not jumped.all():
             self._previous_us = us[rest[~jumped][-1:]]
-            self._sound_rows += int((~jumped).sum())
+            self._valid_rows += int((~jumped).sum())
         return faults
 
     def _jumped(self, us: Ints) -> Flags:
-        """Times fall into eras that lie a long jump apart. Clocks are reset backwards, so an era
-        is wrong if it follows a later one, or if it is only a few stray rows.
+        """Which times are wrong, of the clusters that lie a long jump apart.
+
+        Clocks are reset backwards, so a cluster is wrong if it follows a later one, or if it is
+        only a few stray rows.
         """
         limit = self._settings.max_jump_days * DAY_US
         if not len(us) or us.max() - us.min() <= limit:
             return np.zeros(len(us), bool)
         ordered = np.unique(us)
-        eras = np.searchsorted(ordered[1:][np.diff(ordered) > limit], us, "right")
-        sizes = np.bincount(eras)
-        sizes[eras[0]] += self._sound_rows
+        clusters = np.searchsorted(ordered[1:][np.diff(ordered) > limit], us, "right")
+        sizes = np.bincount(clusters)
+        sizes[clusters[0]] += self._valid_rows
         stray = (sizes <= STRAY_ROWS) & (sizes < STRAY_SHARE * sizes.sum())
         # In a short file too, one row ahead of all around it is the wrong one.
-        alone = (sizes[eras] == 1) & (eras > np.append(eras[1:], eras.max()))
-        wrong = stray[eras] | (alone & (sizes.max() > 1))
+        alone = (sizes[clusters] == 1) & (clusters > np.append(clusters[1:], clusters.max()))
+        wrong = stray[clusters] | (alone & (sizes.max() > 1))
         kept = np.flatnonzero(~wrong)
-        behind = eras[kept] < np.maximum.accumulate(eras[kept])
+        behind = clusters[kept] < np.maximum.accumulate(clusters[kept])
         wrong[kept[behind]] = True
         # Where two clocks take turns, as two carriageways do, the first rows are wrong as well.
-        turns = np.bincount(eras[kept][1:][np.diff(eras[kept]) < 0], minlength=len(sizes))
-        return np.asarray(wrong | (turns > 1)[eras])
+        turns = np.bincount(clusters[kept][1:][np.diff(clusters[kept]) < 0], minlength=len(sizes))
+        return np.asarray(wrong | (turns > 1)[clusters])

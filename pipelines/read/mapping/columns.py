@@ -46,7 +46,10 @@ CYCLES = Column("cycles", ("count", "counts", "n"), quantities.CYCLES, lowest=0)
 def read_columns(
     path: Path, *columns: Column, decimal: str | None = None, remedy: str | None = None
 ) -> list[Floats]:
-    """The `remedy` tells the user how to state the `decimal` mark, if the file leaves it open."""
+    """Return the values of each column in Spanlife's units.
+
+    The `remedy` tells the user how to state the `decimal` mark, if the file leaves it open.
+    """
     try:
         return _read(path, columns, decimal)
     except UnreadableError as error:
@@ -60,12 +63,12 @@ def _read(path: Path, columns: Sequence[Column], decimal: str | None) -> list[Fl
     table = _opened(RecordFile.at(path), columns)
     places = [_place(table, column) for column in columns]
     numbers = [Numbers(table, decimal) for _ in columns]
-    found: list[list[Floats]] = [[np.empty(0)] for _ in columns]
+    by_column: list[list[Floats]] = [[np.empty(0)] for _ in columns]
     for rows in table.rows(Request()):
         if not (fits := rows.fit(0, table.width)).all():
             raise UnreadableError(f"line {rows.lines[~fits][0]} has more cells than the header")
         for column, (place, factor), reader, parts in zip(
-            columns, places, numbers, found, strict=True
+            columns, places, numbers, by_column, strict=True
         ):
             if place is None or column.flag is not None:
                 values, what = _flags(rows, place, bool(column.flag)), "yes or no"
@@ -73,13 +76,14 @@ def _read(path: Path, columns: Sequence[Column], decimal: str | None) -> list[Fl
                 values, what = reader.parse(rows.column(place)).values, "number"
                 if factor != 1:
                     values = np.array([converted(value, factor) for value in values])
-                what += f" from {column.lowest:g} up" * bool(np.isfinite(column.lowest))
+                if np.isfinite(column.lowest):
+                    what += f" from {column.lowest:g} up"
             if (bad := ~np.isfinite(values) | (values < column.lowest)).any():
                 raise UnreadableError(
                     f"line {rows.lines[bad][0]} has no {what} under '{column.name}'"
                 )
             parts.append(values)
-    return [np.concatenate(parts) for parts in found]
+    return [np.concatenate(parts) for parts in by_column]
 
 
 def _opened(file: RecordFile, columns: Sequence[Column]) -> Table:

@@ -31,7 +31,7 @@ _UNMISTAKABLE_FROM_S = 1.2e9
 
 
 def evident(value: float, unit: str | None) -> tuple[str, str] | None:
-    """The epoch and unit, if only one of each makes this number a recent time."""
+    """Return the epoch and unit, if only one of each makes this number a recent time."""
     latest = datetime.now(UTC).timestamp() + 366 * DAY_S
     for name, tick in (*(("unix", tick) for tick in ("s", "ms", "us", "ns")), ("labview", "s")):
         seconds = value * TIME_S[tick] + EPOCHS[name].days * DAY_S

@@ -17,6 +17,7 @@ from spanlife._arrays import Flags
 def frame_fields(
     table: Table, rows: Rows, whole: Flags, times: Instants, clock_faults: ClockFaults | None = None
 ) -> dict[str, Any]:
+    """Return the fields of `Frame` for these rows."""
     return {
         "lines": rows.lines,
         "raw": rows.raw,
@@ -43,11 +44,10 @@ def column_use(table: Table, used: Iterable[int | None]) -> ColumnUse:
     """Return the names, or else the positions, of the `used` columns and of all others."""
     read, widest = set(used), max(map(len, table.sample), default=0)
     # A format of vehicles has headings for far more axles than its rows.
-    width = (
-        min(table.width, widest)
-        if table.kind == "wim"
-        else max(table.width, widest * (not table.headings))
-    )
+    if table.kind == "wim":
+        width = min(table.width, widest)
+    else:
+        width = table.width if table.headings else max(table.width, widest)
     return ColumnUse(
         tuple(table.name_of(column) for column in range(width) if column in read),
         (*(table.name_of(c) for c in range(width) if c not in read), *table.passed_over),

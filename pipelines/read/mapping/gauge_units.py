@@ -44,7 +44,7 @@ class GaugeUnit:
         stated = texts(rows, self._unit_column).dictionary_encode()
         source, place = self._source, f"channel '{self._name}'"
         spellings = [*map(without_remarks, stated.dictionary.to_pylist())]
-        # A row that is cut short has no unit, and is refused for that.
+        # A row that is cut short has no unit, and is quarantined for that.
         scales = {
             text: self._stored(unit_meant(text, place, GAUGE, source.unit, source.unit_names))
             for text in [*filter(None, spellings)] or [""]

@@ -82,6 +82,7 @@ class AxlesByRow:
         self.columns: tuple[int | None, ...] = ()
 
     def read(self, groups: Groups) -> AxleRows:
+        """Return the axle loads in kN and the spacings in m of each vehicle."""
         loads = self._loads.parse(groups.rows.column(self._layout.loads[0]))
         given = self._spacings.parse(groups.rows.column(self._layout.spacings[0])).values
         counts = groups.sizes
@@ -139,6 +140,7 @@ class AxlesByWagon:
             )
 
     def read(self, groups: Groups) -> AxleRows:
+        """Return the axle loads in kN and the spacings in m of each train."""
         wagons = self._wagons.read(groups.rows)
         gaps_m = self._gaps_m(groups, wagons)
         gaps_m[groups.firsts] = 0.0

@@ -12,7 +12,7 @@ from spanlife._arrays import Floats
 
 
 class Measure:
-    """It is NaN throughout if the file has no such column, or no unit for it."""
+    """A column in Spanlife's unit; NaN throughout if the file lacks the column or its unit."""
 
     def __init__(
         self,
@@ -32,10 +32,12 @@ class Measure:
         self._factor = dimension.factor(unit) if unit else np.nan
 
     def require_unit(self, subject: str) -> None:
+        """Reject a file that has the column, but no unit for it."""
         if self._is_there and self.column is None:
             raise no_unit(subject, self._dimension)
 
     def of(self, rows: Rows, unreadable: float = np.nan) -> Floats:
+        """Return the value of each row, with `unreadable` for a cell that is no number."""
         if self.column is None:
             return np.full(len(rows), np.nan)
         parsed = self._numbers.parse(rows.values(self.column))

@@ -46,10 +46,10 @@ class Series:
         wanted: Wanted,
         known: SampleColumns,
         sensor: Sensor,
-        found: Mapping[str, int],
+        channels: Mapping[str, int],
     ) -> None:
-        source, self._table, self._known, self._found = wanted.source, table, known, found
-        for name, column in found.items():
+        source, self._table, self._known, self._channels = wanted.source, table, known, channels
+        for name, column in channels.items():
             if column in table.no_series:
                 raise UnreadableError(
                     f"channel '{name}' is {table.no_series[column]}, and no series of samples; "
@@ -57,13 +57,13 @@ class Series:
                 )
         self._units = {
             name: GaugeUnit(table, source, name, column, known.unit)
-            for name, column in found.items()
+            for name, column in channels.items()
             if name not in wanted.unscaled
         }
-        self._numbers = {name: Numbers(table, source.decimal) for name in found}
+        self._numbers = {name: Numbers(table, source.decimal) for name in channels}
         self._missing = (*source.missing_values, *table.missing_values)
         self._timings = {
-            name: timing_of(table, source, wanted.file_name, c) for name, c in found.items()
+            name: timing_of(table, source, wanted.file_name, c) for name, c in channels.items()
         }
         self._clocks: dict[Timing, tuple[SampleClock, ClockCheck]] = {}
         for timing in sorted(set(self._timings.values()), key=_fastest_first):
@@ -79,13 +79,14 @@ class Series:
     def columns(self) -> tuple[int, ...]:
         clocks = (column for timing in self._clocks for column in timing.columns)
         others = (column_of(self._known.status), self._known.unit)
-        return (*self._found.values(), *clocks, *(c for c in others if c is not None))
+        return (*self._channels.values(), *clocks, *(c for c in others if c is not None))
 
     @cached_property
     def _use(self) -> ColumnUse:
         return column_use(self._table, (*self.columns, *self._known.sensors))
 
     def frame(self, rows: Rows) -> StrainFrame:
+        """Return the samples of these rows, with their times and in their stored units."""
         table = self._table
         times = {
             t: check.corrected(clock.instants(rows)) for t, (clock, check) in self._clocks.items()
@@ -96,7 +97,7 @@ class Series:
             rows, times[main][0].us, times[main][0].readable & times[main][0].settled
         )
         channels = []
-        for name, column in self._found.items():
+        for name, column in self._channels.items():
             parsed = self._numbers[name].parse(rows.values(column))
             unit, factor = (
                 self._units[name].of(rows) if name in self._units else (units.DEGREES, 1.0)
@@ -123,7 +124,7 @@ class Series:
     @cached_property
     def _has_several_rates(self) -> bool:
         """In such a file, the rows end where their slower channels do."""
-        own_clocks = own_clock(self._table, next(iter(self._found.values()))) is not None
+        own_clocks = own_clock(self._table, next(iter(self._channels.values()))) is not None
         return own_clocks or len(set(self._table.timebases.values())) > 1
 
     def _ask_about_series(self, rows: Rows, times_us: Ints, timed: Flags) -> None:

@@ -18,7 +18,8 @@ from pipelines.read.cells.table import Table, Timebase
 from pipelines.read.cells.timezones import Instants, Zoning
 from pipelines.read.files.errors import UnreadableError
 from pipelines.read.mapping import epochs, gauge_columns
-from pipelines.read.reshape.times import Clock, TimeLayout, refuse_bare_numbers, time_layout
+from pipelines.read.reshape.clock import Clock
+from pipelines.read.reshape.times import TimeLayout, refuse_bare_numbers, time_layout
 from schemas.fleet.sources import FileSource, StrainSource
 from schemas.units import TIME_S, Unit
 from spanlife._arrays import Floats
@@ -34,7 +35,8 @@ class SampleClock(Protocol):
     def columns(self) -> tuple[int, ...]:
         """Those that it reads. With none, it counts the rows and must see them all."""
 
-    def instants(self, rows: Rows) -> Instants: ...
+    def instants(self, rows: Rows) -> Instants:
+        """Return the time of each of the next rows."""
 
 
 @dataclass(frozen=True)
@@ -98,6 +100,7 @@ def _is_calendar(table: Table, layout: TimeLayout) -> bool:
 
 
 def clock_for(table: Table, source: StrainSource, name: str, timing: Timing) -> SampleClock:
+    """Return the clock that reads this timing in the file with this name."""
     time, base, column = source.time, timing.base, timing.base.column
     if timing.layout:
         return Clock(table, source, timing.layout)
@@ -105,7 +108,7 @@ def clock_for(table: Table, source: StrainSource, name: str, timing: Timing) -> 
         return _Counter(_start_us(source, name, base, "rows"), base.step_s or 0.0)
     epoch: str | None = time.epoch
     unit = column_unit(table, column, _TIME, time.unit, source.unit_names)
-    numbers, has_start = _numbers(table, column), bool(time.start or time.start_in_name)
+    numbers, has_start = _numeric_cells(table, column), bool(time.start or time.start_in_name)
     if not epoch and not has_start and numbers:
         if evident := epochs.evident(float(np.median(numbers)), unit and str(unit)):
             epoch, unit = evident[0], Unit(evident[1])
@@ -123,10 +126,10 @@ def clock_for(table: Table, source: StrainSource, name: str, timing: Timing) -> 
 
 
 def timestamps(table: Table, source: FileSource, layout: TimeLayout) -> SampleClock:
-    """For records that each have their own time: a date and time, or a count from a plain epoch."""
+    """Return the clock for records that each have a date and time, or a count from an epoch."""
     column = layout.columns[0] if len(layout.columns) == 1 and not layout.date_in_name else None
     if column is not None and _holds_numbers(table, column):
-        numbers = _numbers(table, column)
+        numbers = _numeric_cells(table, column)
         unit = column_unit(table, column, _TIME, None, source.unit_names)
         if evident := epochs.evident(float(np.median(numbers)), unit and str(unit)):
             return _since_epoch(table, source, column, evident[0], Unit(evident[1]))
@@ -148,12 +151,13 @@ def _since_epoch(
     return _Ticks(column, numbers, epoch.days * DAY_US, tick_s, epoch.grain_us, zoning)
 
 
-def _numbers(table: Table, column: int) -> list[float]:
+def _numeric_cells(table: Table, column: int) -> list[float]:
+    """The sample's cells that are numbers. A few others do not stop it being a clock."""
     return [float(c.replace(",", ".")) for c in table.cells(column) if _NUMBER.fullmatch(c)]
 
 
 def _holds_numbers(table: Table, column: int | None) -> bool:
-    return column is not None and 2 * len(_numbers(table, column)) > len(table.cells(column))
+    return column is not None and 2 * len(_numeric_cells(table, column)) > len(table.cells(column))
 
 
 def _start_us(source: StrainSource, name: str, base: Timebase, what: str) -> int:
@@ -180,13 +184,13 @@ def _start_us(source: StrainSource, name: str, base: Timebase, what: str) -> int
 
 
 def _after(origin_us: int, seconds: Floats, grain_us: int = 1) -> WallTimes:
-    sound = np.abs(seconds) < 1e11
+    readable = np.abs(seconds) < 1e11
     us = (
         origin_us
-        + np.round(np.where(sound, seconds, 0) * (1e6 / grain_us)).astype(np.int64) * grain_us
+        + np.round(np.where(readable, seconds, 0) * (1e6 / grain_us)).astype(np.int64) * grain_us
     )
-    sound &= in_range(us)
-    return WallTimes(np.where(sound, us, 0), sound, np.zeros(len(us), bool))
+    readable &= in_range(us)
+    return WallTimes(np.where(readable, us, 0), readable, np.zeros(len(us), bool))
 
 
 def _as_utc(times: WallTimes) -> Instants:

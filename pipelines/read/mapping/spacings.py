@@ -46,6 +46,7 @@ class RiseWatch:
             self._rises, self._has_fallen = self._rises + int(rises), bool(falls > 0.01 * rises)
 
     def finish(self) -> None:
+        """Reject the file if its spacings have only ever risen."""
         if self._rises >= TELLING_RISES and not self._has_fallen:
             raise QuestionError(
                 "the spacings of every vehicle rise from axle to axle, as distances from its first "

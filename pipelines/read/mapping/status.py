@@ -20,8 +20,8 @@ def stated_status(table: Table, stated: StatusColumn | None) -> Status | None:
     """Return the one that the source states, or else the one of the format."""
     if stated is None:
         return table.status
-    sound = "|".join(re.escape(label(value)) for value in stated.ok)
-    return Status(table.require(stated.column), sound)
+    valid = "|".join(re.escape(label(value)) for value in stated.ok)
+    return Status(table.require(stated.column), valid)
 
 
 def usual_status(table: Table) -> Status | None:
@@ -36,10 +36,12 @@ def usual_status(table: Table) -> Status | None:
 
 
 def column_of(status: Status | None) -> int | None:
+    """Return the status column, if there is one."""
     return status.column if status else None
 
 
 def status_ok(rows: Rows, status: Status | None) -> Flags:
+    """Return which rows the status column marks as valid; all if there is none."""
     if status is None:
         return np.ones(len(rows), bool)
     cells = labels(rows, status.column)

@@ -25,12 +25,14 @@ def read(
     file: RecordFile,
     after_line: int,
 ) -> tuple[str, Iterator[StrainFrame]]:
+    """Return the file's format, and the frames of these channels."""
     table = open_file(file, source, channels)
     name = file.content.name
     return table.format, frames(table, source, name, channels, temperatures, after_line)
 
 
 def open_file(file: RecordFile, source: StrainSource, channels: Sequence[str]) -> Table:
+    """Return the file's table, which must be one of samples."""
     time = [source.time.column] if source.time.column else column_names.TIME
     return open_table(file, [*channels, *source.sensor_columns, *time]).holding("strain")
 
@@ -101,11 +103,13 @@ class _Part:
 
     def _series_of(self, sensor: Sensor) -> Series | None:
         if sensor not in self._series:
-            found = self._finder.channels_of(sensor) if all(sensor) else {}
+            channels = self._finder.channels_of(sensor) if all(sensor) else {}
             self._series[sensor] = (
-                Series(self._table, self._wanted, self._columns, sensor, found) if found else None
+                Series(self._table, self._wanted, self._columns, sensor, channels)
+                if channels
+                else None
             )
-            if sensor and not found:
+            if sensor and not channels:
                 self._unused_sensors.append(f"the rows of '{'/'.join(sensor)}'")
         return self._series[sensor]
 
@@ -113,7 +117,7 @@ class _Part:
         """A part with no wanted channel `must_be_read` if another may follow it."""
         request = Request()
         if whole := self._series.get(()):
-            request = Request(after_line * whole.may_thin, whole.requested)
+            request = Request(after_line if whole.may_thin else 0, whole.requested)
         elif not self._columns.sensors and not must_be_read:
             return
         for rows in self._table.rows(request):

@@ -51,6 +51,7 @@ _SPEED = Dimension("speed", units.SPEED_KMH, "units.speed")
 
 
 def open_file(file: RecordFile, source: WimSource) -> Table:
+    """Return the file's table, which must be one of weighed vehicles."""
     axles, stated = source.axles, source.columns.model_dump()
     usual = {"time": (*column_names.TIME, *column_names.DATE), **USUAL}
     wanted = [name for key, names in usual.items() for name in _either(stated[key], names)]
@@ -66,6 +67,7 @@ def _either(stated: str | None, names: Sequence[str]) -> Sequence[str]:
 
 
 def frames(table: Table, source: WimSource, file_name: str = "") -> Iterator[VehicleFrame]:
+    """Yield the table's vehicles in Spanlife's units, a frame at a time."""
     if table.kind == "wim":
         # The format fixes the layout and any units, whatever the source's other files need.
         fixed = {
@@ -138,12 +140,12 @@ class _Part:
         table, source = self._table, self._source
         frames = of_station(table, source, self._at["station"], self._stations)
         if isinstance(self._axles, AxleReader):
-            found = (self._frame(rows, self._axles.read(rows)) for rows in frames)
+            vehicle_frames = (self._frame(rows, self._axles.read(rows)) for rows in frames)
         else:
             assert self._grouping
             groups = gathered(frames, self._grouping, Numbers(table, source.decimal))
-            found = (self._joined(group, self._axles.read(group)) for group in groups)
-        for frame in found:
+            vehicle_frames = (self._joined(group, self._axles.read(group)) for group in groups)
+        for frame in vehicle_frames:
             self._rises.follow(frame.axles.spacings_m, frame.axles.firsts)
             yield frame
         is_stated = source.spacing_is or (source.axles and source.axles.fields)

@@ -161,17 +161,18 @@ class _Part:
         stems, present = {*map(stem_of, cells)}, {*map(stem_of, self.table.headings)}
         of_time = {*column_names.TIME, *column_names.DATE} - column_names.LETTERS
         is_named = len(stems & present) >= min(2, len(present)) or bool(stems & of_time)
-        return (is_named and len(cells) >= min(2, len(present))) or self._is_units(line)
+        return (is_named and len(cells) >= min(2, len(present))) or self._is_only_units(line)
 
     @staticmethod
-    def _is_units(line: Sequence[str]) -> bool:
+    def _is_only_units(line: Sequence[str]) -> bool:
+        """Whether every cell is a unit. Among the rows, less would not show a header."""
         cells = [cell.strip("()[]") for cell in line if cell.strip("-")]
         return len(line) > 1 and bool(cells) and all(map(unit_named, cells))
 
     def _table_under(self, header: list[str], below: list[str], line: int) -> Table | None:
         """The table of the next part, or None if this header changes nothing."""
         old = self.table
-        if all(self._is_units(self._cells(line)) for line in header):
+        if all(self._is_only_units(self._cells(line)) for line in header):
             header = [old.delimiter.join(f'"{name}"' for name in old.headings), *header]
         try:
             new = self._header.read(_Lines([*header, *below]))
@@ -181,7 +182,7 @@ class _Part:
             raise UnreadableError(f"line {line} starts a header with another delimiter")
         # What the new header does not restate holds on, by the names of the columns.
         earlier = dict(zip(old.headings, old.units, strict=False))
-        units = new.units or [earlier.get(name, "") for name in new.headings] * bool(earlier)
+        units = new.units or ([earlier.get(name, "") for name in new.headings] if earlier else [])
         timebases = new.timebases
         if not timebases and old.timebases:
             timebases = dict.fromkeys(range(new.width), next(iter(old.timebases.values())))

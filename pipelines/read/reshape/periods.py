@@ -15,14 +15,9 @@ from pipelines.read.cells.questions import ask
 from pipelines.read.cells.rows import Rows
 from pipelines.read.cells.table import Request, Table
 from pipelines.read.cells.timezones import Instants
+from pipelines.read.reshape.clock import Clock, serials_as_dates
 from pipelines.read.reshape.period_names import PeriodNames, Span, is_two_years
-from pipelines.read.reshape.times import (
-    Clock,
-    TimeLayout,
-    has_time_of_day,
-    serials_as_dates,
-    time_layout,
-)
+from pipelines.read.reshape.times import TimeLayout, has_time_of_day, time_layout
 from schemas.fleet.sources import CountSource
 from spanlife._arrays import Flags, Ints
 from spanlife.days import DAY_US, HOUR_US
@@ -121,6 +116,7 @@ class Moments:
             )
 
     def of(self, rows: Rows) -> Periods:
+        """Return the time of each row, and its day in UTC."""
         wall = self._clock.wall(rows)
         times = self._clock.zoning.instants(wall)
         if self.hour_column is not None and not times.settled.all():
@@ -131,6 +127,7 @@ class Moments:
         return Periods(times, times.us // DAY_US, ones, ones > 0)
 
     def check_finished(self) -> None:
+        """Do nothing, since a time of day leaves no period open."""
         pass
 
 
@@ -173,6 +170,7 @@ class NamedPeriods:
         return pc.cast(self._clock.stamps(rows.as_text()), pa.string()).fill_null("")
 
     def of(self, rows: Rows) -> Periods:
+        """Return the period of each row."""
         joined = pc.binary_join_element_wise(self._stamps(rows), texts(rows, self._year), "\n")
         encoded = joined.dictionary_encode()
         cells = [text.split("\n")[:2] for text in encoded.dictionary.to_pylist()]
@@ -191,7 +189,10 @@ class NamedPeriods:
         return _periods(spans, wall.us % DAY_US == 0, encoded.indices.to_numpy())
 
     def check_finished(self) -> None:
-        """A month's total that is taken for one day's would put the rate out thirtyfold."""
+        """Reject dates that seem to stand for weeks or months, unless the source says `per`.
+
+        A month's total that is taken for one day's would put the rate out thirtyfold.
+        """
         days = np.array(sorted(self._single_days), "datetime64[D]")
         if self._per is None and len(days) > 1:
             if any((ends.astype("datetime64[M]") == ends).all() for ends in (days, days + 1)):
@@ -219,6 +220,7 @@ class DateRanges:
         return pa.concat_arrays([labels(rows, column, serials_as_dates) for column in self.columns])
 
     def of(self, rows: Rows) -> Periods:
+        """Return the period of each row."""
         encoded = self._cells(rows).dictionary_encode()
         cells = encoded.dictionary.to_pylist()
         spans = [*map(self._names.span, cells)]
@@ -244,6 +246,7 @@ class DateRanges:
         )
 
     def check_finished(self) -> None:
+        """Do nothing, since each row states the length of its period."""
         pass
 
 

@@ -21,10 +21,10 @@ Sensor = tuple[str, ...]
 def sensor_columns(table: Table, stated: Sequence[str], taken: set[int | None]) -> list[int]:
     """Return the stated columns and those with a usual name, in the order of the table."""
     usual = (None if table.kind else table.find_usual(name) for name in column_names.SENSOR)
-    found = [c for c in usual if c is not None and c not in taken]
+    named = [c for c in usual if c is not None and c not in taken]
     # A file that has only its header yet shows nothing against it.
-    found = [c for c in found if may_hold_labels(table, c) or not table.sample]
-    return sorted({*map(table.require, stated), *found})
+    named = [c for c in named if may_hold_labels(table, c) or not table.sample]
+    return sorted({*map(table.require, stated), *named})
 
 
 def by_sensor(rows: Rows, columns: Sequence[int]) -> Iterator[tuple[Sensor, Rows]]:
@@ -71,11 +71,11 @@ class ChannelFinder:
         """Return their columns by name. It is called once for each sensor."""
         only = len(self._values) == 1
         self.offered += [channel_name(self._table, sensor, c, only) for c in self._values]
-        found = {n: c for n in self._wanted if (c := self._column(n, sensor)) is not None}
-        for name, column in found.items():
+        columns = {n: c for n in self._wanted if (c := self._column(n, sensor)) is not None}
+        for name, column in columns.items():
             if (first := self._sensor_of.setdefault(name, sensor)) != sensor:
                 raise self._ambiguous(name, column, first, sensor)
-        return found
+        return columns
 
     def _column(self, name: str, sensor: Sensor) -> int | None:
         wanted = channel_key(name)

@@ -27,12 +27,13 @@ _NO_VALUE = set(MISSING.to_pylist())
 
 
 def holds_names(table: Table, column: int) -> bool:
+    """Return whether a column's cells are mostly text."""
     cells = [cell for cell in table.cells(column) if cell.lower() not in _NO_VALUE]
     return bool(cells) and value_share(cells) <= 0.5
 
 
 def may_hold_labels(table: Table, column: int) -> bool:
-    """Whether it holds names, or whole numbers with no unit."""
+    """Return whether a column holds names, or whole numbers with no unit."""
     cells = table.cells(column)
     numbers = bool(cells) and all(map(_WHOLE_NUMBER.fullmatch, cells))
     return holds_names(table, column) or (numbers and not table.stated_unit(column))
@@ -102,6 +103,7 @@ class SeriesWatch:
         return None
 
     def values_of(self, index: int) -> list[str]:
+        """Return the values that a watched column has had so far."""
         return sorted(next(column.values for column in self._columns if column.index == index))
 
     @staticmethod

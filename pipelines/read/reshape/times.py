@@ -1,47 +1,24 @@
-"""One time for each row, from a timestamp, from several columns, or with the date in the name."""
+"""Where a table has its times: in a timestamp, in several columns, or partly in its name."""
 
 import re
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
-from datetime import UTC, date
-
-import numpy as np
-import pyarrow as pa
-import pyarrow.compute as pc
 
 from pipelines.read.cells import column_names
-from pipelines.read.cells.dates import MONTHS, Dates, WallTimes, full_year
 from pipelines.read.cells.file_names import likely_date_pattern, start_in
-from pipelines.read.cells.labels import labels, texts
-from pipelines.read.cells.numbers import Numbers
 from pipelines.read.cells.questions import QuestionError, Setting, ask
-from pipelines.read.cells.rows import Rows
-from pipelines.read.cells.table import Request, Table
-from pipelines.read.cells.timezones import Instants, Zoning
+from pipelines.read.cells.table import Table
 from pipelines.read.files.errors import UnreadableError
 from schemas.fleet.sources.files import FileSource, TimeParts
-from spanlife._arrays import Floats
-from spanlife.days import DAY_S, SECOND_US
 
 _TIME_OF_DAY = re.compile(r"\d\d?:\d\d")
 _TIMESTAMP = re.compile(r".*\d{2}.*[-./].*\d[ T]\d\d?:\d\d.*")
 _NOT_MIDNIGHT = re.compile(r"(?<![\d:+-])(?!0?0:00(:00([.,]0+)?)?(?![\d:.,]))\d\d?:\d\d")
 _FRACTION = re.compile(r":\d\d[.,:]\d|^\d+[.,]\d*[1-9]")
 # An hour such as 8, 08:00 or 8-9, which counts from its start.
-_HOUR = re.compile(r"(\d\d?)(?:[:.,]([0-5]\d?)(?::00)?)? ?(?:h|uhr)?( ?[-–] ?[\d:.]+ ?(?:h|uhr)?)?")
-# A spreadsheet's count of days, from 2009 to 2036.
-_SERIAL = re.compile(r"(4\d{4})(?:[.,]0+)?")
-_SERIAL_ZERO = date(1899, 12, 30).toordinal()
-_OF_DATE = ("year", "month", "day", "day_of_year")
+HOUR = re.compile(r"(\d\d?)(?:[:.,]([0-5]\d?)(?::00)?)? ?(?:h|uhr)?( ?[-–] ?[\d:.]+ ?(?:h|uhr)?)?")
+OF_DATE = ("year", "month", "day", "day_of_year")
 _OF_CLOCK = ("hhmmss", "hhmm", "hour", "minute", "second")
-# The seconds that one counts for, and the number that it stays below.
-_SCALES = {
-    "minute": (60, 60),
-    "second": (1, DAY_S + 1),
-    "hundredths": (0.01, 100),
-    "millisecond": (0.001, 1000),
-    "share_of_day": (DAY_S, 1),
-}
 
 
 @dataclass(frozen=True)
@@ -63,7 +40,7 @@ class TimeLayout:
 
     @property
     def has_clock_parts(self) -> bool:
-        return any(part not in _OF_DATE for part in self.parts)
+        return any(part not in OF_DATE for part in self.parts)
 
 
 def time_layout(
@@ -117,7 +94,10 @@ def _mostly(spelling: re.Pattern[str], cells: list[str], at_start: bool = False)
 
 
 def has_time_of_day(table: Table, layout: TimeLayout) -> bool:
-    """Whether most rows are timed within their day. A spreadsheet gives each date a midnight."""
+    """Return whether most rows are timed within their day.
+
+    A spreadsheet gives each date a midnight.
+    """
     cells = [] if layout.time is None else table.cells(layout.time)
     return layout.has_clock_parts or _mostly(_NOT_MIDNIGHT, cells)
 
@@ -154,11 +134,11 @@ def _with_clock(
     if time is None:
         packed = [part for part in ("hhmmss", "hhmm") if part in parts][:1]
         loose = [part for part in ("hour", "minute", "second") if part in parts]
-        chosen = {"hhmmss": packed, "hhmm": packed + loose[-1:] * ("second" in loose)}
+        chosen = {"hhmmss": packed, "hhmm": [*packed, "second"] if "second" in loose else packed}
         clock = {part: parts[part] for part in (chosen[packed[0]] if packed else loose)}
         return replace(layout, parts={**layout.parts, **clock})
     cells = table.cells(time)
-    if cells and all((hour := _HOUR.fullmatch(cell.lower())) and hour[3] for cell in cells):
+    if cells and all((hour := HOUR.fullmatch(cell.lower())) and hour[3] for cell in cells):
         return replace(layout, parts={**layout.parts, "hour": time})
     if _all(re.compile(r"0$|0[.,]\d{5}"), cells):
         return replace(layout, parts={**layout.parts, "share_of_day": time})
@@ -186,7 +166,7 @@ def _no_date(table: Table, time: int, file_name: str) -> QuestionError:
 
 
 def refuse_bare_numbers(table: Table, layout: TimeLayout) -> None:
-    """80005 is five seconds past eight, or as many seconds since midnight."""
+    """Reject a time of day such as 80005, which may be 08:00:05 or seconds since midnight."""
     if layout.time is not None and _all(re.compile(r"\d{1,6}$"), table.cells(layout.time)):
         name = table.name_of(layout.time)
         cause = (
@@ -194,114 +174,3 @@ def refuse_bare_numbers(table: Table, layout: TimeLayout) -> None:
             "name it as hhmmss, hhmm, hour or second"
         )
         raise ask(cause, "columns.hhmmss", name, f"{name}; or make this key hhmm, hour or second")
-
-
-def serials_as_dates(text: str) -> str:
-    """Return a date as text that `Dates` reads. A spreadsheet may have made a number of it."""
-    text = re.sub(r"^(\d{8})[.,]0+$", r"\1", text)
-    serial = _SERIAL.fullmatch(text)
-    return date.fromordinal(_SERIAL_ZERO + int(serial[1])).isoformat() if serial else text
-
-
-class Clock:
-    """Reads the times of one file, in file order."""
-
-    def __init__(self, table: Table, source: FileSource, layout: TimeLayout) -> None:
-        self._layout, self.columns = layout, layout.columns
-        whole = Request(columns=self.columns)
-        order = source.date_order or table.date_order
-        self._dates = Dates(order, lambda: map(self.stamps, table.rows(whole)))
-        self._numbers = Numbers(table, source.decimal)
-        heading = "" if layout.time is None else table.name_of(layout.time)
-        self.zoning = Zoning(UTC if re.search(r"(?i)(\b|_)utc\W*$", heading) else source.zone)
-        self._hours_end = "minute" not in layout.parts and self._counts_to_24(table)
-
-    def _counts_to_24(self, table: Table) -> bool:
-        """Whether the hours of a day are numbered from 1 to 24, and so by their ends."""
-        hours: set[float] = set()
-        column = self._layout.parts.get("hour")
-        for rows in () if column is None else table.rows(Request(columns=self.columns)):
-            hours |= set(np.unique(self._seconds_of("hour", rows)).tolist())
-            if 0 in hours:
-                return False
-        return DAY_S in hours
-
-    def instants(self, rows: Rows) -> Instants:
-        return self.zoning.instants(self.wall(rows))
-
-    def wall(self, rows: Rows) -> WallTimes:
-        layout = self._layout
-        if layout.time is not None and not layout.has_date_apart:
-            wall = self._dates.parse(rows.values(layout.time))
-        else:
-            wall = self._dates.parse(self.stamps(rows))
-        if not layout.has_clock_parts:
-            return wall
-        seconds = np.full(len(rows), -3600.0 if self._hours_end else 0.0)
-        for part in layout.parts.keys() - _OF_DATE:
-            seconds += self._seconds_of(part, rows)
-        readable = wall.readable & (seconds >= 0) & (seconds <= DAY_S)
-        since_us = np.round(np.where(readable, seconds, 0) * SECOND_US).astype(np.int64)
-        return WallTimes(np.where(readable, wall.us + since_us, 0), readable, wall.zoned)
-
-    def stamps(self, rows: Rows) -> pa.Array:
-        """Return the date of each row as text, with the time of day if one column has that."""
-        layout = self._layout
-        if layout.time is not None and not layout.has_date_apart:
-            return rows.column(layout.time)
-        days = self._days(rows)
-        if layout.time is None:
-            return days
-        # A missing time of day must not pass for midnight.
-        times = texts(rows, layout.time)
-        return pc.binary_join_element_wise(days, pc.if_else(pc.equal(times, ""), None, times), " ")
-
-    def _days(self, rows: Rows) -> pa.Array:
-        layout = self._layout
-        if layout.date_in_name:
-            return pa.repeat(layout.date_in_name, len(rows))
-        if layout.date is not None:
-            days = labels(rows, layout.date, serials_as_dates)
-            # A spreadsheet gives every date a midnight.
-            return pc.replace_substring_regex(days, r"[ T]00:00(:00(\.0+)?)?$", "")
-        parts = (labels(rows, layout.parts[part]) for part in _OF_DATE if part in layout.parts)
-        joined = pc.binary_join_element_wise(*parts, " ").dictionary_encode()
-        dates = pa.array(map(_date_of, joined.dictionary.to_pylist()), pa.string())
-        return dates.take(joined.indices)
-
-    def _seconds_of(self, part: str, rows: Rows) -> Floats:
-        """What this part adds to the time of day, or NaN where it is none."""
-        column = self._layout.parts[part]
-        if part == "hour":
-            hours = texts(rows, column).dictionary_encode()
-            return np.take([*map(_hour_s, hours.dictionary.to_pylist())], np.asarray(hours.indices))
-        values = self._numbers.parse(rows.column(column)).values
-        if part in _SCALES:
-            scale_s, limit = _SCALES[part]
-            return np.where((values >= 0) & (values < limit), values * scale_s, np.nan)
-        with np.errstate(invalid="ignore"):
-            rest, seconds = np.divmod(values * (100 if part == "hhmm" else 1), 100)
-            hours, minutes = np.divmod(rest, 100)
-        return np.where(
-            (minutes < 60) & (seconds < 60), (hours * 60 + minutes) * 60 + seconds, np.nan
-        )
-
-
-def _hour_s(text: str) -> float:
-    hour = _HOUR.fullmatch(text.lower())
-    return (int(hour[1]) * 60 + int(hour[2] or 0)) * 60.0 if hour else np.nan
-
-
-def _date_of(parts: str) -> str:
-    """From year, month and day, or from year and day of the year. It is empty if they are none."""
-    try:
-        year, *month, day = parts.split(" ")
-        first = date(full_year(year) if len(year) <= 4 else 0, 1, 1)
-        if month:
-            return first.replace(
-                month=MONTHS.get(month[0][:3]) or int(month[0]), day=int(day)
-            ).isoformat()
-        found = date.fromordinal(first.toordinal() + int(day) - 1)
-    except (ValueError, OverflowError):
-        return ""
-    return found.isoformat() if found.year == first.year else ""

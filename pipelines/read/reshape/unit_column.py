@@ -14,6 +14,7 @@ from schemas.fleet.values import label
 
 
 def unit_column(table: Table) -> int | None:
+    """Return the column that states units, if the table has one."""
     column = table.find_usual(*column_names.UNIT)
     return column if column is not None and holds_names(table, column) else None
 

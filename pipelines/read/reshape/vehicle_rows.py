@@ -51,6 +51,7 @@ class Groups:
         return replace(self.rows.picked(self.firsts), lines=lines, open_end=False)
 
     def raw(self, vehicles: Ints) -> list[str]:
+        """Return the text of all rows of each of these vehicles."""
         spans = zip(self.firsts[vehicles].tolist(), self.sizes[vehicles].tolist(), strict=True)
         return ["\n".join(self.rows.raw(np.arange(first, first + n))) for first, n in spans]
 

@@ -5,11 +5,11 @@ from typing import Annotated, Self
 
 from pydantic import Field, model_validator
 
-from schemas.fleet.sources.files import Stretch
+from schemas.fleet.sources.files import Interval
 from schemas.fleet.values import Day, Label, Moment, Section, instant_us
 
 
-class ClockOffset(Stretch):
+class ClockOffset(Interval):
     """A correction for the records whose timestamps lie between `from` and `until`."""
 
     add_s: Annotated[float, Field(ge=-1e10, le=1e10)] | None = None

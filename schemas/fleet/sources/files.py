@@ -113,7 +113,7 @@ class StatusColumn(Section):
     """The values that mark a valid row; rows with any other are quarantined."""
 
 
-class Stretch(Section):
+class Interval(Section):
     """An interval of time. A date stands for the start of that day."""
 
     start: Moment = Field(alias="from")
@@ -133,7 +133,7 @@ class Stretch(Section):
         return instant_us(self.start, zone), instant_us(self.until, zone)
 
 
-class Exclusion(Stretch):
+class Exclusion(Interval):
     """An interval whose records are not counted. They stay stored."""
 
     reason: Remark

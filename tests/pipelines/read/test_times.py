@@ -11,7 +11,8 @@ from pipelines.read.files import text
 from pipelines.read.files.errors import UnreadableError
 from pipelines.read.files.text import RecordFile
 from pipelines.read.formats.registry import open_table
-from pipelines.read.reshape.times import Clock, TimeLayout
+from pipelines.read.reshape.clock import Clock
+from pipelines.read.reshape.times import TimeLayout
 from schemas.fleet.sources import FileSource
 from spanlife.days import from_us, to_us
 

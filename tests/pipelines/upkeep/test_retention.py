@@ -61,7 +61,7 @@ def test_the_results_stay_and_can_be_rated_anew(dropped):
     site.call("run", "--rebuild", "--as-of", "2024-04-01")
     assert site.observed("strain").damage == approx(8 * cubic_damage(FEBRUARY + MARCH + MARCH))
     assert not site.assumes("retention")
-    assert "no difference(s). 1 more could not be counted" in site.call("verify")[0]
+    assert "no differences. 1 more could not be counted" in site.call("verify")[0]
 
 
 def test_a_day_that_cannot_be_counted_anew_says_so_until_its_file_is_read_again(dropped):

@@ -21,7 +21,7 @@ def test_sound_results_agree_and_stay_untouched(site):
     )
     before = site.rows(versions)
     days = site.value("SELECT count(*) FROM coverage")
-    assert f"2 detail(s) again, with {days} daily spectra: no diff" in site.call("verify")[0]
+    assert f"Recomputed 2 details, with {days} daily spectra: no diff" in site.call("verify")[0]
     assert site.rows(versions) == before
     site.run(None)
     assert differences(site, code=0) == []

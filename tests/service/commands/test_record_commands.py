@@ -101,7 +101,7 @@ def test_count_cleans_nothing_but_says_what_the_logger_marks(embedded_site, shar
     path = shared / "data/strain/fbg/scb_20220414-1310.txt.gz"
     output, errors = embedded_site.call("count", path, "--channel", "W-S-01", "--json")
     assert max(cycle["range"] for cycle in json.loads(output)["cycles"]) == approx(4022.3)
-    assert "505 row(s)" in errors
+    assert "505 rows" in errors
 
 
 def test_quarantine_lists_by_cause_and_retries_after_a_change(site):
