@@ -101,7 +101,7 @@ def _ingest(
     run_id: int,
     outcome: Outcome,
 ) -> list[Arrival]:
-    """Returns what has arrived. A source with nothing new is no work to hand out."""
+    """Return what has arrived. A source with nothing new is no work to hand out."""
     news = []
     for arrival in arrivals(db, workspace, stored, outcome):
         if arrival.has_news:
@@ -121,7 +121,7 @@ def _derive(
     occasion: units.Occasion,
     outcomes: dict[str, Outcome],
 ) -> dict[int, str]:
-    """Returns the problem of each detail that failed."""
+    """Return the problem of each detail that failed."""
     report = units.Report(outcomes)
     with blaming("fit"):
         report.add(crew.do(units.stations(due, occasion)))
@@ -133,7 +133,10 @@ def _derive(
 def retry(
     url: str, workspace: Workspace, source: str | None, progress: Progress, every_file: bool = False
 ) -> Summary:
-    """Return the summary of a run that reads again the files that lost rows, or `every_file`."""
+    """Return the summary of a run that reads again the files that lost rows, or `every_file`.
+
+    It is for the date of the last run.
+    """
     with _exclusive(url) as db:
         ask_again(db, source, every_file)
     return _run_again(url, workspace, progress, None)
@@ -150,14 +153,17 @@ def withdraw(
 ) -> Summary:
     """Return the summary of a run after files are withdrawn, or without a reason put back.
 
-    With `by_name`, that goes for all past and future content of their names.
+    The run is for the date of the last. With `by_name`, all past and future content of their names
+    is withdrawn or restored.
     """
     # It loads Arrow, which a run with nothing new is spared.
     from pipelines.ingest.standing.withdrawal import set_withdrawn
 
     with _exclusive(url) as db:
         if not fleet.is_applied(db, workspace.fleet):
-            raise database.DatabaseError("fleet.yaml has changed since the last run; run first")
+            raise database.DatabaseError(
+                "fleet.yaml has changed since the last run; do `spanlife run` first"
+            )
         [stored] = (s for s in stored_fleet(db, workspace.fleet).sources if s.settings.id == source)
         reading = reading_hash(workspace.fleet, stored)
         asked = set_withdrawn(db, stored, reading, file_ids, reason, by_name)

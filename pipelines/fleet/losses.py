@@ -114,7 +114,8 @@ def _losses_of(
         )
         yield f"{seen} ({_some(lost)})", is_much or bears_on_life
     for present in parts:
-        if present.name == earlier.name:
+        # Its rows may be in another table now, as when an export has the date in its name.
+        if present.kind == earlier.kind and present.columns:
             yield from _lost_columns(earlier, present, before, now)
 
 
@@ -158,7 +159,8 @@ def _lost_columns(
     columns = dict(present.columns)
     filled = {path for path, is_filled in present.columns if is_filled}
     listed = LISTS[earlier.kind][-1:] if earlier.kind in ("events", "reference") else ()
-    kept = [ids for ids in dict.fromkeys(present.entries) if ids in before and ids in now]
+    shared = set(earlier.entries) & before.keys() & now.keys()
+    kept = [ids for ids in dict.fromkeys(present.entries) if ids in shared]
     for path, was_filled in earlier.columns:
         if not was_filled or path in filled or path[0] in {"name", "note", *DESCRIPTIVE_KEYS}:
             continue

@@ -41,10 +41,6 @@ class Workspace:
             loaded = read_fleet(folder / FLEET_FILE, files)
         return cls(folder, loaded.fleet, loaded.parts, frozenset(files.names), loaded.unread)
 
-    def files_of(self, source: FileSource) -> dict[str, str]:
-        """Return the paths of its present files, by the names that they are stored under."""
-        return self.named(self.listing_of(source))
-
     def listing_of(self, source: FileSource) -> Listing:
         """Return its files and inboxes, and the places that cannot be searched."""
         listing = Listing()

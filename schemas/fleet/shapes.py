@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
 from functools import cache
-from types import UnionType
+from types import NoneType, UnionType
 from typing import Annotated, Any, Literal, Union, get_args, get_origin
 
 from pydantic import BaseModel
@@ -59,7 +59,7 @@ def _alternatives(annotations: Iterable[Any]) -> Iterator[Any]:
             yield from _alternatives(arguments[:1])
         elif origin is Union or origin is UnionType:
             yield from _alternatives(arguments)
-        elif annotation is not Ellipsis:
+        elif annotation is not Ellipsis and annotation is not NoneType:
             yield annotation
 
 

@@ -14,9 +14,9 @@ from pipelines.read.cells.day_spellings import day_in, shown_order
 from pipelines.read.files.errors import UnreadableError
 from schemas.fleet.shapes import Shape
 from schemas.fleet.slips import marks
-from schemas.fleet.slips.values import is_usual
 
 _SIGNS = {"point": ".", "comma": ","}
+_DEGREES = ("latitude", "longitude")
 _FLAGS = {
     **dict.fromkeys(("x", "ja", "wahr", "oui", "vrai"), "true"),
     **dict.fromkeys(("nein", "falsch", "non", "faux"), "false"),
@@ -80,7 +80,12 @@ def number(text: str, shape: Shape, habit: Habit) -> str:
 def _mark_of(text: str, as_thousands: float, shape: Shape, habit: Habit) -> str:
     """Return the decimal mark of a number such as 1.250, which may be 1¼ or 1250."""
     key = shape.number
-    may_be_thousands = key is not None and key.range is not None and is_usual(key, as_thousands)
+    verdict = "impossible" if shape.name in _DEGREES else "unlikely"
+    if key and key.range:
+        verdict = key.range.verdict(abs(as_thousands) * key.written.factor)
+    may_be_thousands = verdict == "usual"
+    if verdict == "impossible" and not habit.is_decimal_stated:
+        return "point" if "." in text else "comma"
     if habit.decimal:
         if habit.is_decimal_stated or _SIGNS[habit.decimal] in text or may_be_thousands:
             return habit.decimal

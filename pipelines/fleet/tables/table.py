@@ -14,6 +14,7 @@ from schemas.fleet.composition import TableFile, TableKind
 from schemas.fleet.register import OWNERS, Column, Row, Table
 from schemas.fleet.shapes import Shape
 from schemas.fleet.yaml_lines import Fault, FleetError
+from schemas.headings import comparable
 from spanlife.plurals import counted
 
 _Rows = Sequence[tuple[int, list[Cell]]]
@@ -37,7 +38,7 @@ def table_of(kind: TableKind, grid: Grid, settings: TableFile) -> Table:
     above, (number, header), below = grid.rows[:start], grid.rows[start], grid.rows[start + 1 :]
     table, texts = Table(grid.name, kind, []), [heading_of(cell) for cell in header]
     placed = [*_columns(table, grid, headings, number, texts)]
-    table.faults += _missing_columns(table, number, settings)
+    table.faults += _missing_columns(table, number, texts, settings)
     table.faults += _rows_out_of_place(grid, placed, above, below, texts)
     if table.faults:
         raise FleetError(grid.name, table.faults)
@@ -79,17 +80,21 @@ def _columns(
         table.remarks.append(f"ignored: {', '.join(ignored)}")
 
 
-def _missing_columns(table: Table, number: int, settings: TableFile) -> Iterator[Fault]:
+def _missing_columns(
+    table: Table, number: int, headings: list[str], settings: TableFile
+) -> Iterator[Fault]:
     paths = {column.path for column in table.columns}
     needed = {owner: owner for owner in OWNERS[table.kind]}
     if table.kind in ID_HEADINGS:
         needed["id"] = ID_HEADINGS[table.kind]
+    for key, heading in settings.columns.items():
+        if comparable(heading) not in map(comparable, headings):
+            cause = f"this column is missing, and the fleet file names it for {key}"
+            yield Fault(number, f"column {heading}", cause, is_row=True)
     for key, heading in needed.items():
-        if (key,) not in paths:
+        if (key,) not in paths and not settings.columns.keys() & {key, heading}:
             cause = f"this column is missing; each row names its {heading}"
-            yield Fault(
-                number, f"column {settings.columns.get(heading, heading)}", cause, is_row=True
-            )
+            yield Fault(number, f"column {heading}", cause, is_row=True)
 
 
 def _rows_out_of_place(

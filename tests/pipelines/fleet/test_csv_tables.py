@@ -1,9 +1,13 @@
+import csv
+import json
 import re
 from datetime import date
+from importlib.resources import files
 
 import pytest
 
 from pipelines.runtime.hashing import as_stated
+from schemas.fleet.yaml_lines import parse
 from tests.support.register import AS_YAML, TABLES, faults, replaced, with_column, write_tables
 
 
@@ -35,6 +39,50 @@ def test_tables_give_the_model_of_yaml(desk, from_yaml, save):
     fleet = write_tables(desk, **{k: save(lines) for k, lines in TABLES.items()}).workspace.fleet
     assert fleet == from_yaml
     assert as_stated(fleet) == as_stated(from_yaml)
+
+
+def in_columns(entry, prefix=""):
+    """Yield the headings and cells of an entry, with a column for each key."""
+    for key, value in entry.items():
+        if isinstance(value, dict) and value:
+            yield from in_columns(value, f"{prefix}{key}.")
+        elif isinstance(value, list) and all(isinstance(item, str) for item in value):
+            yield prefix + key, "; ".join(value)
+        else:
+            yield prefix + key, value if isinstance(value, str) else json.dumps(value)
+
+
+@pytest.mark.parametrize("name", ["demo/fleet.yaml", "starter.yaml"])
+def test_a_whole_fleet_file_can_move_into_tables(desk, name):
+    original = files("service") / name
+    for line_file in (files("service") / "demo").glob("*.csv"):
+        desk.write(line_file.name, line_file.read_bytes())
+    desk.write("fleet.yaml", original.read_bytes())
+    expected = desk.workspace.fleet
+    data = json.loads(json.dumps(parse(name, original.read_bytes()).data))
+    rows = {kind: [] for kind in TABLES}
+    for bridge in data.pop("bridges"):
+        owner = {"bridge": bridge["id"]}
+        rows["reference"] += (owner | period for period in bridge.pop("reference", ()))
+        for detail in bridge.pop("details"):
+            events = detail.pop("history", ())
+            rows["events"] += (owner | {"detail": detail["id"]} | event for event in events)
+            rows["details"].append(owner | detail)
+        rows["bridges"].append(bridge)
+    for kind, entries in rows.items():
+        cells = [dict(in_columns(entry)) for entry in entries] or [{"bridge": "", "detail": ""}]
+        with (desk.folder / f"{kind}.csv").open("w", newline="", encoding="utf-8") as file:
+            writer = csv.DictWriter(file, dict.fromkeys(key for row in cells for key in row))
+            writer.writeheader()
+            writer.writerows(cells)
+    desk.set_fleet(data | {"tables": {kind: f"{kind}.csv" for kind in rows}})
+    assert desk.workspace.fleet.bridges == expected.bridges
+
+
+def test_an_optional_list_is_a_list_too(desk):
+    rows = ["bridge,from,model,mix,hourly_profile", f"007,1975,kraus,local,{'1; ' * 23}2"]
+    [period] = write_tables(desk, reference=rows).workspace.fleet.bridges[0].reference
+    assert period.hourly_profile == (1,) * 23 + (2,)
 
 
 def test_names_keep_their_letters_in_a_stated_encoding(desk):
@@ -145,8 +193,17 @@ def test_thousands_are_read_where_they_are_certain(desk, cell, settings):
 
 
 def test_a_stray_point_in_a_table_of_commas_makes_no_thousands(desk):
-    [fault] = faults(write_tables(desk, details=german(TABLES["details"]).replace("1,35", "1.125")))
-    assert fault.startswith("details.csv, row 4, column gamma_mf: '1.125' may hold")
+    [fault] = faults(
+        write_tables(desk, details=german(TABLES["details"]).replace(";20;", ";2.125;"))
+    )
+    assert fault.startswith("details.csv, row 4, column influence.span_m: '2.125' may hold")
+
+
+def test_a_number_whose_thousands_are_impossible_has_one_reading(desk):
+    bridges = ["bridge;carries;opened;latitude;longitude", "007;road;1975;47,071;-15,439"]
+    write_tables(desk, bridges=bridges, details=None, events=None, reference=None)
+    [bridge] = desk.workspace.fleet.bridges
+    assert (bridge.latitude, bridge.longitude) == (47.071, -15.439)
 
 
 def dated(desk, cells, settings=""):
@@ -291,6 +348,8 @@ def test_columns_may_be_renamed_or_ignored_and_check_says_so(desk, from_yaml):
     assert desk.workspace.fleet == from_yaml
     said = "bridges.csv: 2 bridges; ignored: Owner; 1 row above the headings, taken as a title\n"
     assert said in desk.call("check")[0]
+    desk.write("bridges.csv", bridges)
+    assert faults(desk)[0].startswith("bridges.csv, row 1, column Baujahr: this column is missing")
 
 
 def test_rows_add_to_a_bridge_given_in_yaml(desk):
@@ -318,4 +377,4 @@ def test_a_source_does_not_take_the_tables_for_records(desk):
     write_tables(desk, more="sources: [{id: counts, kind: train_counts, files: '*.csv'}]")
     desk.write("counts.csv", "")
     workspace = desk.workspace
-    assert [*workspace.files_of(workspace.fleet.sources[0])] == ["counts.csv"]
+    assert [*workspace.named(workspace.listing_of(workspace.fleet.sources[0]))] == ["counts.csv"]

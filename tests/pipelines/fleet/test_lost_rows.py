@@ -113,6 +113,14 @@ def test_one_loss_that_could_lengthen_a_life_stops_the_run(apply, tables, lost):
     apply(**with_crack | tables)
 
 
+def test_a_column_is_missed_in_an_export_of_another_name(apply):
+    apply(details=with_column("details", "gamma_ff", "1.1"))
+    apply.site.write("june.csv", TABLES["details"])
+    renamed = (apply.site.folder / "fleet.yaml").read_text().replace("details.csv", "june.csv")
+    with pytest.raises(FleetError, match="its column gamma_ff has gone"):
+        apply(fleet=renamed)
+
+
 def test_a_column_that_is_suddenly_blank_stops_the_run(apply):
     apply(details=with_column("details", "gamma_ff", "1.1", "1.1", "1.1"))
     with pytest.raises(FleetError, match="its column gamma_ff is empty"):

@@ -51,7 +51,7 @@ def test_a_percentage_under_a_key_in_per_cent_is_the_number_shown(desk):
         (("details", "E2", "#DIV/0!"), "shows the error #DIV/0!"),
         (("details", "E2", date(2015, 1, 1), "mmm-yy"), "has made the date 2015-01-01"),
         (("details", "E2", time(1, 15), "h:mm"), "holds the time"),
-        (("details", "E2", "1.150", "@"), "decimal mark or a thousands separator"),
+        (("details", "G2", "1.150", "@"), "decimal mark or a thousands separator"),
         (("bridges", "C2", 1975, "yyyy-mm-dd"), "makes of the year 1975"),
         (("bridges", "F2", 1234567890123456789), "rounds a number this long"),
     ],

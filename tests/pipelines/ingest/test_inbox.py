@@ -179,4 +179,6 @@ def test_a_volume_below_a_wildcard_is_missed_and_the_rest_is_read(site, monkeypa
     assert "wim/volume is empty" in site.run(failures=1).failures[0]
     assert site.observed("wim").cycles == 7
     workspace = Workspace.open(site.folder)
-    assert [*workspace.files_of(workspace.fleet.sources[0])] == ["wim/april/a.csv"]
+    assert [*workspace.named(workspace.listing_of(workspace.fleet.sources[0]))] == [
+        "wim/april/a.csv"
+    ]
