@@ -12,6 +12,7 @@ _WAYS: tuple[tuple[set[str], ...], ...] = (
     ({"lanes", "ignore_lanes"}, {"tracks", "ignore_tracks"}),
     ({"frequency_hz"}, {"ei_nm2"}, {"permanent_deflection_mm"}),
     ({"gamma_mf"}, {"safety"}),
+    ({"cycles_used"}, {"adtt_opening"}),
     ({"category"}, {"detail", "length_mm"}),
     ({"peak_mpa_per_kn"}, {"section_modulus_m3"}, {"shear_area_m2"}),
     ({"file", "column", "decimal"}, {"positions_m", "mpa_per_kn"}),

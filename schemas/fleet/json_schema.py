@@ -28,6 +28,8 @@ _FLAG_AS_TEXT = "^([01yYnNtTfF]|{})$".format(
         for spelling in (word, word.title(), word.upper())
     )
 )
+# Many editors know no later draft.
+_DRAFT_7 = "http://json-schema.org/draft-07/schema#"
 _DEFAULTED = ("Bridge", "Detail")
 _BOUNDS = ("minimum", "maximum", "exclusiveMinimum", "exclusiveMaximum", "default")
 
@@ -72,7 +74,7 @@ def editor_schema() -> Schema:
         _allow_null(section)
     for node in [*_nodes(schema)]:
         _loosen(node)
-    return schema
+    return schema | {"$schema": _DRAFT_7}
 
 
 def described_keys(schema: Schema, path: Sequence[str]) -> list[str]:
@@ -206,6 +208,8 @@ def _loosen(node: Schema) -> None:
     if "oneOf" in node:
         node["anyOf"] = node.pop("oneOf")
         node.pop("discriminator", None)
+    if "prefixItems" in node:
+        node["items"] = {"anyOf": node.pop("prefixItems")}
     node.pop("format", None)
     kind = node.get("type")
     if "enum" in node:

@@ -1,4 +1,8 @@
-"""The tables, as models. Alembic builds the real ones, and a test holds the two equal."""
+"""The tables, declared with SQLAlchemy Core.
+
+Alembic's migrations build the real ones, and a test holds the two equal. No query goes through
+these declarations: all are SQL, sent by psycopg.
+"""
 
 from schemas.tables import (
     access,

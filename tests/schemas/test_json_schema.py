@@ -4,7 +4,7 @@ from pathlib import Path
 
 import pytest
 import yaml
-from jsonschema import Draft202012Validator
+from jsonschema import Draft7Validator
 
 from schemas.fleet.json_schema import editor_schema, json_schema
 from tests.support.site import Site
@@ -20,8 +20,8 @@ FLEET_FILES = [
 @pytest.fixture(scope="module")
 def validator():
     schema = editor_schema()
-    Draft202012Validator.check_schema(schema)
-    return Draft202012Validator(schema)
+    Draft7Validator.check_schema(schema)
+    return Draft7Validator(schema)
 
 
 def objections(validator, text):
