@@ -87,9 +87,20 @@ def _what(pair: Any, earlier: Any, later: Any) -> Iterator[str]:
     if earlier.confidence and later.confidence != earlier.confidence:
         yield f"Confidence went from {earlier.confidence} to {later.confidence}."
     if pair.inspected:
-        due = later.inspection_due_on
-        by = due and labels.due_date(due, later.as_of)
-        yield f"The next inspection is due by {by}." if by else "No inspection is due."
+        before, after = (_due(row) for row in (earlier, later))
+        if before == after:
+            yield f"The next inspection is still {after}."
+        else:
+            yield f"The next inspection was {before}, and is now {after}."
+
+
+def _due(assessment: Any) -> str:
+    due_on = assessment.inspection_due_on
+    if due_on is None:
+        return "not needed"
+    if due_on < assessment.as_of:
+        return "overdue"
+    return f"due by {labels.due_date(due_on, assessment.as_of)}"
 
 
 def _cause(pair: Any, earlier: Any, later: Any) -> Iterator[str]:

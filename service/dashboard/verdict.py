@@ -81,17 +81,17 @@ def next_step(status: Any, warnings: Sequence[Any], planned: Any | None) -> str:
     if doubts := [row.code for row in warnings if confidence.effect(row) == "casts doubt"]:
         names = labels.listed(doubts)
         steps.append(
-            f"Resolve the {'warnings' if doubts[1:] else 'warning'} {names} before you rely on "
-            "this result."
+            f"Resolve the {'warnings' if doubts[1:] else 'warning'} {names} now, before you rely "
+            "on this result."
         )
     if status.status == "insufficient data":
         steps.append("Add records, or an influence line and a reference period.")
     if planned:
-        is_due = planned.due_on <= status.as_of
-        inspection = (
-            f"Inspect it for cracks {labels.when(planned)} ({labels.method(planned.method)})."
-        )
-        steps.insert(0 if is_due else len(steps), inspection)
+        how = f"it for cracks {labels.when(planned)} ({labels.method(planned.method)})."
+        if planned.due_on <= status.as_of:
+            steps.insert(0, f"Inspect {how}")
+        else:
+            steps.append(f"If the result then stands, inspect {how}" if steps else f"Inspect {how}")
     elif groups.of_life(status) in ("used-up", "under-10", "under-30"):
         steps.append("Plan an inspection for cracks; the next run gives it a date.")
     if status.status == "used up":

@@ -1,6 +1,7 @@
 """The process that works out one scenario. Its order and its answer are each a line of JSON."""
 
 import json
+import re
 import signal
 import sys
 from dataclasses import asdict
@@ -28,7 +29,8 @@ def _answer(
             db.execute("SELECT set_config('statement_timeout', %s, false)", [f"{limit_s}s"])
             return 200, [asdict(answer) for _, answer in answered(db, fleet, choose, changes)]
     except UsageError as error:
-        return 422, str(error)
+        # The form has fields where the command has options.
+        return 422, re.sub(r"(?<!\S)--", "", str(error))
     except FleetError:
         return 409, "fleet.yaml has a fault; spanlife check names it"
     except DatabaseError as error:

@@ -40,7 +40,7 @@ def changes_from(
     if any(isnan(value or 0) for value in (*(growths or ()), axle_limit_kn, speed_limit_kmh)):
         raise UsageError("nan is no number")
     if mix and trains:
-        raise UsageError("give either a mix or trains, not both")
+        raise UsageError("--mix and --trains: give either, not both")
     if mix and mix not in get_args(MixName):
         raise UsageError(f"there is no mix '{mix}'; {suggest(mix, get_args(MixName))}")
     named = cast("MixName | None", mix)
@@ -73,7 +73,7 @@ def _per_day(text: str) -> tuple[str, float]:
             return name.strip(), float(number)
     except ValueError:
         pass
-    raise UsageError(f"give a train and its number a day, such as en-type-5=12, not '{text}'")
+    raise UsageError(f"--trains {text}: give a train and its number a day, such as en-type-5=12")
 
 
 def _works(treat: str | None, strengthen: str | None) -> Iterator[Change]:

@@ -6,10 +6,10 @@ from types import SimpleNamespace
 
 import pytest
 
-from service.dashboard import verdict, what_if
+from service.dashboard import verdict, what_if, what_if_process
 from tests.support.pages import chart, words
 from tests.support.ratings import railway
-from tests.support.site import WIM_HEADER, approx, axles, fleet
+from tests.support.site import WIM_HEADER, Site, approx, axles, fleet
 
 DETAIL = "/detail?bridge=b&detail=d"
 WHAT_IF = "/what-if?bridge=b&detail=d"
@@ -87,6 +87,11 @@ def test_the_model_is_drawn_as_it_is_stated(site, web):
         "d": {"shape": "simple_span_moment", "span_m": 20, "at_m": 5, "section_modulus_m3": 0.1},
         "pier": beam | {"at_m": 20},
         "field": beam | {"at_m": 8},
+        "rib": {
+            "shape": "deck_lines",
+            "file": "line.csv",
+            "wheels": dict.fromkeys("ABC", "mpa_per_kn"),
+        },
         "hanger": {"shape": "table", "file": "line.csv"},
     }
     lanes = {"there": {"direction": 1}, "back": {"direction": 2, "reversed": True}}
@@ -104,17 +109,20 @@ def test_the_model_is_drawn_as_it_is_stated(site, web):
     for lane, peak in (("there", 0.0375), ("back", 0.01875)):
         assert max(zip(drawn[lane]["y"], drawn[lane]["x"], strict=True)) == approx((peak, 5))
     bridge = client.get("/bridge?bridge=b")
-    assert re.findall(r'class="marker" x="([\d.]+)%"', bridge.text) == [
-        "20.0",
-        "50.0",
-        "25.0",
-        "25.0",
-    ]
+    markers = re.findall(r'class="marker" x="([\d.]+)%"', bridge.text)
+    assert markers == ["20.0", "50.0", "25.0", "25.0"]
     # Over the pier of two equal spans the line peaks at −L/(6·√3).
     assert "pier : Bending at 20 m of continuous spans of 20 and 20 m, peak -0.0192" in words(
         bridge
     )
     assert "hanger : A table over 12 m, peak -0.2 MPa per kN at 13 m." in words(bridge)
+    assert "rib : A deck's highest line over 12 m" in words(bridge)
+    site.rows(
+        """INSERT INTO spanlife.details (bridge_id, name, settings)
+           SELECT bridge_id, 'new', settings FROM spanlife.details WHERE name = 'rib'"""
+    )
+    new = words(client.get("/detail?bridge=b&detail=new"))
+    assert re.search("Not assessed yet .* Start a run.* A deck's highest line", new)
 
 
 def test_records_that_are_years_old_are_still_shown(site, web):
@@ -166,3 +174,18 @@ def test_a_scenario_is_bounded_and_refuses_bad_input(busy_line, web, monkeypatch
     monkeypatch.setattr(what_if, "LIMIT_S", 0)
     for _ in range(2):
         assert "takes over 0 s" in words(client.get(f"{WHAT_IF}&growth=0"), 503)
+
+
+def test_a_scenario_that_cannot_be_worked_out_says_why(busy_line, monkeypatch, tmp_path):
+    monkeypatch.setenv("SPANLIFE_DATABASE_URL", busy_line.url)
+
+    def answer(folder, **form):
+        return what_if_process._answer(folder, "b", "d", what_if.Question.of(form).options, 60)
+
+    status, message = answer(busy_line.folder, trains="unit=5, unit")
+    assert (status, message.split(":")[0].split()) == (422, ["trains", "unit"])
+    assert "no train 'tram'" in answer(busy_line.folder, trains="tram=5")[1]
+    Site(tmp_path, None).set_fleet(railway(201))
+    assert answer(tmp_path, growth="1")[0] == 409
+    Site(tmp_path, None).set_fleet({"bridges": []})
+    assert answer(tmp_path, growth="1") == (409, "fleet.yaml has a fault; spanlife check names it")

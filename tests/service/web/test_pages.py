@@ -135,7 +135,7 @@ def test_a_detail_opens_with_how_far_its_figure_holds(site, web):
         "Confidence: doubtful",
         STOPPED[1],
         ACCEPTED[3],
-        "Next step. Resolve the warning stream_stopped before you rely on this result.",
+        "Next step. Resolve the warning stream_stopped now, before you rely on this result.",
         MOVEMENT,
         "Damage and forecast",
         "The probabilistic life",
