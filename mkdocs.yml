@@ -44,6 +44,7 @@ nav:
       - methods/resistance.md
       - methods/other-codes.md
       - methods/uncertainty.md
+      - methods/inspections.md
       - methods/truck-counts.md
       - methods/road-traffic.md
       - methods/road-code.md
@@ -56,6 +57,7 @@ nav:
       - reference/running.md
       - reference/fleet-file.md
       - reference/fleet-keys.md
+      - reference/tables.md
       - reference/slips.md
       - reference/sources.md
       - reference/layouts.md
