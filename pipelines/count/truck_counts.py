@@ -48,11 +48,14 @@ class TruckSeries(CountedDays):
         """Return every counted day from then on, with the hash of its inputs."""
         return {
             day: digest(
-                (self._loads.hash_in(day.year), day_bounds(day, self._zone)),
+                (self._loads.hash_of(streams, day.year), day_bounds(day, self._zone)),
                 (counted.entries, [*counted.unassigned.items()], self._exclusions(day)),
             )
             for day, counted in self._timetable(since).items()
             if day >= since
+            for streams in [
+                {(entry.way, entry.name) for entry in counted.entries if entry.passages}
+            ]
         }
 
     def _covered(self, counted: Day, whole_day: Stretches) -> Stretches:
@@ -76,4 +79,4 @@ class TruckSeries(CountedDays):
         if not entry.passages:
             return 0.0, 0.0
         truck = self._loads.truck((entry.way, entry.name), day.year)
-        return entry.passages * truck.severity, truck.peak_mpa
+        return entry.passages * truck.severity, truck.factor * truck.passage.typical_mpa

@@ -1,10 +1,10 @@
 """The cycles that one counted truck of each class causes at a detail, year by year."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from collections.abc import Iterable, Mapping
 from functools import cache, cached_property
 from typing import Any, TypeAlias
 
+from pipelines.count.mean_truck import MeanTruck, Passage
 from pipelines.count.series import METHOD_VERSION
 from pipelines.count.storage import PACKED_BINS, bin_lists, unpacked
 from pipelines.count.wim import alone_on
@@ -20,10 +20,11 @@ from schemas.fleet.model import Fleet
 from schemas.fleet.sources import TruckCountSource
 from schemas.fleet.sources.trucks import class_key
 from schemas.fleet.truck import trucks_in
-from spanlife.activity import severity_of
 from spanlife.road.lambdas import LORRY_KN, LaneTraffic
 from spanlife.road.population import gross_kn
 from spanlife.spectrum import Spectrum
+from spanlife.trust.levels import ABRUPT
+from spanlife.trust.periods import CONFIRMING_YEARS
 from spanlife.vehicles import Mix
 
 # The trucks of one class on one recorded way.
@@ -62,43 +63,6 @@ class Stations:
         return {station.settings.id: self._by_id[station.id] for station in source.stations}
 
 
-@dataclass(frozen=True, eq=False)
-class MeanTruck:
-    """The cycles of one passage, and what it adds to the `lorries` of the check with FLM3.
-
-    A class of a station has its `sample`, of so many `weighed` vehicles.
-    """
-
-    cycles: Spectrum
-    lorries: LaneTraffic
-    sample: Sample | None = None
-    weighed: int = 0
-    choice: Choice | None = None
-
-    @cached_property
-    def severity(self) -> float:
-        """Of one passage."""
-        return severity_of(self.cycles)
-
-    @cached_property
-    def number(self) -> float:
-        """Of its cycles."""
-        return float(self.cycles.counts.sum())
-
-    @cached_property
-    def extremes(self) -> tuple[float, float, float]:
-        """Its largest range, and its lowest and highest stress."""
-        ranges, means = self.cycles.ranges, self.cycles.means
-        lowest, highest = (means - ranges / 2).min(initial=0), (means + ranges / 2).max(initial=0)
-        return float(ranges.max(initial=0)), float(lowest), float(highest)
-
-    @cached_property
-    def peak_mpa(self) -> float:
-        """The range that its severity is typical of, which for one lorry is near its largest."""
-        weights = self.cycles.counts * self.cycles.ranges**3
-        return self.severity / float(weights.sum()) if weights.any() else 0.0
-
-
 class TruckLoads:
     """Of one detail. The cycles of weighed classes take long, and are kept in `class_spectra`."""
 
@@ -119,9 +83,10 @@ class TruckLoads:
         self._trucks, self._stations, self._caps = fleet.trucks, stations.of(self.source), caps
         self._structure = structure_hash(detail.bridge, detail.settings)
         gate = detail.settings.gate_mpa
-        self._passage = cache(lambda lane, truck: lane.passage_spectrum(truck, gate))
-        self.hash_in, self.alike_year = cache(self._hash_in), cache(self._alike_year)
-        self._in_year, self._used = cache(self._truck), dict[str, MeanTruck]()
+        self._alone = cache(lambda lane, truck: lane.passage_spectrum(truck, gate))
+        self.alike_year = cache(self._alike_year)
+        self._in_year, self._used = cache(self._truck), dict[str, Passage]()
+        self._passages, self._factor = cache(self._of_class), cache(self.settings.weight_factor)
         self._years: dict[object, int] = {}
 
     def _alike_year(self, year: int) -> int:
@@ -129,16 +94,23 @@ class TruckLoads:
         begun = [
             sum(s.first.year <= year for s in at.samples) or 1 for at in self._stations.values()
         ]
-        return self._years.setdefault((self.settings.weight_factor(year), *begun), year)
+        return self._years.setdefault((self._factor(year), *begun), year)
 
-    def _hash_in(self, year: int) -> str:
-        """Of all that the trucks of that year rest on."""
-        samples = [
-            [(s.inputs_hash, self.settings.weight_factor(s.first.year)) for s in station.samples]
-            for station in self._stations.values()
-        ]
-        stated = self.settings.categories, self._trucks, self.settings.weight_factor(year)
-        return digest(self._structure, stated, samples)
+    @property
+    def inputs_hash(self) -> str:
+        """Of all that the trucks of any year rest on."""
+        samples = [station.samples for station in self._stations.values()]
+        return digest(self._settings_hash, self.settings.weight_index, samples)
+
+    def hash_of(self, streams: Iterable[Stream], year: int) -> str:
+        """Return the hash of these trucks alone, which a station's later samples do not change."""
+        trucks = (self.truck(stream, year) for stream in sorted(streams))
+        weights = [(truck.passage.sample, truck.passage.choice, truck.factor) for truck in trucks]
+        return digest(self._settings_hash, weights)
+
+    @cached_property
+    def _settings_hash(self) -> str:
+        return digest(self._structure, self.settings.categories, self._trucks)
 
     def truck(self, stream: Stream, year: int) -> MeanTruck:
         """Return the mean truck of a class on its lane, with the weights of that year."""
@@ -152,26 +124,28 @@ class TruckLoads:
         return Spectrum.binned(cycles) if self._stations else cycles
 
     def _truck(self, way: Way, name: str, year: int) -> MeanTruck:
+        passages, factor = self._passages(way, name), self._factor(year)
+        begun = [
+            passage for passage in passages if passage.sample and passage.sample.first.year <= year
+        ]
+        latest = begun[-CONFIRMING_YEARS:] or passages[:1]
+        # Lighter weights may be a drift of the scale, until the samples of later years agree.
+        heaviest = max(latest, key=lambda passage: passage.severity)
+        passage = heaviest if heaviest.severity > ABRUPT * latest[-1].severity else latest[-1]
+        # A station has weighed the trucks of its own year as they were.
+        weighed = self._factor(passage.sample.first.year) if passage.sample else 1.0
+        return MeanTruck(passage, factor / weighed)
+
+    def _of_class(self, way: Way, name: str) -> list[Passage]:
         if name not in self.classes:
             raise ValueError(f"stored counts name the class '{name}', which has no category")
-        factor = self.settings.weight_factor(year)
-        if shares := self.classes[name].trucks:
-            lane, mix = self.placing.lane_of(way), trucks_in(shares, self._trucks)
-            parts = (self._passage(lane, truck).repeated(n).scaled(factor) for truck, n in mix)
-            lorries = LaneTraffic.of(Mix(tuple(mix)))
-            lorries = replace(lorries, weight_kn=lorries.weight_kn * factor)
-            return MeanTruck(Spectrum.concatenate(parts), lorries)
-        usable = self._by_sample(way, name)
-        begun = [truck for truck in usable if truck.sample and truck.sample.first.year <= year]
-        weighed = begun[-1] if begun else usable[0]
-        assert weighed.sample is not None
-        # The station has weighed the trucks of its own year as they were.
-        factor /= self.settings.weight_factor(weighed.sample.first.year)
-        lorries = replace(weighed.lorries, weight_kn=weighed.lorries.weight_kn * factor)
-        cycles = Spectrum.concatenate([weighed.cycles.scaled(factor)])
-        return replace(weighed, cycles=cycles, lorries=lorries)
+        if not (shares := self.classes[name].trucks):
+            return self._by_sample(way, name)
+        lane, mix = self.placing.lane_of(way), trucks_in(shares, self._trucks)
+        cycles = Spectrum.concatenate(self._alone(lane, truck).repeated(n) for truck, n in mix)
+        return [Passage(cycles, LaneTraffic.of(Mix(tuple(mix))))]
 
-    def _by_sample(self, way: Way, name: str) -> list[MeanTruck]:
+    def _by_sample(self, way: Way, name: str) -> list[Passage]:
         """Of each sample that has enough of the class.
 
         A class is heavier in the slow lane, so the station's lane of the same name goes first.
@@ -206,7 +180,7 @@ class TruckLoads:
 
     def _weighed(
         self, lane: LoadedLane, station: WeighedClasses, sample: Sample, choice: Choice
-    ) -> MeanTruck:
+    ) -> Passage:
         key = digest(METHOD_VERSION, self._structure, lane.name, choice, sample)
         if key not in self._used:
             if row := self._stored.get(key):
@@ -225,7 +199,7 @@ class TruckLoads:
                     for weight_kn in gross_kn(vehicles).tolist()
                     if weight_kn > LORRY_KN
                 )
-            self._used[key] = MeanTruck(cycles, lorries, sample, weighed, choice)
+            self._used[key] = Passage(cycles, lorries, sample, weighed, choice)
         return self._used[key]
 
     def keep_weighed(self, anew: bool) -> None:
@@ -238,7 +212,7 @@ class TruckLoads:
         ):
             way, category = Way(direction, lane), self.classes.get(name)
             if category and category.station and self.placing.candidates(way):
-                self._by_sample(way, name)
+                self._passages(way, name)
         self._db.execute(_DROP, [self._detail.id, [*self._used]])
         for inputs_hash, truck in self._used.items():
             if inputs_hash not in self._stored:

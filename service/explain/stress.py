@@ -30,6 +30,7 @@ def traffic(basis: Basis) -> None:
         say(f"Records from {SOURCE_WORDS[Source(kind)]}: source {source['id']}.")
         if kind == Source.TRUCK_COUNTS:
             truck_counts.classes(source)
+    truck_counts.stated_trucks(basis.trucks)
     for words, periods in groupby(basis.periods, lambda period: period.traffic.words):
         first = next(periods)
         say(f"Reference from {first.since}: {words}.")

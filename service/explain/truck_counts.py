@@ -15,6 +15,16 @@ def classes(source: dict[str, Any]) -> None:
         say(f"Factor on their axle loads: {stated}.")
 
 
+def stated_trucks(trucks: dict[str, dict[str, Any]]) -> None:
+    """Show the operator's own trucks, as they were kept."""
+    rows = [
+        [name, *(", ".join(f"{n:g}" for n in truck[key]) for key in ("axles_kn", "spacings_m"))]
+        for name, truck in trucks.items()
+    ]
+    if rows:
+        show_table(["Operator's truck", "Axles, kN", "Spacings, m"], rows)
+
+
 def _stands_for(name: str, category: dict[str, Any]) -> str:
     if trucks := category.get("trucks"):
         shares = (f"{100 * share:g} % {truck}" for truck, share in trucks.items())

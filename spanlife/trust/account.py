@@ -118,7 +118,7 @@ def account(
         if not (is_newer and (is_old or begun[-1].damage_per_year > recorded)):
             rate = of_records
     from_periods = False
-    if by_period and by_period.outweighs(of_records, last_record):
+    if by_period and by_period.outweighs(of_records, last_record, calendar.day(now)):
         today, rate = None, by_period.forecast
         from_periods = not (begun and by_period.yields_to(begun[-1], calendar.day(now)))
         rate = rate if from_periods else Rate(begun[-1].damage_per_year, False, rate.recorded_days)

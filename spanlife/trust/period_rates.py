@@ -10,6 +10,7 @@ from spanlife._arrays import Flags, Floats
 from spanlife.ledger import YEAR_S, Counted, Period, Rate, Source, Terms
 from spanlife.trust.filling import Fill
 from spanlife.trust.levels import YEAR_DAYS
+from spanlife.trust.periods import QUARTER_DAYS
 from spanlife.trust.ranking import Hours
 
 
@@ -48,13 +49,13 @@ class PeriodRates:
             return True
         return (is_newer or span.is_remote) and period.by_era(terms)[era] > span.in_eras[era]
 
-    def outweighs(self, recorded: Rate | None, last_record: date | None) -> bool:
+    def outweighs(self, recorded: Rate | None, last_record: date | None, today: date) -> bool:
         """Return whether the forecast rests on the counts rather than on finer records."""
         if recorded is None or last_record is None:
             return True
-        later_days = (self.end - last_record).days - 1
+        later_days = (min(self.end, today) - last_record).days
         is_heavier = (self.forecast.per_year or 0.0) > (recorded.per_year or 0.0)
-        return later_days > YEAR_DAYS or (later_days > 0 and is_heavier)
+        return later_days > YEAR_DAYS or (later_days > QUARTER_DAYS and is_heavier)
 
     def yields_to(self, reference: Period, today: date) -> bool:
         """Return whether a reference period that the counts have not seen takes the forecast."""

@@ -56,7 +56,7 @@ class Span:
     # Of a counted span: the part of `per_day` that has no row. Of a gap: its busier side.
     doubtful: Floats
 
-    @property
+    @cached_property
     def year(self) -> int:
         """Its calendar year."""
         return date.fromordinal(self.start).year

@@ -4,6 +4,8 @@ from collections import defaultdict
 from collections.abc import Iterator
 from datetime import date
 
+import numpy as np
+
 from pipelines.assess.life.case import Case
 from pipelines.assess.life.counted_trucks import CountedTrucks
 from pipelines.count.truck_loads import Stream
@@ -41,7 +43,7 @@ def _of_classes(case: Case, trucks: CountedTrucks, streams: list[Stream]) -> Ite
     loads = trucks.loads
     weighed: dict[tuple[str | None, Sample], set[Choice]] = defaultdict(set)
     for way, name in streams:
-        category, truck = loads.classes[name], loads.truck((way, name), trucks.year)
+        category, truck = loads.classes[name], loads.truck((way, name), trucks.year).passage
         if category.truck_share < 1:
             yield f"Of the counted class '{name}', {100 * category.truck_share:g} % are trucks."
         if truck.sample and truck.choice:
@@ -79,7 +81,7 @@ def _of_weights(case: Case, trucks: CountedTrucks, streams: list[Stream]) -> Ite
         if since < (level := max(min(settings.weight_index), first if before else 0)):
             yield f"The weights of {level} stand for the years back to {since}."
         return
-    samples = [trucks.loads.truck(stream, first).sample for stream in streams]
+    samples = [trucks.loads.truck(stream, first).passage.sample for stream in streams]
     weighed = max((sample.first.year if sample else trucks.year) for sample in samples)
     if weighed - since > SAME_WEIGHTS_YEARS:
         what = "Today's weights" if None in samples else f"The weights of {weighed}"
@@ -99,6 +101,12 @@ def _of_periods(case: Case, trucks: CountedTrucks) -> Iterator[str]:
         yield f"For {between:.3g} years between counts, traffic runs straight from one to the next."
     if after := years[Footing.AFTER]:
         yield f"The {after:.3g} years since the last count are taken at today's counted traffic."
+    counts = trucks.table.counts
+    if (np.isnan(counts.listed) & ~counts.lacking).any():
+        yield (
+            "Where counted classes or lanes end and others begin with about as many trucks, the "
+            "new ones are taken to replace the old."
+        )
     if trucks.table.excluded:
         days = counted(sum(end - start for start, end in trucks.table.excluded), "day")
         yield f"The engineer has excluded {days} of monthly or yearly truck counts."

@@ -4,7 +4,7 @@ from bisect import bisect_left
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from datetime import date, timedelta
-from functools import cached_property, partial
+from functools import cache, cached_property, partial
 from itertools import pairwise
 
 import numpy as np
@@ -14,6 +14,7 @@ from pipelines.assess.life.moment import Moment
 from pipelines.assess.life.recorded_cycles import DayKey, Recorded
 from pipelines.assess.life.references import Reference, stated_falls
 from pipelines.assess.life.shared import Shared
+from pipelines.assess.life.truck_years import TruckYears
 from pipelines.count.counted_days import exclusions_of
 from pipelines.count.truck_loads import Stations, Stream, TruckLoads
 from pipelines.fleet.lanes import Caps
@@ -28,11 +29,9 @@ from schemas.assessment import Lorries
 from schemas.fleet.model import Fleet
 from spanlife import reliability
 from spanlife._arrays import Floats
-from spanlife.activity import severity_of
 from spanlife.days import DAY_S, SECOND_US, day_of
 from spanlife.ledger import YEAR_S, Counted, Rate, Source
 from spanlife.life import DAYS_PER_YEAR
-from spanlife.rainflow import Cycles
 from spanlife.spectrum import Spectrum
 from spanlife.trust import periods, week
 from spanlife.trust.account import Account
@@ -72,7 +71,7 @@ class CountedTrucks:
         self._forecast, self.zone = fleet.forecast_for(detail.bridge), detail.bridge.zone
         self._end = day_of(moment.us - 1, self.zone) + timedelta(days=1)
         self.year = (self._end - timedelta(days=1)).year
-        self._damages: dict[tuple[int, int], tuple[Era, Floats]] = {}
+        self.taken = cache(self._taken)
 
     @cached_property
     def table(self) -> PeriodCounts:
@@ -92,12 +91,11 @@ class CountedTrucks:
 
     @cached_property
     def inputs_hash(self) -> str:
-        """Of the counts, and of the weights in every year."""
-        table, years = self.table, {self.year, *(span.year for span in self.spans)}
-        weights = sorted({self.loads.hash_in(self.loads.alike_year(year)) for year in years})
+        """Of the counts and of their weights."""
+        table, weights = self.table, self.loads.inputs_hash
         left_out = table.refused, table.incomplete, table.excluded, [*table.unassigned.items()]
         counts = table.counts.starts, table.counts.ends, table.counts.listed
-        return digest(table.streams, counts, left_out, weights, self.loads.settings.weight_index)
+        return digest(table.streams, counts, left_out, weights)
 
     def passages(self, per_day: Floats) -> dict[Stream, float]:
         """Return a year's passages of each stream that has any."""
@@ -143,18 +141,22 @@ class CountedTrucks:
         """Return the cycles of so many trucks with today's weights, under a scenario's limits."""
         return self._loads_under(caps).spectrum(passages, self.year)
 
-    def _cycles_of_each(self, year: int) -> list[Cycles]:
+    @cached_property
+    def _used(self) -> list[Stream | None]:
         """A class whose counts are all 0 needs no weights."""
-        is_used = np.nan_to_num(self.table.counts.listed).sum(axis=0) > 0
-        return [
-            self.loads.truck(stream, year).cycles if used else Spectrum.concatenate([])
-            for stream, used in zip(self.table.streams, is_used, strict=True)
-        ]
+        trucks = np.nan_to_num(self.table.counts.listed).sum(axis=0).tolist()
+        return [stream if n else None for stream, n in zip(self.table.streams, trucks, strict=True)]
+
+    @cached_property
+    def _each(self) -> TruckYears:
+        first = min(self._detail.bridge.opened.toordinal(), *self.table.counts.starts[:1])
+        years = range(min(date.fromordinal(first).year, self.year), self.year + 1)
+        return TruckYears(self.loads, self._used, years)
 
     @cached_property
     def severities(self) -> Floats:
         """Of one truck of each stream, with today's weights."""
-        return np.array([severity_of(cycles) for cycles in self._cycles_of_each(self.year)])
+        return np.array([self.loads.truck(s, self.year).severity if s else 0.0 for s in self._used])
 
     @cached_property
     def today(self) -> Latest | None:
@@ -194,12 +196,7 @@ class CountedTrucks:
 
     def damage_per_year(self, per_day: Floats, year: int, era: Era) -> float:
         """Return that of this traffic, with the weights of that year."""
-        # An era is not hashable. The entry holds on to it, so that its id is not used again.
-        key = self.loads.alike_year(year), id(era)
-        if key not in self._damages:
-            each = (cycles.scaled(era.model_factor) for cycles in self._cycles_of_each(year))
-            self._damages[key] = era, np.array([*map(era.strength.damage, each)])
-        return float(per_day @ self._damages[key][1]) * DAYS_PER_YEAR
+        return float(per_day @ self._each.damages(year, era)) * DAYS_PER_YEAR
 
     def rates(self, history: History) -> PeriodRates | None:
         """Return what the counts offer to the ledger."""
@@ -238,8 +235,8 @@ class CountedTrucks:
         places = np.zeros(len(cycles.ranges), np.int64)
         return Recorded([key], cycles, places, np.array([history.on(last).stress_factor]), 1.0)
 
-    def taken(self, account: Account) -> list[Taken]:
-        """Return the parts of the spans that are in the ledger, apart from estimates of days."""
+    def _taken(self, account: Account) -> list[Taken]:
+        """The parts of the spans that are in the ledger, apart from estimates of days."""
         starts, parts = [span.start for span in self.spans], []
         offered = {span.start.toordinal(): span.source for span in account.counted}
         for stretch in account.ledger.past if starts else ():
@@ -257,23 +254,17 @@ class CountedTrucks:
 
     def profiles(self, parts: Sequence[Taken], history: History) -> Floats:
         """Return a row for each part, with its damage at each of the reliability's factors."""
-        each: dict[tuple[int, int], Floats] = {}
-        rows = np.zeros((len(parts), len(reliability.FACTORS)))
-        for row, part in zip(rows, parts, strict=True):
-            year, index = key = self.loads.alike_year(part.span.year), history.index_on(part.first)
-            if key not in each:
-                era = history.eras[index]
-                trucks = (cycles.scaled(era.model_factor) for cycles in self._cycles_of_each(year))
-                each[key] = np.array([reliability.profile(era.strength, one) for one in trucks])
-            row[:] = part.days * part.span.per_day @ each[key]
-        return rows
+        rows = [
+            part.days
+            * part.span.per_day
+            @ self._each.profiles(part.span.year, history.on(part.first))
+            for part in parts
+        ]
+        return np.reshape(rows, (len(parts), len(reliability.FACTORS)))
 
     def extremes(self, span: Span) -> tuple[float, float, float]:
         """Return the largest range of a span, and its lowest and highest stress, with no factor."""
-        used = (s for s, n in zip(self.table.streams, span.per_day.tolist(), strict=True) if n)
-        each = [(0.0, 0.0, 0.0), *(self.loads.truck(stream, span.year).extremes for stream in used)]
-        sizes, lowest, highest = zip(*each, strict=True)
-        return max(sizes), min(lowest), max(highest)
+        return self._each.extremes(span.year, span.per_day)
 
     def extremes_from(self, since: date) -> Iterator[tuple[date, tuple[float, float, float]]]:
         """Yield the first day and the `extremes` of each span, from that day on."""
@@ -293,11 +284,7 @@ class CountedTrucks:
         ]
         for span in (span for span in self.spans if span.footing is Footing.COUNTED):
             per_day = span.per_day - span.doubtful
-            cycles = sum(
-                n * self.loads.truck(stream, span.year).number
-                for stream, n in zip(self.table.streams, per_day.tolist(), strict=True)
-                if n
-            )
+            cycles = float(per_day @ self._each.cycles(span.year))
             inner = (day for day in changes if span.start < day < span.end)
             for start, end in pairwise([span.start, *inner, span.end]):
                 days = end - start - (bisect_left(apart, end) - bisect_left(apart, start))

@@ -238,8 +238,8 @@ def reference(case: Case) -> Iterator[Caution]:
         if not differ(recorded, simulated, REFERENCE_APART):
             continue
         figures = (
-            f"The records do a damage of {recorded:.3g} a year, and the reference from "
-            f"{period.start} does {simulated:.3g}."
+            f"The records do a damage of {recorded:.3g} a year as they begin, on {first[0]}, and "
+            f"the reference from {period.start} does {simulated:.3g}."
         )
         if recorded > simulated:
             rests_on_it = Source.REFERENCE in case.ledger.by_source()

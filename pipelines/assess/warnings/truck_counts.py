@@ -8,7 +8,7 @@ import numpy as np
 from pipelines.assess.life.case import Case
 from pipelines.assess.life.counted_trucks import CountedTrucks
 from pipelines.assess.warnings import phrases
-from pipelines.assess.warnings.agreement import REFERENCE_APART, SOURCES_APART
+from pipelines.assess.warnings.agreement import CAUTIOUS_MODEL, REFERENCE_APART, SOURCES_APART
 from pipelines.count.truck_loads import FEWEST_WEIGHED
 from pipelines.records.timetable import section_of, sections
 from schemas.suggestions import suggest
@@ -17,7 +17,7 @@ from spanlife.ledger import Source
 from spanlife.life import DAYS_PER_YEAR
 from spanlife.plurals import counted
 from spanlife.trust.earning import Label
-from spanlife.trust.levels import YEAR_DAYS
+from spanlife.trust.levels import ABRUPT, YEAR_DAYS, differ
 from spanlife.trust.periods import CONFIRMING_YEARS, Footing
 
 MOST_NAMED = 5
@@ -29,9 +29,7 @@ def of_case(case: Case) -> Iterator[Caution]:
         return
     for check in (_no_section, _few_weighed, _refused, _incomplete, _unassigned):
         yield from check(case, trucks)
-    for check in (
-        (_lacking, _fall, _stale, _long_gaps, _lighter_than_records) if trucks.spans else ()
-    ):
+    for check in (_lacking, _fall, _stale, _long_gaps, _against_records) if trucks.spans else ():
         yield from check(case, trucks)
 
 
@@ -75,9 +73,9 @@ def _few_weighed(case: Case, trucks: CountedTrucks) -> Iterator[Caution]:
     for stream, per_year in passages.items():
         truck = trucks.loads.truck(stream, trucks.year)
         total += per_year * truck.severity
-        if truck.sample and truck.weighed < FEWEST_WEIGHED:
+        if truck.passage.sample and truck.passage.weighed < FEWEST_WEIGHED:
             few[stream[1]] = (
-                truck.weighed,
+                truck.passage.weighed,
                 few.get(stream[1], (0, 0))[1] + per_year * truck.severity,
             )
     if total and (share := sum(severity for _, severity in few.values()) / total) > NOTABLE:
@@ -211,7 +209,7 @@ def _long_gaps(case: Case, trucks: CountedTrucks) -> Iterator[Caution]:
         )
 
 
-def _lighter_than_records(case: Case, trucks: CountedTrucks) -> Iterator[Caution]:
+def _against_records(case: Case, trucks: CountedTrucks) -> Iterator[Caution]:
     """The first finer records are held against the counts of their time, or the last before it."""
     account, calendar = case.account, case.coverage.calendar
     days = account.filler.nearest(np.ones(len(calendar), bool))
@@ -222,13 +220,23 @@ def _lighter_than_records(case: Case, trucks: CountedTrucks) -> Iterator[Caution
     span = next((span for span in trucks.spans if span.end > day.toordinal()), trucks.spans[-1])
     recorded = account.filler.rate(days, case.history.index_on(day))
     listed = trucks.damage_per_year(span.per_day, span.year, case.history.on(day))
+    figures = (
+        f"The records from {day} do a damage of {recorded:.3g} a year, and the monthly or yearly "
+        f"truck counts of that time do {listed:.3g}."
+    )
     if recorded > REFERENCE_APART * listed and (parts := trucks.taken(account)):
         damage = listed * sum(part.days for part in parts) / DAYS_PER_YEAR
         understated = damage * (recorded / listed - 1) if listed else np.inf
         yield Caution(
             Code.SOURCES_DISAGREE,
-            f"The records from {day} do a damage of {recorded:.3g} a year, and the monthly or "
-            f"yearly truck counts of that time do {listed:.3g}. The past rests on the counts, and "
-            "may be understated. Check their classes, their categories and counts_per.",
+            f"{figures} The past rests on the counts, and may be understated. Check their classes, "
+            "their categories and counts_per.",
             bool(understated > MATERIAL * case.ledger.damage),
+        )
+    elif recorded * CAUTIOUS_MODEL < listed and account.today and case.ledger.rate_from_records:
+        yield Caution(
+            Code.SOURCES_DISAGREE,
+            f"{figures} The forecast rests on the records, which may miss traffic. Check the "
+            "sensors, and the categories of the counts.",
+            case.gauge_ratio is None or differ(case.gauge_ratio, 1, ABRUPT),
         )

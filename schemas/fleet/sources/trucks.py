@@ -1,6 +1,7 @@
 """Sources of truck counts, and the loads that each counted class stands for."""
 
 from collections.abc import Iterable
+from functools import cache, lru_cache
 from typing import Annotated, Any, Literal, Self
 
 import numpy as np
@@ -16,6 +17,7 @@ from spanlife import lorries
 NOTHING = "nothing"
 
 
+@lru_cache(4096)
 def class_key(name: str) -> str:
     """Return a class as it is compared: `09` and `9` are one class, and so are `HGV` and `hgv`."""
     return label(comparable(name))
@@ -56,11 +58,16 @@ class Category(Section):
 CATEGORY_KEYS = frozenset(field.alias or name for name, field in Category.model_fields.items())
 
 
+@cache
+def _standing_for(truck: str) -> Category:
+    return Category(trucks={truck: 1.0})
+
+
 def _in_full(value: Any) -> Any:
     """A name, or names with their shares, is short for `trucks`."""
     if value == NOTHING:
         return {}
-    if value == {}:
+    if value in ({}, None):
         raise ValueError(f"name its trucks, or write {NOTHING}")
     is_short = isinstance(value, str) or (isinstance(value, dict) and not CATEGORY_KEYS & {*value})
     return {"trucks": value} if is_short else value
@@ -130,7 +137,7 @@ class TruckCountSource(CountSource):
         """Return the classes that its files may name. `trucks` are the operator's own."""
         stated = {class_key(name) for name in self.categories}
         names = (name for name in (*lorries.by_name(), *trucks) if class_key(name) not in stated)
-        return {name: Category(trucks={name: 1.0}) for name in names} | self.categories
+        return {name: _standing_for(name) for name in names} | self.categories
 
     def truck_shares(self, trucks: Iterable[str]) -> dict[str, float]:
         """Return the share of trucks in each of those classes, which is 0 for `nothing`."""

@@ -8,8 +8,8 @@ from datetime import date, timedelta
 import pytest
 import yaml
 
-from tests.support.site import approx
-from tests.support.trucks import ONE, counted_fleet, yearly
+from tests.support.site import WIM_HEADER, approx, axles
+from tests.support.trucks import ONE, counted_fleet, with_station, yearly
 
 GIRDER = {
     "resistance": {"curve": "en1993-1-9", "category": 71},
@@ -111,4 +111,38 @@ def test_decades_of_sparse_counts_make_the_past_and_no_daily_rows(site):
     ) == [("unit", approx(200))]
     explained = site.call("explain", "d")[0]
     assert "counted trucks: source counts" in explained
+    site.call("verify")
+
+
+def test_a_stations_later_weights_change_the_forecast_and_not_the_past(site):
+    def weighed(year, load):
+        rows = axles(f"{year}-03-01", 8 * 12, 7200, load)
+        site.write(f"wim/{year}.csv", [f"class,{WIM_HEADER}", *(f"09,{row}" for row in rows)])
+
+    made = counted_fleet(categories={"artic": {"station": "station", "class": "9"}})
+    site.set_fleet(with_station(made))
+    site.write("counts/a.csv", yearly(dict.fromkeys(range(2000, 2024), 100), "artic"))
+    assert "station station has weighed no vehicle for the counted class 'artic'" in "".join(
+        site.run("2024-01-01", failures=1).failures
+    )
+    weighed(2017, 200)
+    site.run("2024-01-01")
+    assert site.status.damage == approx(8766 * 100 * ONE)
+    assert site.assumes(
+        "The weights of 2017 stand for the counted trucks of the past, back to 2000"
+    )
+    weighed(2019, 100)
+    site.run("2024-01-01")
+    assert site.status.damage_per_year == approx(365.25 * 100 * ONE), "one sample confirms no fall"
+    weighed(2021, 100)
+    weighed(2023, 100)
+    site.run("2024-01-01")
+    assert site.status.damage == approx((8401 + 365 / 8) * 100 * ONE)
+    assert site.status.damage_per_year == approx(365.25 * 100 * ONE / 8)
+    # The index is taken relative to the year of the weighing.
+    made["sources"][0]["weight_index"] = {"2009": 1, "2010": 2}
+    site.set_fleet(made)
+    site.run("2024-01-01")
+    assert site.status.damage == approx((3653 / 8 + 4748 + 365 / 8) * 100 * ONE)
+    assert "class 9 at station station" in site.call("explain", "d")[0]
     site.call("verify")
