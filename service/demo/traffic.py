@@ -4,6 +4,7 @@ The numbers here only make the demo look like traffic. They are no load model.
 """
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 from numpy.random import Generator
@@ -38,9 +39,12 @@ def lorry_traffic(random: Generator, start_us: int, days: int, per_day: Sequence
     times += random.integers(HOUR_US // 10_000, size=len(lanes)) * 10_000
     kinds = random.choice(len(vehicles), len(lanes), p=shares)
     laden = np.clip(random.normal(0.8, 0.2, len(lanes)), 0.3, 1.3)
-    return of_vehicles(
-        vehicles, kinds, times, lanes, random.normal(82, 4, len(lanes)).round(), laden
-    )
+    speeds_kmh = random.normal(82, 4, len(lanes)).round()
+    traffic = of_vehicles(vehicles, kinds, times, lanes, speeds_kmh, laden)
+    # A steer axle hardly feels the payload. If it did, a quiet Sunday could pass for a drift.
+    loads_kn = traffic.loads_kn.copy()
+    loads_kn[traffic.first_axles] = random.normal(56, 3, len(lanes)).round(1)
+    return replace(traffic, loads_kn=loads_kn)
 
 
 def of_vehicles(
