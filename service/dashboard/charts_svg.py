@@ -18,8 +18,8 @@ from matplotlib.ticker import MaxNLocator
 from service.dashboard.charts import COLOURS, ROUND_FIGURES, Chart, Map
 
 _INCH_MM = 25.4
-# The room that one entry of a legend takes.
-_LEGEND_MM = 38
+# The room that an entry of a legend takes: for its symbol, and for each letter.
+_SYMBOL_MM, _LETTER_MM = 11, 1.5
 _DASHES = ("-", "--", "-.", ":", (0, (8, 3)), "-")
 _HATCHES = ("", "///", "...", "xxx", "\\\\\\", "---")
 _RAISED = str.maketrans("0123456789", "⁰¹²³⁴⁵⁶⁷⁸⁹")
@@ -101,7 +101,8 @@ def _arrange(figure: Figure, axes: Axes, chart: Chart) -> None:
         axes.axhline(y, **line)
         axes.text(0.01, y, words, transform=axes.get_yaxis_transform(), va="bottom", **label)
     if len(chart.series) > 1:
-        columns = int(figure.get_figwidth() * _INCH_MM // _LEGEND_MM)
+        entry_mm = _SYMBOL_MM + _LETTER_MM * max(len(series.name) for series in chart.series)
+        columns = max(int(figure.get_figwidth() * _INCH_MM // entry_mm), 1)
         figure.legend(loc="outside upper left", ncols=columns, frameon=False, borderpad=0)
 
 

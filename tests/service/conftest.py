@@ -26,9 +26,9 @@ def web(monkeypatch):
                 schedule=Schedule(),
                 request=lambda: asked.append(True),
             )
-            own = Site(site.folder, Settings(**settings), host, runs)
-            stack.enter_context(own.pool)
-            client = TestClient(create_app(own), "http://127.0.0.1", follow_redirects=False)
+            served = Site(site.folder, Settings(**settings), host, runs)
+            stack.enter_context(served.pool)
+            client = TestClient(create_app(served), "http://127.0.0.1", follow_redirects=False)
             client.asked, client.runs = asked, runs
             return stack.enter_context(client)
 
