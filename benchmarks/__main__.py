@@ -27,6 +27,7 @@ BENCHMARKS = {
     "history": "history:a_new_day",
     "network": "network:at_two_sizes",
     "register": "register:from_init_to_ranking",
+    "truck-counts": "truck_counts:against_a_reference",
     "dask": "workers:on_dask",
     "processes": "workers:in_processes",
     "soak": "soak:against_one_run",

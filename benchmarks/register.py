@@ -12,7 +12,7 @@ DETAILS_PER_BRIDGE, YEARS_COUNTED = 4, range(1995, 2025)
 
 
 def from_init_to_ranking(bridges: int = 500) -> Iterator[tuple[str, str]]:
-    """Yield the times of `check`, of a first run, and of a run after one row is added."""
+    """Yield the times of `check`, of a first run and its ranking, and of a run with one more row."""
     with workspace() as folder:
         cost_of([SPANLIFE, "init", "--tables"], folder)
         bare = min(cost_of([SPANLIFE, "check"], folder).cpu_seconds for _ in range(3))
@@ -30,6 +30,7 @@ def from_init_to_ranking(bridges: int = 500) -> Iterator[tuple[str, str]]:
             f"Their first run, on {len(YEARS_COUNTED)} years of counts for each section",
             f"{first.seconds:.0f} s; {first.cpu_seconds:.0f} s of CPU besides the server's",
         )
+        yield "Their ranking", f"{cost_of([SPANLIFE, 'status'], folder).seconds:.1f} s"
         book = load_workbook(folder / "register.xlsx")
         book["events"].append(["B-0000", "d0", "2024-06-03", "inspection", "no_crack"])
         book.save(folder / "register.xlsx")

@@ -46,13 +46,14 @@ def check(
     """Check fleet.yaml and the files that it names, and give the place of each fault."""
     from pipelines.runtime import slow_imports
 
+    # The fleet too stays until the command ends.
     with slow_imports.uncollected():
         from service.commands.run import check_workspace, print_schema
 
-    if schema:
-        print_schema()
-    else:
-        check_workspace(folder_of(context, workspace))
+        if schema:
+            print_schema()
+        else:
+            check_workspace(folder_of(context, workspace))
 
 
 @app.command()
