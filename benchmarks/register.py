@@ -12,7 +12,7 @@ DETAILS_PER_BRIDGE, YEARS_COUNTED = 4, range(1995, 2025)
 
 
 def from_init_to_ranking(bridges: int = 500) -> Iterator[tuple[str, str]]:
-    """Yield the times of `check`, of a first run and its ranking, and of a run with one more row."""
+    """Yield the times of `check`, of a first run, of its ranking and of a later run."""
     with workspace() as folder:
         cost_of([SPANLIFE, "init", "--tables"], folder)
         bare = min(cost_of([SPANLIFE, "check"], folder).cpu_seconds for _ in range(3))
