@@ -24,7 +24,7 @@ from spanlife.road.fitting import LaneFit
 from spanlife.road.model import Model
 
 # Raise it with a correction that changes fitted models or simulated spectra.
-METHOD_VERSION = 1
+METHOD_VERSION = 2
 MODEL, FITS = TypeAdapter(Model), TypeAdapter(list[LaneFit])
 _VERSION = "SELECT id, kind, version, inputs_hash, first_day, last_day FROM traffic_models"
 
@@ -63,7 +63,7 @@ def fit_due(
     progress: Progress,
     outcome: Outcome,
 ) -> Versions:
-    """The models that these bridges need, fitted and put in use."""
+    """Return the models that these bridges need, fitted and put in use."""
     sources = {source.settings.id: source for source in fleet.sources}
     fitted: Fitted = {}
     for name, kinds in kinds_by_station(fleet.bridges).items():
@@ -73,7 +73,7 @@ def fit_due(
 
 
 def kinds_by_station(bridges: Iterable[Bridge]) -> dict[str, list[str]]:
-    """The kinds of model that these bridges need of each station."""
+    """Return the kinds of model that these bridges need of each station."""
     periods = (period for bridge in bridges for period in bridge.reference)
     kinds: dict[str, list[str]] = {}
     for station, kind in sorted({(p.station, p.kind) for p in periods if p.station}):
@@ -90,7 +90,7 @@ def fit_station(
     progress: Progress,
     outcome: Outcome,
 ) -> Fitted:
-    """A station that has too few records fails the details that need it, in the next step."""
+    """Return a station's models, or why it has none. That fails its details in the next step."""
     name = source.settings.id
     fitted: Fitted = {}
     for kind in kinds:
@@ -105,7 +105,7 @@ def fit_station(
 
 
 def put_in_use(db: Connection, fleet: Fleet, fitted: Fitted) -> None:
-    """The models of the fleet's other bridges, which the run passes over, stay as they are."""
+    """Put these models in use. Those of bridges that the run passes over stay as they are."""
     current = [model_id for model_id in fitted.values() if isinstance(model_id, int)]
     others = {(p.station, p.kind) for b in fleet.bridges for p in b.reference} - {*fitted}
     current += [version.id for key, version in in_use(db).items() if key in others]
@@ -116,6 +116,8 @@ def put_in_use(db: Connection, fleet: Fleet, fitted: Fitted) -> None:
 
 
 def versions(db: Connection, fitted: Fitted) -> Versions:
+    """Return the stored version of each fitted model, or why there is none."""
+
     def version(model_id: int) -> Version:
         return Version(db, *db.execute(f"{_VERSION} WHERE id = %s", [model_id]).fetchall()[0])
 
@@ -123,6 +125,7 @@ def versions(db: Connection, fitted: Fitted) -> Versions:
 
 
 def in_use(db: Connection) -> dict[tuple[str, str], Version]:
+    """Return the versions that are in use, by station and kind."""
     names = dict(
         db.execute("SELECT m.id, name FROM traffic_models m JOIN sources s ON s.id = source_id")
     )
@@ -161,7 +164,7 @@ def _version(
 
 
 def recorded_days(station: Station, until: date | datetime) -> list[date]:
-    """The station's local days that have vehicles and are over."""
+    """Return the station's local days that have vehicles and are over."""
     zone = station.settings.zone or UTC
     today = day_of(to_us(until), zone) if isinstance(until, datetime) else until
     hours = station.hours_us
@@ -184,6 +187,7 @@ def days_to_fit(station: Station, until: date | datetime) -> list[date]:
 
 
 def fit(station: Station, days: list[date], kind: str) -> tuple[Model, list[LaneFit]]:
+    """Return the model of a station's records on these days, and how each lane fits."""
     settings = station.settings
     records = lane_records(station, days) if days else []
     busiest = max(records, key=lambda record: len(record.vehicles), default=None)

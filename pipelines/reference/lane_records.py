@@ -25,7 +25,7 @@ _Key = tuple[str, str]
 
 
 def lane_records(station: Station, days: list[date]) -> list[LaneRecord]:
-    """Of lighter vehicles than trucks only the times are kept, to tell when a lane was working."""
+    """Return each lane's trucks, and the times of lighter vehicles, which tell when it worked."""
     settings, zone = station.settings, station.settings.zone or UTC
     times: dict[_Key, list[Ints]] = defaultdict(list)
     trucks: dict[_Key, list[Traffic]] = defaultdict(list)
@@ -37,14 +37,14 @@ def lane_records(station: Station, days: list[date]) -> list[LaneRecord]:
         traffic = replace(window.traffic, entries_us=window.times_us)
         heavy = gross_kn(traffic) >= settings.traffic_model.truck_kn
         for index, key in enumerate(window.lanes):
-            own = today & (traffic.lanes == index)
-            times[key].append(window.times_us[own])
-            stamped[key].append(window.stamped(own).within(start, end))
-            trucks[key].append(traffic.take(own & heavy))
+            in_lane = today & (traffic.lanes == index)
+            times[key].append(window.times_us[in_lane])
+            stamped[key].append(window.stamped(in_lane).within(start, end))
+            trucks[key].append(traffic.take(in_lane & heavy))
         for notice in station.notices:
             near = replace(notice, stretches=notice.stretches.within(start, end))
-            found = outages(window, [near], (start, end))
-            faults[notice.direction, notice.lane] += [finding.stretches for finding in found]
+            findings = outages(window, [near], (start, end))
+            faults[notice.direction, notice.lane] += [finding.stretches for finding in findings]
     hours = np.concatenate([np.arange(*day_bounds(day, zone), HOUR_US) for day in days])
     local = [from_us(hour).astimezone(zone) for hour in hours]
     of_week = np.array([moment.weekday() * 24 + moment.hour for moment in local])

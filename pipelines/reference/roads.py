@@ -28,6 +28,7 @@ class Road:
 
     @classmethod
     def of(cls, bridge: Bridge, period: Period, versions: Versions) -> "Road":
+        """Return a period's traffic model on the lanes of this bridge."""
         lanes: list[str | None]
         if period.station:
             version = version_of(period, versions)
@@ -46,7 +47,9 @@ class Road:
             words = (
                 f"traffic {period.kind} at {period.station}, version {version.version}, from "
                 f"{version.first_day} to {version.last_day}"
-            ) + f", times {period.volume_factor:g}" * (period.volume_factor != 1)
+            )
+            if period.volume_factor != 1:
+                words += f", times {period.volume_factor:g}"
         else:
             model, lanes = period.adjusted(period.preset()), [*(period.lanes or bridge.ways)]
             words = f"Kraus's {period.mix} traffic in layout {period.layout}"
@@ -58,28 +61,32 @@ class Road:
             raise ValueError(f"no lane of the bridge takes any of {period.station}'s: {known}")
         words += f", {trucks:,.0f} trucks on each of {model.days_per_year:g} days a year"
         extras = [key for key in ("jams", "convoys", "permits") if getattr(period, key)]
-        return cls(period, model, lanes, words + f", with {' and '.join(extras)}" * bool(extras))
+        if extras:
+            words += f", with {' and '.join(extras)}"
+        return cls(period, model, lanes, words)
 
     @property
     def days(self) -> int:
         usual = min(
             max(math.ceil(USUAL_TRUCKS / self.model.trucks_per_day), FEWEST_DAYS), MOST_DAYS
         )
-        return self.period.days or max(usual, DAYS_FOR_EXTREMES * bool(self.period.return_years))
+        return self.period.days or max(usual, DAYS_FOR_EXTREMES if self.period.return_years else 0)
 
     def loading(self, lanes: list[LoadedLane]) -> list[LoadedLane | None]:
-        """For each lane of the model, how it loads a detail that has these."""
+        """Return, for each lane of the model, how it loads a detail that has these lanes."""
         return [next((lane for lane in lanes if lane.name == name), None) for name in self.lanes]
 
     def lorries(self) -> list[Lorries]:
+        """Return the lorries of each lane that the bridge takes, for the code check."""
         sums = (
             (name, self.model.lorries(n, LORRY_KN)) for n, name in enumerate(self.lanes) if name
         )
-        return [Lorries(lane=name, per_year=own[0], fifth_powers=own[1]) for name, own in sums]
+        return [Lorries(lane=name, per_year=n, fifth_powers=powers) for name, (n, powers) in sums]
 
 
 def version_of(period: Period, versions: Versions) -> Version:
-    found = versions.get((period.station or "", period.kind), "the latest run fitted no model")
-    if isinstance(found, str):
-        raise ValueError(found)
-    return found
+    """Return the fitted model that a period uses, or raise why there is none."""
+    version = versions.get((period.station or "", period.kind), "the latest run fitted no model")
+    if isinstance(version, str):
+        raise ValueError(version)
+    return version

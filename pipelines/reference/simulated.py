@@ -3,14 +3,13 @@
 from collections.abc import Callable, Iterator
 from functools import partial
 
-import numpy as np
-
 from pipelines.fleet.lanes import LoadedLane, loaded_lanes
 from pipelines.fleet.stored import StoredDetail
 from pipelines.reference.roads import Road
+from pipelines.reference.two_point import Moments
 from pipelines.runtime import executor
 from schemas.assessment import Extreme, PeriodTraffic, Simulation
-from spanlife.road import analytical, characteristic
+from spanlife.road import characteristic
 from spanlife.road.response import Effect
 from spanlife.road.simulation import Simulated, simulate
 from spanlife.spectrum import Spectrum
@@ -19,26 +18,42 @@ from spanlife.spectrum import Spectrum
 def of_details(
     road: Road, details: list[StoredDetail], on_share: Callable[[float], None]
 ) -> list[Callable[[], tuple[PeriodTraffic, Spectrum]]]:
-    """A call for each detail, so that one which fails does not take the others with it."""
-    if road.period.method == "analytical":
+    """Return a call for each detail, so that one which fails does not take the others with it.
+
+    A period that asks for the analytical methods is still simulated where they may be unsafe.
+    """
+    calls: dict[int, Callable[[], tuple[PeriodTraffic, Spectrum]]] = {}
+    reasons: dict[int, list[str]] = {detail.id: [] for detail in details}
+    for detail in details if road.period.method == "analytical" else ():
+        moments = Moments.of(road, detail)
+        reasons[detail.id] = moments.reasons_to_simulate() if moments else []
+        if not reasons[detail.id]:
+            calls[detail.id] = partial(_analytical, road, detail, moments)
+    simulated = [detail for detail in details if detail.id not in calls]
+    for detail, paths in zip(simulated, _simulate(road, simulated, on_share), strict=True):
+        calls[detail.id] = partial(_simulated, road, detail, paths, reasons[detail.id])
+    return [calls[detail.id] for detail in details]
+
+
+def _simulate(
+    road: Road, details: list[StoredDetail], on_share: Callable[[float], None]
+) -> list[list[tuple[float, Simulated]]]:
+    """For each detail, the share and the result of each lateral path."""
+    if not details:
         on_share(1)
-        return [partial(_analytical, road, detail) for detail in details]
-    paths = [list(_effects(road, detail)) for detail in details]
-    effects = [effect for own in paths for _, effect in own]
+        return []
+    by_detail = [list(_effects(road, detail)) for detail in details]
     results = iter(
         simulate(
             road.model,
-            effects,
+            [effect for paths in by_detail for _, effect in paths],
             road.days,
             road.period.seed,
             on_days=lambda days: on_share(days / road.days),
             run=executor.results,
         )
     )
-    return [
-        partial(_simulated, road, detail, [(share, next(results)) for share, _ in own])
-        for detail, own in zip(details, paths, strict=True)
-    ]
+    return [[(share, next(results)) for share, _ in paths] for paths in by_detail]
 
 
 def _effects(road: Road, detail: StoredDetail) -> Iterator[tuple[float, Effect]]:
@@ -59,12 +74,21 @@ def _effects(road: Road, detail: StoredDetail) -> Iterator[tuple[float, Effect]]
 
 
 def _simulated(
-    road: Road, detail: StoredDetail, paths: list[tuple[float, Simulated]]
+    road: Road, detail: StoredDetail, paths: list[tuple[float, Simulated]], reasons: list[str]
 ) -> tuple[PeriodTraffic, Spectrum]:
-    spectrum = Spectrum.concatenate(own.spectrum.repeated(share) for share, own in paths)
-    worst = max((own for _, own in paths), key=lambda own: own.equivalent_range())
+    spectrum = Spectrum.concatenate(run.spectrum.repeated(share) for share, run in paths)
+    worst = max((run for _, run in paths), key=lambda run: run.equivalent_range())
     low, high = float(worst.daily_lows.min()), float(worst.daily_highs.max())
     traffic = _traffic(road, detail)
+    if reasons:
+        instead = "The reference is simulated, since the analytical method may be unsafe here."
+        traffic.words += ", simulated in place of the analytical method"
+        traffic.notes.append(" ".join([instead, *reasons]))
+        traffic.steps += reasons
+    if not road.model.jams:
+        traffic.notes.append(
+            "The reference has no jams. Where they are daily, long spans see larger ranges."
+        )
     traffic.simulations = [
         Simulation(
             traffic=road.words,
@@ -77,20 +101,21 @@ def _simulated(
         )
     ]
     if years := road.period.return_years:
-        traffic.notes += [characteristic.TOO_SHORT] * (worst.years < characteristic.SOUND_YEARS)
+        if worst.years < characteristic.SOUND_YEARS:
+            traffic.notes.append(characteristic.TOO_SHORT)
         sign = 1 if high >= -low else -1
         for method in ("gev", "pot", "rice"):
             try:
-                found = characteristic.of_simulation(worst, method, years, sign)
+                estimate = characteristic.of_simulation(worst, method, years, sign)
             except ValueError as error:
                 traffic.notes.append(f"There is no extreme by {method}: {error}.")
             else:
-                bounds = sorted([sign * found.low, sign * found.high])
+                bounds = sorted([sign * estimate.low, sign * estimate.high])
                 traffic.extremes.append(
                     Extreme(
                         method=method,
                         return_years=years,
-                        stress_mpa=sign * found.value,
+                        stress_mpa=sign * estimate.value,
                         low_mpa=bounds[0],
                         high_mpa=bounds[1],
                     )
@@ -98,42 +123,11 @@ def _simulated(
     return traffic, Spectrum.binned(spectrum).repeated(1 / worst.years)
 
 
-def _analytical(road: Road, detail: StoredDetail) -> tuple[PeriodTraffic, Spectrum]:
-    """The curve is built in kNm, and then turned into stress."""
-    lanes = road.loading(loaded_lanes(detail.bridge, detail.settings))
-    traffic, shape = _traffic(road, detail), detail.settings.influence
-    if not (loading := list(filter(None, lanes))) or not shape or not (moment := shape.in_knm()):
-        return traffic, Spectrum.concatenate([])
-    mpa_per_knm = abs(shape.build().peak * shape.factor / moment.peak)
-    lines = [lane.line.scaled(1 / mpa_per_knm) if lane else None for lane in lanes]
-    factor, life = loading[0].dynamic_factor(None, 1), detail.settings.code_check.design_life_years
-    curve, _ = analytical.two_point_curve(road.model, lines, factor, life)
-    sign = np.sign(max((lane.line.peak for lane in loading), key=abs))
-    cycles = curve.spectrum().scaled(mpa_per_knm)
-    kept = cycles.ranges >= detail.settings.gate_mpa
-    traffic.words += (
-        f", as the two-point curve for {life:g} years through {curve.knee_knm:,.0f} and "
-        f"{curve.largest_knm:,.0f} kNm"
-    )
-    traffic.notes += [
-        "The reference is Kraus's two-point curve, which has no jams and was checked for slope 5 "
-        "with no cut-off alone. Its numbers of cycles are no true counts.",
-        *analytical.beyond_its_range(road.model, lines, True),
-    ]
-    if years := road.period.return_years:
-        worst = analytical.characteristic(road.model, lines, factor, years)[0]
-        traffic.notes += analytical.beyond_its_range(road.model, lines, False)
-        stress = sign * worst.value * mpa_per_knm
-        traffic.extremes = [
-            Extreme(
-                method="analytical",
-                return_years=years,
-                stress_mpa=stress,
-                arrangement=worst.arrangement.words,
-            )
-        ]
-    spectrum = Spectrum(cycles.ranges[kept], sign * cycles.means[kept], cycles.counts[kept] / life)
-    return traffic, spectrum
+def _analytical(
+    road: Road, detail: StoredDetail, moments: Moments | None
+) -> tuple[PeriodTraffic, Spectrum]:
+    traffic = _traffic(road, detail)
+    return moments.year(traffic) if moments else (traffic, Spectrum.concatenate([]))
 
 
 def _traffic(road: Road, detail: StoredDetail) -> PeriodTraffic:
@@ -145,9 +139,5 @@ def _traffic(road: Road, detail: StoredDetail) -> PeriodTraffic:
     if road.period.station and road.period.station not in detail.bridge.traffic_source:
         notes.append(
             f"The reference is borrowed from {road.period.station}, which weighs other traffic."
-        )
-    if not road.model.jams and road.period.method == "simulation":
-        notes.append(
-            "The reference has no jams. Where they are daily, long spans see larger ranges."
         )
     return PeriodTraffic(words=road.words, notes=notes, lorries=road.lorries())

@@ -7,19 +7,21 @@ from pathlib import Path
 from service.calc.tables import columns_in
 from spanlife import influence
 from spanlife.influence import InfluenceLine
-from spanlife.road import dynamics, placing, presets
+from spanlife.plurals import counted
+from spanlife.road import dynamics, groups, presets
 from spanlife.road.model import Model
 from spanlife.road.response import Effect
 
 
 def numbers(text: str, option: str) -> list[float]:
+    """Return the numbers between the commas of an option."""
     try:
-        found = [float(part) for part in text.split(",")]
+        values = [float(part) for part in text.split(",")]
     except ValueError:
-        found = [math.nan]
-    if not all(map(math.isfinite, found)):
+        values = [math.nan]
+    if not all(map(math.isfinite, values)):
         raise ValueError(f"{option} takes numbers with a decimal point, not '{text}'")
-    return found
+    return values
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,6 +43,7 @@ class Section:
         table: Path | None,
         modulus_m3: float | None = None,
     ) -> "Section":
+        """Return the section that the options describe."""
         if (span is None) == (table is None):
             raise ValueError("give either --span or --influence")
         if modulus_m3 and (table or effect == "shear"):
@@ -75,16 +78,24 @@ class Section:
         """The span that holds the section, or the length of a table's main hump."""
         if self.spans_m:
             return influence.span_at(self.spans_m, self.at_m)
-        return placing.humps(self.line.scaled(math.copysign(1, self.line.peak)))[0].length_m
+        return groups.humps(groups.leading_line([self.line]))[0].length_m
 
-    def on(self, model: Model, lane_factors: str | None, dynamic_factor: str) -> Effect:
-        count = len(model.lanes)
+    def lane_factors(self, count: int, lane_factors: str | None) -> list[float]:
+        """Return η_Q for each of so many lanes, from the option."""
         if lane_factors == "kraus":
             factors = list(presets.lane_factors(count, self.length_m, self.effect == "shear"))
         else:
             factors = numbers(lane_factors, "--lane-factors") if lane_factors else [1.0] * count
         if len(factors) != count or not any(factors):
-            raise ValueError(f"--lane-factors needs {count} number(s) for this traffic, not all 0")
+            raise ValueError(
+                f"--lane-factors needs {counted(count, 'number')} for this traffic, not all 0"
+            )
+        return factors
+
+    def on(self, model: Model, lane_factors: str | None, dynamic_factor: str) -> Effect:
+        """Return the effect of a model's lanes on this section."""
+        count = len(model.lanes)
+        factors = self.lane_factors(count, lane_factors)
         lines = [
             (
                 self.line if lane.direction == model.lanes[0].direction else self.line.mirrored()

@@ -6,6 +6,9 @@ from service.formatting import figure
 
 
 def simulations(traffic: PeriodTraffic) -> None:
+    """Show how a period's spectrum and extremes came from its traffic model."""
+    for step in traffic.steps:
+        say(f"  {step}")
     for run in traffic.simulations:
         error = (
             "" if run.sampling_error is None else f" ±{run.sampling_error:.2%} on Δσ_E2 at slope 5."
@@ -14,15 +17,18 @@ def simulations(traffic: PeriodTraffic) -> None:
             f"  {run.days:,} simulated days, {run.trucks:,} trucks, seed {run.seed}: from "
             f"{run.min_mpa:.1f} to {run.max_mpa:.1f} MPa.{error}"
         )
-    for found in traffic.extremes:
-        more = found.arrangement or f"95 %: {figure(found.low_mpa)} to {figure(found.high_mpa)}"
+    for extreme in traffic.extremes:
+        more = (
+            extreme.arrangement or f"95 %: {figure(extreme.low_mpa)} to {figure(extreme.high_mpa)}"
+        )
         say(
-            f"  Once in {found.return_years:,.0f} years, by {found.method}: "
-            f"{figure(found.stress_mpa)} MPa ({more})."
+            f"  Once in {extreme.return_years:,.0f} years, by {extreme.method}: "
+            f"{figure(extreme.stress_mpa)} MPa ({more})."
         )
 
 
 def code_check(check: CodeCheck) -> None:
+    """Show the check with FLM3 beside the monitored range."""
     say(f"\nThe check of EN 1993-2 with FLM3, for {check.design_life_years:g} years:")
     if check.lambda2 is not None:
         say(
@@ -41,10 +47,12 @@ def code_check(check: CodeCheck) -> None:
             "bold",
         )
     if check.monitored_range_mpa is not None:
-        own = f", as λ₁ = {check.calibrated_lambda1:.2f} would" if check.calibrated_lambda1 else ""
+        as_lambda = (
+            f", as λ₁ = {check.calibrated_lambda1:.2f} would" if check.calibrated_lambda1 else ""
+        )
         say(
             f"  Today's damage rate gives Δσ_E2 = {figure(check.monitored_range_mpa)} MPa in that "
-            f"time, a utilisation of {check.monitored_utilisation:.2f}{own}."
+            f"time, a utilisation of {check.monitored_utilisation:.2f}{as_lambda}."
         )
     for note in check.notes:
         say(f"  {note}")

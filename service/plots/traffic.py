@@ -13,6 +13,7 @@ _TYPES_SHOWN = 3
 
 
 def draw(path: Path, title: str, model: Model, fits: list[LaneFit]) -> None:
+    """Write a figure of each lane's records beside its model."""
     figure = Figure(figsize=(13, 0.6 + 2.7 * len(fits)), layout="constrained")
     figure.suptitle(f"{title}. Points are recorded, lines are fitted.", parse_math=False)
     rows = figure.subplots(len(fits), 3, squeeze=False, width_ratios=(2, 1, 1))
@@ -28,13 +29,13 @@ def draw(path: Path, title: str, model: Model, fits: list[LaneFit]) -> None:
 
 
 def _weights(axes: Axes, lane: Lane, fit: LaneFit) -> None:
-    for own, marker in zip(fit.types[:_TYPES_SHOWN], "os^", strict=False):
-        bands = len(own.recorded_counts)
-        middles = (np.arange(bands) + 0.5) * own.heaviest_kn / bands
-        [line] = axes.plot(middles, own.fitted_counts, linewidth=1.2)
-        name = f"{own.name} ({own.trucks:,})"
+    for kind, marker in zip(fit.types[:_TYPES_SHOWN], "os^", strict=False):
+        bands = len(kind.recorded_counts)
+        middles = (np.arange(bands) + 0.5) * kind.heaviest_kn / bands
+        [line] = axes.plot(middles, kind.fitted_counts, linewidth=1.2)
+        name = f"{kind.name} ({kind.trucks:,})"
         axes.plot(
-            middles, own.recorded_counts, marker, color=line.get_color(), markersize=4, label=name
+            middles, kind.recorded_counts, marker, color=line.get_color(), markersize=4, label=name
         )
     axes.set_title(f"Lane {lane.label}: {fit.trucks:,} trucks", parse_math=False, loc="left")
     axes.set(xlabel="Gross weight, kN", ylabel="Trucks")

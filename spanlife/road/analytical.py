@@ -3,14 +3,17 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
 from spanlife import damage
+from spanlife._arrays import Floats
 from spanlife.influence import InfluenceLine
-from spanlife.road import placing
-from spanlife.road.arrangements import Arrangement, coefficients, jointly
+from spanlife.road import accuracy, groups, placing
+from spanlife.road.arrangements import Arrangement, coefficients, deviations_exceeded_by, jointly
 from spanlife.road.model import Model
+from spanlife.road.trucks import TruckType
 from spanlife.spectrum import Spectrum
 
 __all__ = [
@@ -24,22 +27,26 @@ __all__ = [
 
 EXPONENT = 1.3
 HAND_RETURN_YEARS, HAND_LIFE_YEARS = 1000.0, 100.0
-LONGEST_FOR_EXTREMES_M, LONGEST_FOR_FATIGUE_M = 100.0, 70.0
 # So many of the arrangements that a quick estimate puts first are worked out in full.
 _WORKED_OUT = 25
 
 
 @dataclass(frozen=True)
 class Governing:
-    """The magnitude of an effect, and the arrangement that gives it `count` times in the period."""
+    """The magnitude of an effect, and the arrangement that gives it `count` times in the period.
+
+    Where so many `comparable` arrangements count with it, `alone` is the effect without them.
+    """
 
     value: float
     arrangement: Arrangement
     count: float
+    alone: float | None = None
+    comparable: int = 0
 
 
 def hand_quantile(count: float, fatigue: bool = False) -> float:
-    """For every truck's weight, from the count in 1000 years (eq. 3.45) or in 100 (eq. 4.41)."""
+    """Return the quantile of each weight, by the count in 1000 years or 100 (eq. 3.45, 4.41)."""
     exponent = 0.21 - 0.84 * math.log(count) if fatigue else -0.62 - 0.49 * math.log(count)
     return max(-math.expm1(exponent), 0.0)
 
@@ -52,7 +59,7 @@ def characteristic(
     by_hand: bool = False,
     orderings: bool = True,
 ) -> list[Governing]:
-    """The worst of all flowing, all jammed, and one direction of each; the one that governs first.
+    """Return the worst of all flowing, all jammed, and one direction of each; the highest first.
 
     Where the line has several humps, as over a support, comparable arrangements count together.
     With `orderings`, counts are divided by the orders of mixed trucks as Kraus divides them. That
@@ -60,43 +67,57 @@ def characteristic(
     """
     if not return_years > 1 or (by_hand and return_years != HAND_RETURN_YEARS):
         raise ValueError("the return period is above one year, and 1000 for the hand method")
-    found = placing.arrangements(model, lines, dynamic_factor, return_years, False, orderings)
-    classes = ([a for a in found if {*a.jammed} == own] for own in ({False}, {True}, {False, True}))
-    together = len(_humps(lines)) > 1
-    worst = (_worst(own, model, return_years, by_hand, False, together) for own in classes if own)
+    frequent = placing.arrangements(model, lines, dynamic_factor, return_years, False, orderings)
+    classes = (
+        [arrangement for arrangement in frequent if {*arrangement.jammed} == states]
+        for states in ({False}, {True}, {False, True})
+    )
+    together = len(groups.humps(groups.leading_line(lines))) > 1
+    worst = (
+        _worst(members, model, return_years, by_hand, False, together)
+        for members in classes
+        if members
+    )
     return sorted(worst, key=lambda governing: -governing.value)
 
 
 def _worst(
-    found: list[Arrangement],
+    candidates: list[Arrangement],
     model: Model,
     years: float,
     by_hand: bool,
     fatigue: bool,
     together: bool = False,
 ) -> Governing:
-    counts = np.array([a.per_day * model.days_per_year * years for a in found])
-    shares = np.array([1 - hand_quantile(count, fatigue) for count in counts])
-    estimates = np.zeros(len(found))
-    for weight in {truck.weight for a in found for truck in a.trucks}:
-        sums = [
-            sum(
-                c
-                for c, truck in zip(a.coefficients, a.trucks, strict=True)
-                if truck.weight == weight
-            )
-            for a in found
-        ]
-        estimates += weight.exceeded_by(shares) * sums
+    counts = np.array([one.per_day * model.days_per_year * years for one in candidates])
+    estimates = _by_hand(candidates, np.array([1 - hand_quantile(n, fatigue) for n in counts]))
     values = {
-        index: found[index].characteristic(years, model.days_per_year)
+        index: candidates[index].characteristic(years, model.days_per_year)
         for index in np.argsort(-estimates)[:_WORKED_OUT]
     }
     index = max(values, key=lambda index: values[index])
-    value = estimates[index] if by_hand else values[index]
-    if together and not by_hand:
-        value = jointly([found[index] for index in values], years, model.days_per_year)
-    return Governing(float(value), found[index], float(counts[index]))
+    governing = partial(Governing, arrangement=candidates[index], count=float(counts[index]))
+    if by_hand:
+        return governing(float(estimates[index]))
+    if together:
+        value = jointly([candidates[index] for index in values], years, model.days_per_year)
+        return governing(value, alone=values[index], comparable=len(values) - 1)
+    return governing(values[index])
+
+
+def _by_hand(candidates: list[Arrangement], shares: Floats) -> Floats:
+    """`Arrangement.weighed_at` for many at once, each with its own share."""
+    means, deviations = np.array(
+        [(one.rest_of_jam.mean, one.rest_of_jam.deviation) for one in candidates]
+    ).T
+    # By identity, since hashing a type takes longer than all else here.
+    weights = {id(truck): truck.weight for one in candidates for truck in one.trucks}
+    sums = {key: np.zeros(len(candidates)) for key in weights}
+    for index, arrangement in enumerate(candidates):
+        for a, truck in zip(arrangement.coefficients, arrangement.trucks, strict=True):
+            sums[id(truck)][index] += a
+    trucks = sum(weight.exceeded_by(shares) * sums[key] for key, weight in weights.items())
+    return np.asarray(trucks + means + deviations * deviations_exceeded_by(shares))
 
 
 @dataclass(frozen=True)
@@ -119,7 +140,7 @@ class TwoPointCurve:
             )
 
     def spectrum(self, bins: int = 1000) -> Spectrum:
-        """Eq. 4.15, with each cycle rising from zero."""
+        """Return the cycles of eq. 4.15, with each rising from zero."""
         knee, largest = self.knee_knm**EXPONENT, self.largest_knm**EXPONENT
         end = (largest + (largest - knee) * 14 / math.log(self.density)) ** (1 / EXPONENT)
         edges = np.linspace(0, end, bins + 1)
@@ -128,8 +149,49 @@ class TwoPointCurve:
         return Spectrum(ranges, ranges / 2, self.density ** (1 - fall) * end / bins)
 
     def equivalent_range(self, slope: float = 5.0) -> float:
-        """ΔM_E over 2·10⁶ cycles. Kraus checked it for slope 5 with no cut-off."""
+        """Return ΔM_E over 2·10⁶ cycles. Kraus checked it for slope 5 with no cut-off."""
         return damage.equivalent_range(self.spectrum(), slope)
+
+
+@dataclass(frozen=True)
+class LoadedTruck:
+    """Point 1 of the curve: `count` trucks in a life, each with this range in kNm per kN."""
+
+    truck: TruckType
+    coefficient: float
+    count: float
+
+    @property
+    def range_knm(self) -> float:
+        """Of a loaded one (eq. 4.39)."""
+        return self.truck.weight.loaded_kn * self.coefficient
+
+    @property
+    def share_per_kn(self) -> float:
+        """The density of the weights at that of a loaded one."""
+        return self.truck.weight.density(self.truck.weight.loaded_kn)
+
+    @property
+    def cycles_per_knm(self) -> float:
+        """At that range (eq. 4.40)."""
+        return self.count * self.share_per_kn / self.coefficient
+
+
+def loaded_truck(
+    model: Model, lines: Sequence[InfluenceLine | None], dynamic_factor: float, years: float
+) -> LoadedTruck:
+    """Return the governing truck of the main lane that loads the detail most."""
+    mains = [
+        (lane, line)
+        for lane, line in zip(model.lanes, lines, strict=True)
+        if lane.passes is None and line
+    ]
+    if not mains:
+        raise ValueError("the curve needs trucks in a main lane that loads the detail")
+    lane, line = max(mains, key=lambda main: abs(main[1].peak))
+    truck = groups.governing_types(lane)[0]
+    a = dynamic_factor * sum(coefficients(line.scaled(sign), [truck])[0] for sign in (1, -1))
+    return LoadedTruck(truck, a, truck.share * lane.trucks_per_day * model.days_per_year * years)
 
 
 def two_point_curve(
@@ -140,49 +202,24 @@ def two_point_curve(
     by_hand: bool = False,
     orderings: bool = True,
 ) -> tuple[TwoPointCurve, Governing]:
-    """For lines in kNm per kN and a service life; and the arrangement behind its largest range."""
+    """Return the curve of a service life, and the arrangement behind its largest range.
+
+    The lines are in kNm per kN.
+    """
     if not years > 1 or (by_hand and years != HAND_LIFE_YEARS):
         raise ValueError("the service life is above one year, and 100 for the hand method")
-    found = placing.arrangements(model, lines, dynamic_factor, years, True, orderings)
-    mains = [
-        (n, own) for n, own in zip(model.lanes, lines, strict=True) if n.passes is None and own
-    ]
-    if not (mains and found):
-        raise ValueError("the curve needs trucks in a main lane that loads the detail")
-    lane, line = max(mains, key=lambda main: abs(main[1].peak))
-    truck = placing.governing_types(lane)[0]
-    loaded = max(mean for _, mean, _ in truck.weight.parts)
-    a = dynamic_factor * sum(coefficients(line.scaled(sign), [truck])[0] for sign in (1, -1))
-    count = truck.share * lane.trucks_per_day * model.days_per_year * years
+    frequent = placing.arrangements(model, lines, dynamic_factor, years, True, orderings)
+    point = loaded_truck(model, lines, dynamic_factor, years)
     # The exponent of the curve was fitted with one permit vehicle at most, in the first place.
-    usual = [own for own in found if not any(truck.permit for truck in own.trucks[1:])]
+    usual = [one for one in frequent if not any(truck.permit for truck in one.trucks[1:])]
+    if not usual:
+        raise ValueError("the curve needs trucks in a main lane that loads the detail")
     worst = _worst(usual, model, years, by_hand, True)
-    return TwoPointCurve(count * truck.weight.density(loaded) / a, loaded * a, worst.value), worst
+    return TwoPointCurve(point.cycles_per_knm, point.range_knm, worst.value), worst
 
 
 def beyond_its_range(
-    model: Model, lines: Sequence[InfluenceLine | None], fatigue: bool
+    model: Model, lines: Sequence[InfluenceLine | None], fatigue: bool, by_hand: bool = False
 ) -> list[str]:
-    """Why the method is not known to come within 10 % of a simulation here."""
-    lengths = [hump.length_m for hump in _humps(lines)]
-    longest = max(line.length_m for line in lines if line)
-    busiest = max(model.lanes, key=lambda lane: lane.trucks_per_day)
-    reasons = {
-        "The two-point curve holds for single spans of up to about 70 m.": fatigue
-        and (longest > 1.001 * lengths[0] or longest > LONGEST_FOR_FATIGUE_M),
-        "For local traffic the two-point curve is about 15 % too high.": fatigue
-        and placing.governing_types(busiest)[0].share < 0.25,
-        "The analytical extremes hold for a loaded length of up to about 100 m.": not fatigue
-        and sum(lengths) > LONGEST_FOR_EXTREMES_M * 1.001,
-        "Over a support the analytical extremes are up to 15 % too low; simulate them.": not fatigue
-        and len(lengths) > 1,
-        "The analytical methods were checked for Kraus's trucks and overtaking alone.": any(
-            placing.governing_types(lane)[0].name != "98" for lane in model.lanes
-        ),
-    }
-    return [reason for reason, holds in reasons.items() if holds]
-
-
-def _humps(lines: Sequence[InfluenceLine | None]) -> list[InfluenceLine]:
-    line = max(filter(None, lines), key=lambda own: abs(own.peak))
-    return placing.humps(line.scaled(math.copysign(1, line.peak)))
+    """Return why the method may be over 10 % below a simulation here, or over 15 % above it."""
+    return accuracy.of_method(model, lines, fatigue, by_hand).warnings

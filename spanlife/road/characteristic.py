@@ -18,7 +18,7 @@ TOO_SHORT = (
 def of_simulation(
     run: Simulated, method: str, return_years: float, sign: int = 1, block_days: int | None = None
 ) -> Estimate:
-    """The magnitude of the highest effect, or with `sign` −1 of the lowest.
+    """Return the magnitude of the highest effect, or with `sign` −1 of the lowest.
 
     Short blocks mix several kinds of event, and a fit to them overshoots. So a GEV takes the
     longest that leave 20 maxima, up to a year. Peaks over a threshold take 400 weeks, or else days.
@@ -37,6 +37,7 @@ def of_simulation(
 
 
 def of_maxima(maxima: Floats, method: str, quantile: float) -> Estimate:
+    """Return a quantile of block maxima, by one of the methods that need nothing else."""
     if method not in ("gev", "gumbel", "pot", "ranks"):
         raise ValueError(f"maxima are fitted by gev, gumbel, pot or ranks, not by '{method}'")
     if method == "pot":

@@ -35,35 +35,36 @@ WheelLines: TypeAlias = Mapping[str, InfluenceLine]
 
 
 def patch_mm(wheel: str, surfacing_mm: float = 0.0) -> tuple[float, float]:
-    """Along and across the road, once the surfacing has spread it at 45°."""
+    """Return a wheel's patch along and across the road, once the surfacing has spread it at 45°."""
     along, across = load_table("decks")["patches_mm"][wheel]
     return along + 2 * surfacing_mm, across + 2 * surfacing_mm
 
 
 def pressure_mpa(wheel: str, axle_kn: float, surfacing_mm: float = 0.0) -> float:
+    """Return the pressure under that patch, from half of the axle's load."""
     along, across = patch_mm(wheel, surfacing_mm)
     return axle_kn / 2 * 1000 / (along * across)
 
 
 def wheel_factor(wheel: str, peak_mpa: float) -> float:
-    """f_w, which moves that wheel's ranges at D1 from Ogris's model A to a deck with this peak."""
+    """Return f_w, which moves a wheel's ranges at D1 from Ogris's model A to a deck's peak."""
     return abs(peak_mpa / float(load_table("decks")["model_a_mpa"][wheel]))
 
 
 def shortcomings(plate_mm: float, rib_spacing_mm: float, surfacing_mm: float) -> list[str]:
-    """Where a deck misses what EN 1993-2 recommends."""
-    found = []
+    """Return where a deck misses what EN 1993-2 recommends."""
+    misses = []
     if rib_spacing_mm > 25 * plate_mm:
-        found.append(
+        misses.append(
             f"the ribs are {rib_spacing_mm / plate_mm:.3g} plate thicknesses apart, over 25"
         )
     if not ((plate_mm >= 14 and surfacing_mm >= 70) or (plate_mm >= 16 and surfacing_mm >= 40)):
-        found.append("the plate is neither 14 mm under 70 mm of surfacing, nor 16 mm under 40 mm")
-    return found
+        misses.append("the plate is neither 14 mm under 70 mm of surfacing, nor 16 mm under 40 mm")
+    return misses
 
 
 def wheels_of(vehicle: Vehicle) -> str:
-    """Its own; or, as assumed, A on the first axle, C in groups of three or more, and else B."""
+    """Return its wheel types; or assume A on the first axle, C in groups of three up, else B."""
     kinds = _wheel_indices(np.array(vehicle.offsets_m))
     return vehicle.wheels or "".join(WHEELS[kind] for kind in kinds)
 
@@ -86,36 +87,39 @@ class Deck:
 
     @classmethod
     def of(cls, lines: Mapping[str, list[InfluenceLine]]) -> "Deck":
-        """Each wheel has one line, or five for the offsets −0.2 to +0.2 m of EN 1991-2, 4.6.1."""
+        """Return the deck of one line a wheel, or five for −0.2 to +0.2 m (EN 1991-2, 4.6.1)."""
         percent = load_table("decks")["position"]["percent"]
         if not set("ABC") <= set(lines) <= set(WHEELS):
             raise ValueError("a deck needs lines for the wheels A, B and C, and may have F")
-        if not all(len(own) in (1, len(percent)) for own in lines.values()):
+        if not all(len(across) in (1, len(percent)) for across in lines.values()):
             raise ValueError(f"each wheel has one line, or {len(percent)} for the lateral offsets")
-        every = [line for own in lines.values() for line in own]
+        every = [line for across in lines.values() for line in across]
         shares = [n / 100 for n in percent] if len(every) > len(lines) else [1.0]
         paths = (
-            (share, {wheel: own[index % len(own)] for wheel, own in lines.items()})
+            (share, {wheel: across[index % len(across)] for wheel, across in lines.items()})
             for index, share in enumerate(shares)
         )
         ends = [end for line in every for end in line.positions_m[[0, -1]]]
         return cls(tuple(paths)).placed(1.0, min(ends), max(ends))
 
     def placed(self, factor: float, start_m: float, end_m: float, mirrored: bool = False) -> "Deck":
-        """With every line scaled, written out from `start_m` to `end_m`, and turned round."""
+        """Return it with every line scaled, written out from `start_m` to `end_m`, and turned."""
 
         def moved(line: InfluenceLine) -> InfluenceLine:
             whole = line.scaled(factor).spanning(start_m, end_m)
             return whole.mirrored() if mirrored else whole
 
-        return Deck(tuple((n, {w: moved(own[w]) for w in own}) for n, own in self.paths))
+        return Deck(tuple((n, {w: moved(lines[w]) for w in lines}) for n, lines in self.paths))
 
     @property
     def centred(self) -> WheelLines:
         return self.paths[len(self.paths) // 2][1]
 
     def passage(self, vehicle: Vehicle, gate: float = 0.0) -> Cycles:
-        """The cycles of one crossing. The paths weight their counts, never their stresses."""
+        """Return the cycles of one crossing.
+
+        The paths weight their counts, never their stresses.
+        """
         parts = []
         for share, lines in self.paths:
             cycles = rainflow.count_repeating(history(vehicle, lines), gate)
@@ -123,7 +127,7 @@ class Deck:
         return Cycles.concatenate(parts)
 
     def one_at_a_time(self, traffic: Traffic) -> list[tuple[float, Floats]]:
-        """For each path, its share and the turning points of all these vehicles on it."""
+        """Return each path's share, and the turning points of all these vehicles on it."""
         wheels = _wheel_indices(traffic.offsets_m)
         clear_m = traffic.wheelbases_m + self.centred["A"].length_m + 1
         starts = np.repeat(np.cumsum(clear_m) - clear_m, traffic.axle_counts)
@@ -160,7 +164,7 @@ class Surface:
 
     @classmethod
     def from_points(cls, along_m: ArrayLike, across_m: ArrayLike, values: ArrayLike) -> "Surface":
-        """The points of the grid, in any order."""
+        """Return the surface through the points of a grid, in any order."""
         along, rows = np.unique(np.asarray(along_m, dtype=np.float64), return_inverse=True)
         across, columns = np.unique(np.asarray(across_m, dtype=np.float64), return_inverse=True)
         whole = len(rows) == len(along) * len(across) == len(set(zip(rows, columns, strict=True)))
@@ -183,6 +187,7 @@ class Surface:
         return InfluenceLine(places, _means(self.along_m, places, length) @ across)
 
     def deck(self, centre_m: float, surfacing_mm: float, scatter: bool = True) -> Deck:
+        """Return the wheels' lines for lorries that are centred at this place across the deck."""
         offsets = load_table("decks")["position"]["offsets_m"] if scatter else [0.0]
         return Deck.of(
             {w: [self.line(w, centre_m + o, surfacing_mm) for o in offsets] for w in WHEELS}

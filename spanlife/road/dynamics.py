@@ -12,7 +12,7 @@ _LOG_VARIANCE = math.log1p((2 * 0.26423) ** 2)
 
 
 def by_length(model: str, length_m: float, lanes: int = 1) -> float:
-    """`din1072`, `schuetz`, `merzenich`, or `steel`, which is for the fatigue of steel bridges."""
+    """Return φ by `din1072`, `schuetz`, `merzenich`, or `steel` for a steel bridge's fatigue."""
     x = length_m
     if model == "din1072":
         return max(1.4 - 0.008 * x, 1.0)
@@ -26,17 +26,17 @@ def by_length(model: str, length_m: float, lanes: int = 1) -> float:
 
 
 def by_axles(axles: int) -> float:
-    """For the ribs of a deck, from the vehicle's number of axles."""
+    """Return φ for the ribs of a deck, from the vehicle's number of axles."""
     return 1 + 0.5 / math.sqrt(axles)
 
 
 def near_joint(distance_m: float) -> float:
-    """Δφ_fat at a distance from an expansion joint (EN 1991-2, 4.6.1)."""
+    """Return Δφ_fat at a distance from an expansion joint (EN 1991-2, 4.6.1)."""
     return max(1.0, 1.3 * (1 - distance_m / 26))
 
 
 @compiled
 def random_factor(weight_kn: float, deviations: float) -> float:
-    """For the flowing weight on the bridge, at so many deviations of a standard normal."""
+    """Return φ for the flowing weight on the bridge, at so many deviations of a standard normal."""
     rare = max(min(2.0, max(2.2 - weight_kn / 375, 1.5 - weight_kn / 3000)), 1.15)
     return 1 + (rare - 1) / 2 * math.exp(math.sqrt(_LOG_VARIANCE) * deviations - _LOG_VARIANCE / 2)

@@ -41,20 +41,22 @@ class Estimate:
 
 
 def block_quantile(return_years: float, block_years: float) -> float:
-    """q = (1 − 1/T)^j, for maxima of j years (eq. 2.29)."""
+    """Return q = (1 − 1/T)^j, for maxima of j years (eq. 2.29)."""
     if not (return_years > 1 and block_years > 0):
         raise ValueError("the return period must be above one year, and a block above zero")
     return math.exp(block_years * math.log1p(-1 / return_years))
 
 
 def block_maxima(maxima: ArrayLike, size: int) -> Floats:
-    """The largest of each `size` in a row. Those that fill no block are left out."""
+    """Return the largest of each `size` in a row. Those that fill no block are left out."""
     values = np.asarray(maxima, dtype=np.float64)
     return np.asarray(values[: len(values) // size * size].reshape(-1, size).max(axis=1, initial=0))
 
 
 def gev(maxima: ArrayLike, quantile: float, gumbel: bool = False) -> Estimate:
-    """The generalised extreme-value distribution, or with `gumbel` its middle case."""
+    """Return the quantile of a generalised extreme-value fit, or with `gumbel` of its middle
+    case.
+    """
 
     def hosking_k(values: Floats) -> float:
         """Minus the usual shape."""
@@ -76,7 +78,7 @@ def gev(maxima: ArrayLike, quantile: float, gumbel: bool = False) -> Estimate:
 
 
 def peaks_over_threshold(maxima: ArrayLike, quantile: float) -> Estimate:
-    """A generalised Pareto tail, whose shape is held at zero or above as Kraus holds it.
+    """Return the quantile of a generalised Pareto tail, with Kraus's shape of zero or above.
 
     The threshold is the quantile from 95 to 99 % above which that tail fits best.
     """
@@ -108,7 +110,7 @@ def peaks_over_threshold(maxima: ArrayLike, quantile: float) -> Estimate:
 
 
 def rice(levels: Floats, crossings: Floats, record_years: float, return_years: float) -> Estimate:
-    """The level that ν₀·exp(−(x − m)²/2σ²) crosses once in the return period (eq. 2.33, 2.34).
+    """Return the level that ν₀·exp(−(x − m)²/2σ²) crosses once in the period (eq. 2.33, 2.34).
 
     `crossings` has a row for each batch of the record. A tail that does not bend down is taken as
     straight, which is the limit of that curve.
@@ -136,7 +138,7 @@ def rice(levels: Floats, crossings: Floats, record_years: float, return_years: f
 
 
 def ranks(count: int, quantile: float, level: float = 0.95) -> tuple[int, int] | None:
-    """Of the sorted maxima that enclose a quantile, from 1 (eq. 3.33 to 3.36). None if too few."""
+    """Return the ranks from 1 that enclose a quantile (eq. 3.33 to 3.36), or None if too few."""
     from scipy.special import bdtr
 
     low, high = math.floor((count + 1) * quantile), math.ceil((count + 1) * quantile)
@@ -148,7 +150,7 @@ def ranks(count: int, quantile: float, level: float = 0.95) -> tuple[int, int] |
 
 
 def by_rank(maxima: ArrayLike, quantile: float) -> Estimate:
-    """With no distribution. For 1000 years it takes 5000 yearly maxima."""
+    """Return the quantile with no distribution. For 1000 years it takes 5000 yearly maxima."""
     values = np.sort(np.asarray(maxima, dtype=np.float64))
     if (bounds := ranks(len(values), quantile)) is None:
         raise ValueError(

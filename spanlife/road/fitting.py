@@ -13,6 +13,7 @@ import numpy as np
 from spanlife._arrays import Flags, Floats, Ints
 from spanlife.days import HOUR_US, SECOND_US
 from spanlife.life import DAYS_PER_YEAR
+from spanlife.plurals import counted
 from spanlife.road import flow, population
 from spanlife.road.flow import SHORTEST_GAP_M, USUAL_GAP_M
 from spanlife.road.model import HOURS, Lane, Model
@@ -61,8 +62,11 @@ class LaneFit:
 def fit(
     records: Sequence[LaneRecord], resample: bool = False, truck_kn: float = TRUCK_KN
 ) -> tuple[Model, list[LaneFit]]:
-    """With `resample`, recorded trucks take the place of types. Lanes with none are left out."""
-    kept = [own for record in records if len((own := _trucks(record, truck_kn)).vehicles)]
+    """Return a model of the lanes that have trucks, and how each of them fits.
+
+    With `resample`, recorded trucks take the place of types.
+    """
+    kept = [trucks for record in records if len((trucks := _trucks(record, truck_kn)).vehicles)]
     if not kept:
         raise ValueError(f"the records hold no vehicle of {truck_kn:g} kN or more")
     lanes, fits = zip(*(_lane(record, resample, truck_kn) for record in kept), strict=True)
@@ -77,7 +81,7 @@ def fit(
     unseen = max(int(np.sum(_by_hour(record.covered_hours) < 0.25)) for record in kept)
     if unseen:
         assumed.append(
-            f"the mean recorded flow in {unseen} hour(s) of the day that have no records"
+            f"the mean recorded flow in {counted(unseen, 'hour')} of the day with no records"
         )
     if min(fit.covered_hours for fit in fits) < 0.9 * _WEEK:
         assumed.append("that records of less than a week stand for all of it")
@@ -134,7 +138,9 @@ def _flows(record: LaneRecord) -> Floats:
     counts = np.bincount(record.hours, minlength=_WEEK).astype(np.float64)
     covered = record.covered_hours
     weights = (np.minimum(covered, 1) / np.maximum(covered, 1e-9)).reshape(7, HOURS)
-    trucks, time = ((weights * own.reshape(7, HOURS)).sum(axis=0) for own in (counts, covered))
+    trucks, time = (
+        (weights * hourly.reshape(7, HOURS)).sum(axis=0) for hourly in (counts, covered)
+    )
     seen = _by_hour(covered) >= 0.25
     return np.asarray(np.where(seen, trucks / np.maximum(time, 1e-9), counts.sum() / covered.sum()))
 

@@ -25,25 +25,35 @@ _TRUCK_M, _CAR_M, _HOUR_M = 12.0, 3.0, 80_000.0
 
 
 def mean_gap(vehicles_per_hour: float, lanes: int, truck_share: float = 1.0) -> float:
-    """In m: between all vehicles on a single lane, or else between the main lane's trucks."""
+    """Return the mean gap in m between all vehicles of a single lane, or a main lane's trucks."""
     if lanes == 1:
         return _HOUR_M / vehicles_per_hour - (_TRUCK_M - _CAR_M) * truck_share - _CAR_M
     return 1600 * math.exp(-0.06 * vehicles_per_hour ** (0.60 if lanes == 2 else 0.57)) + 95
 
 
+def mean_truck_gap(vehicles_per_hour: float, trucks_per_hour: float) -> float:
+    """Return the mean gap in m between the flowing trucks of a direction with one lane.
+
+    Trucks bunch there as in the main lane of two, where eq. 2.2 was measured. Kraus's fatigue
+    results (Tables 4.2 to 4.7) and counts (eq. F.11) have no cars between them.
+    """
+    return min(mean_gap(vehicles_per_hour, 2), mean_gap(trucks_per_hour, 1))
+
+
 def gap_deviation(mean_m: float, mode_m: float = USUAL_GAP_M) -> float:
-    """The standard deviation of such gaps, in m."""
+    """Return the standard deviation of such gaps, in m."""
     return (mean_m - SHORTEST_GAP_M) * math.sqrt(math.expm1(log_gaps(mean_m, mode_m)[1] ** 2))
 
 
 def log_gaps(means_m: ArrayLike, mode_m: float) -> tuple[Floats, Floats]:
-    """The mean and the deviation of ln(gap − 5 m)."""
+    """Return the mean and the deviation of ln(gap − 5 m)."""
     means = np.asarray(means_m, dtype=np.float64) - SHORTEST_GAP_M
     variances = 2 / 3 * np.log(np.maximum(means / (mode_m - SHORTEST_GAP_M), _MEAN_OVER_MODE))
     return np.log(means) - variances / 2, np.sqrt(variances)
 
 
 def lowers_the_mode(mean_m: float, mode_m: float) -> bool:
+    """Return whether traffic is too dense for this usual gap."""
     return mean_m - SHORTEST_GAP_M < _MEAN_OVER_MODE * (mode_m - SHORTEST_GAP_M)
 
 
@@ -68,7 +78,7 @@ class Jams:
     def counted(
         cls, per_day: float, share: float, vehicles_per_day: float, gaps: str = "constant"
     ) -> "Jams":
-        """So many jams a day, which hold this share of a lane's vehicles."""
+        """Return the chain of so many jams a day, which hold this share of a lane's vehicles."""
         if not (per_day > 0 and min(share, 1 - share) * vehicles_per_day >= per_day):
             raise ValueError("each jam, and the flow between two, must hold at least one vehicle")
         cycle = vehicles_per_day / per_day
@@ -84,10 +94,13 @@ class Jams:
         return self.vehicles_per_jam / (self.vehicles_per_jam + 1 / (1 - self.p_flow))
 
     def per_day(self, vehicles_per_day: float) -> float:
+        """Return the mean number of jams a day in a lane with this flow."""
         return vehicles_per_day * self.share / self.vehicles_per_jam
 
     def is_plausible(self, vehicles_per_day: float) -> bool:
-        """Under 10 jams a day, of over 10 vehicles each, that hold under half of the traffic."""
+        """Return whether it has under 10 jams a day, of over 10 vehicles, with under half of
+        all.
+        """
         return self.per_day(vehicles_per_day) < 10 < self.vehicles_per_jam and self.share < 0.5
 
     @property
@@ -101,7 +114,7 @@ class Jams:
 
 
 def planned_jams(road: str, vehicles_per_day: float) -> tuple[float, float]:
-    """Jams a day and their share of the vehicles, on the safe side (Table 2.4).
+    """Return the jams a day and their share of the vehicles, on the safe side (Table 2.4).
 
     `road` is `urban` or `intercity`, then `_2` or `_3` lanes, then `_shoulder` if it has one.
     """

@@ -29,12 +29,13 @@ class Tally:
 
     @classmethod
     def of(cls, cycles: Cycles, unit: float) -> "Tally":
-        """`unit` is about the largest effect of one vehicle."""
+        """Return these cycles in bins. `unit` is about the largest effect of one vehicle."""
         top = (1023 + math.ceil(math.log2(unit * _HEADROOM))) * _PER_OCTAVE
         bits = cycles.ranges.view(np.int64)
         return cls(*_tally(cycles.ranges, bits, cycles.means, cycles.counts, top, 1 / unit))
 
     def power_sum(self, slope: float) -> float:
+        """Return Σ n·Δ^slope."""
         return float(np.sum(self.sums[:, 0] * (self.sums[:, 1] / self.sums[:, 0]) ** slope))
 
 
@@ -47,15 +48,17 @@ class Total:
         self._steps = np.zeros((batches, _LEVELS))
 
     def add(self, tally: Tally, batch: int) -> None:
+        """Add a tally, and credit its level crossings to a batch."""
         self._sums[tally.bins] += tally.sums
         self._steps[batch] += tally.steps
 
     def spectrum(self) -> Spectrum:
+        """Return the filled bins, each at the mean range of its cycles."""
         counts, ranges, means = self._sums[self._sums[:, 0] > 0].T
         return Spectrum(ranges / counts, means / counts, counts.copy())
 
     def crossings(self) -> tuple[Floats, Floats]:
-        """The levels that were crossed, and how often upwards in each batch."""
+        """Return the levels that were crossed, and how often upwards in each batch."""
         counts = np.cumsum(self._steps, axis=1)
         used = np.flatnonzero(counts.any(axis=0))
         return (used + 1 - _LEVELS // 2) * self._unit / _LEVELS_PER_UNIT, counts[:, used]

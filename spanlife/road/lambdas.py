@@ -48,13 +48,13 @@ class LaneTraffic:
 
     @classmethod
     def of(cls, mix: Mix) -> "LaneTraffic":
-        """A lorry is a vehicle over 100 kN."""
+        """Return the traffic of a mix's lorries, which are its vehicles over 100 kN."""
         heavy = [(v.weight_kn, n) for v, n in mix.passages_per_year if v.weight_kn > LORRY_KN]
         return cls.summed((n, n * weight**5) for weight, n in heavy)
 
     @classmethod
     def summed(cls, parts: Iterable[tuple[float, float]], ordinate: float = 1.0) -> "LaneTraffic":
-        """From lorries a year, each with their Σ n·Q⁵."""
+        """Return the traffic of several counts of lorries a year, each with its Σ n·Q⁵."""
         count, powers = np.sum([(0.0, 0.0), *parts], axis=0).tolist()
         return cls(count, (powers / count) ** 0.2 if count else 0.0, ordinate)
 
@@ -64,22 +64,24 @@ class LaneTraffic:
 
 
 def flm3_range(line: InfluenceLine | WheelLines, second_vehicle: bool = False) -> float:
-    """|σ_max − σ_min| of one crossing. A `second_vehicle` follows at 40 m or more."""
+    """Return |σ_max − σ_min| of one crossing. A `second_vehicle` follows at 40 m or more."""
     lines = {"F": line} if isinstance(line, InfluenceLine) else line
     if "F" not in lines:
         raise ValueError("FLM3 needs the line of its own wheel, F")
     if not second_vehicle:
         return float(np.ptp(crossing.passage(FLM3, lines["F"])))
-    axles, own = FLM3.axles_kn + (_FOLLOWER_KN,) * 4, FLM3.spacings_m
+    axles, spacings = FLM3.axles_kn + (_FOLLOWER_KN,) * 4, FLM3.spacings_m
     distances = np.arange(_FOLLOWER_M, max(lines["F"].length_m, _FOLLOWER_M) + 10, 0.25)
-    pairs = (Vehicle(axles, (*own, distance - sum(own), *own)) for distance in distances)
+    pairs = (
+        Vehicle(axles, (*spacings, distance - sum(spacings), *spacings)) for distance in distances
+    )
     return max(float(np.ptp(crossing.passage(pair, lines["F"]))) for pair in pairs)
 
 
 def critical_length(
     spans_m: Sequence[float], at_m: float, shear: bool = False
 ) -> tuple[float, Region]:
-    """L and the region of a section. That of an inner support reaches 0.15 of each span."""
+    """Return L and the region of a section. That of an inner support reaches 0.15 of each span."""
     supports = np.cumsum([0, *spans_m])
     span = int(np.clip(np.searchsorted(supports, at_m, "right") - 1, 0, len(spans_m) - 1))
     share = (at_m - supports[span]) / spans_m[span]
@@ -92,7 +94,7 @@ def critical_length(
 
 
 def lambda_1(length_m: float, region: Region, extended: bool = False) -> float:
-    """Figure 9.5. `extended` runs its lines on below 10 m, which is unsafe for decks."""
+    """Return λ₁ of Figure 9.5. `extended` runs it on below 10 m, which is unsafe for decks."""
     _guard(max(length_m, SHORTEST_M) if extended else length_m)
     if region == "midspan":
         return 2.55 - 0.7 * (length_m - 10) / 70
@@ -100,7 +102,7 @@ def lambda_1(length_m: float, region: Region, extended: bool = False) -> float:
 
 
 def lambda_max(length_m: float, region: Region) -> float:
-    """Figure 9.6."""
+    """Return λ_max of Figure 9.6."""
     _guard(length_m)
     if region == "midspan":
         return max(2.5 - 0.5 * (length_m - 10) / 15, 2.0)
@@ -113,19 +115,22 @@ def _guard(length_m: float) -> None:
 
 
 def lambda_2(slow: LaneTraffic) -> float:
+    """Return λ₂, for the number and weight of the slow lane's lorries."""
     return slow.weight_kn / 480 * math.pow(slow.lorries_per_year / 0.5e6, 0.2)
 
 
 def lambda_3(life_years: float) -> float:
+    """Return λ₃, for the design life."""
     return math.pow(life_years / 100, 0.2)
 
 
 def lambda_4(slow: LaneTraffic, others: Iterable[LaneTraffic]) -> float:
+    """Return λ₄, for the lorries of the other lanes."""
     return math.pow(1 + sum(lane.severity for lane in others) / slow.severity, 0.2)
 
 
 def deck_lambda_1(preset: str, lorries: float = DECK_LORRIES) -> float:
-    """Ogris's value, which no λ_max caps. It is raised for more than 10⁸ lorries in the life."""
+    """Return Ogris's λ₁, which no λ_max caps. It is raised for over 10⁸ lorries in the life."""
     presets = load_table("decks")["presets"]
     if preset not in presets:
         raise ValueError(f"there is no deck detail '{preset}', only {', '.join(presets)}")
@@ -148,7 +153,7 @@ class Flm3Check:
         return lambda_2(self.slow), lambda_3(self.life_years), lambda_4(self.slow, others)
 
     def at(self, place: tuple[float, Region] | None) -> tuple[float, float | None, float]:
-        """λ₁, λ_max and λ, at a critical length and its region. A deck needs none."""
+        """Return λ₁, λ_max and λ, at a critical length and its region. A deck needs none."""
         if self.deck:
             first = deck_lambda_1(self.deck, self.slow.lorries_per_year * self.life_years)
             return first, None, first * math.prod(self.of_traffic)
@@ -170,7 +175,7 @@ class Calibrated:
 
 
 def cycles_per_year(mix: Mix, line: InfluenceLine | decks.Deck) -> Cycles:
-    """With the vehicles crossing one at a time."""
+    """Return a year's cycles, with the vehicles crossing one at a time."""
     deck = line if isinstance(line, decks.Deck) else decks.Deck.of({w: [line] for w in "ABC"})
     once = ((deck.passage(vehicle), count) for vehicle, count in mix.passages_per_year)
     return Cycles.concatenate(Cycles(c.ranges, c.means, c.counts * count) for c, count in once)
@@ -185,7 +190,7 @@ def calibrate(
     mode: Literal["miner", "ogris"] = "miner",
     slope: float | None = None,
 ) -> Calibrated:
-    """λ₁ = Δσ_E2 / (Δσ_FLM3·λ₂·λ₃), for the `cycles` of one year of that traffic.
+    """Return λ₁ = Δσ_E2 / (Δσ_FLM3·λ₂·λ₃), for the `cycles` of one year of that traffic.
 
     `miner` is damage-equivalent. `ogris` moves a Δσ_e below the knee to slope 5, as the published
     tables do, and comes out higher. A `slope` takes the place of the curve, with no cut-off.

@@ -25,7 +25,7 @@ class TailCheck:
 
 
 def fit_weights(weights_kn: Floats, lowest_kn: float, highest_kn: float | None = None) -> Weight:
-    """Two normal parts, or three if the tail calls for it, seen only between these limits."""
+    """Return two normal parts, or three if the tail needs it, seen only between these limits."""
     if np.ptp(weights_kn) < 1e-3 * weights_kn.max():
         return Weight.fixed(float(weights_kn.mean()))
     for parts in (2, 3):
@@ -33,14 +33,14 @@ def fit_weights(weights_kn: Floats, lowest_kn: float, highest_kn: float | None =
             _mixture(weights_kn, lowest_kn, highest_kn, parts, start)
             for start in ("split", "nested")
         )
-        weight = max(tries, key=lambda found: found[1])[0]
+        weight = max(tries, key=lambda attempt: attempt[1])[0]
         if check(weights_kn, weight).passed:
             break
     return weight
 
 
 def check(weights_kn: Floats, weight: Weight) -> TailCheck:
-    """The equivalent weight must agree, and the heaviest trucks must be neither too many nor few.
+    """Return how well the equivalent weight and the number of the heaviest trucks agree.
 
     The counts above the model's 99 % and 99.9 % weights may stray by three deviations.
     """
@@ -91,7 +91,7 @@ def _mixture(
         sizes = owned.sum(axis=0) + 1e-12
         shares, means = sizes / sizes.sum(), middles @ owned / sizes
         sds = np.sqrt(np.maximum(middles**2 @ owned / sizes - means**2, step**2))
-    found = sorted(
+    ordered = sorted(
         zip(shares.tolist(), means.tolist(), sds.tolist(), strict=True), key=lambda p: p[1]
     )
-    return Weight(tuple(found), lowest, highest), likelihood
+    return Weight(tuple(ordered), lowest, highest), likelihood

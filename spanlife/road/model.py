@@ -19,7 +19,8 @@ _MOST_PER_HOUR = 5000
 class Lane:
     """The hourly values start at midnight. Gaps are between its vehicles, cars included.
 
-    The share `beside` of its trucks is overtaking one in the lane with the index `passes`.
+    The share `beside` of its trucks is overtaking one in the lane with the index `passes`. With
+    `cars_in_jams_only`, flowing traffic is of trucks alone, and the gaps are between those.
     """
 
     name: str
@@ -31,6 +32,7 @@ class Lane:
     cars_per_hour: tuple[float, ...] = (0.0,) * HOURS
     passes: int | None = None
     beside: float = 0.0
+    cars_in_jams_only: bool = False
 
     def __post_init__(self) -> None:
         flows = (self.trucks_per_hour, self.cars_per_hour)
@@ -97,7 +99,7 @@ class Model:
         return sum(lane.trucks_per_day for lane in self.lanes)
 
     def scaled(self, factor: float) -> "Model":
-        """So many times the vehicles, with the gaps that this leaves."""
+        """Return so many times the vehicles, with the gaps that this leaves."""
         lanes = (
             replace(
                 lane,
@@ -113,7 +115,7 @@ class Model:
         return self if factor == 1 else replace(self, lanes=tuple(lanes))
 
     def with_permits(self, permits: Sequence[TruckType]) -> "Model":
-        """Each takes its share of every lane's trucks from the other types."""
+        """Return it with permit vehicles, which take their share of each lane's trucks."""
         rest = 1 - sum(permit.share for permit in permits)
         if rest <= 0:
             raise ValueError("permit vehicles cannot be all of the trucks")
@@ -125,7 +127,7 @@ class Model:
         return replace(self, lanes=tuple(lanes)) if added else self
 
     def mix(self, lane: int, classes: int = 120) -> Mix:
-        """A year of one lane's trucks, with each type's weights in so many classes."""
+        """Return a year of one lane's trucks, with each type's weights in so many classes."""
         per_year = self.lanes[lane].trucks_per_day * self.days_per_year
         return Mix(
             tuple(
@@ -137,7 +139,9 @@ class Model:
         )
 
     def lorries(self, lane: int, above_kn: float) -> tuple[float, float]:
-        """A lane's trucks above a weight: their number a year, and Σ n·Q⁵ of their weights Q."""
+        """Return a lane's trucks above a weight: their number a year, and Σ n·Q⁵ of their
+        weights.
+        """
         count = powers = 0.0
         for kind in self.lanes[lane].types:
             weights, shares = kind.weight.classes(2000)

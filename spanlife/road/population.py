@@ -32,11 +32,12 @@ class TypeFit:
 
 
 def gross_kn(traffic: Traffic) -> Floats:
+    """Return the weight of each vehicle."""
     return np.add.reduceat(traffic.loads_kn, traffic.first_axles) if len(traffic) else np.empty(0)
 
 
 def resampled(trucks: Traffic, share: float = 1.0, most: int = MOST_RESAMPLED) -> list[TruckType]:
-    """The trucks as they were, each a type of its own.
+    """Return the trucks as they were, each a type of its own.
 
     Beyond `most`, every so-manyth by weight stands for its neighbours. Heavy ones are taken closer
     together, in step with their damage, so the heaviest are all kept.
@@ -57,24 +58,24 @@ def resampled(trucks: Traffic, share: float = 1.0, most: int = MOST_RESAMPLED) -
         _type(
             "recorded",
             share * count / len(gross),
-            Weight.fixed(round(float(own.sum()), 2)),
+            Weight.fixed(round(float(axles.sum()), 2)),
             np.diff(along),
-            own,
+            axles,
         )
-        for own, along, count in zip(loads, offsets, counts.tolist(), strict=False)
+        for axles, along, count in zip(loads, offsets, counts.tolist(), strict=False)
     ]
 
 
 def fitted(trucks: Traffic, lowest_kn: float) -> tuple[list[TruckType], list[TypeFit]]:
-    """A weight mixture for each common pattern of axles. Rare trucks stay as they were."""
+    """Return a weight mixture for each common pattern of axles. Rare trucks stay as they were."""
     gross, patterns = gross_kn(trucks), _patterns(trucks)
     types, fits, rare = [], [], np.ones(len(trucks), bool)
     known, counts = np.unique(patterns, return_counts=True)
     for pattern in known[np.argsort(-counts, kind="stable")][: np.sum(counts >= FEWEST_OF_A_TYPE)]:
         rows = np.flatnonzero(patterns == pattern)
-        if pattern < 0 or not (found := _weight_of(gross[rows], lowest_kn)):
+        if pattern < 0 or not (weighed := _weight_of(gross[rows], lowest_kn)):
             continue
-        weight, tail = found
+        weight, tail = weighed
         body = rows[gross[rows] <= (weight.highest_kn or np.inf)]
         rare[body] = False
         loaded = trucks.take(body[gross[body] >= np.median(gross[body])])

@@ -68,9 +68,9 @@ class Response:
         self._size, self._heaviest_kn = 0, 0.0
         parts, turns, rows = [np.empty((0, 5))], [np.empty((0, 2))], []
         for lane, lines in enumerate(effect.lines):
-            own = [tapes.types[kind] for kind in np.flatnonzero(tapes.lanes == lane)]
-            common = {*np.argsort([-kind.share for kind in own])[:MERGED_TYPES], len(own) - 1}
-            for number, kind in enumerate(own):
+            kinds = [tapes.types[kind] for kind in np.flatnonzero(tapes.lanes == lane)]
+            common = {*np.argsort([-kind.share for kind in kinds])[:MERGED_TYPES], len(kinds) - 1}
+            for number, kind in enumerate(kinds):
                 part, turn, reach = self._add(kind, lines, number in common)
                 parts.append(part)
                 turns.append(turn)
@@ -80,8 +80,8 @@ class Response:
                 rows.append((factor, reach))
         drawn = (
             line
-            for own in filter(None, effect.lines)
-            for line in ([own] if isinstance(own, InfluenceLine) else own.values())
+            for lines in filter(None, effect.lines)
+            for line in ([lines] if isinstance(lines, InfluenceLine) else lines.values())
         )
         spread = max((float(np.ptp(np.append(n.ordinates, 0))) for n in drawn), default=0.0)
         self.largest = spread * self._heaviest_kn
@@ -130,7 +130,7 @@ class Response:
         return self._size - len(kinks), self._size - 1
 
     def history(self, tape: Tape, days: int, normals: Floats) -> History:
-        """`normals` has a standard normal for each vehicle, if the dynamic factor is random."""
+        """Return the effect's history. A random dynamic factor takes `normals`, one a vehicle."""
         vehicles = tape.places_m, tape.kinds, tape.weights_kn, tape.jammed
         # A sweep that runs out of room starts again, and room that is not used costs nothing.
         room, slots = (6 + self._most_turns) * len(tape.kinds) + 64, 256

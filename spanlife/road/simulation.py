@@ -65,7 +65,9 @@ class Simulated:
     crossings: Floats
 
     def equivalent_range(self, years: float = 100.0) -> float:
-        """Over 2·10⁶ cycles, for so many years of this traffic, with no cut-off."""
+        """Return the range over 2·10⁶ cycles, for so many years of this traffic, with no
+        cut-off.
+        """
         return damage.equivalent_range(self.spectrum.repeated(years / self.years), self.slope)
 
 
@@ -87,7 +89,7 @@ def simulate(
     on_days: Callable[[int], None] | None = None,
     run: Callable[[Iterable[Callable[[], Any]]], Iterable[Any]] | None = None,
 ) -> list[Simulated]:
-    """One stream of traffic over all the effects. `on_days` hears of each shard that is done.
+    """Return each effect under one stream of traffic. `on_days` hears of each finished shard.
 
     In place of threads, `run` may take the shards as calls, and give their results in order.
     """
@@ -103,22 +105,22 @@ def simulate(
     shards = math.ceil(days / step)
 
     def work(shard: int) -> tuple[int, int, list[_Counted]]:
-        random, own = np.random.default_rng([seed, shard]), min(step, days - shard * step)
-        tape = tapes.draw(own, random)
+        random, shard_days = np.random.default_rng([seed, shard]), min(step, days - shard * step)
+        tape = tapes.draw(shard_days, random)
         is_random = any(effect.dynamic_factor == "random" for effect in effects)
-        normals = random.standard_normal(len(tape.kinds) * is_random)
+        normals = random.standard_normal(len(tape.kinds) if is_random else 0)
         counted = []
         for effect, response, unit in zip(effects, responses, units, strict=True):
-            history = response.history(tape, own, normals)
-            block, found = (
+            history = response.history(tape, shard_days, normals)
+            block, daily = (
                 rainflow.count_block(history.turning_points, effect.gate),
                 history.extremes,
             )
-            places = found[found[:, 0].argmin(), 2], found[found[:, 1].argmax(), 3]
+            places = daily[daily[:, 0].argmin(), 2], daily[daily[:, 1].argmax(), 3]
             arrangements = [_on_bridge(tapes, tape, effect, place) for place in places]
             tally = Tally.of(block.closed, unit)
-            counted.append(_Counted(tally, block.residue, found[:, :2], arrangements))
-        return own, int(np.count_nonzero(tapes.is_truck[tape.kinds])), counted
+            counted.append(_Counted(tally, block.residue, daily[:, :2], arrangements))
+        return shard_days, int(np.count_nonzero(tapes.is_truck[tape.kinds])), counted
 
     batches = min(BATCHES, shards)
     sums = [
@@ -126,12 +128,14 @@ def simulate(
     ]
     trucks = 0
     calls = (partial(work, shard) for shard in range(shards))
-    for shard, (own, drawn, counted) in enumerate(run(calls) if run else _in_order(calls, workers)):
+    for shard, (shard_days, drawn, counted) in enumerate(
+        run(calls) if run else _in_order(calls, workers)
+    ):
         trucks += drawn
         for total, part in zip(sums, counted, strict=True):
             total.add(part, shard * batches // shards)
         if on_days:
-            on_days(own)
+            on_days(shard_days)
     return [total.result(trucks, days / model.days_per_year) for total in sums]
 
 
@@ -151,17 +155,17 @@ def _in_order(calls: Iterable[Callable[[], _Result]], workers: int | None) -> It
 
 def _on_bridge(tapes: Tapes, tape: Tape, effect: Effect, place: float) -> tuple[OnBridge, ...]:
     lengths = [
-        -math.inf if own is None else (own if isinstance(own, InfluenceLine) else own["A"]).length_m
-        for own in effect.lines
+        (line if isinstance(line, InfluenceLine) else line["A"]).length_m if line else -math.inf
+        for line in effect.lines
     ]
-    found = []
+    vehicles = []
     for index in range(*np.searchsorted(tape.places_m, [place - max(lengths) - 100, place + 1e-6])):
         kind, lane = tapes.types[tape.kinds[index]], tapes.lanes[tape.kinds[index]]
         if (along := float(place - tape.places_m[index])) < lengths[lane] + kind.length_m:
             weight, jammed = float(tape.weights_kn[index]), bool(tape.jammed[index])
-            own = tapes.model.lanes[lane]
-            found.append(OnBridge(own.direction, own.name, kind.name, weight, along, jammed))
-    return tuple(found)
+            taken = tapes.model.lanes[lane]
+            vehicles.append(OnBridge(taken.direction, taken.name, kind.name, weight, along, jammed))
+    return tuple(vehicles)
 
 
 class _Sum:

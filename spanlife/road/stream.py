@@ -36,6 +36,7 @@ class Tape:
 
     @classmethod
     def merged(cls, parts: Sequence["Tape"]) -> "Tape":
+        """Return the vehicles of several streams in one order."""
         parts = [part for part in parts if len(part.kinds)] or parts[:1]
         if len(parts) == 1:
             return parts[0]
@@ -63,6 +64,7 @@ class Tapes:
         ]
 
     def draw(self, days: int, random: np.random.Generator) -> Tape:
+        """Return so many days of the traffic stream in all lanes."""
         done: dict[int, Tape] = {}
         while len(done) < len(self.model.lanes):
             for index, lane in enumerate(self.model.lanes):
@@ -76,6 +78,8 @@ class Tapes:
     ) -> Tape:
         lane, jams, table = self.model.lanes[index], self.model.jams, self._weights[index]
         trucks, cars = np.array(lane.trucks_per_hour), np.array(lane.cars_per_hour)
+        if lane.cars_in_jams_only and not jams:
+            cars = np.zeros(HOURS)
         parts, free = [], trucks
         if passed is not None and lane.passes is not None and lane.beside:
             others = np.array(self.model.lanes[lane.passes].trucks_per_hour)
@@ -93,7 +97,7 @@ class Tapes:
             )
             counts = (np.tile(vehicles, days) + random.random(days * HOURS)).astype(np.int64)
             chain = (jams.p_jam, jams.p_flow, jams.share, *jams.log_gaps) if jams else (0.0,) * 6
-            car = int(self._cars[index]), self._car_kn
+            car = int(self._cars[index]), self._car_kn, lane.cars_in_jams_only
             convoys = _CONVOYS[self.model.convoys]
             drawn = _follow(random, counts, hours, table, self._lengths, *car, chain, convoys)
             parts.append(Tape(*drawn))
@@ -167,6 +171,7 @@ def _follow(
     lengths: Floats,
     car: int,
     car_kn: float,
+    cars_in_jams_only: bool,
     chain: tuple[float, ...],
     convoys: int,
 ) -> tuple[Floats, Ints, Floats, Flags]:
@@ -187,9 +192,12 @@ def _follow(
             if cars == 0 or random.random() >= cars:
                 kind, weight = _truck(random, table)
             places[index], kinds[index], weights[index], jammed[index] = place, kind, weight, in_jam
-            index += 1
+            left_out = kind == car and cars_in_jams_only and not in_jam
             if jam_share:
                 in_jam = (random.random() < (p_jam if in_jam else p_flow)) == in_jam
+            if left_out:
+                continue
+            index += 1
             if in_jam:
                 gap = jam_shortest + math.exp(jam_mean + jam_sd * random.standard_normal())
             else:
@@ -204,7 +212,7 @@ def _follow(
                 else:
                     gap, owed = max(gap + owed, SHORTEST_GAP_M), 0.0
             place += lengths[kind] + min(gap, _LONGEST_GAP_M)
-    return places, kinds, weights, jammed
+    return places[:index], kinds[:index], weights[:index], jammed[:index]
 
 
 @compiled

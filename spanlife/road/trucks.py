@@ -40,11 +40,17 @@ class Weight:
 
     @classmethod
     def fixed(cls, weight_kn: float) -> "Weight":
+        """Return a weight with no scatter."""
         return cls(((1.0, weight_kn, 0.0),))
 
     @property
     def is_fixed(self) -> bool:
         return any(sd == 0 for _, _, sd in self.parts)
+
+    @property
+    def loaded_kn(self) -> float:
+        """The mean of the heaviest part, which stands for a loaded truck."""
+        return max(mean for _, mean, _ in self.parts)
 
     @property
     def support(self) -> tuple[float, float]:
@@ -69,7 +75,7 @@ class Weight:
         )
 
     def survival(self, weights_kn: ArrayLike) -> Floats:
-        """The share that is heavier. It stays accurate far into the tail."""
+        """Return the share that is heavier. It stays accurate far into the tail."""
         weights = np.asarray(weights_kn, dtype=np.float64)
         if self.is_fixed:
             return np.asarray(weights < self.parts[0][1], dtype=np.float64)
@@ -78,7 +84,7 @@ class Weight:
         return np.asarray(beyond / (self._uncut(low) - self._uncut(high)))
 
     def density(self, weight_kn: float) -> float:
-        """Per kN."""
+        """Return the probability density, per kN."""
         low, high = self._limits
         if self.is_fixed or not low <= weight_kn <= high:
             return 0.0
@@ -86,13 +92,13 @@ class Weight:
         return sum(bells) / math.sqrt(math.tau) / float(self._uncut(low) - self._uncut(high))
 
     def exceeded_by(self, shares: ArrayLike) -> Floats:
-        """The weights that these shares of the trucks exceed: the quantiles at 1 − share."""
+        """Return the weights that these shares of the trucks exceed: the quantiles at 1 − share."""
         weights = np.linspace(*self.support, 4000)
         logs = -np.log(np.maximum(self.survival(weights), 1e-300))
         return np.asarray(np.interp(-np.log(np.maximum(shares, 1e-300)), logs, weights))
 
     def classes(self, count: int) -> tuple[Floats, Floats]:
-        """The middles of so many equal steps through the support, and their shares."""
+        """Return the middles of so many equal steps through the support, and their shares."""
         if self.is_fixed:
             return np.array([self.parts[0][1]]), np.ones(1)
         edges = np.linspace(*self.support, count + 1)
@@ -100,7 +106,7 @@ class Weight:
         return (edges[1:] + edges[:-1]) / 2, shares / shares.sum()
 
     def moment(self, power: float) -> float:
-        """The mean of the weight to this power."""
+        """Return the mean of the weight to this power."""
         weights, shares = self.classes(1000)
         return float(shares @ weights**power)
 
@@ -146,5 +152,6 @@ class TruckType:
         return tuple(accumulate(self.spacings_m, initial=0.0))
 
     def vehicle(self, weight_kn: float) -> Vehicle:
+        """Return a truck of this type with this gross weight."""
         axles = tuple(weight_kn * share for share in self.axle_shares)
         return Vehicle(axles, self.spacings_m, name=self.name)

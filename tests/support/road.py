@@ -5,29 +5,23 @@ from datetime import datetime, timedelta
 
 import numpy as np
 
-from spanlife import influence
 from spanlife.road import presets
 from spanlife.road.flow import Jams
 from spanlife.road.stream import Tapes
+from tests.support.kraus_tables import BEAMS, lane_lines
 
-LINES = {
-    "SS10": (influence.moment([10], 5), 10),
-    "SS50": (influence.moment([50], 25), 50),
-    "2F50": (influence.moment([50, 50], 21.875), 50),
-    "support 10": (influence.moment([10, 10], 10), 10),
-    "support 50": (influence.moment([50, 50], 50), 50),
+NAMES = {
+    "SS10": ("midspan", 10),
+    "SS50": ("midspan", 50),
+    "2F50": ("field", 50),
+    "support 10": ("support", 10),
+    "support 50": ("support", 50),
 }
+LINES = {name: (BEAMS[beam](span), span) for name, (beam, span) in NAMES.items()}
 
 
 def lines(name, layout):
-    line, span = LINES[name]
-    places = presets.LAYOUTS[layout]
-    return [
-        (line if direction == 1 else line.mirrored()).scaled(factor)
-        for (direction, _), factor in zip(
-            places, presets.lane_factors(len(places), span), strict=True
-        )
-    ]
+    return lane_lines(*NAMES[name], layout)
 
 
 def with_jams(layout):

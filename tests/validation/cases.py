@@ -1,4 +1,4 @@
-"""A published value beside Spanlife's, and the row of docs/methods/validation.md that shows the two."""
+"""A published value beside Spanlife's, and the row of the validation page that shows the two."""
 
 import math
 from dataclasses import dataclass
@@ -22,42 +22,59 @@ class Published:
 
     record: object
 
-    def __call__(self, source, where, case, found, printed, *, rel=0, abs=0):
+    def __call__(self, source, where, case, computed, printed, *, rel=0, abs=0):
         """Asserts each value to one tolerance, or exactly if there is none."""
         __tracebackhide__ = True
         assert not (rel and abs), "give one tolerance"
-        found, printed = _lists(found, printed)
-        deviations = (found - printed) / np.abs(printed) if rel else found - printed
+        computed, printed = _lists(computed, printed)
+        deviations = (computed - printed) / np.abs(printed) if rel else computed - printed
         assert np.all(np.abs(deviations) <= (rel or abs)), (
-            f"{source}, {where}, {case}: {found} is not {printed} within {rel=}, {abs=}"
+            f"{source}, {where}, {case}: {computed} is not {printed} within {rel=}, {abs=}"
         )
         tolerance = f"{100 * rel:g} %" if rel else _as_printed(abs) if abs else "exact"
-        figures = _figures(found, printed, deviations, bool(rel), rel or abs)
+        figures = _figures(computed, printed, deviations, bool(rel), rel or abs)
         self.record(source, [where, case, *figures, tolerance])
 
-    def missed(self, source, where, case, found, printed, cause):
+    def spread(self, source, where, case, computed, printed, *, within):
+        """Asserts that a table's deviations are `within` two shares, and shows their range."""
+        __tracebackhide__ = True
+        computed, printed = _lists(computed, printed)
+        deviations, (low, high) = computed / printed - 1, within
+        assert np.all((low <= deviations) & (deviations <= high)), (
+            f"{source}, {where}, {case}: the deviations {deviations.round(3)} leave {within}"
+        )
+        ends = [printed.argmin(), printed.argmax()]
+        cells = (
+            f"{len(printed)} values, " + " to ".join(_as_printed(printed[n]) for n in ends),
+            " to ".join(_beside(computed[n], printed[n]) for n in ends),
+            f"{100 * deviations.min():+.1f} to {100 * deviations.max():+.1f} %",
+            f"{100 * low:+g} to {100 * high:+g} %",
+        )
+        self.record(source, [where, case, *(cell.replace("-", "−") for cell in cells)])
+
+    def missed(self, source, where, case, computed, printed, cause):
         """Lists values that Spanlife does not give. The test must assert what it does give."""
-        found, printed = _lists(found, printed)
-        figures = _figures(found, printed, found / printed - 1, True, 0.1)
+        computed, printed = _lists(computed, printed)
+        figures = _figures(computed, printed, computed / printed - 1, True, 0.1)
         self.record(NOT_REPRODUCED, [f"{source}, {where}", case, *figures, cause])
 
 
-def _lists(found, printed):
-    found, printed = (np.asarray(values, float).ravel() for values in (found, printed))
-    assert len(found) == len(printed) > 0
-    return found, printed
+def _lists(computed, printed):
+    computed, printed = (np.asarray(values, float).ravel() for values in (computed, printed))
+    assert len(computed) == len(printed) > 0
+    return computed, printed
 
 
-def _figures(found, printed, deviations, relative, tolerance):
+def _figures(computed, printed, deviations, relative, tolerance):
     """The cells for the published values, for Spanlife's and for the largest deviation."""
     # Rounded, so that noise in the last bits does not choose among equal deviations.
     worst = np.abs(deviations).round(12).argmax()
-    if len(found) > MOST_SHOWN:
-        lead, shown = f"{'worst' if tolerance else 'one'} of {len(found)}: ", [worst]
+    if len(computed) > MOST_SHOWN:
+        lead, shown = f"{'worst' if tolerance else 'one'} of {len(computed)}: ", [worst]
     else:
-        lead, shown = "", range(len(found))
+        lead, shown = "", range(len(computed))
     theirs = [_as_printed(printed[n]) for n in shown]
-    ours = [_beside(found[n], printed[n]) for n in shown] if tolerance else theirs
+    ours = [_beside(computed[n], printed[n]) for n in shown] if tolerance else theirs
     deviation = _deviation(deviations[worst], relative, tolerance)
     return [
         cell.replace("-", "−") for cell in (lead + "; ".join(theirs), "; ".join(ours), deviation)
@@ -68,9 +85,9 @@ def _as_printed(value):
     return _to_digits(value, _digits(value))
 
 
-def _beside(found, printed):
+def _beside(computed, printed):
     """With a digit more than was published, to show on which side it falls."""
-    return _to_digits(found, max(_digits(printed) + 1, 4))
+    return _to_digits(computed, max(_digits(printed) + 1, 4))
 
 
 def _digits(value):

@@ -18,10 +18,10 @@ def rewritten(page, rows):
         raise ValueError(f"the page has no section for {sorted(unknown)}")
     for name, text in sections.items():
         head = MISSED_HEAD if name == NOT_REPRODUCED else MATCHED_HEAD
-        own = [cells for section, cells in rows if section == name]
-        lines = [_line(head), "|---" * len(head) + "|\n", *map(_line, own)] if own else []
+        stated = [cells for section, cells in rows if section == name]
+        lines = [_line(head), "|---" * len(head) + "|\n", *map(_line, stated)] if stated else []
         before, *after = _TABLE.split(text, maxsplit=1)
-        if own and not after:
+        if stated and not after:
             before = before.rstrip("\n") + "\n\n"
             after = ["\n" * text.endswith("\n\n")]
         sections[name] = "".join([before, *lines, *after])

@@ -1,5 +1,7 @@
 """The validation page must follow its cases, and not the last bits of a machine."""
 
+from functools import partial
+
 import pytest
 
 from tests.validation import page
@@ -8,10 +10,10 @@ from tests.validation.cases import Published
 EMPTY = "# Title\n\n## Author (2020)\n\nA book.\n\n## Not reproduced\n\nNone.\n"
 
 
-def rows(found, printed=(2.5, 1200), **tolerance):
+def rows(computed, printed=(2.5, 1200), **tolerance):
     stated = []
     state = Published(lambda *row: stated.append(row))
-    state("Author", "Table 1", "a case", found, printed, **tolerance or {"rel": 0.01})
+    state("Author", "Table 1", "a case", computed, printed, **tolerance or {"rel": 0.01})
     return stated
 
 
@@ -27,10 +29,20 @@ def test_a_long_list_shows_its_worst_value():
     assert cells[2:] == ["worst of 7: 3", "3.200", "+0.20", "0.5"]
 
 
-@pytest.mark.parametrize("found", [(2.53, 1200), (float("nan"), 1200), (None, 1200), (2.5,)])
-def test_a_value_that_is_off_or_missing_fails(found):
+def test_a_whole_table_shows_the_range_of_its_deviations():
+    stated = []
+    spread = partial(Published(lambda *row: stated.append(row)).spread, "Author", "Table 2", "all")
+    spread([210, 99, 282], [200, 100, 300], within=(-0.07, 0.06))
+    assert stated[0][1][2:5] == ["3 values, 100 to 300", "99.00 to 282.0", "−6.0 to +5.0 %"]
+    for computed in ([210, 99, 270], [220, 99, 282], [210, float("nan"), 282]):
+        with pytest.raises(AssertionError):
+            spread(computed, [200, 100, 300], within=(-0.07, 0.06))
+
+
+@pytest.mark.parametrize("computed", [(2.53, 1200), (float("nan"), 1200), (None, 1200), (2.5,)])
+def test_a_value_that_is_off_or_missing_fails(computed):
     with pytest.raises(AssertionError):
-        rows(found)
+        rows(computed)
 
 
 @pytest.mark.parametrize(

@@ -9,10 +9,14 @@ from service.console.options import Json
 
 
 def command(
-    surfacing_mm: Annotated[float, typer.Option(min=0, max=500)] = 70.0,
-    axle_kn: Annotated[float, typer.Option(min=0)] = 100.0,
+    surfacing_mm: Annotated[
+        float, typer.Option(min=0, max=500, help="Its thickness, which spreads each wheel.")
+    ] = 70.0,
+    axle_kn: Annotated[float, typer.Option(min=0, help="For the pressures.")] = 100.0,
     plate_mm: Annotated[float | None, typer.Option(min=1, help="To check the deck.")] = None,
-    rib_spacing_mm: Annotated[float | None, typer.Option(min=1)] = None,
+    rib_spacing_mm: Annotated[
+        float | None, typer.Option(min=1, help="Between the ribs' webs.")
+    ] = None,
     peaks_mpa: Annotated[
         str | None, typer.Option(help="At D1 under 100 kN on the wheels A, B and C, for f_w.")
     ] = None,
@@ -43,10 +47,10 @@ def command(
         {
             "detail": name,
             "lambda1": lambdas.deck_lambda_1(name, lorries),
-            "din_fb_103": own.get("guide"),
-            "holds_for": own["holds"],
+            "din_fb_103": preset.get("guide"),
+            "holds_for": preset["holds"],
         }
-        for name, own in load_table("decks")["presets"].items()
+        for name, preset in load_table("decks")["presets"].items()
     ]
     warnings = [
         "The λ₁ of DIN-Fachbericht 103 are for comparison alone: they are unsafe for decks."

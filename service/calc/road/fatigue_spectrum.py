@@ -6,6 +6,7 @@ import typer
 
 from service.calc import options as road
 from service.calc import output
+from service.calc.road.options import HourlyProfile
 from service.calc.road.simulate import SpectrumFile
 from service.console.options import Json
 
@@ -21,6 +22,7 @@ def command(
     trucks_per_day: road.Trucks = None,
     vehicles_per_day: road.Vehicles = None,
     permits: road.Permits = None,
+    hourly_profile: HourlyProfile = None,
     years: Annotated[float, typer.Option(min=2, max=1000, help="The service life.")] = 100.0,
     hand: Annotated[bool, typer.Option("--hand", help="By the hand method.")] = False,
     orderings: road.Orderings = True,
@@ -29,17 +31,20 @@ def command(
 ) -> None:
     """Kraus's two-point curve of moment ranges, with no simulation."""
     from service.calc import beam
-    from service.calc.road import inputs
-    from spanlife.road import analytical
+    from service.calc.road import inputs, workings
+    from spanlife.road import accuracy, analytical
     from spanlife.spectrum import Spectrum
 
     with output.settings_checked(at, section_modulus_m3, years):
         if span is None:
             raise ValueError("give --span")
-        model = inputs.model_from(traffic, layout, trucks_per_day, vehicles_per_day, permits)
+        model = inputs.model_from(
+            traffic, layout, trucks_per_day, vehicles_per_day, permits, profile=hourly_profile
+        )
         loading = beam.Section.of(span, at, "moment", None).on(model, lane_factors, dynamic_factor)
         lines, factor = inputs.lines_of(loading), inputs.constant_factor(loading)
         curve, worst = analytical.two_point_curve(model, lines, factor, years, hand, orderings)
+    checked = accuracy.of_method(model, lines, True, hand)
     scale = 1e-3 / section_modulus_m3 if section_modulus_m3 else 1.0
     if spectrum:
         cycles = Spectrum.concatenate([curve.spectrum().scaled(scale)]).repeated(1 / years)
@@ -55,5 +60,7 @@ def command(
         "arrangement": worst.arrangement.words,
         "count": worst.count,
         "years": years,
+        **workings.of_accuracy(checked),
+        **workings.of_arrangement(worst, "knm"),
     }
-    output.show(result, analytical.beyond_its_range(model, lines, True), as_json)
+    output.show(result, checked.warnings, as_json)

@@ -16,7 +16,9 @@ def jams(
     p_jam: Annotated[float, typer.Option(help="Or the chance that a jam goes on.")] = 0.99,
     p_flow: Annotated[float, typer.Option(help="And that flow goes on.")] = 0.999,
     lanes: Annotated[int, typer.Option(min=1, max=3, help="For the gaps.")] = 2,
-    truck_share: Annotated[float, typer.Option(min=0, max=1)] = 0.2,
+    truck_share: Annotated[
+        float, typer.Option(min=0, max=1, help="Of the vehicles, for one lane.")
+    ] = 0.2,
     as_json: Json = False,
 ) -> None:
     """Jams a day and their size, and the gaps of the flow between them."""
@@ -39,19 +41,20 @@ def jams(
         "mean_gap_m": mean,
         "gap_deviation_m": flow.gap_deviation(mean),
     }
-    warnings = [flow.PLAUSIBLE] * (not chain.is_plausible(vehicles_per_day))
-    warnings += ["The usual gap is lowered below 55 m."] * flow.lowers_the_mode(
-        mean, flow.USUAL_GAP_M
-    )
+    warnings = [] if chain.is_plausible(vehicles_per_day) else [flow.PLAUSIBLE]
+    if flow.lowers_the_mode(mean, flow.USUAL_GAP_M):
+        warnings.append("The usual gap is lowered below 55 m.")
     output.show(result, warnings, as_json)
 
 
 def dynamic_factors(
     span: Annotated[float, typer.Option(min=0.1, help="In m.")],
-    lanes: Annotated[int, typer.Option(min=1)] = 1,
+    lanes: Annotated[int, typer.Option(min=1, help="Loaded, for merzenich.")] = 1,
     axles: Annotated[int, typer.Option(min=1, help="Of the vehicle, for deck ribs.")] = 5,
     weight_kn: Annotated[float, typer.Option(min=0, help="Flowing on the bridge.")] = 400.0,
-    joint_distance_m: Annotated[float | None, typer.Option(min=0)] = None,
+    joint_distance_m: Annotated[
+        float | None, typer.Option(min=0, help="From an expansion joint.")
+    ] = None,
     as_json: Json = False,
 ) -> None:
     """The dynamic factors of road traffic, side by side."""

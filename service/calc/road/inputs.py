@@ -19,6 +19,7 @@ PRESETS = ("long_distance", "local", "variant_1")
 
 
 def model_in(path: Path) -> Model:
+    """Return the traffic model in a JSON file."""
     # Within a tuple, since a dataclass on its own takes no settings.
     adapter = TypeAdapter(tuple[Model], config=ConfigDict(extra="forbid", allow_inf_nan=False))
     try:
@@ -28,10 +29,10 @@ def model_in(path: Path) -> Model:
     try:
         return adapter.validate_python([data])[0]
     except ValidationError as error:
-        found = error.errors()[0]
-        place = ".".join(map(str, found["loc"][1:])) or "the file"
+        fault = error.errors()[0]
+        place = ".".join(map(str, fault["loc"][1:])) or "the file"
         raise CommandError(
-            f"{path}: {place}: {found['msg'].removeprefix('Value error, ')}"
+            f"{path}: {place}: {fault['msg'].removeprefix('Value error, ')}"
         ) from None
 
 
@@ -44,13 +45,20 @@ def model_from(
     jams: str = "none",
     jam_gaps: str = "constant",
     convoys: str | None = None,
+    *,
+    profile: str | None = None,
+    bunching: bool | None = None,
+    usual_bunching: bool = True,
 ) -> Model:
+    """Return the traffic model that the options describe."""
     if (name := traffic.replace("-", "_")) in PRESETS:
-        model = presets.traffic(name, layout or "1", trucks, vehicles)
+        hours = None if profile is None else numbers(profile, "--hourly-profile")
+        bunched = usual_bunching if bunching is None else bunching
+        model = presets.traffic(name, layout or "1", trucks, vehicles, hours, bunched)
     elif not Path(traffic).is_file():
         raise ValueError(f"--traffic is {', '.join(PRESETS)} or a file, and '{traffic}' is neither")
-    elif layout or trucks or vehicles:
-        raise ValueError("a model from a file has its own lanes and volumes")
+    elif layout or trucks or vehicles or profile is not None or bunching is not None:
+        raise ValueError("a model from a file has its own lanes, volumes, hours and gaps")
     else:
         model = model_in(Path(traffic))
     pairs = (permit.replace("-", "_", 1).partition("=") for permit in permits or ())
@@ -80,17 +88,20 @@ def _jams(model: Model, jams: str, gaps: str, vehicles: float | None) -> flow.Ja
 
 
 def warnings_of(model: Model) -> list[str]:
-    found = [f"It assumes {what}." for what in model.assumed]
+    """Return what a simulation of this model assumes."""
+    warnings = [f"It assumes {what}." for what in model.assumed]
     if model.jams and not model.jams.is_plausible(max(n.trucks_per_day for n in model.lanes)):
-        found.append(flow.PLAUSIBLE)
-    return found
+        warnings.append(flow.PLAUSIBLE)
+    return warnings
 
 
 def lines_of(effect: Effect) -> list[InfluenceLine | None]:
+    """Return each lane's plain line, or None."""
     return [line if isinstance(line, InfluenceLine) else None for line in effect.lines]
 
 
 def constant_factor(effect: Effect) -> float:
+    """Return the dynamic factor, which must be a number."""
     if isinstance(effect.dynamic_factor, str):
         raise ValueError("this method needs a constant dynamic factor; schuetz comes near random")
     return effect.dynamic_factor
@@ -99,6 +110,7 @@ def constant_factor(effect: Effect) -> float:
 def run(
     model: Model, effect: Effect, days: int, seed: int, slope: float, workers: int | None
 ) -> Simulated:
+    """Return the simulated effect, with a progress bar meanwhile."""
     from service.console import terminal
 
     with terminal.progress_bars() as progress:

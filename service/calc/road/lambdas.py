@@ -48,16 +48,19 @@ def check(
     lorries_per_year: Lorries = None,
     mean_weight_kn: Annotated[float | None, typer.Option(min=1, help="Or state Q_m1.")] = None,
     years: Life = 100.0,
-    second_vehicle: Annotated[bool, typer.Option("--second-vehicle")] = False,
+    second_vehicle: Annotated[
+        bool, typer.Option("--second-vehicle", help="Let one with axles of 36 kN follow.")
+    ] = False,
     category: Annotated[float | None, typer.Option(min=1e-9, help="Δσ_C in MPa.")] = None,
-    gamma_mf: Annotated[float, typer.Option(min=0.1)] = 1.0,
-    gamma_ff: Annotated[float, typer.Option(min=0.1)] = 1.0,
+    gamma_mf: Annotated[
+        float, typer.Option(min=0.1, help="The partial factor on resistance.")
+    ] = 1.0,
+    gamma_ff: Annotated[float, typer.Option(min=0.1, help="The partial factor on load.")] = 1.0,
     as_json: Json = False,
 ) -> None:
     """The check of EN 1993-2 with FLM3 and the λ factors."""
     from service.calc import beam
     from spanlife import damage
-    from spanlife.lorries import FLM3
     from spanlife.road import lambdas
     from spanlife.road.lambdas import LaneTraffic
 
@@ -65,8 +68,10 @@ def check(
     with output.settings_checked(*stated, lorries_per_year, years, gamma_mf, gamma_ff):
         traffic = _mix(mix, modified, lane, lorries_per_year)
         unchecked = [] if mean_weight_kn else [traffic.unchecked]
-        own, factors = LaneTraffic.of(traffic), beam.numbers(lane_factors, "--lane-factors")
-        slow = LaneTraffic(own.lorries_per_year, mean_weight_kn or own.weight_kn, factors[0])
+        lorries, factors = LaneTraffic.of(traffic), beam.numbers(lane_factors, "--lane-factors")
+        slow = LaneTraffic(
+            lorries.lorries_per_year, mean_weight_kn or lorries.weight_kn, factors[0]
+        )
         counts = [slow.lorries_per_year / 10] * (len(factors) - 1)
         counts = beam.numbers(other_lorries, "--other-lorries") if other_lorries else counts
         if len(counts) != len(factors) - 1 or min(counts, default=0) < 0 or not slow.severity:
@@ -85,7 +90,8 @@ def check(
                 lambdas.flm3_range(section.line.scaled(factors[0]), second_vehicle),
                 section.unit,
             )
-            unchecked.append(FLM3.unchecked)
+            if second_vehicle:
+                unchecked.append("the axle load of FLM3's second vehicle")
         place: tuple[float, lambdas.Region] | None = None
         if not deck and critical_length_m is not None:
             place = critical_length_m, "support" if support else "midspan"
@@ -139,7 +145,6 @@ def calibrate(
     from schemas.quantities import CYCLES_OF_100_LORRIES
     from service.calc import beam
     from service.calc.tables import columns_in
-    from spanlife.lorries import FLM3
     from spanlife.rainflow import Cycles
     from spanlife.road import lambdas
 
@@ -166,25 +171,27 @@ def calibrate(
                 lambdas.cycles_per_year(traffic, section.line),
                 lambdas.flm3_range(section.line),
             )
-        found = lambdas.calibrate(
+        calibration = lambdas.calibrate(
             cycles, slow, size, category, years, "ogris" if mode == "ogris" else "miner", slope
         )
     result = {
-        "lambda1": found.lambda1,
+        "lambda1": calibration.lambda1,
         "lambda2": lambdas.lambda_2(slow),
         "lambda3": lambdas.lambda_3(years),
-        "load_ratio": found.load_ratio,
+        "load_ratio": calibration.load_ratio,
         "flm3_range_mpa": size,
-        "per_lorry_mpa": found.per_lorry_mpa,
-        "equivalent_range_mpa": found.equivalent_range_mpa,
-        "damage": found.damage,
-        "life_years": years / found.damage if found.damage else None,
+        "per_lorry_mpa": calibration.per_lorry_mpa,
+        "equivalent_range_mpa": calibration.equivalent_range_mpa,
+        "damage": calibration.damage,
+        "life_years": years / calibration.damage if calibration.damage else None,
         "lorries_per_year": slow.lorries_per_year,
         "mean_weight_kn": slow.weight_kn,
     }
-    warnings = output.unchecked([traffic.unchecked, None if spectrum else FLM3.unchecked])
-    warnings += ["No range passes the cut-off: there is no damage."] * (found.lambda1 is None)
-    warnings += ["This mode is not damage-equivalent; use it to match Ogris."] * (mode == "ogris")
+    warnings = output.unchecked([traffic.unchecked])
+    if calibration.lambda1 is None:
+        warnings.append("No range passes the cut-off: there is no damage.")
+    if mode == "ogris":
+        warnings.append("This mode is not damage-equivalent; use it to match Ogris.")
     output.show(result, warnings, as_json)
 
 
@@ -208,4 +215,4 @@ def _mix(name: str, modified: bool, lane: int | None, per_year: float | None) ->
             f"this file takes no --modified, and a --lane with lorries up to {len(counts)}"
         )
     scale = per_year / counts[index] if per_year else 1.0
-    return Mix(tuple((own, n * scale) for own, n in model.mix(index).passages_per_year))
+    return Mix(tuple((vehicle, n * scale) for vehicle, n in model.mix(index).passages_per_year))

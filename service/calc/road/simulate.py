@@ -8,6 +8,7 @@ import typer
 
 from service.calc import options as road
 from service.calc import output
+from service.calc.road.options import Bunching, HourlyProfile
 from service.console.options import Json
 
 SpectrumFile = Annotated[
@@ -31,9 +32,11 @@ def command(
     jams: road.Jams = "none",
     jam_gaps: road.JamGaps = "constant",
     convoys: road.Convoys = None,
+    hourly_profile: HourlyProfile = None,
+    bunching: Bunching = None,
     days: Annotated[int, typer.Option(min=1, max=25_000_000, help="To simulate.")] = 250,
     years: Annotated[float, typer.Option(min=1e-6, help="Of the equivalent range.")] = 100.0,
-    slope: Annotated[float, typer.Option(min=1, max=20)] = 5.0,
+    slope: Annotated[float, typer.Option(min=1, max=20, help="Of the S-N line.")] = 5.0,
     seed: road.Seed = 0,
     workers: road.Workers = None,
     spectrum: SpectrumFile = None,
@@ -45,7 +48,17 @@ def command(
 
     with output.settings_checked(at, section_modulus_m3, years, slope):
         volumes = trucks_per_day, vehicles_per_day
-        model = inputs.model_from(traffic, layout, *volumes, permits, jams, jam_gaps, convoys)
+        model = inputs.model_from(
+            traffic,
+            layout,
+            *volumes,
+            permits,
+            jams,
+            jam_gaps,
+            convoys,
+            profile=hourly_profile,
+            bunching=bunching,
+        )
         section = beam.Section.of(span, at, effect, influence, section_modulus_m3)
         loading = section.on(model, lane_factors, dynamic_factor)
         run = inputs.run(model, loading, days, seed, slope, workers)
@@ -67,6 +80,8 @@ def command(
         f"min_{unit}": float(run.daily_lows.min()),
         f"mean_daily_max_{unit}": float(run.daily_highs.mean()),
         f"mean_daily_min_{unit}": float(run.daily_lows.mean()),
-        "at_the_extreme": [asdict(own) for own in (run.at_highest if upwards else run.at_lowest)],
+        "at_the_extreme": [
+            asdict(truck) for truck in (run.at_highest if upwards else run.at_lowest)
+        ],
     }
     output.show(result, inputs.warnings_of(model), as_json)

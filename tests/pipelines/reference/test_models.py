@@ -66,6 +66,30 @@ def test_the_two_point_curve_is_built_in_knm_and_gives_the_analytical_extreme(si
     [found] = site.rows("SELECT * FROM traffic_extremes")
     assert (found.method, found.stress_mpa) == ("analytical", approx(110.2, rel=0.1))
     assert site.assumes("no true counts")
+    assert site.assumes("(Table 4.2), the two-point curve is up to 5 % too low")
+    explained = " ".join(site.call("explain", "d")[0].split())
+    for step in ("405.3 kN · 7.360 m = 2,983 kNm", "125,162,500 trucks", "C + T governs", "55,218"):
+        assert step in explained
+
+
+def test_a_detail_that_the_curve_may_understate_is_simulated_and_says_so(site):
+    settings = motorway(KRAUS | {"method": "analytical", "mix": "local"})
+    [girder] = settings["bridges"][0]["details"]
+    short = {"id": "short", "influence": SS50 | {"span_m": 4}}
+    settings["bridges"][0]["details"].insert(0, girder | short)
+    site.set_fleet(settings)
+    site.run()
+    assert [row.detail for row in site.rows("SELECT * FROM reference_simulations")] == ["short"]
+    rates = dict(site.rows("SELECT detail, damage_per_year FROM detail_status"))
+    assert 100 * 100 * (100 * rates["d"]) ** 0.2 == approx(3471, rel=0.003)
+    explained = " ".join(site.call("explain", "short")[0].split())
+    assert "simulated in place of the analytical method" in explained
+    assert "may be unsafe here. Kraus checked the two-point curve on spans of 10 m" in explained
+    del settings["bridges"][0]["reference"][0]["method"]
+    site.set_fleet(settings)
+    site.run()
+    simulated = site.value("SELECT damage_per_year FROM detail_status WHERE detail = 'short'")
+    assert rates["short"] == approx(simulated)
 
 
 def test_simulated_extremes_come_with_intervals_and_permits_raise_them(site):

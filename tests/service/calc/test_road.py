@@ -1,6 +1,7 @@
 """The road methods of `spanlife calc`, against Kraus (2021) and Ogris (2016)."""
 
 import json
+import math
 from statistics import NormalDist
 
 import pytest
@@ -83,6 +84,41 @@ def test_extremes(calc, tmp_path):
     (tmp_path / "m.csv").write_text("maximum\n" + "".join(f"{n}\n" for n in range(1, 5001)))
     ranked = calc("extremes --method ranks --maxima m.csv --blocks-per-year 1")
     assert (ranked["low"], ranked["high"]) == (4991, 5000)
+
+
+def test_over_the_support_of_a_two_way_road(calc):
+    beam = "simulate --layout 1+1 --span 30,30 --at 30 --lane-factors kraus --days 2"
+    level = calc(beam)
+    assert level["equivalent_range_knm"] == approx(2711, rel=0.04)
+    assert calc(f"{beam} --no-bunching")["equivalent_range_knm"] < 0.93 * 2711
+    by_day = calc(f"{beam} --hourly-profile {','.join('0' * 12 + '1' * 12)}")
+    assert by_day["trucks"] == approx(level["trucks"], rel=0.002)
+    assert by_day["equivalent_range_knm"] > level["equivalent_range_knm"]
+    assumes_level = [any("every hour" in n for n in run["warnings"]) for run in (level, by_day)]
+    assert assumes_level == [True, False]
+
+
+def test_a_support_extreme_shows_its_workings_and_its_bounds(calc):
+    result = calc("extremes --traffic local --layout 2 --span 50,50 --at 50 --lane-factors kraus")
+    percent = 100 * (result["characteristic_knm"] / 5969 - 1)
+    assert -10 < result["deviation_from_percent"] <= percent <= result["deviation_to_percent"]
+    per_day = math.prod(row["value"] for row in result["count_per_day"])
+    assert per_day * 250_000 == approx(result["classes"][0]["count"])
+    assert 0 < result["rest_of_jam_knm"] < result["alone_knm"] < result["characteristic_knm"]
+    curve = calc("fatigue-spectrum --layout 1+1 --span 70,70 --at 70 --lane-factors kraus")
+    assert curve["equivalent_range_knm"] > (1 - 0.18) * 7996
+    assert "up to 18 % too low" in curve["warnings"][0]
+
+
+def test_an_extreme_is_held_against_lm1(calc):
+    result = calc(f"extremes {SS50} --lm1")
+    assert [row["lm1_knm"] for row in result["lm1"][1:]] == approx([16_743, 12_049], rel=0.001)
+    assert result["lm1"][1]["ratio"] == approx(result["characteristic_knm"] / 16_743, rel=0.001)
+    assert result["warnings"] == []
+    lane = calc("extremes --span 20 --lm1")
+    assert (lane["lm1"][0]["lm1_knm"], len(lane["warnings"])) == (approx(4170), 1)
+    wider = calc("extremes --span 20 --lm1 --remaining-area 2,0.5")
+    assert (wider["lm1"][0]["lm1_knm"], wider["warnings"]) == (approx(4170 + 2.5 * 50), [])
 
 
 def test_the_lambda_check(calc):
@@ -170,6 +206,9 @@ def test_decks_jams_and_dynamic_factors(calc):
         ("simulate --span 50 --traffic heavy", "is neither"),
         ("simulate --span 50 --permit bus=1", "no vehicle 'bus'"),
         ("simulate --span 50 --jams urban_2", "--vehicles-per-day"),
+        ("simulate --span 50 --profile 1,2", "each of the 24 hours"),
+        ("extremes --span 50 --remaining-area 2,1", "needs --lm1"),
+        ("extremes --span 50 --lm1 --remaining-area 2", "a width in m and its"),
         ("extremes --span 50 --dynamic-factor random", "constant dynamic factor"),
         ("extremes --span 50 --method hand --return-years 50", "1000 for the hand method"),
         ("extremes --span 50 --method pot --days 3 --traffic local", "400 maxima"),

@@ -100,7 +100,7 @@ def test_independent_lanes_do_not_overtake_and_missing_hours_are_named():
     model, _ = fitting.fit(records(Model((lane, replace(lane, name="2")), 365.25), 5, range(8, 18)))
     assert max(own.beside for own in model.lanes) < 0.02
     assert model.lanes[0].trucks_per_day == approx(2400, rel=0.02)
-    assert ("14 hour(s)" in model.assumed[0], "less than a week" in model.assumed[1]) == (
+    assert ("14 hours" in model.assumed[0], "less than a week" in model.assumed[1]) == (
         True,
         True,
     )

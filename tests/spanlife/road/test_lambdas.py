@@ -80,6 +80,15 @@ def test_kraus_b12_flm3_ranges(published):
     published("Kraus", "Tables 4.8, 4.11, 4.14", case, found, [*printed.values()], rel=0.002)
 
 
+def test_flm3_on_short_spans_follows_from_its_axles(published):
+    """On 10 m one pair of axles is near midspan, and on 20 m both pairs stand on the span."""
+    spans = {10: 0.768, 20: 0.724}
+    ranges = [lambdas.flm3_range(influence.moment([n], n / 2).scaled(f)) for n, f in spans.items()]
+    assert ranges == approx([120 * 0.768 * (2.5 + 1.9), 120 * 0.724 * (4.4 + 5 + 2 + 1.4)])
+    case, cause = "range of FLM3 on 10 and 20 m", "they do not follow from his lines"
+    published.missed("Kraus", "Table 4.8", case, ranges, (438, 1149), cause)
+
+
 def test_the_second_vehicle_counts_only_where_it_reaches_another_span():
     support, short = LINES["support 50"][0], LINES["SS10"][0]
     assert lambdas.flm3_range(support, True) == approx(1.3 * lambdas.flm3_range(support), rel=1e-3)

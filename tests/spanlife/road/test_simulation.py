@@ -14,7 +14,7 @@ from spanlife.road.response import Effect, Response
 from spanlife.road.simulation import simulate
 from spanlife.road.stream import HOUR_M, Tape, Tapes
 from spanlife.road.trucks import TruckType, Weight
-from tests.support.road import lines, with_jams
+from tests.support.road import lines
 from tests.support.site import approx
 
 STEP_M = 0.005
@@ -161,44 +161,3 @@ def test_a_long_jam_of_rare_trucks_finds_room(monkeypatch):
     )
     [run] = simulate(model, [Effect([influence.table([0, 899.5], [1, 1])], 1.5)], 1)
     assert run.daily_highs[0] == approx(100 * 900 / 9)
-
-
-# The tolerances allow for stand-in axles and a level daily profile.
-@pytest.mark.parametrize(
-    ("line", "traffic", "printed", "tolerance"),
-    [
-        ("SS10", "long_distance", {"1+1": 990, "2": 955, "2+2": 1171}, 0.04),
-        ("SS50", "long_distance", {"1+1": 8621, "2": 8026, "2+2": 10_315}, 0.04),
-        ("SS10", "local", {"1+1": 376, "2": 369}, 0.04),
-        ("SS50", "local", {"1+1": 2984, "2": 2969}, 0.04),
-        ("2F50", "long_distance", {"1": 11_077, "1+1": 8081, "2": 7809, "2+2": 9794}, 0.05),
-        ("support 10", "long_distance", {"1+1": 770, "2": 742, "2+2": 913}, 0.04),
-        ("support 50", "long_distance", {"2": 4607, "2+2": 6118}, 0.05),
-        ("support 50", "long_distance", {"1+1": 5260}, 0.12),
-    ],
-)
-def test_kraus_equivalent_ranges(published, line, traffic, printed, tolerance):
-    days = 100 if traffic == "local" else 4
-    found = [
-        simulate(presets.traffic(traffic, layout), [Effect(lines(line, layout), 1.2)], days, 1)[
-            0
-        ].equivalent_range()
-        for layout in printed
-    ]
-    case = f"simulated ΔM_E on {line}, {traffic.replace('_', '-')}; layout {', '.join(printed)}"
-    published("Kraus", "§4.1.6, Tables 4.2–4.6", case, found, [*printed.values()], rel=tolerance)
-
-
-# With layouts 2 and 3 at 50 m, and 3 at 10 m, they are not matched.
-@pytest.mark.parametrize(
-    ("line", "where", "printed"),
-    [
-        ("SS10", "Table D.1", {"1+1": 876, "2": 888, "2+2": 1103}),
-        ("SS50", "Table D.9", {"1+1": 7024, "2+2": 9752}),
-    ],
-)
-def test_kraus_mean_daily_maxima(published, line, where, printed):
-    runs = [simulate(with_jams(n), [Effect(lines(line, n), 1.1)], 100, 1)[0] for n in printed]
-    found = [run.daily_highs.mean() for run in runs]
-    case = f"simulated mean daily maximum on {line}; layout {', '.join(printed)}"
-    published("Kraus", where, case, found, [*printed.values()], rel=0.04)

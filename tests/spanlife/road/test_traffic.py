@@ -53,7 +53,9 @@ def test_b10_gaps():
 
 
 def test_a_lane_too_full_for_the_usual_gap_says_so_and_one_that_cannot_flow_is_refused():
-    assert any("below 55 m" in what for what in presets.traffic("local", "1", 500, 40_000).assumed)
+    cars = presets.traffic("local", "1", 500, 40_000, bunching=False)
+    for full in (cars, presets.traffic("local", "1", 35_000, 40_000)):
+        assert any("below 55 m" in what for what in full.assumed)
     assert not any("below 55 m" in what for what in presets.traffic("long_distance", "1").assumed)
     with pytest.raises(ValueError, match="too full"):
         presets.traffic("local", "1", 115_000, 115_000)
@@ -109,12 +111,33 @@ def test_three_lanes_are_drawn_as_stated():
 
 
 def test_a_single_lane_has_its_cars_and_its_profile():
-    tapes, tape, _ = draw(presets.traffic("local", "1", profile=[0] * 6 + [1] * 12 + [2] * 6), 20)
+    profile = [0] * 6 + [1] * 12 + [2] * 6
+    tapes, tape, _ = draw(presets.traffic("local", "1", profile=profile, bunching=False), 20)
     assert (len(tape.kinds), tapes.is_truck[tape.kinds].sum()) == approx(
         (200_000, 10_000), rel=0.03
     )
     by_hour = np.bincount((tape.places_m // HOUR_M % 24).astype(int)) / 20
     assert by_hour[[3, 12, 20]] == approx([0, 10_000 / 24, 10_000 / 12], abs=1)
+
+
+def test_bunched_trucks_flow_at_the_measured_gaps_and_have_cars_between_them_in_a_jam():
+    model = presets.traffic("long_distance", "1")
+    tapes, tape, _ = draw(model, 2)
+    assert (len(tape.kinds), tapes.is_truck[tape.kinds].all()) == (approx(20_000, abs=24), True)
+    lengths = np.array([kind.length_m for kind in tapes.types])[tape.kinds]
+    gaps = np.diff(tape.places_m) - lengths[:-1]
+    assert gaps[gaps < HOUR_M / 2].mean() == approx(116.11, rel=0.02)
+    tapes, tape, _ = draw(replace(model, jams=flow.Jams(0.9, 0.99)), 5)
+    trucks = tapes.is_truck[tape.kinds]
+    assert trucks[~tape.jammed].all()
+    shares = trucks[tape.jammed].mean(), tape.jammed[trucks].mean()
+    assert shares == approx((1 / 3, 1 / 11), rel=0.1)
+    assert trucks.sum() == approx(50_000, rel=0.02)
+
+
+def test_bunched_trucks_still_fit_into_their_hour():
+    [lane] = presets.traffic("long_distance", "1", 12_000, 12_000).lanes
+    assert lane.mean_gaps_m[0] == approx(80_000 / 500 - 12)
 
 
 @pytest.mark.parametrize(("gaps", "mean", "deviation"), [("constant", 5, 0), ("rural", 8.1, 1.7)])
