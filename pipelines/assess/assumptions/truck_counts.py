@@ -72,7 +72,9 @@ def _of_weights(case: Case, trucks: CountedTrucks, streams: list[Stream]) -> Ite
     if not starts:
         return
     first = min(starts).year
-    is_extended = case.account.earliest is not None and min(starts) == ledger.days[0].day
+    is_extended = case.account.earliest is not None and any(
+        entry.day == min(starts) for entry in ledger.days[:1]
+    )
     before = [part for part in ledger.past if part.source is Source.EXTRAPOLATED and is_extended]
     since = day_of(round(before[0].start_s * SECOND_US), trucks.zone).year if before else first
     if settings.weight_index:
