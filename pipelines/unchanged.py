@@ -39,6 +39,7 @@ def changed_bridges(
 
 
 def record(db: Connection, states: Mapping[str, str]) -> None:
+    """Store the state from which each of these bridges is up to date."""
     db.execute(
         """UPDATE bridges SET settled_from = state
            FROM jsonb_each_text(%s) AS s (bridge, state) WHERE name = bridge""",

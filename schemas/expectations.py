@@ -29,6 +29,7 @@ class Rule:
     rejects: bool = True
 
     def reason_for(self, value: Any) -> str:
+        """Return the reason that a row with this value gets in quarantine."""
         return self.reason.format(value) if isinstance(self.reason, str) else self.reason[value]
 
 
@@ -64,11 +65,11 @@ def _of_every_row() -> tuple[Rule, ...]:
 
 
 def _of_the_clock() -> Rule:
-    mend = "; an offset under the source's clock puts it right"
+    remedy = "; an offset under the source's clock puts it right"
     reasons = {
-        ClockFault.RESET: f"the clock was reset: its date is soon after a reset date{mend}",
-        ClockFault.AHEAD: f"the clock shows a time in the future{mend}",
-        ClockFault.JUMP: f"the clock is over max_jump_days off the rows around it{mend}",
+        ClockFault.RESET: f"the clock was reset: its date is soon after a reset date{remedy}",
+        ClockFault.AHEAD: f"the clock shows a time in the future{remedy}",
+        ClockFault.JUMP: f"the clock is over max_jump_days off the rows around it{remedy}",
     }
     expectation = gxe.ExpectColumnValuesToBeInSet(column="clock_is_plausible", value_set=[0])
     return Rule("clock_is_plausible", reasons, expectation, lambda faults: not faults.any())

@@ -63,19 +63,21 @@ class Frame:
     @property
     def timed(self) -> Flags:
         """The rows whose place in time is known."""
-        sound_clock: Flags = self.clock_faults == ClockFault.NONE.value
-        return self.whole & self.time_readable & self.time_settled & sound_clock
+        valid_clock: Flags = self.clock_faults == ClockFault.NONE.value
+        return self.whole & self.time_readable & self.time_settled & valid_clock
 
     def _times_us(self) -> list[Ints]:
         return [self.times_us]
 
     def extent_us(self, rows: Flags) -> tuple[int, int] | None:
-        """The first and the last time of these rows, if any has one."""
+        """Return the first and the last time of these rows, if any has one."""
         chosen = rows & self.timed
         if not chosen.any():
             return None
-        times_us = [own if chosen.all() else own[chosen] for own in self._times_us()]
-        return min(int(own.min()) for own in times_us), max(int(own.max()) for own in times_us)
+        times_us = [times if chosen.all() else times[chosen] for times in self._times_us()]
+        return min(int(times.min()) for times in times_us), max(
+            int(times.max()) for times in times_us
+        )
 
 
 @dataclass(frozen=True, eq=False)

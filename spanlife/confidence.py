@@ -48,7 +48,10 @@ class Caution:
 
 
 def confidence_of(warnings: Iterable[Caution], is_representative: bool) -> Confidence:
-    """An accepted warning casts no doubt, but a result that needs one is no better than fair."""
+    """Return the confidence of an assessment with these warnings.
+
+    An accepted warning casts no doubt, but a result that needs one is no better than fair.
+    """
     listed = list(warnings)
     if any(warning.casts_doubt and not warning.accepted_reason for warning in listed):
         return Confidence.DOUBTFUL

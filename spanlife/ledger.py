@@ -17,12 +17,12 @@ from spanlife.days import DAY_S, day_bounds
 from spanlife.life import DAYS_PER_YEAR, years_to_limit
 
 YEAR_S = DAYS_PER_YEAR * DAY_S
-# Less than this is rounding, and no stretch of time.
+# Less than this is rounding, and no interval of time.
 INSTANT_S = 1e-3
 
 
 class Source(StrEnum):
-    """Where a stretch of time takes its damage from, best first."""
+    """Where an interval of time takes its damage from, best first."""
 
     STRAIN = "strain"
     WIM = "wim"
@@ -74,6 +74,7 @@ class Period:
     in_eras: Sequence[float] = ()
 
     def by_era(self, terms: "Terms") -> Sequence[float]:
+        """Return the period's damage per year in each era."""
         return self.in_eras or [self.damage_per_year] * terms.eras
 
 
@@ -153,7 +154,7 @@ class Ledger:
     remaining_years: float | None
 
     def by_source(self) -> dict[Source, tuple[float, float]]:
-        """The seconds and the damage of each source in use."""
+        """Return the seconds and the damage of each source in use."""
         parts = [(s.source, s.end_s - s.start_s, s.damage) for s in self.past]
         parts += [(e.source, e.seconds, e.damage) for e in self.days]
         totals: dict[Source, tuple[float, float]] = {}
@@ -252,7 +253,7 @@ def _past(
 def running_sum(
     terms: Terms, past: Sequence[Stretch], days: Sequence[DayEntry], as_of_s: float
 ) -> tuple[list[float], list[float]]:
-    """Instants up to `as_of_s`, and the damage done by each. It is straight in between."""
+    """Return instants up to `as_of_s`, and the damage done by each. It is linear between."""
     by_day: dict[date, float] = defaultdict(float)
     for entry in days:
         by_day[entry.day] += entry.damage

@@ -36,15 +36,18 @@ class Finding:
     def excluded(
         cls, exclusion: Exclusion, zone: tzinfo, bounds: tuple[int, int]
     ) -> "Finding | None":
-        stretch = Stretches.between(*exclusion.bounds_us(zone))
-        return cls("excluded", exclusion.reason, stretch).within(*bounds)
+        """Return the part of an exclusion that lies within `bounds`, if any does."""
+        interval = Stretches.between(*exclusion.bounds_us(zone))
+        return cls("excluded", exclusion.reason, interval).within(*bounds)
 
     def within(self, start_us: int, end_us: int) -> "Finding | None":
+        """Return the part of the finding between these instants, if there is one."""
         part = self.stretches.within(start_us, end_us)
         return replace(self, stretches=part) if len(part.starts) else None
 
 
 def step_note(size_mpa: float) -> str:
+    """Return the stored note for a step of the gauge's zero."""
     return f"the zero moved by {size_mpa:+.1f} MPa"
 
 
@@ -71,11 +74,13 @@ class Count:
     def of(
         cls, stress_mpa: Floats, gate: float, covered: Stretches, step_s: float | None = None
     ) -> "Count":
+        """Return the rainflow count of a stress history, with `gate` in MPa."""
         block = rainflow.count_block(stress_mpa, gate)
         return cls(Spectrum.binned(block.closed), block.residue, covered, step_s)
 
     @classmethod
     def joined(cls, pieces: Sequence["Count"], gate: float, gap_step_mpa: float) -> "Count":
+        """Return the count of consecutive pieces, less the steps of the zero between them."""
         if len(pieces) == 1:
             return pieces[0]
         blocks, findings = [], [finding for piece in pieces for finding in piece.findings]
@@ -113,7 +118,7 @@ class Count:
 
 @dataclass(frozen=True, eq=False)
 class Better:
-    """The time that better sources cover, on a day and the one before; and that a gauge does."""
+    """Intervals covered by higher-ranked sources, and by the gauge, on a day and its eve."""
 
     outranked: Stretches
     gauged: Stretches
@@ -126,13 +131,13 @@ class Series(Protocol):
     """One kind of record at one detail."""
 
     def first_day_touched(self, changed_us: int) -> date:
-        """No earlier day has another hash if its records have changed only from then on."""
+        """Return the first day whose hash can differ if records changed from `changed_us` on."""
 
     def days(self, since: date) -> dict[date, str]:
-        """Every day from then on that should have a spectrum, with the hash of its inputs."""
+        """Return the inputs' hash of every day from `since` on that should have a spectrum."""
 
     def units(self, day: date, better: Better) -> Iterator[Unit]:
-        """Fetch a day's records and give the work that counts them, in time order.
+        """Fetch a day's records, and yield the tasks that count them, in time order.
 
         The counted scope is for the time that this source has to itself, and the paired one for the
         time that it shares with a gauge. Either is left out where it would equal the observed one.

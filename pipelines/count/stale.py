@@ -36,7 +36,7 @@ class Survey:
     """Of one bridge, whose details share their station. Ask it for the kinds in their order.
 
     `changes` has, for each detail whose settings are as last counted, the instant from which each
-    kind of its records has changed. With `anew`, every day is stale that can be counted.
+    kind of its records has changed. With `recount`, every day is stale that can be counted.
     """
 
     def __init__(
@@ -44,10 +44,10 @@ class Survey:
         db: Connection,
         fleet: Fleet,
         changes: Mapping[int, Mapping[str, int]],
-        anew: bool,
+        recount: bool,
         stations: Stations,
     ) -> None:
-        self._db, self._fleet, self._changes, self._anew = db, fleet, changes, anew
+        self._db, self._fleet, self._changes, self._recount = db, fleet, changes, recount
         self._station: Station | None = None
         self._stations = stations
         self._since: dict[int, date] = {}
@@ -55,6 +55,7 @@ class Survey:
         self.uncountable: dict[int, list[date]] = {}
 
     def stale_days(self, detail: StoredDetail, kind: str) -> list[StaleDay]:
+        """Return the days to count for one kind of record, and delete spectra that must go."""
         rows = SeriesRows(self._db, detail, kind)
         changes = self._changes.get(detail.id)
         if kind not in detail.sources:
@@ -66,25 +67,25 @@ class Survey:
         series = self._series(detail, kind)
         if changes and kind in changes:
             since = self._since[detail.id] = min(since, series.first_day_touched(changes[kind]))
-        outranking = (own for own in RANKS[: RANKS.index(kind)] if own in detail.sources)
-        better = [SeriesRows(self._db, detail, own) for own in outranking]
+        outranking = (other for other in RANKS[: RANKS.index(kind)] if other in detail.sources)
+        better = [SeriesRows(self._db, detail, other) for other in outranking]
         covers = [other.coverage_hashes(since) for other in better]
         wanted, stored, stale = series.days(since), rows.hashes(since), []
         rows.discard([day for day in stored if day not in wanted])
         incomplete = rows.without_activity(since)
-        for day, own in wanted.items():
+        for day, records_hash in wanted.items():
             covered = [cover[d] for cover in covers for d in and_eve(day) if d in cover]
-            inputs_hash = digest(METHOD_VERSION, own, covered)
+            inputs_hash = digest(METHOD_VERSION, records_hash, covered)
             if isinstance(series, StrainSeries):
                 # A day without its samples is judged by this part alone, which is the whole hash
                 # that version 0.1.0 stored. A new method does not make it a changed day.
-                near_hash = digest(_FIRST_METHOD_VERSION, own, covered)
+                near_hash = digest(_FIRST_METHOD_VERSION, records_hash, covered)
                 if series.lacks_samples(day):
-                    differs = not stored.get(day, "").startswith(near_hash)
-                    self.uncountable.setdefault(detail.id, []).extend([day] * differs)
+                    if not stored.get(day, "").startswith(near_hash):
+                        self.uncountable.setdefault(detail.id, []).append(day)
                     continue
                 inputs_hash = near_hash + digest(METHOD_VERSION, series.far_digests(day))
-            if stored.get(day) != inputs_hash or self._anew or day in incomplete:
+            if stored.get(day) != inputs_hash or self._recount or day in incomplete:
                 stale.append(StaleDay(detail, series, rows, better, day, inputs_hash))
         return stale
 
@@ -95,11 +96,12 @@ class Survey:
             return CountSeries(self._db, self._fleet, detail)
         if kind == "truck_counts":
             loads = TruckLoads(self._db, self._fleet, detail, self._stations)
-            loads.keep_weighed(self._anew)
+            loads.keep_weighed(self._recount)
             return TruckSeries(self._db, detail, loads)
         self._station = self._station or Station(self._db, detail.sources[kind])
         return WimSeries(self._station, detail)
 
 
 def and_eve(day: date) -> list[date]:
+    """Return the day before and the day itself."""
     return [day - timedelta(days=1), day]

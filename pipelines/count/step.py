@@ -21,6 +21,7 @@ from pipelines.runtime.progress import Progress
 from schemas.fleet.model import Fleet
 from spanlife.coverage import Stretches
 from spanlife.days import to_us
+from spanlife.plurals import counted
 
 _SOURCES = "SELECT id, revision, counted_revision, changed_from FROM sources WHERE id = ANY(%s)"
 _DETAILS = "SELECT id, counted_from, uncounted FROM details WHERE id = ANY(%s)"
@@ -37,7 +38,7 @@ def count(
     outcome: DetailOutcome,
     anew: bool = False,
 ) -> None:
-    """With `anew`, every day is counted that still can be, stale or not."""
+    """Count and store each stale day. With `anew`, recount every day that still has records."""
     sources = {row.id: row for row in db.execute(_SOURCES, [[s.id for s in fleet.sources]])}
     now = {key: row.revision for key, row in sources.items()}
     before = {key: row.counted_revision for key, row in sources.items()}
@@ -65,26 +66,28 @@ def count(
                 with outcome.guard(detail):
                     stale += survey.stale_days(detail, kind)
             # Day by day, so that the details share each day's vehicles.
-            _count_days(sorted(stale, key=lambda own: own.day), outcome, progress, len(details))
-        counted = [
+            _count_days(
+                sorted(stale, key=lambda stale_day: stale_day.day), outcome, progress, len(details)
+            )
+        marks = [
             {
                 "id": detail.id,
                 "state": states[detail.id],
-                "uncounted": _in_words(survey.uncountable.get(detail.id)),
+                "uncounted": _uncounted_assumption(survey.uncountable.get(detail.id)),
             }
             for detail in outcome.sound(details)
         ]
-        db.execute(_MARK, [Jsonb(counted)])
+        db.execute(_MARK, [Jsonb(marks)])
 
 
-def _in_words(days: list[date] | None) -> str | None:
+def _uncounted_assumption(days: list[date] | None) -> str | None:
     if not days:
         return None
     return (
         "The method of counting, or the gauge's settings or records, have changed for "
-        f"{len(days):,} day(s) from {min(days)} to {max(days)}, whose samples retention has "
-        "dropped. They keep their earlier count, or have none. To count them anew, put their files "
-        "back and lengthen the retention."
+        f"{counted(len(days), 'day')} from {min(days)} to {max(days)}, whose samples retention has "
+        "dropped. Such days keep their earlier count, or have none. To recount them, put their "
+        "files back and lengthen the retention."
     )
 
 
@@ -114,27 +117,29 @@ def _count_days(
     stale: list[StaleDay], outcome: DetailOutcome, progress: Progress, share: float
 ) -> None:
     def pieces_of_days() -> Iterator[tuple[tuple[StaleDay, Scope], Callable[[], Count]]]:
-        for found in stale:
-            if outcome.sound([found.detail]):
-                with outcome.guard(found.detail):
-                    covers = {r.source: r.covered(and_eve(found.day)) for r in found.better}
+        for stale_day in stale:
+            if outcome.sound([stale_day.detail]):
+                with outcome.guard(stale_day.detail):
+                    covers = {r.source: r.covered(and_eve(stale_day.day)) for r in stale_day.better}
                     better = Better(
                         Stretches.union(covers.values()), covers.get("strain", Stretches.none())
                     )
-                    for scope, unit in found.series.units(found.day, better):
-                        yield (found, scope), unit
+                    for scope, unit in stale_day.series.units(stale_day.day, better):
+                        yield (stale_day, scope), unit
 
-    for found, results in groupby(executor.in_order(pieces_of_days()), lambda result: result[0][0]):
+    for stale_day, results in groupby(
+        executor.in_order(pieces_of_days()), lambda result: result[0][0]
+    ):
         futures = [(scope, future) for (_, scope), future in results]
         # If fetching failed halfway, these are only some pieces of the day.
-        if outcome.sound([found.detail]):
-            with outcome.guard(found.detail):
+        if outcome.sound([stale_day.detail]):
+            with outcome.guard(stale_day.detail):
                 pieces: dict[Scope, list[Count]] = defaultdict(list)
                 for scope, future in futures:
                     pieces[scope].append(future.result())
-                limits = found.detail.settings.gate_mpa, gap_step_mpa(found.detail)
+                limits = stale_day.detail.settings.gate_mpa, gap_step_mpa(stale_day.detail)
                 counts = {scope: Count.joined(parts, *limits) for scope, parts in pieces.items()}
-                found.rows.replace(found.day, found.inputs_hash, counts)
+                stale_day.rows.replace(stale_day.day, stale_day.inputs_hash, counts)
                 outcome.items += 1
         progress.advance(share / len(stale))
     if not stale:

@@ -19,6 +19,7 @@ from spanlife.baseline import Ends
 from spanlife.calibration import POWER
 from spanlife.coverage import Stretches
 from spanlife.days import day_bounds, from_us, to_us
+from spanlife.plurals import counted
 from spanlife.rainflow import Cycles, half_cycles
 from spanlife.spectrum import Spectrum
 
@@ -77,10 +78,11 @@ class SeriesRows:
         return self.detail.id
 
     def hashes(self, since: date) -> dict[date, str]:
+        """Return the inputs' hash of each stored day from `since` on."""
         return self._by_day("inputs_hash", "day >= %s", since)
 
     def without_activity(self, since: date) -> set[date]:
-        """The days that were counted before activity was kept."""
+        """Return the days that were counted before activity was kept."""
         return {
             day
             for day, lacks in self._by_day("activity IS NULL", "day >= %s", since).items()
@@ -88,7 +90,7 @@ class SeriesRows:
         }
 
     def coverage_hashes(self, since: date) -> dict[date, str]:
-        """With those of the day before."""
+        """Return a hash of each day's covered time, from the day before `since` on."""
         return self._by_day("md5(covered::text)", "day >= %s::date - 1", since)
 
     def _by_day(self, value: str, condition: str, since: date) -> dict[date, str]:
@@ -100,6 +102,7 @@ class SeriesRows:
         return dict(rows.fetchall())
 
     def covered(self, days: list[date]) -> Stretches:
+        """Return the time that the records cover on these days."""
         rows = self.db.execute(
             """SELECT unnest(covered) AS stretch FROM spectra
                WHERE detail_id = %s AND source = %s AND scope = 'observed' AND day = ANY(%s)""",
@@ -111,15 +114,15 @@ class SeriesRows:
         )
 
     def discard(self, days: list[date]) -> None:
-        """For good, which is refused where they could never be counted again."""
+        """Delete the spectra of these days. Raise ValueError if they could not be recounted."""
         if not days:
             return
         if self.source == "strain" and (
             lost := scalar(self.db, _IRREPLACEABLE, self.detail_id, days)
         ):
             raise ValueError(
-                f"its new settings would lose the spectra of {lost} day(s) whose samples have been "
-                "dropped; change them back, or give the detail a new id"
+                f"its new settings would lose the spectra of {counted(lost, 'day')} whose samples "
+                "have been dropped; change them back, or give the detail a new id"
             )
         self.db.execute(
             "DELETE FROM spectra WHERE detail_id = %s AND source = %s AND day = ANY(%s)",
@@ -132,6 +135,7 @@ class SeriesRows:
         return ACTIVITY.dump_python(shown, mode="json", exclude_defaults=True)
 
     def replace(self, day: date, inputs_hash: str, counts: dict[Scope, Count]) -> None:
+        """Replace a day's spectra, findings, ring-downs and passages in one transaction."""
         with self.db.transaction():
             self.db.execute(_MAKE_ROOM, [self.detail_id, self.source, day])
             with self.db.cursor().copy(_COPY) as copy:
@@ -139,10 +143,15 @@ class SeriesRows:
                 for scope, count in counts.items():
                     key = (self.detail_id, self.source, scope, day, inputs_hash)
                     source_id = self.detail.sources[self.source].id
-                    shown = Jsonb(self._activity(day, count)) if scope == "observed" else None
-                    copy.write_row((*key, source_id, *_values(count), shown))
-            for found in counts["observed"].findings:
-                values = (found.rule, found.note, found.uncovers, multirange(found.stretches))
+                    hourly = Jsonb(self._activity(day, count)) if scope == "observed" else None
+                    copy.write_row((*key, source_id, *_values(count), hourly))
+            for finding in counts["observed"].findings:
+                values = (
+                    finding.rule,
+                    finding.note,
+                    finding.uncovers,
+                    multirange(finding.stretches),
+                )
                 self.db.execute(_ADD_FINDING, [self.detail_id, self.source, day, *values])
             for ring in counts["observed"].ring_downs:
                 figures = ring.frequency_hz, 100 * ring.damping, ring.amplitude
@@ -189,10 +198,12 @@ def _values(count: Count) -> tuple[Any, ...]:
 
 
 def bin_lists(spectrum: Cycles) -> tuple[list[float], ...]:
+    """Return the ranges, means and counts of a spectrum as lists, for an SQL array each."""
     return spectrum.ranges.tolist(), spectrum.means.tolist(), spectrum.counts.tolist()
 
 
 def ends_of(row: Any) -> Ends | None:
+    """Return the gauge's first and last sample of a row of `spectra`, if it has any."""
     if row.first_sample_at is None:
         return None
     times = to_us(row.first_sample_at), to_us(row.last_sample_at)
@@ -200,8 +211,10 @@ def ends_of(row: Any) -> Ends | None:
 
 
 def unpacked(sent: bytes, element: str = binary_arrays.REAL) -> Cycles:
+    """Return the cycles in bytes that `PACKED_BINS` selected."""
     return Cycles(*binary_arrays.decode(sent, element).astype(np.float64).reshape(3, -1))
 
 
 def spectrum_of(row: Any) -> Spectrum:
+    """Return the spectrum in a row's arrays of ranges, means and counts."""
     return Spectrum(*(np.array(v, np.float64) for v in (row.ranges_mpa, row.means_mpa, row.counts)))

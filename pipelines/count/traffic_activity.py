@@ -29,22 +29,25 @@ def of_vehicles(
     notices: list[LaneNotices],
     bounds: tuple[int, int],
 ) -> Activity:
-    """`loaded` has the place in `lanes` of each recorded lane, or −1. `ways` are the bridge's."""
+    """Return the activity of a day of weighed vehicles, with a stream for each loaded lane.
+
+    `loaded` has the place in `lanes` of each recorded lane, or −1. `ways` are the bridge's.
+    """
     traffic, streams, unassigned = window.traffic, [], []
     empty = {(n.direction, n.lane): n.stretches for n in notices if n.rule == NO_TRAFFIC}
     for index, (direction, lane) in enumerate(window.lanes):
-        own = chosen & (traffic.lanes == index)
-        if not own.any():
+        in_lane = chosen & (traffic.lanes == index)
+        if not in_lane.any():
             continue
         if loaded[index] >= 0:
             measured = empty.get((direction, lane), Stretches.none())
-            make = partial(_of_lane, window, own, (direction, lane), measured, bounds)
+            make = partial(_of_lane, window, in_lane, (direction, lane), measured, bounds)
             key = "stream", bounds, measured.starts.tobytes(), measured.ends.tobytes()
-            stream, severity = window.shared(key, own, make)
+            stream, severity = window.shared(key, in_lane, make)
             scale = abs(lanes[loaded[index]].line.peak) ** SEVERITY_POWER
             streams.append(with_severity(stream, severity * scale))
         elif not any(way.takes(direction, lane) for way in ways):
-            unassigned.append((direction, lane, float(np.count_nonzero(own))))
+            unassigned.append((direction, lane, float(np.count_nonzero(in_lane))))
     return Activity(streams, unassigned)
 
 

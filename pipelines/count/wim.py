@@ -74,6 +74,7 @@ class WimSeries:
         return self._campaigns.within(context[0] - 2 * HOUR_US, context[1] + 2 * HOUR_US)
 
     def first_day_touched(self, changed_us: int) -> date:
+        """Return the first day whose hash can differ if vehicles changed from then on."""
         hours, changed_us = self._known_hours, self._station.stamps.first_affected_us(changed_us)
         earlier = hours[
             (hours < changed_us - HOUR_US) & (hours >= changed_us - self._longest_us - 2 * HOUR_US)
@@ -82,6 +83,7 @@ class WimSeries:
         return day_of(changed_us - 2 * (self._silence_us + HOUR_US + LOOK_BACK_US), self._zone)
 
     def days(self, since: date) -> dict[date, str]:
+        """Return the inputs' hash of every day from `since` on on which the station ran."""
         hours = self._known_hours
         marks = np.sort(np.concatenate([hours, hours + HOUR_US + LOOK_BACK_US - 1]))
         reached = coverage.active(marks, self._longest_us + HOUR_US + LOOK_BACK_US)
@@ -103,7 +105,9 @@ class WimSeries:
         return start - LOOK_BACK_US - 2 * self._silence_us, end + 2 * self._silence_us
 
     def _lane_of(self, direction: str, lane: str) -> int:
-        return next((i for i, own in enumerate(self._lanes) if own.carries(direction, lane)), -1)
+        return next(
+            (i for i, loaded in enumerate(self._lanes) if loaded.carries(direction, lane)), -1
+        )
 
     def _notices(self, bounds: tuple[int, int]) -> list[LaneNotices]:
         near = (replace(n, stretches=n.stretches.within(*bounds)) for n in self._station.notices)
@@ -113,14 +117,15 @@ class WimSeries:
 
     def _exclusions(self, bounds: tuple[int, int]) -> list[Finding]:
         settings = self._station.settings
-        found = (
+        findings = (
             Finding.excluded(e, settings.zone or self._zone, bounds)
             for e in settings.exclude
             if any(lane.may_carry(e.direction, e.lane) for lane in self._lanes)
         )
-        return list(filter(None, found))
+        return list(filter(None, findings))
 
     def units(self, day: date, better: Better) -> Iterator[Unit]:
+        """Fetch a day's vehicles, and yield a task that counts them for each scope."""
         start, end = day_bounds(day, self._zone)
         context = self._context(start, end)
         window, notices = self._station.window(*context), self._notices(context)
@@ -144,12 +149,12 @@ class WimSeries:
                 _count, self._lanes, self._gate, bounds, traffic, lone, covered, findings
             )
 
-        own = tuple(filter(None, (finding.within(start, end) for finding in findings)))
+        of_day = tuple(filter(None, (finding.within(start, end) for finding in findings)))
         recorded = today & (seen | (lanes < 0))
         shown = traffic_activity.of_vehicles(
             window, ours, self._lanes, self._ways, recorded, notices, (start, end)
         )
-        observed = count(seen, covered.within(start, end), own)
+        observed = count(seen, covered.within(start, end), of_day)
         yield "observed", partial(_with_activity, observed, shown)
         # A vehicle is in the ledger if it arrived in time that this source has to itself.
         parts: dict[Scope, Stretches] = {"counted": covered.without(better.outranked)}
@@ -173,7 +178,8 @@ class WimSeries:
             return coverage.trimmed(self._running(context), station, *context)
         by_lane = [
             marks(
-                lanes == n, [own for own in notices if self._lane_of(own.direction, own.lane) == n]
+                lanes == n,
+                [notice for notice in notices if self._lane_of(notice.direction, notice.lane) == n],
             )
             for n in range(len(self._lanes))
         ]
@@ -190,16 +196,19 @@ def _empty(notices: list[LaneNotices]) -> Stretches:
 def outages(
     window: Window, notices: list[LaneNotices], bounds: tuple[int, int]
 ) -> Iterator[Finding]:
-    """A lane with a wrong clock is unknown from its last sound vehicle to its next."""
+    """Yield the time that each lane lost to a missing hour or a wrong clock.
+
+    A lane with a wrong clock is unknown from its last valid vehicle to its next.
+    """
     for notice in notices:
         stretches, lane = notice.stretches, (notice.direction, notice.lane)
         if notice.rule == "clock_is_plausible":
             index = window.lanes.index(lane) if lane in window.lanes else -1
-            sound = window.times_us[window.traffic.lanes == index]
-            stretches = coverage.between_events(stretches, sound, *bounds)
+            valid_us = window.times_us[window.traffic.lanes == index]
+            stretches = coverage.between_events(stretches, valid_us, *bounds)
         if notice.rule in _NOTES:
             rule, note = _NOTES[notice.rule]
-            where = f"direction {notice.direction}, " * bool(notice.direction)
+            where = f"direction {notice.direction}, " if notice.direction else ""
             where += f"lane {notice.lane}: " if notice.lane else ""
             yield Finding(rule, where + note, stretches)
 
@@ -229,15 +238,15 @@ def _count(
         return Count(_vibrating(lanes, traffic, gate), np.empty(0), covered, findings=findings)
     factors = np.empty(len(traffic))
     for index, lane in enumerate(lanes):
-        own = traffic.lanes == index
+        in_lane = traffic.lanes == index
         if not isinstance(lane.dynamics, str):
-            factors[own] = lane.dynamics
+            factors[in_lane] = lane.dynamics
             continue
         by_axles = lane.dynamics == "deck_ribs"
         values, which = np.unique(
-            (traffic.axle_counts if by_axles else traffic.speeds_ms)[own], return_inverse=True
+            (traffic.axle_counts if by_axles else traffic.speeds_ms)[in_lane], return_inverse=True
         )
-        factors[own] = np.array([lane.dynamic_factor(n * 3.6, int(n)) for n in values])[which]
+        factors[in_lane] = np.array([lane.dynamic_factor(n * 3.6, int(n)) for n in values])[which]
     loads = np.minimum(traffic.loads_kn, lanes[0].caps.axle_kn)
     dynamic = replace(traffic, loads_kn=loads * np.repeat(factors, traffic.axle_counts))
     if lanes[0].deck:

@@ -50,7 +50,7 @@ class StoredFleet:
     details: tuple[StoredDetail, ...]
 
     def only(self, names: Container[str]) -> "StoredFleet":
-        """With these bridges alone, and their details."""
+        """Return the fleet with these bridges alone, and their details."""
         return replace(
             self,
             bridges=tuple(bridge for bridge in self.bridges if bridge.id in names),
@@ -58,7 +58,7 @@ class StoredFleet:
         )
 
     def excerpt(self, bridges: Iterable[str] = (), sources: Iterable[str] = ()) -> "StoredFleet":
-        """These bridges with their sources, and these sources: all that their work needs.
+        """Return these bridges with their sources, and these sources: all that their work needs.
 
         Its size does not grow with the fleet, since its settings hold no other entry either.
         """
@@ -85,17 +85,18 @@ class StoredFleet:
         return {(detail.bridge.id, detail.settings.id): detail for detail in self.details}
 
     def lender_of(self, detail: StoredDetail) -> StoredDetail | None:
-        """The detail whose calibration this one borrows."""
+        """Return the detail whose calibration this one borrows."""
         return self._by_name.get((detail.bridge.id, detail.settings.calibrate_from))
 
 
 def sources_of(bridge: Bridge) -> set[str]:
-    """The ids of the sources of its traffic, of its reference and of its gauges."""
+    """Return the ids of the sources of its traffic, of its reference and of its gauges."""
     names = {*bridge.traffic_source, *(p.station for p in bridge.reference if p.station)}
     return names | {detail.gauge.source for detail in bridge.details if detail.gauge}
 
 
 def stored_fleet(db: Connection, fleet: Fleet) -> StoredFleet:
+    """Return the fleet with the database keys of its sources and details."""
     sources = {
         row.name: StoredSource(
             row.id, fleet.sources_by_id[row.name], (*row.channels,), (*row.temperatures,)

@@ -48,6 +48,7 @@ class CountLoader:
         self.read: Read[CountFrame] = partial(mapping.read, settings, types)
 
     def validate(self, validator: Validator, frames: Sequence[CountFrame]) -> list[Verdict]:
+        """Return the verdict of the suite on each frame."""
         return [
             *map(Verdict.on_rows, validator.validate(self._suite, [*map(self._columns, frames)]))
         ]
@@ -55,6 +56,7 @@ class CountLoader:
     def store(
         self, db: Connection, file_id: int, frame: CountFrame, verdict: Verdict, due: Flags
     ) -> Flags:
+        """Store the valid rows that are `due`, and return which rows are new."""
         rows = np.flatnonzero(due & verdict.passed(len(frame)))
         days = [from_us(day * DAY_US).date() for day in frame.first_days[rows]]
         moments = [from_us(us) if frame.per_passage else None for us in frame.times_us[rows]]
@@ -83,6 +85,7 @@ class CountLoader:
         return np.ones(len(frame), bool)
 
     def streams(self, frame: CountFrame) -> list[str]:
+        """Return the name of each series, by section and period, that the frame has."""
         sections = frame.sections.filter(frame.timed).to_pylist()
         periods = set(zip(sections, frame.days[frame.timed].tolist(), strict=True))
         return [
@@ -90,6 +93,7 @@ class CountLoader:
         ]
 
     def unload(self, db: Connection, file_ids: list[int]) -> None:
+        """Delete the counts of these files."""
         db.execute(
             "DELETE FROM train_counts WHERE source_id = %s AND file_id = ANY(%s)",
             [self._id, file_ids],

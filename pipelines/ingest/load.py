@@ -103,6 +103,7 @@ class Loading:
         self._expectations: dict[str, dict[str, Any]] = {}
 
     def carry_out(self, plan: Plan) -> None:
+        """Reload the files that the plan reads again, and then load the new ones."""
         if plan.again:
             try:
                 self._read_again(plan)
@@ -110,7 +111,7 @@ class Loading:
                 # New files wait too: their records could not be told from the outdated ones.
                 self._outcome.fail(
                     f"source {self._source.settings.id}: {error}. Its records stand as they were "
-                    "and nothing new is loaded; mend the settings, or move that file away"
+                    "and nothing new is loaded; correct the settings, or move that file away"
                 )
                 return
         for group in _groups(plan.new):
@@ -130,7 +131,7 @@ class Loading:
             changes.note(self._db, self._source.id, changes.ALWAYS_US)
             for group in _groups(plan.again):
                 self._load_or_split(group, give_up)
-            self._settling().after_reading_again([own.extent for own in unloaded])
+            self._settling().after_reading_again([delivery.extent for delivery in unloaded])
 
     def _settling(self) -> Settling:
         return Settling(self._db, self._source, self._reading)
@@ -163,8 +164,11 @@ class Loading:
             for frame in frames:
                 waiting.append((readings[-1], frame))
                 # A small file may be a packed one, so it is the frames that are counted.
-                own = sum(reading is readings[-1] for reading, _ in waiting)
-                if own == FRAMES_PER_VALIDATION or sum(len(f) for _, f in waiting) > MANY_ROWS:
+                n_waiting = sum(reading is readings[-1] for reading, _ in waiting)
+                if (
+                    n_waiting == FRAMES_PER_VALIDATION
+                    or sum(len(f) for _, f in waiting) > MANY_ROWS
+                ):
                     self._store(validator, waiting)
                     waiting = []
                 self._progress.advance(min(text.CHUNK_BYTES, unreported))
@@ -186,7 +190,7 @@ class Loading:
         starts = [reading.new_rows.start for reading in readings if reading.new_rows]
         read = [(reading.file_id, reading.job.after_line) for reading in readings]
         changes.note(self._db, self._source.id, min(starts, default=None), read)
-        self._settling().after_reading({own.file_id: own.new_rows for own in readings})
+        self._settling().after_reading({file.file_id: file.new_rows for file in readings})
 
     def _opened(self, group: list[Job]) -> Iterator[tuple[tuple[Job, int], RecordFile, int]]:
         """Each file gets its row in the register."""

@@ -47,6 +47,7 @@ _SUMMARISE = f"""
 
 
 def summarise(db: Connection) -> None:
+    """Update the steer-axle days and the summary of each source that has changed."""
     with db.transaction():
         db.execute(_STEER_DAYS)
         db.execute(_SUMMARISE)

@@ -65,7 +65,7 @@ class Conflict:
 
 
 def conflicts(db: Connection, source_id: int) -> list[Conflict]:
-    """Those that no correction or withdrawal has resolved, one for each pair of paths."""
+    """Return the unresolved conflicts of a source, one for each pair of paths."""
     return [Conflict(*row) for row in db.execute(_CONFLICTS, [source_id])]
 
 
@@ -81,15 +81,16 @@ class Overruled:
 
 
 def overruled(db: Connection, source_id: int, section: str, until: date) -> list[Overruled]:
+    """Return, by type, a section's counts that a later line of their file has replaced."""
     key = {"source": source_id, "section": section, "until": until}
     return [Overruled(*row) for row in db.execute(_OVERRULED, key)]
 
 
 def withdrawn(db: Connection, source_id: int) -> list[tuple[str, str]]:
-    """The path and the reason of each withdrawn file."""
+    """Return the path and the reason of each withdrawn file."""
     return [(path, reason) for path, reason in db.execute(_WITHDRAWN, [source_id])]
 
 
 def corrected(db: Connection, source_id: int) -> list[str]:
-    """The paths under which later content has replaced records."""
+    """Return the paths under which later content has replaced records."""
     return [row.path for row in db.execute(_CORRECTED, {"source": source_id})]

@@ -16,12 +16,17 @@ from spanlife.spectrum import Spectrum
 def of_period(
     fleet: Fleet, detail: StoredDetail, period: Period, caps: Caps = NO_CAPS
 ) -> tuple[PeriodTraffic, Spectrum]:
+    """Return a period's traffic on a detail, and the cycles of one year of it."""
     lanes = loaded_lanes(detail.bridge, detail.settings, caps)
     name = period.lane or period.track or most_loaded(lanes).name
     lane = next((lane for lane in lanes if lane.name == name), None)
-    words = period.describe() + f" on {name}" * bool(detail.bridge.lanes or detail.bridge.tracks)
+    description = period.describe()
+    if detail.bridge.lanes or detail.bridge.tracks:
+        description += f" on {name}"
     if lane is None:
-        return PeriodTraffic(words=f"{words} (no effect on this detail)"), Spectrum.concatenate([])
+        return PeriodTraffic(
+            words=f"{description} (no effect on this detail)"
+        ), Spectrum.concatenate([])
     mix = period.build(fleet.known_trains, fleet.trucks)
     spectra, passages = [], []
     for vehicle, per_year in mix.passages_per_year:
@@ -46,11 +51,11 @@ def of_period(
     slow = LaneTraffic.of(mix)
     lorries = Lorries(lane=name, per_year=slow.lorries_per_year, fifth_powers=slow.severity)
     traffic = PeriodTraffic(
-        words=words,
+        words=description,
         unchecked=sorted(filter(None, unchecked)),
         notes=[mark(aashto.UNCHECKED_TRUCK, "AASHTO LRFD")] if period.kind == "aashto" else [],
         passages=passages,
-        lorries=[lorries] * period.is_road,
+        lorries=[lorries] if period.is_road else [],
     )
     return traffic, Spectrum.exact(Spectrum.concatenate(spectra))
 
@@ -58,7 +63,7 @@ def of_period(
 def of_meeting_trains(
     fleet: Fleet, detail: StoredDetail, periods: list[Period], caps: Caps = NO_CAPS
 ) -> Spectrum | None:
-    """Of all the entries of one date together. None if no trains meet."""
+    """Return a year's cycles of all the periods of one date, or None if no trains meet."""
     lanes = loaded_lanes(detail.bridge, detail.settings, caps)
     tracks = TwoTracks(lanes, detail.bridge.meeting_percent, detail.settings.gate_mpa)
     if not tracks.meet:
@@ -75,7 +80,7 @@ def of_meeting_trains(
 
 
 def of_road(detail: StoredDetail, road: Road, caps: Caps) -> Spectrum:
-    """With no meetings, for a scenario that needs only the ratio of two damages."""
+    """Return a year's cycles with no meetings, for a scenario that needs only a ratio."""
     lanes = road.loading(loaded_lanes(detail.bridge, detail.settings, caps))
     return Spectrum.concatenate(
         lane.passage_spectrum(vehicle, detail.settings.gate_mpa).repeated(per_year)

@@ -40,6 +40,7 @@ def simulate(
     progress: Progress,
     outcome: DetailOutcome,
 ) -> None:
+    """Compute and store each stale reference spectrum, and delete those of removed periods."""
     stored: dict[int, dict[date, str]] = defaultdict(dict)
     known = "SELECT detail_id, since, inputs_hash FROM reference_spectra WHERE detail_id = ANY(%s)"
     for row in db.execute(known, [[detail.id for detail in fleet.details]]):
@@ -102,7 +103,7 @@ def _period(
             makers.append(simulated.of_details(road, details, lambda n: on_share(n / len(periods))))
     for index, detail in enumerate(details if len(makers) == len(periods) else ()):
         with outcome.guard(detail):
-            traffics, spectra = zip(*(own[index]() for own in makers), strict=True)
+            traffics, spectra = zip(*(of_period[index]() for of_period in makers), strict=True)
             spectrum = passages.of_meeting_trains(fleet, detail, periods) or Spectrum.concatenate(
                 spectra
             )
@@ -131,18 +132,20 @@ def _hashes(fleet: Fleet, detail: StoredDetail, versions: Versions) -> dict[date
     structure = structure_hash(detail.bridge, detail.settings)
 
     def inputs(period: Period) -> list[object]:
-        found: list[object] = [period.model_dump(exclude_defaults=True, exclude={"start"})]
-        found += [fleet.trains.get(name) for name in period.trains_per_day or {}]
-        found += [fleet.trucks.get(name) for name in period.trucks or {}]
-        found += [fit.METHOD_VERSION] * period.is_random
-        found += [detail.settings.code_check.design_life_years] * (period.method == "analytical")
+        hashed: list[object] = [period.model_dump(exclude_defaults=True, exclude={"start"})]
+        hashed += [fleet.trains.get(name) for name in period.trains_per_day or {}]
+        hashed += [fleet.trucks.get(name) for name in period.trucks or {}]
+        if period.is_random:
+            hashed.append(fit.METHOD_VERSION)
+        if period.method == "analytical":
+            hashed.append(detail.settings.code_check.design_life_years)
         # Older versions stored an unchecked mark with the spectra of the train types 11 and 12.
         if period.mix == "heavy" or {"en-type-11", "en-type-12"} & {*(period.trains_per_day or ())}:
-            found.append("confirmed axles")
+            hashed.append("confirmed axles")
         if period.station:
             version = version_of(period, versions)
-            found += [version.inputs_hash, period.station in detail.bridge.traffic_source]
-        return found
+            hashed += [version.inputs_hash, period.station in detail.bridge.traffic_source]
+        return hashed
 
     return {
         since: digest(series.METHOD_VERSION, structure, [inputs(period) for period in periods])

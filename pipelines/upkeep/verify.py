@@ -100,7 +100,7 @@ class Verdict:
 def verify(
     db: Connection, settings: Fleet, bridges: Collection[str], progress: Progress
 ) -> Verdict:
-    """No run can work meanwhile."""
+    """Return where recomputed results differ from the stored ones. It holds the run lock."""
     with run_lock(db):
         last = db.execute(_LAST_RUN).fetchone()
         if last is None or not is_applied(db, settings):
@@ -133,10 +133,12 @@ def _of_details(
     db: Connection, stored: StoredFleet, last: Any, moments: dict[int, Moment], verdict: Verdict
 ) -> None:
     now, chosen = datetime.now(UTC), {"details": [detail.id for detail in stored.details]}
-    own = {d.id: moments.get(d.id) or Moment.at(d, last.as_of, now) for d in stored.details}
+    assessed_at = {d.id: moments.get(d.id) or Moment.at(d, last.as_of, now) for d in stored.details}
     with _trial(db, _OF_DETAILS, chosen, verdict):
         invalidate(db, stored, bridges=False)
-        work = derive.Work(db, stored, last.id, last.as_of, last.started_at, Progress(), own)
+        work = derive.Work(
+            db, stored, last.id, last.as_of, last.started_at, Progress(), assessed_at
+        )
         counted = _take_steps(work, verdict, lambda step: step.of_details)["count"].items
         verdict.days_counted += counted
         verdict.days_taken_as_stored += db.execute(_DAYS, chosen).fetchall()[0][0] - counted

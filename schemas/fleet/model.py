@@ -45,6 +45,7 @@ class RecordedLane(Section):
     """The lane as the records name it."""
 
     def takes(self, direction: str, lane: str) -> bool:
+        """Return whether records with this direction and lane belong to it."""
         return self.direction in (None, direction) and self.lane in (None, lane)
 
 
@@ -146,13 +147,13 @@ class Bridge(Section):
         return self.lanes or tracks or {ONLY_LANE: Lane()}
 
     def ignores(self, direction: str, lane: str) -> bool:
-        """Whether the fleet file says that these records do not cross the bridge."""
+        """Return whether the fleet file says that these records do not cross the bridge."""
         return lane in self.ignore_tracks or any(
             n.takes(direction, lane) for n in self.ignore_lanes
         )
 
     def dynamic_factor_of(self, detail: Detail) -> float | str:
-        """A number, or the name of the formula for it."""
+        """Return a detail's dynamic factor as a number, or the name of its formula."""
         stated: float | str | None = detail.dynamic_factor
         return stated or ("en1991-2" if self.carries == "rail" else 1.0)
 
@@ -199,6 +200,7 @@ class Fleet(Section):
         return self._warnings
 
     def with_warnings(self, warnings: Iterable[str]) -> Self:
+        """Return a copy that carries these warnings on unlikely settings."""
         warned = self.model_copy()
         warned._warnings = tuple(warnings)
         return warned
@@ -228,7 +230,7 @@ class Fleet(Section):
         return {source.id: _completed(source, users[source.id]) for source in self.sources}
 
     def trains_counted_by(self, source: TrainCountSource) -> dict[str, list[tuple[Vehicle, float]]]:
-        """The names that its files may use, each with its trains and their shares."""
+        """Return the names that its files may use, each with its trains and their shares."""
         named = {name: {name: 1.0} for name in self.known_trains} | source.categories
         return {
             name: [
@@ -238,8 +240,9 @@ class Fleet(Section):
         }
 
     def forecast_for(self, bridge: Bridge) -> Forecast:
-        """The fleet's settings, with those that the bridge gives in their place."""
+        """Return the fleet's forecast settings, overridden by those that the bridge gives."""
         return self.forecast.model_copy(update=bridge.forecast.model_dump(exclude_unset=True))
 
     def uncertainty_for(self, detail: Detail) -> Uncertainty:
+        """Return the fleet's uncertainty, overridden by what the detail gives."""
         return self.uncertainty.model_copy(update=detail.uncertainty.model_dump(exclude_unset=True))

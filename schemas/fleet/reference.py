@@ -37,11 +37,17 @@ _KEYS = {
 
 
 class Jams(Section):
+    """Traffic jams in a simulated period."""
+
     per_day: Annotated[float, Field(gt=0, le=100)]
+    """The number of jams in a day."""
     percent: Annotated[float, Field(gt=0, lt=100)]
+    """The share of the vehicles that cross in a jam."""
     gaps: Literal["constant", "rural", "urban"] = "constant"
+    """The gaps in a jam: a constant 5 m, or those of rural or urban traffic."""
 
     def build(self, model: Model) -> flow.Jams:
+        """Return the jams for the busiest lane of a traffic model."""
         busiest = max(lane.vehicles_per_day for lane in model.lanes)
         return flow.Jams.counted(self.per_day, self.percent / 100, busiest, self.gaps)
 
@@ -50,13 +56,20 @@ class Permit(Section):
     """One of Kraus's cranes, or a vehicle of your own."""
 
     percent: Annotated[float, Field(gt=0, le=20)]
+    """Its share of the trucks."""
     vehicle: Literal["crane_60", "crane_72"] | None = None
+    """One of Kraus's cranes, of 60 or 72 t."""
     axles_kn: tuple[Annotated[float, Field(gt=0, le=1000)], ...] = ()
+    """The mean axle loads of your own vehicle, from the front."""
     spacings_m: tuple[Positive, ...] = ()
+    """The distances between its axles."""
     deviation_kn: NotNegative = 0.0
+    """The standard deviation of its gross weight."""
     limits_kn: PositiveLimits | None = None
+    """The lowest and the highest gross weight that it can have."""
 
     def build(self) -> TruckType:
+        """Return the permit vehicle as a truck type of a traffic model."""
         if self.vehicle:
             return presets.truck(self.vehicle, self.percent / 100)
         whole = sum(self.axles_kn)
@@ -66,8 +79,8 @@ class Permit(Section):
 
     @model_validator(mode="after")
     def _can_be_built(self) -> Self:
-        own = self.model_fields_set - {"percent", "vehicle"}
-        if own if self.vehicle else not self.axles_kn:
+        axle_keys = self.model_fields_set - {"percent", "vehicle"}
+        if axle_keys if self.vehicle else not self.axles_kn:
             raise ValueError("give either vehicle, or axles_kn and spacings_m")
         self.build()
         return self
@@ -77,30 +90,53 @@ class Period(Section):
     """Reference traffic from a day on. Entries with the same day add up."""
 
     start: DayOrYear = Field(alias="from")
+    """The first day of the period; a year stands for its 1 January."""
     model: (
         Literal["flm4", "flm4_mod", "aashto", "kraus", "fitted", "resampled", "en1991-2"] | None
     ) = None
+    """The traffic model, which by default follows from `mix`, `trucks` or `trains_per_day`."""
     mix: Literal[MixName, "variant_1"] | None = None
+    """The named mix of lorries or trains."""
     lorries_per_year: NotNegative | None = None
+    """The lorries or trucks that cross in a year."""
     trucks: Shares | None = None
+    """The share of each truck, by its name."""
     trains_per_day: dict[Name, NotNegative] | None = None
+    """The trains that cross in a day, by their names."""
     million_tonnes_per_year: Annotated[float, Field(ge=0, le=500)] | None = None
+    """The yearly traffic to which the trains are scaled."""
     lane: Name | None = None
+    """The lane that the traffic runs in; by default the one that loads the detail most."""
     track: Name | None = None
+    """The track that the trains run on; by default the one that loads the detail most."""
     layout: Literal["1", "1+1", "2", "3", "2+2"] = "1"
+    """The lanes of Kraus's model in each direction."""
     lanes: tuple[Name, ...] = ()
+    """The bridge's lanes in that layout, across the deck from a main lane."""
     trucks_per_day: Annotated[float, Field(ge=1)] | None = None
+    """The trucks in a day: per direction for `kraus`, in the lane for `aashto`."""
     vehicles_per_day: Annotated[float, Field(ge=1)] | None = None
+    """All vehicles in a day, per direction."""
     hourly_profile: tuple[NotNegative, ...] | None = None
+    """24 numbers in proportion to the flow of each hour; level by default."""
     method: Literal["simulation", "analytical"] = "simulation"
+    """Whether Kraus's model is simulated, or taken as his two-point curve."""
     station: Name | None = None
+    """The id of the WIM source whose records give a fitted or resampled model."""
     volume_factor: Annotated[float, Field(ge=0.001, le=10)] = 1.0
+    """The multiple of the station's vehicles, as for earlier decades."""
     jams: Jams | None = None
+    """Traffic jams; none by default."""
     convoys: Literal["close", "platoons"] | None = None
+    """`close` shrinks gaps under 100 m to 20 m; `platoons` runs half of the trucks in fives."""
     permits: tuple[Permit, ...] = ()
+    """Permit vehicles that are added to the trucks."""
     days: Annotated[int, Field(ge=2, le=1_000_000)] | None = None
+    """The days to simulate; by default enough for 400,000 trucks."""
     seed: Annotated[int, Field(ge=0)] = 0
+    """The seed of the simulation's random numbers."""
     return_years: Annotated[float, Field(ge=2, le=100_000)] | None = None
+    """The return period for which extreme load effects are computed too."""
 
     @model_validator(mode="after")
     def _one_traffic(self) -> Self:
@@ -114,8 +150,8 @@ class Period(Section):
             "kraus": ("long_distance", "local", "variant_1"),
             "en1991-2": ("standard", "heavy", "light"),
         }
-        if "mix" in needed and self.mix not in (own := mixes.get(self.kind, _FLM4_MIXES)):
-            raise ValueError(f"{what} needs one of the mixes {', '.join(own)}")
+        if "mix" in needed and self.mix not in (allowed := mixes.get(self.kind, _FLM4_MIXES)):
+            raise ValueError(f"{what} needs one of the mixes {', '.join(allowed)}")
         if missing := sorted(needed - given):
             raise ValueError(f"{what} needs {' and '.join(missing)}")
         if others := sorted(given - needed - optional - {"start", "model"}):
@@ -173,17 +209,19 @@ class Period(Section):
         return lorries.flm4(self.mix, self.lorries_per_year, self.kind == "flm4_mod")
 
     def preset(self) -> Model:
+        """Return Kraus's traffic model for this period's mix, layout and volumes."""
         volumes = self.trucks_per_day, self.vehicles_per_day
         return presets.traffic(self.mix or "", self.layout, *volumes, self.hourly_profile)
 
     def adjusted(self, model: Model) -> Model:
-        """With this period's volume, permit vehicles, jams and convoys."""
+        """Return the model with this period's volume, permit vehicles, jams and convoys."""
         model = model.scaled(self.volume_factor).with_permits([p.build() for p in self.permits])
         return replace(
             model, jams=self.jams.build(model) if self.jams else None, convoys=self.convoys
         )
 
     def describe(self) -> str:
+        """Return the period's traffic in words, for results."""
         tonnes = self.million_tonnes_per_year
         return self._listed() + ("" if tonnes is None else f", scaled to {tonnes:g} Mt a year")
 

@@ -101,7 +101,7 @@ findings = sa.Table(
 
 
 def of_a_gauges_day() -> list[Any]:
-    """The key of the day's spectrum, with which these rows come and go."""
+    """Return the key of the day's spectrum, with which these rows come and go."""
     return [
         column("detail_id", sa.BigInteger, "The detail.", primary_key=True),
         column("source", sa.Text, "Always strain.", primary_key=True),

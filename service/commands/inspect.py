@@ -25,6 +25,7 @@ _PLAIN = re.compile(r"[A-Za-z][\w./+-]*")
 def show(
     path: Path, member: str | None, sheet: str | None, as_json: bool, kind: str | None = None
 ) -> None:
+    """Print what a file holds and a source block that reads it, as text or JSON."""
     files, surveys = files_in(path, member, sheet), {}
     for name, file in files.items():
         try:
@@ -37,48 +38,53 @@ def show(
         raise CommandError(f"{path}: none of its files can be read")
     first = next(iter(surveys.values()))
     block = "\n".join(_block(path, first)) if first.kind else None
-    facts = [_facts(name, found) for name, found in surveys.items()]
+    facts = [_facts(name, preview) for name, preview in surveys.items()]
     if as_json:
         members = {"members": facts} if len(files) > 1 else {}
         sys.stdout.write(json.dumps({**facts[0], **members, "source": block}) + "\n")
     else:
-        for found in facts:
-            _describe(found)
+        for of_file in facts:
+            _describe(of_file)
         if block:
             has_blanks = any(setting.open for setting in first.settings)
             advice = f" Put a value in place of each {BLANK}, which the file leaves open."
             say(f"For fleet.yaml.{advice if has_blanks else ''}\n")
             say(block)
-    if problems := [f"{name}: {found.problem}" for name, found in surveys.items() if found.problem]:
+    if problems := [
+        f"{name}: {preview.problem}" for name, preview in surveys.items() if preview.problem
+    ]:
         raise CommandError(problems[0])
 
 
-def _facts(name: str, found: Survey) -> dict[str, Any]:
-    table, extent = found.table, found.extent
+def _facts(name: str, preview: Survey) -> dict[str, Any]:
+    table, extent = preview.table, preview.extent
     widest = max(map(len, table.sample), default=0) if table.kind == "wim" else table.width
     channels = [(c.column, c.name, c.unit) for c in extent.channels]
-    if found.kind != "strain":
+    if preview.kind != "strain":
         channels = [
             (c, name, table.stated_unit(c)) for c, name in enumerate(table.headings[:widest])
         ]
-    dated = not found.lacks("start") and not found.lacks("date_order")
-    zoned = not found.lacks("timezone") and found.kind not in ("train_counts", "truck_counts")
+    dated = not preview.lacks("start") and not preview.lacks("date_order")
+    is_counted = preview.kind in ("train_counts", "truck_counts")
+    zone = "" if preview.lacks("timezone") or is_counted else "Z"
     first, last = (
-        from_us(us).isoformat(" ").removesuffix("+00:00") + "Z" * zoned
+        from_us(us).isoformat(" ").removesuffix("+00:00") + zone
         if us is not None and dated
         else None
         for us in (extent.first_us, extent.last_us)
     )
     timed = (
-        extent.first_us is not None and not found.lacks("date_order") and not found.lacks("rate_hz")
+        extent.first_us is not None
+        and not preview.lacks("date_order")
+        and not preview.lacks("rate_hz")
     )
     return {
         "file": name,
         "format": table.format,
-        "kind": found.kind,
+        "kind": preview.kind,
         "records": extent.records,
         "records_without_sound_time": extent.untimed,
-        "rate_hz": found.rate_hz,
+        "rate_hz": preview.rate_hz,
         "first": first,
         "last": last,
         "span_s": ((extent.last_us or 0) - (extent.first_us or 0)) / SECOND_US if timed else None,
@@ -88,7 +94,7 @@ def _facts(name: str, found: Survey) -> dict[str, Any]:
         ],
         "used_columns": extent.columns.used,
         "unused_columns": extent.columns.unused,
-        "doubt": found.doubt or None,
+        "doubt": preview.doubt or None,
         **{key: sorted(names) for key, names in extent.names.items() if names},
     }
 
@@ -116,7 +122,7 @@ def _describe(facts: dict[str, Any]) -> None:
         )
     for key in ("directions", "lanes", "sections", "tracks", "trains", "classes"):
         if names := facts.get(key):
-            more = f" and {len(names) - LONGEST_LIST:,} more" * (len(names) > LONGEST_LIST)
+            more = f" and {len(names) - LONGEST_LIST:,} more" if len(names) > LONGEST_LIST else ""
             say(f"{key.capitalize()}: ".ljust(10) + ", ".join(names[:LONGEST_LIST]) + more)
     say(f"Used:     {'; '.join(facts['used_columns']) or 'no column'}")
     say(f"Not used: {'; '.join(facts['unused_columns']) or 'nothing'}")
@@ -127,13 +133,13 @@ def _describe(facts: dict[str, Any]) -> None:
         say()
 
 
-def _block(path: Path, found: Survey) -> Iterator[str]:
+def _block(path: Path, preview: Survey) -> Iterator[str]:
     name = re.sub(r"\W+", "-", path.name.partition(".")[0]).strip("-").lower() or "source"
     yield "sources:"
     yield f"  - id: {_value(name)}"
-    yield f"    kind: {found.kind}"
+    yield f"    kind: {preview.kind}"
     yield f"    files: {_value(glob.escape(path.as_posix()))}  # or a pattern with *"
-    in_order = sorted(found.settings, key=lambda setting: (len(setting.key), setting.key[0]))
+    in_order = sorted(preview.settings, key=lambda setting: (len(setting.key), setting.key[0]))
     for section, group in groupby(in_order, lambda setting: setting.key[:-1]):
         settings = list(group)
         if section:

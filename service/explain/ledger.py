@@ -13,15 +13,16 @@ from service.explain.stress import SOURCE_WORDS
 from service.formatting import figure
 from spanlife.ledger import YEAR_S, Source
 
-# A smaller remainder comes from rounding the ends of the past's stretches.
+# A smaller remainder comes from rounding the ends of the past's intervals.
 SHORTEST_GAP_S = 1.0
 
 
 def ledger(db: Connection, made: Any, basis: Basis) -> None:
+    """Print the damage ledger: the time and the damage of each ledger source."""
     say("\n5. Damage ledger", "bold")
-    found = db.execute("SELECT * FROM assessed_sources WHERE assessment_id = %s", [made.id])
-    past = [PastStretch.model_validate(stretch) for stretch in made.past]
-    totals, zone = {row.source: row for row in found}, zone_named(basis.bridge["timezone"])
+    rows = db.execute("SELECT * FROM assessed_sources WHERE assessment_id = %s", [made.id])
+    past = [PastStretch.model_validate(interval) for interval in made.past]
+    totals, zone = {row.source: row for row in rows}, zone_named(basis.bridge["timezone"])
     listed = [
         [
             s.source,
@@ -33,10 +34,10 @@ def ledger(db: Connection, made: Any, basis: Basis) -> None:
     ]
     for source in (source for source in Source if source in totals):
         # The reference can fill both the past and later gaps, and its total holds the two.
-        stretches = [stretch for stretch in past if stretch.source == source]
-        seconds = totals[source].seconds - sum((s.end - s.start).total_seconds() for s in stretches)
-        damage = max(totals[source].damage - sum(s.damage for s in stretches), 0.0)
-        if not stretches or seconds >= SHORTEST_GAP_S:
+        of_source = [interval for interval in past if interval.source == source]
+        seconds = totals[source].seconds - sum((s.end - s.start).total_seconds() for s in of_source)
+        damage = max(totals[source].damage - sum(s.damage for s in of_source), 0.0)
+        if not of_source or seconds >= SHORTEST_GAP_S:
             listed.append([source, _covers(source, made), _length(seconds), figure(damage)])
     listed.append(["sum", "", "", figure(made.damage)])
     show_table(["Source", "Covers", "Time", "Damage"], listed, numeric=[2, 3])
@@ -47,9 +48,9 @@ def _by_year(past: list[PastStretch], zone: tzinfo) -> Iterator[PastStretch]:
     """Monthly counts are shown as a line for each year."""
 
     def line_of(index: int) -> object:
-        stretch = past[index]
-        is_counted = stretch.source == Source.TRUCK_COUNTS
-        return (stretch.source, stretch.start.astimezone(zone).year) if is_counted else index
+        interval = past[index]
+        is_counted = interval.source == Source.TRUCK_COUNTS
+        return (interval.source, interval.start.astimezone(zone).year) if is_counted else index
 
     for _, indices in groupby(range(len(past)), line_of):
         parts = [past[index] for index in indices]
@@ -75,6 +76,7 @@ def _length(seconds: float) -> str:
 
 
 def life(made: Any, basis: Basis) -> None:
+    """Print the damage rate, and how the remaining life follows from it."""
     say("\n6. Remaining life", "bold")
     rate, growth = figure(made.damage_per_year), basis.forecast["growth_percent_per_year"] / 100
     if made.rate_basis == "records":

@@ -10,6 +10,7 @@ from service.explain.blocks import say, show_table
 from service.formatting import figure
 from spanlife.gauges import HOT_SPOTS, POISSON
 from spanlife.ledger import Source
+from spanlife.plurals import counted
 from spanlife.road.dynamics import near_joint
 
 SOURCE_WORDS = {
@@ -25,21 +26,23 @@ SOURCE_WORDS = {
 
 
 def traffic(basis: Basis) -> None:
+    """Print the sources of the records and the reference traffic."""
     say("\n1. Traffic", "bold")
     for kind, source in basis.sources.items():
         say(f"Records from {SOURCE_WORDS[Source(kind)]}: source {source['id']}.")
         if kind == Source.TRUCK_COUNTS:
             truck_counts.classes(source)
     truck_counts.stated_trucks(basis.trucks)
-    for words, periods in groupby(basis.periods, lambda period: period.traffic.words):
+    for description, periods in groupby(basis.periods, lambda period: period.traffic.words):
         first = next(periods)
-        say(f"Reference from {first.since}: {words}.")
+        say(f"Reference from {first.since}: {description}.")
         road.simulations(first.traffic)
     if not basis.sources and not basis.periods:
         say("None: the bridge has no traffic source and no reference period.")
 
 
 def stress(basis: Basis) -> None:
+    """Print how the gauge and the influence lines give the stress at the detail."""
     say("\n2. Stress", "bold")
     if gauge := basis.detail.get("gauge"):
         _gauge(Gauge.model_validate(gauge))
@@ -61,13 +64,7 @@ def stress(basis: Basis) -> None:
                     lane.name,
                     figure(lane.length_m),
                     figure(lane.peak_mpa_per_kn),
-                    f"{lane.dynamic_factor:g}"
-                    if lane.dynamic_factor
-                    else "the beam's modes, and track defects"
-                    if basis.detail.get("dynamic_factor") == "modal"
-                    else "1 + 0.5/√axles"
-                    if basis.detail.get("dynamic_factor") == "deck_ribs"
-                    else f"EN 1991-2, by speed, at L = {lane.length_for_dynamics_m:g} m",
+                    _dynamic_factor(lane, basis.detail.get("dynamic_factor")),
                 ]
                 for lane in basis.lanes
             ),
@@ -94,6 +91,16 @@ def stress(basis: Basis) -> None:
         say(f"Weighed vehicles cross {'one at a time' if alone else 'and meet as recorded'}.")
 
 
+def _dynamic_factor(lane: Any, formula: Any) -> str:
+    if lane.dynamic_factor:
+        return f"{lane.dynamic_factor:g}"
+    if formula == "modal":
+        return "the beam's modes, and track defects"
+    if formula == "deck_ribs":
+        return "1 + 0.5/√axles"
+    return f"EN 1991-2, by speed, at L = {lane.length_for_dynamics_m:g} m"
+
+
 def _gauge(gauge: Gauge) -> None:
     modulus = figure(gauge.youngs_modulus_mpa)
     say(
@@ -117,14 +124,16 @@ def _gauge(gauge: Gauge) -> None:
 
 
 def calibration(made: Any, workings: Workings) -> None:
-    if (found := workings.calibration) is None:
+    """Print the ratio of measured to modelled stress, and whether it is applied."""
+    if (ratio := workings.calibration) is None:
         return
-    interval = f" (95 %: {found.low:.3f} to {found.high:.3f})" if found.low and found.high else ""
+    interval = f" (95 %: {ratio.low:.3f} to {ratio.high:.3f})" if ratio.low and ratio.high else ""
     say(
-        f"At {found.detail}, on {found.days} day(s) that {SOURCE_WORDS[Source(found.source)]} "
-        f"cover too, (Σ n·Δσ⁵ measured / modelled)^(1/5) = {found.factor:.3f}{interval}."
+        f"At {ratio.detail}, on {counted(ratio.days, 'day')} that "
+        f"{SOURCE_WORDS[Source(ratio.source)]} cover too, "
+        f"(Σ n·Δσ⁵ measured / modelled)^(1/5) = {ratio.factor:.3f}{interval}."
     )
-    if found.drift_percent is not None:
-        say(f"From its first days to its latest, it has changed by {found.drift_percent:+.1f} %.")
+    if ratio.drift_percent is not None:
+        say(f"From its first days to its latest, it has changed by {ratio.drift_percent:+.1f} %.")
     factor = made.calibration_factor
     say(f"Modelled stresses are multiplied by {factor:g}." if factor else "It is not applied.")

@@ -57,8 +57,9 @@ class Account:
         return self.filler.hours
 
     def repeats(self, days: Flags) -> dict[Source, tuple[Floats, Floats]]:
-        """How often each source's day recurs in a year of the traffic of these days, and
-        the seconds of that year which it stands for.
+        """Return how often each source's day recurs in a year of the traffic of these days.
+
+        With it come the seconds of that year which the day stands for.
         """
         weights = week.repeats(self.hours.seconds, days, YEAR_S)
         return {
@@ -71,7 +72,7 @@ class Account:
 
 
 def in_force(calendar: Calendar, starts: Sequence[date]) -> Ints:
-    """For each day, how many of these sorted dates it has reached."""
+    """Return for each day how many of these sorted dates it has reached."""
     return np.searchsorted(
         [calendar.index(day) for day in starts], np.arange(len(calendar)), "right"
     )

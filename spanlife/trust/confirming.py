@@ -29,6 +29,7 @@ class Witnesses:
     works: Sequence[int]
 
     def confirm(self, fall: Step) -> Confirmation | None:
+        """Return what confirms that a fall of traffic is real, if anything does."""
         tests = {
             Confirmation("a reference period", True): self._by_reference,
             Confirmation("an event in the detail's history", True): self._by_works,

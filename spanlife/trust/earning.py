@@ -100,6 +100,7 @@ class Records:
         return self.covered.within(end_us - 365 * DAY_US, end_us)
 
     def marked(self, days: Sequence[int]) -> Flags:
+        """Return a flag for each day of the calendar, set on these days."""
         flags = np.zeros(len(self.calendar), bool)
         flags[list(days)] = True
         return flags
@@ -107,7 +108,9 @@ class Records:
     @cached_property
     def untimed(self) -> Flags:
         """The days that have a count with no time of day."""
-        streams = ((day, s) for day, own in self.days.items() if own for s in own.streams)
+        streams = (
+            (day, s) for day, activity in self.days.items() if activity for s in activity.streams
+        )
         return self.marked([day for day, stream in streams if len(stream.events) == 1])
 
     @cached_property
@@ -173,10 +176,11 @@ class Earned:
     refused: Floats
 
     def less_days(self, rule: Rule, days: Flags) -> "Earned":
-        """With these days uncovered too, for this rule alone."""
+        """Return the coverage without these days, which fail this rule alone."""
         return self.less(rule, self.records.calendar.whole_days(days))
 
     def less(self, rule: Rule, time: Stretches) -> "Earned":
+        """Return the coverage without this time, which fails this rule alone."""
         time = time.shared_with(self.records.covered)
         if not len(time.starts):
             return self
@@ -185,6 +189,7 @@ class Earned:
         return replace(self, lapses=(*kept, Lapse(rule, time)))
 
     def failed(self, *rules: Rule) -> Stretches:
+        """Return the time that is uncovered by any of these rules."""
         return Stretches.union(x.time for x in self.lapses if x.uncovers and x.rule in rules)
 
     @cached_property
@@ -201,8 +206,8 @@ class Earned:
         records = self.records
         recorded, kept = records.calendar.zeros(), records.calendar.zeros()
         for label, stream in records.streams.items():
-            own = [x.time for x in self.lapses if x.rule is Rule.SILENCE and x.stream == label]
-            live_s = records.seconds - records.calendar.seconds(Stretches.union(own))
+            silences = [x.time for x in self.lapses if x.rule is Rule.SILENCE and x.stream == label]
+            live_s = records.seconds - records.calendar.seconds(Stretches.union(silences))
             recorded += stream.severity
             kept += stream.severity * np.minimum(over(self.seconds, live_s), 1)
         level = ~recorded.any(axis=1)
@@ -229,7 +234,7 @@ class Earned:
         return np.asarray(factors / (1 - np.minimum(lacking, 0.8)) - 1)
 
     def fails_unseen(self) -> bool:
-        """Whether it fails so often and so briefly that shorter outages may have gone unnoticed."""
+        """Return whether outages are so many and brief that shorter ones may be missed."""
         lost = self.failed(Rule.SILENCE, Rule.MISSED)
         streams = self.records.streams.values()
         if len(lost.starts) < FEWEST_FOR_A_PATTERN or self.records.untimed.any():
@@ -255,8 +260,10 @@ def earn(
     openings_us: Sequence[int] = (),
     by_severity: bool = False,
 ) -> Earned:
-    """Finds the outages of each stream. No habit reaches over one of the `breaks_us`, and a stream
-    may begin near one of the `openings_us`.
+    """Return the coverage of a source once the outages of each stream are found.
+
+    No habit reaches over one of the `breaks_us`, and a stream may begin near one of the
+    `openings_us`.
 
     Traffic that moves to other lanes keeps its number. One that other train types take over keeps
     its severity, which `by_severity` looks at instead.
@@ -266,15 +273,15 @@ def earn(
     bounds = sorted({*calendar.midnights_us[[0, -1]].tolist(), *breaks_us})
     unseen = dict.fromkeys(records.streams, calendar.zeros())
     for label, stream in records.streams.items() if records.allowed_silence_us is not None else ():
-        found = []
+        of_parts = []
         for start_us, end_us in pairwise(bounds):
             part = judged.within(start_us, end_us)
             inside = calendar.seconds(part) > 0
             arrivals = replace(stream.arrivals, events=stream.arrivals.events * inside)
-            own = outages(calendar, arrivals, part)
-            found.append(own.silences)
-            unseen[label] = unseen[label] + own.unseen * (not records.allowed_silence_us)
-        silent = Stretches.union(found)
+            lost = outages(calendar, arrivals, part)
+            of_parts.append(lost.silences)
+            unseen[label] = unseen[label] + lost.unseen * (not records.allowed_silence_us)
+        silent = Stretches.union(of_parts)
         too_long = silent.ends - silent.starts > (records.allowed_silence_us or 0)
         for opening_us in openings_us:
             is_first = silent.ends <= stream.arrivals.busy.starts.min(initial=2**62)
@@ -313,19 +320,22 @@ def _not_handed_over(
         for key, stream in records.streams.items()
     }
     live_s = calendar.seconds(records.covered.without(silent))
-    own = flows.pop(label)
+    flow = flows.pop(label)
     others = np.sum([*flows.values()], axis=0)
     gained = others - usual(others * over(live_s, records.seconds), live_s) * records.seconds
     missing, moved = (
         calendar.integral(hourly, silent.starts, silent.ends)
-        for hourly in (usual(own, live_s) * records.seconds, gained)
+        for hourly in (usual(flow, live_s) * records.seconds, gained)
     )
     kept = ~(long & (moved >= HANDED_OVER * missing))
     return Stretches(silent.starts[kept], silent.ends[kept])
 
 
 def with_refused_vehicles(earned: Earned, times_us: Ints, severities: Floats) -> Earned:
-    """Each is at least as severe as the mean vehicle. A severity that is not known is NaN."""
+    """Return the coverage with the share of each day's traffic that is in quarantine.
+
+    Each is at least as severe as the mean vehicle. A severity that is not known is NaN.
+    """
     records = earned.records
     inside = earned.time.contains(times_us)
     streams = records.streams.values()

@@ -52,6 +52,7 @@ class Filler:
         return Daily.of(damage.sum(axis=1), seconds @ by_hour / self.hours.calendar.day_seconds)
 
     def is_enough(self, days: Flags) -> bool:
+        """Return whether these days have enough records for a damage rate."""
         return bool(self.hours.days_worth[days].sum() >= self.fewest_days * (1 - 1e-6))
 
     @cached_property
@@ -63,7 +64,7 @@ class Filler:
         return np.asarray(np.arange(len(self.hours.calendar)) < end)
 
     def nearest(self, days: Flags, backwards: bool = False) -> Flags | None:
-        """Of these days, the first or the last that have one level. None if they are too few."""
+        """Return the first or the last of these days that have one level, or None if too few."""
         daily = self.daily[days[self.daily.days]]
         if not self.is_enough(days) or not len(daily):
             return None
@@ -73,20 +74,23 @@ class Filler:
         return days & (index < beyond[0]) if len(beyond) else days
 
     def earliest(self, usable: Flags) -> Flags | None:
+        """Return the first recorded days, which stand for the past, or None if too few."""
         for days in (self._settled & usable, self._settled):
             if (chosen := self.nearest(days)) is not None:
                 return chosen
         return None
 
     def rate(self, days: Flags, era: int) -> float:
-        """Damage a year, if the traffic of these days ran in that era."""
+        """Return the damage per year if the traffic of these days ran in that era."""
         return float(
             np.sum(week.repeats(self.hours.seconds, days, YEAR_S) * self.hours.damage(era))
         )
 
     def fill(self, open_s: Floats, reference: Floats, periods: Floats) -> Fill:
-        """`open_s` is the time to fill in each hour. For each day, `reference` is the yearly damage
-        of the reference in force, or NaN, and `periods` tells its periods apart.
+        """Return the damage of each day's uncovered time.
+
+        `open_s` is the time to fill in each hour. For each day, `reference` is the yearly damage of
+        the reference in force, or NaN, and `periods` tells its periods apart.
         """
         hours, years = self.hours, open_s.sum(axis=1) / YEAR_S
         index = np.arange(len(hours.calendar))
@@ -147,6 +151,6 @@ class Filler:
             for era in np.unique(hours.eras[filled & open_s.any(axis=1)]):
                 sums = week_sums(hours.damage(era) * used, first_weeks, last_weeks)
                 hourly = week.habit(sums, seen_s) * in_weeks(open_s)
-                own = filled & (hours.eras == era)
-                damage[own] = hourly.reshape(len(open_s), -1).sum(axis=1)[own]
+                in_era = filled & (hours.eras == era)
+                damage[in_era] = hourly.reshape(len(open_s), -1).sum(axis=1)[in_era]
         return damage, is_thick

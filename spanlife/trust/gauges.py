@@ -49,7 +49,7 @@ class Pairs:
     modelled: Floats
 
     def completed(self, gauge: Earned, model: Earned) -> "Pairs":
-        """With each side's outages and refused vehicles made up for."""
+        """Return the pairs with each side's outages and quarantined vehicles made up for."""
         comparable = np.minimum(gauge.completeness, model.completeness) >= COMPARABLE
         return Pairs(
             over(self.measured, gauge.completeness) * comparable,
@@ -78,7 +78,7 @@ class Expectations:
 
 
 def daily(records: Records, name: str) -> Floats:
-    """That figure of each day's activity, or NaN."""
+    """Return the attribute `name` of each day's activity, or NaN."""
     values = np.full(len(records.calendar), np.nan)
     for day, activity in records.days.items():
         if activity and (value := getattr(activity, name)) is not None:
@@ -87,31 +87,34 @@ def daily(records: Records, name: str) -> Floats:
 
 
 def too_slow(records: Records, steps_s: Floats) -> Flags:
-    """Days with the same sampling step are judged together, by their busier half."""
+    """Return the days on which the gauge is sampled too slowly.
+
+    Days with the same sampling step are judged together, by their busier half.
+    """
     left, tops = daily(records, "left_at_half_rate"), daily(records, "top_mpa")
     steepness = np.nan_to_num(daily(records, "steepness"))
     slow = steps_s >= LONGEST_STEP_S
     octaves = np.round(np.log2(np.maximum(steps_s, FAST_STEP_S)))
     judged = (steps_s > FAST_STEP_S) & (left >= 0) & (tops >= NOISE_MPA)
     for octave in np.unique(octaves[judged]):
-        own = judged & (octaves == octave)
-        own &= tops >= np.median(tops[own])
-        if np.median(left[own]) < TOO_SLOW or np.median(steepness[own]) > TOO_STEEP:
+        alike = judged & (octaves == octave)
+        alike &= tops >= np.median(tops[alike])
+        if np.median(left[alike]) < TOO_SLOW or np.median(steepness[alike]) > TOO_STEEP:
             slow |= (steps_s > FAST_STEP_S) & (octaves == octave)
     return slow
 
 
 def without_missed_passages(gauge: Earned, traffic: Earned) -> Earned:
-    """Traffic records saw trucks or trains while the gauge showed none, or far too few."""
+    """Return the gauge's coverage less the time in which it missed recorded traffic."""
     calendar, streams = gauge.records.calendar, traffic.records.streams.values()
     if not streams or not gauge.records.streams:
         return gauge
-    [own] = gauge.records.streams.values()
+    [gauge_stream] = gauge.records.streams.values()
     severity = np.sum([stream.severity for stream in streams], axis=0)
     mean = severity.sum() / max(sum(float(s.arrivals.events.sum()) for s in streams), 1e-9)
     hour_s = calendar.day_seconds[:, np.newaxis] / HOURS
     # The two clocks may differ, so the gauge must have shown nothing a while around the hour too.
-    busy = own.arrivals.busy
+    busy = gauge_stream.arrivals.busy
     near = calendar.seconds(
         Stretches.merged(busy.starts - CLOCKS_APART_US, busy.ends + CLOCKS_APART_US)
     )
@@ -141,6 +144,7 @@ def without_missed_passages(gauge: Earned, traffic: Earned) -> Earned:
 
 
 def without_weak_days(earned: Earned, known: Expectations) -> Earned:
+    """Return the gauge's coverage less the days on which it read too little, or faded."""
     records, ratios = earned.records, known.pairs.ratios
     tops, quiet = daily(records, "top_mpa"), daily(records, "quiet_mpa")
     only_noise = (tops < np.maximum(known.gate_mpa, 2 * quiet)) & (tops < 2 * NOISE_MPA)
@@ -171,14 +175,14 @@ def _faded(ratios: Floats) -> Flags:
     faded, days = np.zeros(len(ratios), bool), np.flatnonzero(ratios >= 0)
     if len(days) < 3:
         return faded
-    own = ratios[days]
-    usual = _highest_level(own, min(7, max(len(days) // 2, 3)))
+    known = ratios[days]
+    usual = _highest_level(known, min(7, max(len(days) // 2, 3)))
     # Medians of noisy days, and the highest of them, stray by about their scatter.
-    margin = 1 - 3 * float(np.median(np.abs(np.diff(np.log(own)))))
-    smoothed = np.median(sliding_window_view(np.pad(own, 1, "reflect"), 3), axis=1)
-    clearly = (smoothed < FADED * margin * usual) | (own < FADED_IN_A_DAY * margin * usual)
+    margin = 1 - 3 * float(np.median(np.abs(np.diff(np.log(known)))))
+    smoothed = np.median(sliding_window_view(np.pad(known, 1, "reflect"), 3), axis=1)
+    clearly = (smoothed < FADED * margin * usual) | (known < FADED_IN_A_DAY * margin * usual)
     # A fade reaches back to the last day that read as usual.
-    low = clearly | (own < AS_USUAL * usual)
+    low = clearly | (known < AS_USUAL * usual)
     runs = np.cumsum(~low)
     faded[days] = low & np.isin(runs, runs[clearly])
     return faded
@@ -193,12 +197,14 @@ def _below_habit(tops: Floats) -> Flags:
     overall = _highest_level(tops[days], 3)
     low, unusual = tops[days] < OF_HABIT * overall, np.zeros(len(days), bool)
     for weekday in range(7):
-        own = days % 7 == weekday
-        peers = tops[days[own]]
+        of_weekday = days % 7 == weekday
+        peers = tops[days[of_weekday]]
         if len(peers) > 1:
-            unusual[own] = peers < OF_HABIT * _highest_level(peers, 3 if len(peers) > 5 else 1)
+            unusual[of_weekday] = peers < OF_HABIT * _highest_level(
+                peers, 3 if len(peers) > 5 else 1
+            )
         else:
-            unusual[own] = peers < OF_HABIT**2 * overall
+            unusual[of_weekday] = peers < OF_HABIT**2 * overall
     unusual &= overall >= NOISE_MPA
     runs = np.cumsum(~low)
     failed = np.zeros(len(tops), bool)
@@ -209,7 +215,7 @@ def _below_habit(tops: Floats) -> Flags:
 
 
 def drift(earned: Earned, since: int) -> tuple[int, float] | None:
-    """The day on which a gauge's largest stresses left their first level, and their ratio to it."""
+    """Return the day on which the largest stresses left their first level, and the ratio."""
     tops = daily(earned.records, "top_mpa")
     seconds = earned.seconds.sum(axis=1)
     seen = (tops >= 0) & (seconds >= SHORTEST_DAY_S) & (np.arange(len(tops)) >= since)

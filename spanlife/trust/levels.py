@@ -39,7 +39,7 @@ class Daily:
 
     @classmethod
     def of(cls, amounts: Floats, weights: Floats) -> "Daily":
-        """From every day of a calendar, less those that were seen much less than the others."""
+        """Return amounts over weights, without the days that were seen far less than others."""
         typical = float(np.median(weights[weights > 0])) if (weights > 0).any() else 1.0
         days = np.flatnonzero(weights >= typical / 4)
         return cls(days, amounts[days] / weights[days], weights[days])
@@ -51,7 +51,7 @@ class Daily:
         return Daily(self.days[chosen], self.values[chosen], self.weights[chosen])
 
     def reversed(self) -> "Daily":
-        """With time running backwards."""
+        """Return the series with time running backwards."""
         return Daily(-self.days[::-1], self.values[::-1], self.weights[::-1])
 
     @cached_property
@@ -62,20 +62,22 @@ class Daily:
         return over(sums, np.bincount(weekdays, self.weights, 7))[weekdays]
 
     def level(self, chosen: Flags | slice) -> float:
-        """Of these days, over the mean of their weekdays."""
+        """Return the mean of these days over the mean of their weekdays."""
         weights = self.weights[chosen]
         expected = float(weights @ self.usual[chosen])
         return float(weights @ self.values[chosen]) / expected if expected else 1.0
 
     def between(self, first_day: int, end_day: int) -> slice:
+        """Return the positions of the days from `first_day` up to, not including, `end_day`."""
         return slice(*np.searchsorted(self.days, [first_day, end_day]).tolist())
 
     def is_abrupt(self, cut: int) -> bool:
+        """Return whether the weeks before and after a position differ by more than a season."""
         before, after = slice(max(cut - NEAR_DAYS, 0), cut), slice(cut, cut + NEAR_DAYS)
         return differ(self.level(before), self.level(after), ABRUPT)
 
     def recurs(self, part: slice, years: int, tolerance: float) -> bool:
-        """Whether these days have the level of the same time of year, so many years on."""
+        """Return whether these days have the level of the same season, so many years on."""
         first, last = (int(day) + years * YEAR_DAYS for day in self.days[part][[0, -1]])
         for slack in (0, NEAR_DAYS):
             then = self.between(first - slack, last + 1 + slack)
@@ -85,21 +87,23 @@ class Daily:
 
 
 def differ(one: float, other: float, ratio: float) -> bool:
+    """Return whether the larger value exceeds the smaller by more than this ratio."""
     return max(one, other) > ratio * min(one, other)
 
 
 def segments(daily: Daily, smallest: float = SMALLEST_STEP) -> list[slice]:
-    """The parts between its steps, in order."""
+    """Return the parts of a series between its steps, in order."""
     cuts, waiting = [0, len(daily)], [(0, len(daily))]
     while waiting:
         start, stop = waiting.pop()
-        if found := [start + cut for cut in _cuts(daily[start:stop], smallest)]:
-            cuts += found
-            waiting += pairwise([start, *found, stop])
+        if new_cuts := [start + cut for cut in _cuts(daily[start:stop], smallest)]:
+            cuts += new_cuts
+            waiting += pairwise([start, *new_cuts, stop])
     return [slice(start, stop) for start, stop in pairwise(sorted(cuts)) if stop > start]
 
 
 def lasting(parts: list[slice]) -> list[slice]:
+    """Return the parts that have at least `LASTING_DAYS` days."""
     return [part for part in parts if part.stop - part.start >= LASTING_DAYS]
 
 
@@ -138,8 +142,10 @@ def _clearest(daily: Daily, firsts: Ints, ends: Ints, smallest: float) -> tuple[
 
 
 def low_end(working: Daily, smallest: float) -> tuple[int, float] | None:
-    """Where the last or first working days, two at least, are far below all the others: the day of
-    the change, and after over before. It suits a record in which few weekdays have come twice.
+    """Return the day of a change, and after over before, if one end is far below the rest.
+
+    That end has two working days at least. This suits a record in which few weekdays have come
+    twice.
     """
     logs = np.log(np.maximum(working.values, 1e-300))
     for cut in range(2, len(working) - 1):
@@ -155,17 +161,19 @@ def low_end(working: Daily, smallest: float) -> tuple[int, float] | None:
 
 
 def before_lighter_days(daily: Daily, fewest: float) -> int:
-    """How many of the first days remain without a last run of lighter ones.
+    """Return how many of the first days remain without a last run of lighter ones.
 
     A day is lighter if it is no heavier than the mean of its weekday among those that remain. More
     such days can be added at the end, and the answer stays the same.
     """
     if not len(daily):
         return 0
-    own = daily.days[:, np.newaxis] % 7 == np.arange(7)
-    weights = np.cumsum(own * daily.weights[:, np.newaxis], axis=0)
-    sums = np.cumsum(own * (daily.weights * daily.values)[:, np.newaxis], axis=0)
-    values = np.vstack([np.where(own, daily.values[:, np.newaxis], -1.0)[1:], np.full(7, -1.0)])
+    on_weekday = daily.days[:, np.newaxis] % 7 == np.arange(7)
+    weights = np.cumsum(on_weekday * daily.weights[:, np.newaxis], axis=0)
+    sums = np.cumsum(on_weekday * (daily.weights * daily.values)[:, np.newaxis], axis=0)
+    values = np.vstack(
+        [np.where(on_weekday, daily.values[:, np.newaxis], -1.0)[1:], np.full(7, -1.0)]
+    )
     heaviest_later = np.maximum.accumulate(values[::-1], axis=0)[::-1]
     lighter = (heaviest_later <= over(sums, weights, otherwise=-1.0) * (1 + 1e-9) + 1e-300) | (
         heaviest_later < 0
@@ -176,7 +184,7 @@ def before_lighter_days(daily: Daily, fewest: float) -> int:
 
 
 def first_level(daily: Daily, fewest: float) -> slice:
-    """The first days, up to a year of them, that have one level apart from the seasons."""
+    """Return the first days, up to a year of them, that have one level apart from the seasons."""
     least = min(int(np.searchsorted(np.cumsum(daily.weights), fewest * (1 - 1e-6))) + 1, len(daily))
     # A few stray days of long before do not begin the year.
     is_stray = daily.days <= daily.days[least - 1] - YEAR_DAYS

@@ -60,12 +60,15 @@ class Present:
 def present(
     daily: Daily, window: Flags, enough: Callable[[Flags], bool], confirm: Confirm
 ) -> Present:
-    """`daily` has all the recorded days, and `window` marks the latest on the calendar."""
+    """Return the days that stand for today's traffic, and the changes behind that choice.
+
+    `daily` has all the recorded days, and `window` marks the latest on the calendar.
+    """
     parts, index = levels.segments(daily), np.arange(len(window))
     if len(parts) < 2:
         return Present(window)
     held = levels.lasting(parts)
-    # A few first days may be all that was sound, but so few must show a large fall.
+    # A few first days may be all that was valid, but so few must show a large fall.
     if not held or (parts[0] != held[0] and _is_brief_high(daily, parts[0])):
         held = [parts[0], *held]
     latest, dips = held[-1], _dips(daily, parts, confirm)
@@ -79,7 +82,7 @@ def present(
     def since(first: int, end: int) -> Flags:
         """At most a window's length of the usable days in between, if they are enough."""
         chosen = (index >= max(first, end - int(window.sum()))) & (index < end)
-        return next((own for own in (chosen & usable, chosen) if enough(own)), window)
+        return next((days for days in (chosen & usable, chosen) if enough(days)), window)
 
     def after_rise(days: Flags, first: int, end: int) -> tuple[Flags, Step | None]:
         """These days, unless the last level before `end` is higher and began after `first`."""

@@ -72,12 +72,12 @@ class Hours:
         return np.asarray(self.seconds.sum(axis=1) / self.calendar.day_seconds)
 
     def damage(self, era: int = -1) -> Floats:
-        """What the traffic of each hour would do in that era."""
+        """Return the damage that the traffic of each hour would do in that era."""
         return sum((layer.hourly(era) for layer in self.layers.values()), self.calendar.zeros())
 
 
 def rank(calendar: Calendar, offers: Mapping[Source, Offer], eras: Ints, until_us: int) -> Hours:
-    """The offers are in order, best first, and the ledger ends at `until_us`."""
+    """Return each source's part of the hours up to `until_us`. `offers` come best first."""
     days = np.arange(len(calendar))
     taken, layers = Stretches.none(), {}
     judged = np.zeros(len(calendar), bool)

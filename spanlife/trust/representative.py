@@ -21,19 +21,19 @@ WHOLE_DAY, FAR_LIGHTER = 0.9, 1.5
 
 
 def unseen_hours(hours: Hours, days: Flags) -> int:
-    """How many hours of the week these days have never covered."""
+    """Return how many hours of the week these days have never covered."""
     return int(np.count_nonzero(in_weeks(hours.seconds * days[:, np.newaxis]).sum(axis=0) < SEEN_S))
 
 
 def idle_working_hours(hours: Hours, days: Flags) -> int:
-    """The covered hours from Monday to Friday that never had a passage, on a bridge that is busy in
-    the others. It is 0 unless they are more than a night ban explains, or make up a whole day.
+    """Return how many covered hours from Monday to Friday never had a passage.
 
-    Only counts can show that a bridge carries nothing but weekend traffic.
+    It is 0 unless the bridge is busy in the others, and they are more than a night ban explains or
+    make up a whole day. Only counts can show that a bridge carries nothing but weekend traffic.
     """
     seconds, counts = (
-        in_weeks(own * days[:, np.newaxis]).sum(axis=0).reshape(7, -1)
-        for own in (hours.seconds, hours.events)
+        in_weeks(hourly * days[:, np.newaxis]).sum(axis=0).reshape(7, -1)
+        for hourly in (hours.seconds, hours.events)
     )
     idle = (seconds[:5] >= SEEN_S) & (counts[:5] == 0)
     if counts[:5].any():
@@ -52,13 +52,15 @@ def is_holiday(day: date) -> bool:
 
 
 def working_days(daily: Daily, calendar: Calendar) -> Daily:
+    """Return the days from Monday to Friday that are no holidays."""
     is_working = [day % 7 < 5 and not is_holiday(calendar.day(day)) for day in daily.days.tolist()]
     return daily[np.array(is_working, bool)]
 
 
 def unsettled_fall(hours: Hours, days: Flags) -> tuple[int, float] | None:
-    """In a record of under two weeks: the day from which its last working days are far lighter, and
-    their ratio to the others.
+    """Return the day from which the last working days are far lighter, and their ratio.
+
+    It is None unless the record is under two weeks long.
     """
     daily = Daily.of(hours.damage().sum(axis=1), hours.days_worth * days)
     working = working_days(daily[daily.weights >= WHOLE_DAY], hours.calendar)
@@ -67,6 +69,7 @@ def unsettled_fall(hours: Hours, days: Flags) -> tuple[int, float] | None:
 
 
 def holiday_share(hours: Hours, days: Flags) -> float:
+    """Return the share of these days' covered time that falls on holidays."""
     recorded = np.flatnonzero(days & (hours.days_worth > 0))
     holidays = [is_holiday(hours.calendar.day(day)) for day in recorded]
     return float(np.average(holidays, weights=hours.days_worth[recorded]))

@@ -54,6 +54,7 @@ class Outages:
 
 
 def outages(calendar: Calendar, arrivals: Arrivals, covered: Stretches) -> Outages:
+    """Return the silences of a stream that are outages, and the loss presumed beside them."""
     none = Outages(Stretches.none(), calendar.zeros())
     if not len(covered.starts):
         return none
@@ -80,12 +81,12 @@ def outages(calendar: Calendar, arrivals: Arrivals, covered: Stretches) -> Outag
         )
         surprises[is_short], surprises[~is_short] = of_short(quick), of_long(slow)
         allowed = np.where(is_failing, FALSE_DISCOVERIES_WHILE_FAILING, FALSE_DISCOVERY_RATE)
-        found = failed | _discoveries(surprises, weeks, trials, allowed)
-        is_failing = np.bincount(weeks, found, len(trials)) >= FEWEST_FOR_A_PATTERN
-        found &= is_failing[weeks] | (ends - starts >= SHORTEST_LONE_OUTAGE_US)
-        if (found == failed).all():
+        suspected = failed | _discoveries(surprises, weeks, trials, allowed)
+        is_failing = np.bincount(weeks, suspected, len(trials)) >= FEWEST_FOR_A_PATTERN
+        suspected &= is_failing[weeks] | (ends - starts >= SHORTEST_LONE_OUTAGE_US)
+        if (suspected == failed).all():
             break
-        failed = found
+        failed = suspected
     if not failed.any():
         return none
     # Only a silence's middle is lost: its ends are the wait that any two events have between them.
@@ -125,15 +126,15 @@ def _expectation(events: Floats, hours: Floats, is_failing: Flags) -> tuple[Floa
     """
     weeks = np.arange(len(events) // 7)
     around = [
-        week_sums(own, weeks - WEEKS_AROUND, weeks + WEEKS_AROUND).reshape(-1, 7, HOURS)
-        for own in (events, hours)
+        week_sums(hourly, weeks - WEEKS_AROUND, weeks + WEEKS_AROUND).reshape(-1, 7, HOURS)
+        for hourly in (events, hours)
     ]
     other_weeks, other_days = (
         [
-            (pooled - own.reshape(-1, 7, HOURS)).reshape(-1, HOURS).clip(0)
-            for pooled, own in zip(sums, (events, hours), strict=True)
+            (pooled - hourly.reshape(-1, 7, HOURS)).reshape(-1, HOURS).clip(0)
+            for pooled, hourly in zip(sums, (events, hours), strict=True)
         ]
-        for sums in (around, [own.sum(axis=1, keepdims=True) for own in around])
+        for sums in (around, [hourly.sum(axis=1, keepdims=True) for hourly in around])
     )
     is_new = np.maximum(other_days[1], other_weeks[1]) < SEEN_S / 3600
     known_events = _nearest_rate(events, hours) if is_new.any() else events
@@ -202,8 +203,8 @@ def _unseen(
     lost_hours = in_weeks(calendar.seconds(Stretches(lost.starts[short], lost.ends[short]))) / 3600
     weeks = calendar.index_at(lost.starts) // 7
     for week in np.flatnonzero(np.bincount(weeks[short]) >= FEWEST_FOR_A_PATTERN):
-        own, rates = short & (weeks == week), in_weeks(hourly)[week]
-        shows = rates * np.median(lengths[own]) >= surprises[own].min()
+        in_week, rates = short & (weeks == week), in_weeks(hourly)[week]
+        shows = rates * np.median(lengths[in_week]) >= surprises[in_week].min()
         expected, missed = in_weeks(covered_hours)[week] * rates, lost_hours[week] * rates
         in_busy, in_quiet = (
             float(missed[part].sum() / max(expected[part].sum(), 1e-9)) for part in (shows, ~shows)

@@ -31,6 +31,7 @@ class Calendar:
 
     @classmethod
     def spanning(cls, first: date, last: date, zone: tzinfo) -> "Calendar":
+        """Return the calendar of the whole weeks that hold these days."""
         monday = first - timedelta(days=first.weekday())
         length = (max((last - monday).days, 0) // 7 + 1) * 7
         starts = (day_bounds(monday + timedelta(days=n), zone)[0] for n in range(length + 1))
@@ -40,12 +41,15 @@ class Calendar:
         return len(self.midnights_us) - 1
 
     def index(self, day: date) -> int:
+        """Return the row of a day, which may lie outside the calendar."""
         return (day - self.monday).days
 
     def day(self, index: int | np.integer) -> date:
+        """Return the day of a row."""
         return self.monday + timedelta(days=int(index))
 
     def index_at(self, instants_us: Ints) -> Ints:
+        """Return the row of the day of each instant."""
         return np.searchsorted(self.midnights_us, instants_us, "right") - 1
 
     @cached_property
@@ -59,10 +63,11 @@ class Calendar:
         return np.diff(self.midnights_us) / SECOND_US
 
     def zeros(self) -> Floats:
+        """Return a zero for each day and hour."""
         return np.zeros((len(self), HOURS))
 
     def seconds(self, time: Stretches) -> Floats:
-        """Of each hour, that lie within this time."""
+        """Return the seconds of each hour that lie within this time."""
         if not len(time.starts):
             return self.zeros()
         lengths = time.ends - time.starts
@@ -74,13 +79,15 @@ class Calendar:
         return np.asarray((so_far[1:] - so_far[:-1]).reshape(-1, HOURS) / SECOND_US)
 
     def integral(self, hourly: Floats, starts_us: Ints, ends_us: Ints) -> Floats:
-        """Over each interval, of a quantity that is spread evenly within its hours."""
+        """Return the sum over each interval of a quantity that is even within its hours."""
         sums = np.append(0, np.cumsum(hourly))
         first, last = (np.interp(at, self.edges_us, sums) for at in (starts_us, ends_us))
         return np.asarray(last - first)
 
     def cut(self, time: Stretches) -> tuple[Ints, Ints, Ints]:
-        """The day, start and end of each part of a time, when it is cut at every midnight."""
+        """Return the day, start and end of each part of a time, when it is cut at every
+        midnight.
+        """
         time = time.within(*self.midnights_us[[0, -1]])
         inner = self.midnights_us[
             time.contains(self.midnights_us) & time.contains(self.midnights_us - 1)
@@ -89,27 +96,29 @@ class Calendar:
         return self.index_at(starts), starts, ends
 
     def whole_days(self, chosen: Flags) -> Stretches:
+        """Return the chosen days as intervals from midnight to midnight."""
         return Stretches.merged(self.midnights_us[:-1][chosen], self.midnights_us[1:][chosen])
 
 
 def over(amounts: ArrayLike, totals: ArrayLike, otherwise: float = 0.0) -> Floats:
-    """The quotient, wherever the total is above zero."""
+    """Return the quotient wherever the total is above zero, and else `otherwise`."""
     quotients: Floats = np.full(np.broadcast(amounts, totals).shape, otherwise)
     np.divide(amounts, totals, out=quotients, where=np.greater(totals, 0))
     return quotients
 
 
 def on_days(hourly: Floats) -> Flags:
-    """The days that have any of it."""
+    """Return the days that have any of it."""
     return np.asarray(hourly.any(axis=1))
 
 
 def in_weeks(hourly: Floats) -> Floats:
+    """Return an hourly quantity with a row for each week."""
     return hourly.reshape(-1, WEEK_HOURS)
 
 
 def week_sums(hourly: Floats, first_weeks: Ints, last_weeks: Ints) -> Floats:
-    """By hour of the week, over each range of weeks with both its ends."""
+    """Return the sums by hour of the week over each range of weeks, both ends included."""
     weekly = in_weeks(hourly)
     sums = np.vstack([np.zeros(WEEK_HOURS), np.cumsum(weekly, axis=0)])
     ends, starts = (np.clip(weeks, 0, len(weekly)) for weeks in (last_weeks + 1, first_weeks))
@@ -117,7 +126,8 @@ def week_sums(hourly: Floats, first_weeks: Ints, last_weeks: Ints) -> Floats:
 
 
 def habit(amounts: Floats, seconds: Floats) -> Floats:
-    """The amount a second in each hour of the week, from sums whose last axis has those hours.
+    """Return the amount a second in each hour of the week, from sums whose last axis has those
+    hours.
 
     An hour that has not been seen takes the same hour of the other days, or else the mean of all.
     """
@@ -130,13 +140,13 @@ def habit(amounts: Floats, seconds: Floats) -> Floats:
 
 
 def usual(amounts: Floats, seconds: Floats) -> Floats:
-    """The habit of the whole calendar, as an amount a second in each of its hours."""
+    """Return the habit of the whole calendar, as an amount a second in each of its hours."""
     rates = habit(in_weeks(amounts).sum(axis=0), in_weeks(seconds).sum(axis=0))
     return np.tile(rates.reshape(7, HOURS), (len(amounts) // 7, 1))
 
 
 def repeats(seconds: Floats, days: Flags, length_s: float) -> Floats:
-    """How often each hour of these days recurs in a time of that length with their `habit`.
+    """Return how often each hour of these days recurs in a time of that length with their `habit`.
 
     So hours of the week weigh by their share of the week, however often each was recorded.
     """

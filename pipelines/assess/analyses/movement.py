@@ -26,7 +26,7 @@ _STRUCTURE = "the influence line, lanes or dynamic factor"
 
 
 def input_hashes(case: Case, version: str) -> dict[str, str]:
-    """By the name of each input. The names are stored, and are part of the format."""
+    """Return a hash of each input by its name. The names are stored, and are part of the format."""
     settings, bridge = case.detail.settings, case.detail.bridge
     factors = settings.partial_factor, settings.gamma_ff, settings.damage_limit
     return {
@@ -39,12 +39,13 @@ def input_hashes(case: Case, version: str) -> dict[str, str]:
         "the detail's history": digest(case.history.log, settings.prior_damage, bridge.opened),
         "the calibration": digest(case.factors),
         "the forecast's settings": digest(case.fleet.forecast_for(bridge)),
-        "the reference traffic": digest([own.inputs_hash for own in case.inputs.begun]),
+        "the reference traffic": digest([reference.inputs_hash for reference in case.inputs.begun]),
         **{name: case.inputs.record_hashes.get(kind, "") for kind, name in _RECORDS.items()},
     }
 
 
 def movement(case: Case, inputs_hash: str, hashes: dict[str, str]) -> str | None:
+    """Return a sentence on what moved the damage or life materially since the last assessment."""
     before = case.db.execute(_BEFORE, [case.detail.id, inputs_hash]).fetchone()
     if before is None or not (figures := _moved(case, before)):
         return None

@@ -11,6 +11,7 @@ from spanlife.ledger import YEAR_S, Ledger, Source, Status, Terms
 
 
 def reason(terms: Terms, ledger: Ledger, moment: Moment) -> str | None:
+    """Return why the assessment has its status, or None if the life is simply limited."""
     if terms.cracked:
         return (
             f"A crack was found on {terms.cracked}. Whatever the damage sum says, the life is used "
@@ -42,6 +43,7 @@ def reason(terms: Terms, ledger: Ledger, moment: Moment) -> str | None:
 def of_ledger(
     terms: Terms, inputs: Inputs, ledger: Ledger, moment: Moment, meetings: bool
 ) -> Iterator[str]:
+    """Yield the assumptions behind the ledger's past, its gaps and its reference traffic."""
     sources = ledger.by_source()
     if terms.prior and terms.prior.damage:
         yield f"Up to {terms.prior.until} the stated prior damage, {terms.prior.damage:g}, stands."

@@ -17,6 +17,7 @@ from schemas.suggestions import suggest
 from spanlife._tables import unchecked
 from spanlife.activity import MINUTE_US
 from spanlife.days import DAY_US, HOUR_US
+from spanlife.plurals import counted
 
 MOST_NAMED = 10
 _UNCHECKED_LAYOUTS = {
@@ -66,7 +67,7 @@ _IMPLAUSIBLE = """
 
 def of_source(db: Connection, fleet: Fleet, source: StoredSource) -> list[str]:
     [files] = db.execute(_FILES, [reading_hash(fleet, source), source.id]).fetchall()
-    found: list[tuple[int | None, str, str]] = [
+    tallies: list[tuple[int | None, str, str]] = [
         (files.unread, "file", "not read; see results.ingested_files"),
         (files.quarantined, "row", "in quarantine and left out; see results.quarantine"),
         (files.unfinished, "last line", "left until whole; see results.ingested_files"),
@@ -74,7 +75,7 @@ def of_source(db: Connection, fleet: Fleet, source: StoredSource) -> list[str]:
     ]
     notes = []
     if source.settings.kind == "wim":
-        found += [
+        tallies += [
             (
                 scalar(db, _WITHOUT_SPEED, source.id),
                 "vehicle",
@@ -85,7 +86,7 @@ def of_source(db: Connection, fleet: Fleet, source: StoredSource) -> list[str]:
         notes = [_drift(source, row) for row in db.execute(_DRIFTS, [source.settings.id])]
     if source.settings.kind == "train_counts":
         implausible = scalar(db, _IMPLAUSIBLE, source.id)
-        found.append(
+        tallies.append(
             (implausible, "implausible speed or tonnage value", "replaced by the train type's own")
         )
     if (
@@ -94,8 +95,8 @@ def of_source(db: Connection, fleet: Fleet, source: StoredSource) -> list[str]:
         and files.unread + files.quarantined
     ):
         notes.append(
-            f"Source {source.settings.id} is triggered, so a record whose time cannot be read "
-            "passes for silence. The damage may be higher."
+            f"Source {source.settings.id} is triggered, so a record with an unreadable timestamp "
+            "is treated as a period with no traffic. The damage may be higher."
         )
     notes += [
         f"Source {source.settings.id} has files in the layout of {name}, which has not been "
@@ -103,7 +104,7 @@ def of_source(db: Connection, fleet: Fleet, source: StoredSource) -> list[str]:
         for file_format, name in _UNCHECKED_LAYOUTS.items()
         if file_format in (files.formats or ())
     ]
-    return _numbered(source, found) + notes + _of_deliveries(db, source)
+    return _numbered(source, tallies) + notes + _of_deliveries(db, source)
 
 
 def _coarse_times(station: Station) -> Iterator[tuple[int, str, str]]:
@@ -120,9 +121,9 @@ def _coarse_times(station: Station) -> Iterator[tuple[int, str, str]]:
 def _of_deliveries(db: Connection, source: StoredSource) -> list[str]:
     withdrawn = [f"{path} ({reason})" for path, reason in deliveries.withdrawn(db, source.id)]
     return [
-        f"Source {source.settings.id}: {words} {', '.join(names[:MOST_NAMED])}"
+        f"Source {source.settings.id}: {action} {', '.join(names[:MOST_NAMED])}"
         + (f" and {len(names) - MOST_NAMED:,} more." if len(names) > MOST_NAMED else ".")
-        for words, names in (
+        for action, names in (
             ("the engineer has withdrawn", withdrawn),
             ("later content has corrected the records of", deliveries.corrected(db, source.id)),
         )
@@ -171,10 +172,10 @@ def _of_trains(
         yield f"The {scaled} of each train type are scaled to the reported gross tonnes."
 
 
-def _numbered(source: StoredSource, found: list[tuple[int | None, str, str]]) -> list[str]:
+def _numbered(source: StoredSource, tallies: list[tuple[int | None, str, str]]) -> list[str]:
     return [
-        f"Source {source.settings.id}: {number:,} {noun}{'s' * (number > 1)} {words}."
-        for number, noun, words in found
+        f"Source {source.settings.id}: {counted(number, noun)} {fault}."
+        for number, noun, fault in tallies
         if number
     ]
 
@@ -183,8 +184,8 @@ def _drift(source: StoredSource, row: Any) -> str:
     names = (f"{key} {name}" for key in ("direction", "lane") if (name := getattr(row, key)))
     return (
         f"Source {', '.join([source.settings.id, *names])}: steer axles were off their baseline "
-        f"on {row.days} day(s), by {row.percent:+.1f} % on {row.latest}. The scale may have "
-        "drifted; its weights are used as they are. See results.steer_axles."
+        f"on {counted(row.days, 'day')}, by {row.percent:+.1f} % on {row.latest}. The scale may "
+        "have drifted; its weights are used as they are. See results.steer_axles."
     )
 
 
@@ -197,6 +198,7 @@ class Notes:
         self._of_counts: dict[str, list[str]] = {}
 
     def of(self, detail: StoredDetail, as_of: date | None, uncounted: str | None) -> list[str]:
+        """Return the assumptions on a detail's sources, its counts and its bridge's frequency."""
         db, bridge, settings = self._db, detail.bridge, detail.settings
         notes = [uncounted] if uncounted else []
         stations = detail.counts.stations if detail.counts else ()

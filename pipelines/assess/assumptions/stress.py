@@ -13,10 +13,11 @@ from spanlife._tables import load_table, unchecked
 from spanlife.activity import FAST_STEP_S
 from spanlife.days import DAY_US, day_of, to_us
 from spanlife.ledger import Terms
+from spanlife.plurals import counted
 from spanlife.trains import LONG_SPAN_M
 
 STALE_AFTER_US = 7 * DAY_US
-_MENDED = {
+_CORRECTED_FAULTS = {
     "hum": "Mains hum was subtracted from {time} of the strain records. That time stays covered.",
     "noise": (
         "For {time} in all, the strain records hold a burst of noise. That time is uncovered, and "
@@ -34,6 +35,7 @@ _MENDED = {
 
 
 def of_settings(detail: StoredDetail, lanes: list[LoadedLane]) -> Iterator[str]:
+    """Yield the assumptions that follow from a detail's settings and influence lines."""
     settings = detail.settings
     if (
         settings.dynamic_factor is None
@@ -67,18 +69,19 @@ def of_settings(detail: StoredDetail, lanes: list[LoadedLane]) -> Iterator[str]:
                 "Counted trains cross one at a time; none meets another on the bridge. "
                 "meeting_percent adds that."
             )
-    if settings.dynamic_factor == "modal" and (own := detail.bridge.dynamics):
-        beam = own.beam(own.first_frequency_hz or 0.0)
+    if settings.dynamic_factor == "modal" and (dynamics := detail.bridge.dynamics):
+        beam = dynamics.beam(dynamics.first_frequency_hz or 0.0)
         yield (
             f"Trains excite a simple beam of {beam.frequency_hz:.3g} Hz with {beam.damping:.2%} "
             "damping, each at exactly its speed. Near a resonance, small changes of either move "
             "the damage greatly."
         )
-        if own.maintenance != "none":
+        if dynamics.maintenance != "none":
             yield unchecked("the factor for track defects", "EN 1991-2")
 
 
 def of_records(detail: StoredDetail, terms: Terms, inputs: Inputs, moment: Moment) -> Iterator[str]:
+    """Yield the assumptions on a detail's records: what is missing, left out or corrected."""
     covering = {seen.source for seen in inputs.observations if seen.covered_s}
     for kind, source in detail.sources.items():
         if kind not in covering:
@@ -95,7 +98,8 @@ def of_records(detail: StoredDetail, terms: Terms, inputs: Inputs, moment: Momen
     if inputs.days_too_early:
         yield (
             f"Records on {inputs.days_too_early} day(s) before {terms.first_day} are not in the "
-            f"sum: they lie {'within the prior damage' if terms.prior else 'before the opening'}."
+            "sum: they lie "
+            f"{'within the prior damage' if terms.prior else 'before the opening'}."
         )
     if inputs.slowest_step_s > FAST_STEP_S:
         yield (
@@ -106,19 +110,25 @@ def of_records(detail: StoredDetail, terms: Terms, inputs: Inputs, moment: Momen
         yield f"The latest record is from {day_of(to_us(inputs.last_record) - 1, terms.zone)}."
 
 
-def _decision(found: Decision) -> str:
-    if found.rule == "step":
-        return f"The gauge's zero moved {found.stretches} time(s); those steps are not counted."
-    if found.rule == "reference_spike":
-        return f"{found.stretches:,} false value(s) of the reference channel are left out."
-    time = f"{found.seconds / 3600:,.1f} h" if found.seconds >= 3600 else f"{found.seconds:.4g} s"
-    if found.rule in _MENDED:
-        return f"{_MENDED[found.rule].format(time=time)} See results.quality_findings."
-    cause = f"excluded: {found.reason}" if found.reason else f"uncovered by the check {found.rule}"
-    higher = " The true peaks, and so the damage, were higher." * (found.rule == "clipping")
+def _decision(decision: Decision) -> str:
+    if decision.rule == "step":
+        times = counted(decision.stretches, "time")
+        return f"The gauge's zero moved {times}; such steps are not counted."
+    if decision.rule == "reference_spike":
+        return (
+            f"The count leaves out {counted(decision.stretches, 'spike')} of the reference channel."
+        )
+    seconds, reason = decision.seconds, decision.reason
+    time = f"{seconds / 3600:,.1f} h" if seconds >= 3600 else f"{seconds:.4g} s"
+    if decision.rule in _CORRECTED_FAULTS:
+        return f"{_CORRECTED_FAULTS[decision.rule].format(time=time)} See results.quality_findings."
+    cause = f"excluded: {reason}" if reason else f"left uncovered by the {decision.rule} check"
+    is_clipped = decision.rule == "clipping"
+    higher = " The true peaks, and so the damage, were higher." if is_clipped else ""
+    verb = "is" if decision.stretches == 1 else "are"
     return (
-        f"{found.stretches:,} stretch(es) of the {found.source} records, {time} in all, are "
-        f"{cause.rstrip('.')}.{higher} See results.quality_findings."
+        f"{counted(decision.stretches, 'interval')} of the {decision.source} records, {time} in "
+        f"all, {verb} {cause.rstrip('.')}.{higher} See results.quality_findings."
     )
 
 

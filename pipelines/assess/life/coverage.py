@@ -57,13 +57,15 @@ class Coverage:
 
     @property
     def counts(self) -> Earned | None:
-        """That of its daily counts, of trains or of trucks."""
+        """The coverage of its daily counts, of trains or of trucks."""
         return next((self.earned[kind] for kind in COUNTS if kind in self.earned), None)
 
     @property
     def inputs_hash(self) -> str:
-        """Of what is not in the hashes of the days."""
-        return digest([(own.time, own.refused[own.refused > 0]) for own in self.earned.values()])
+        """A hash of what the hashes of the days leave out."""
+        return digest(
+            [(earned.time, earned.refused[earned.refused > 0]) for earned in self.earned.values()]
+        )
 
 
 def works_on(detail: StoredDetail, until: date) -> list[date]:
@@ -79,25 +81,26 @@ def coverage_of(
     moment: Moment,
     references: list[Reference],
 ) -> Coverage:
+    """Return the time that each source covers once outages and faulty gauge days are taken out."""
     zone = detail.bridge.zone
     last_day = day_of(moment.us - 1, zone)
     span = {"detail": detail.id, "first_day": detail.bridge.opened, "last_day": last_day}
     rows = db.execute(_DAYS, span, binary=True).fetchall()
     calendar = Calendar.spanning(rows[0].day if rows else last_day, last_day, zone)
     records = {
-        Source(kind): _records(detail, calendar, kind, own)
+        Source(kind): _records(detail, calendar, kind, of_kind)
         for kind in RANKS
-        if kind in detail.sources and (own := [row for row in rows if row.source == kind])
+        if kind in detail.sources and (of_kind := [row for row in rows if row.source == kind])
     }
     # Where the engineer says that traffic has fallen, its earlier habit no longer holds.
     falls = stated_falls(references, last_day + timedelta(days=1))
     breaks_us = [day_bounds(day, zone)[0] for day in falls if day > calendar.monday]
     openings_us = [
-        day_bounds(own.since, zone)[0] for own in references[1:] if own.since <= last_day
+        day_bounds(period.since, zone)[0] for period in references[1:] if period.since <= last_day
     ]
     earned = {
-        kind: earn(own, breaks_us, openings_us, by_severity=kind in COUNTS)
-        for kind, own in records.items()
+        kind: earn(recorded, breaks_us, openings_us, by_severity=kind in COUNTS)
+        for kind, recorded in records.items()
     }
     refused = 0
     if wim := earned.get(Source.WIM):
@@ -119,21 +122,21 @@ def coverage_of(
             gauge = gauge.less_days(Rule.SLOW, gauges.too_slow(gauge.records, steps_s))
         is_judged = "weak" not in source.quality.skip
         for traffic in (
-            own for own in earned.values() if is_judged and own.records is not gauge.records
+            other for other in earned.values() if is_judged and other.records is not gauge.records
         ):
             gauge = gauges.without_missed_passages(gauge, traffic)
         paired = db.execute(_PAIRS, span | {"today": moment.day}).fetchall()
         pairs, paired_with = _pairs(detail, paired, earned | {Source.STRAIN: gauge})
-        largest = [0.0, *(own.cycles.ranges.max(initial=0.0) for own in references)]
-        known = gauges.Expectations(
+        largest = [0.0, *(period.cycles.ranges.max(initial=0.0) for period in references)]
+        expected = gauges.Expectations(
             pairs,
-            np.array(largest)[in_force(calendar, [own.since for own in references])]
+            np.array(largest)[in_force(calendar, [period.since for period in references])]
             * _stress_factors(detail, calendar),
             detail.settings.gate_mpa,
             detail.settings.calibrate,
             [calendar.index(day) for day in (*works, *falls) if calendar.monday < day <= last_day],
         )
-        earned[Source.STRAIN] = gauges.without_weak_days(gauge, known) if is_judged else gauge
+        earned[Source.STRAIN] = gauges.without_weak_days(gauge, expected) if is_judged else gauge
     return Coverage(calendar, earned, pairs, paired_with, steps_s, works, refused)
 
 
@@ -185,7 +188,7 @@ def _pairs(
     """Weighed traffic is the better model, and the two cannot be mixed."""
     gauge = earned[Source.STRAIN]
     calendar = gauge.records.calendar
-    for source in (own for own in (Source.WIM, *COUNTS) if own in earned):
+    for source in (kind for kind in (Source.WIM, *COUNTS) if kind in earned):
         measured, modelled = np.zeros((2, len(calendar)))
         for row in (row for row in rows if row.source == source):
             day = calendar.index(row.day)

@@ -27,17 +27,19 @@ class Forecast:
         return {day.source for day in self.year.days} if isinstance(self.year, Recorded) else set()
 
     def cycles_per_year(self, era: Era) -> Cycles:
+        """Return the cycles of one forecast year, as the detail is in that era."""
         if isinstance(self.year, Reference):
             return self.year.cycles.scaled(era.model_factor)
         return self.year.in_era(era)
 
     def damage_per_year(self, era: Era, factor: float | None = None) -> float:
-        """A `factor` on the ranges stands in for both partial factors."""
+        """Return the damage of a year. A `factor` on the ranges replaces both partial factors."""
         if isinstance(self.year, Reference):
             return era.strength.damage(self.cycles_per_year(era), factor)
         return float(self.year.damage_by_day(era, factor).sum())
 
     def exposure_per_year(self, era: Era) -> Exposure:
+        """Return a year's damage at each stress factor, for the probabilistic life."""
         if isinstance(self.year, Reference):
             return Exposure.of(
                 reference=reliability.profile(era.strength, self.cycles_per_year(era))
@@ -45,7 +47,7 @@ class Forecast:
         return self.year.exposure(era)
 
     def sampling(self, era: Era, seed: int) -> tuple[Floats, str | None]:
-        """Factors on the rate that other records as long would give, and what was resampled."""
+        """Return bootstrap factors on the damage rate, and whether days or weeks were resampled."""
         if isinstance(self.year, Reference) or len(self.year.days) < 2:
             return np.ones(1), None
         # At about the stresses that make a weak detail fail, or failing that at any that count.

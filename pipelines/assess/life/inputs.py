@@ -80,6 +80,7 @@ class Inputs:
         return self.begun[-1]
 
     def reference_on(self, day: date) -> Reference:
+        """Return the reference period that is in force on a day."""
         return [reference for reference in self.references if reference.since <= day][-1]
 
 
@@ -132,7 +133,7 @@ def gather(
 def _with_periods(
     inputs: Inputs, trucks: CountedTrucks, moment: Moment, stored: StoredDays, account: Account
 ) -> Inputs:
-    """With the trucks that are counted by the month or year."""
+    """Return the inputs with the trucks that are counted by the month or year."""
     kind, history, daily = Source.TRUCK_COUNTS.value, stored.history, inputs.profiles
     hashes = inputs.record_hashes | {
         kind: digest(inputs.record_hashes.get(kind), trucks.inputs_hash)

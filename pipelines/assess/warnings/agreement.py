@@ -35,6 +35,7 @@ _STEER_AXLES = """
 
 
 def fall(case: Case) -> Iterator[Caution]:
+    """Yield a warning for each fall of traffic that the forecast does not follow."""
     today, day = case.account.today, case.coverage.calendar.day
     if today is None or not case.ledger.rate_from_records:
         return
@@ -73,6 +74,7 @@ def fall(case: Case) -> Iterator[Caution]:
 
 
 def drift(case: Case) -> Iterator[Caution]:
+    """Yield a warning if a gauge or a weighing station has drifted."""
     calibration, coverage = case.calibration, case.coverage
     if calibration and calibration.drifts:
         yield Caution(
@@ -135,6 +137,7 @@ def _of_scale(case: Case) -> Iterator[Caution]:
 
 
 def sources(case: Case) -> Iterator[Caution]:
+    """Yield a warning if the gauge, the weighed vehicles and the counts disagree."""
     measured = None if case.lender else case.calibration
     if measured and measured.low and measured.high and measured.applied:
         limit = CALIBRATED_APART if case.applied else SOURCES_APART ** (1 / SEVERITY_POWER)
@@ -151,7 +154,7 @@ def sources(case: Case) -> Iterator[Caution]:
 
 
 def _dynamic_margin(case: Case) -> float:
-    """A dynamic factor is cautious, so a sound gauge may read as little as the static stress."""
+    """A dynamic factor is cautious, so a working gauge may read as little as the static stress."""
     lanes = loaded_lanes(case.detail.bridge, case.detail.settings)
     return max(lane.dynamic_factor(USUAL_KMH, 5) for lane in lanes)
 
@@ -164,7 +167,10 @@ def _weighed_against_counted(case: Case) -> Iterator[Caution]:
     whole_s = 0.98 * case.coverage.calendar.day_seconds
     shared = (np.minimum(wim.seconds, counts.seconds).sum(axis=1) > whole_s) & case.account.window
     weighed, listed = (
-        sum(float(own.arrivals.events[shared].sum()) for own in earned.records.streams.values())
+        sum(
+            float(stream.arrivals.events[shared].sum())
+            for stream in earned.records.streams.values()
+        )
         for earned in (wim, counts)
     )
     noun = "truck" if case.trucks else "train"
@@ -227,7 +233,7 @@ def _first_records(case: Case, start: date, end: date) -> Iterator[tuple[date, f
 
 
 def reference(case: Case) -> Iterator[Caution]:
-    """Each period is held against the first records of its own time."""
+    """Yield a warning for each reference period that disagrees with its first records."""
     calendar, begun = case.coverage.calendar, case.terms.periods[: len(case.inputs.begun)]
     ends = [*(calendar.index(period.start) for period in begun[1:]), len(calendar)]
     simulated_damage = case.ledger.by_source().get(Source.REFERENCE, (0.0, 0.0))[1]

@@ -29,7 +29,8 @@ _WHOLLY_REFUSED = """
 
 
 def refused(case: Case) -> Iterator[Caution]:
-    advice = "See spanlife quarantine, and mend the rows or the source's settings."
+    """Yield a warning if quarantined vehicles or counts would add notably to the damage."""
+    advice = "See spanlife quarantine, and correct the rows or the source's settings."
     if wim := case.coverage.earned.get(Source.WIM):
         seconds = wim.seconds.sum(axis=1) * case.account.window
         if seconds.any() and (added := float(np.average(wim.refused, weights=seconds))) > NOTABLE:
@@ -53,7 +54,10 @@ def refused(case: Case) -> Iterator[Caution]:
 
 
 def refused_files(case: Case) -> Iterator[Caution]:
-    """Where a wrong unit puts whole files in quarantine, no covered time is left to show it."""
+    """Yield a warning if whole files are in quarantine, as a wrong unit causes.
+
+    Such files leave no covered time that would show the loss.
+    """
     for kind, source in case.detail.sources.items():
         has_periods = kind == "truck_counts" and case.trucks and case.trucks.spans
         if (kind in case.coverage.earned or has_periods) and not (
@@ -66,12 +70,13 @@ def refused_files(case: Case) -> Iterator[Caution]:
                 Code.REFUSED_RECORDS,
                 f"Every row of {counted(row.files, 'file')} of source {source.settings.id} is in "
                 f"quarantine, {row.refused:,} of its {row.records:,} rows. A wrong unit does "
-                "that. See spanlife quarantine, and mend the source's settings.",
+                "that. See spanlife quarantine, and correct the source's settings.",
                 True,
             )
 
 
 def unassigned(case: Case) -> Iterator[Caution]:
+    """Yield a warning for each source with records that no lane or track takes."""
     bridge, way = case.detail.bridge, phrases.way(case.detail.bridge)
     directions = {lane.direction for lane in bridge.ways.values()}
     for source, earned in case.coverage.earned.items():
@@ -104,24 +109,28 @@ def unassigned(case: Case) -> Iterator[Caution]:
 
 
 def conflicts(case: Case) -> Iterator[Caution]:
-    """Those that weigh most are named, and the others counted."""
+    """Yield a warning on files that contradict earlier ones. It names the largest conflicts."""
     if not case.conflicts:
         return
-    ranked = sorted(case.conflicts, key=lambda own: -own.records)
+    ranked = sorted(case.conflicts, key=lambda conflict: -conflict.records)
     sentences = [
-        f"{counted(own.records, 'record')} of {own.path} contradict "
-        f"{own.other_path or 'an earlier file'}"
-        + ("." if own.ratio is None else f", at {own.ratio:.2f} times its loads or stresses.")
-        for own in ranked[:MOST_NAMED]
+        f"{counted(conflict.records, 'record')} of {conflict.path} contradict "
+        f"{conflict.other_path or 'an earlier file'}"
+        + (
+            "."
+            if conflict.ratio is None
+            else f", at {conflict.ratio:.2f} times its loads or stresses."
+        )
+        for conflict in ranked[:MOST_NAMED]
     ]
     if len(ranked) > MOST_NAMED:
         sentences.append(f"There are {len(ranked):,} such conflicts in all.")
     disputed = Stretches.union(
-        Stretches.between(to_us(own.since), to_us(own.until) + 1)
-        for own in ranked
-        if own.since
-        and own.until
-        and (own.ratio is None or differ(own.ratio**SEVERITY_POWER, 1, 1 + MATERIAL))
+        Stretches.between(to_us(conflict.since), to_us(conflict.until) + 1)
+        for conflict in ranked
+        if conflict.since
+        and conflict.until
+        and (conflict.ratio is None or differ(conflict.ratio**SEVERITY_POWER, 1, 1 + MATERIAL))
     )
     recorded = case.account.hours.time
     yield Caution(
@@ -133,14 +142,18 @@ def conflicts(case: Case) -> Iterator[Caution]:
 
 
 def repeated_counts(case: Case) -> Iterator[Caution]:
-    """A file that keeps correcting itself has more likely lost a column, such as the operator."""
+    """Yield a warning for each type whose counts a file keeps replacing.
+
+    Such a file has more likely lost a column, such as the operator.
+    """
     kind = phrases.kind_of_type(case.detail.bridge)
-    for own in case.overruled_counts:
-        if own.rows >= FEWEST_REPEATS and own.trains > NOTABLE * own.standing_trains:
+    for counts in case.overruled_counts:
+        if counts.rows >= FEWEST_REPEATS and counts.trains > NOTABLE * counts.standing_trains:
             yield Caution(
                 Code.CONFLICTING_DELIVERY,
-                f"{own.rows:,} counts of {kind} '{own.train}', with {own.trains:,.0f} passages, "
-                f"are replaced by later lines of their own file, as in {own.path}. If they should "
-                "add up, deliver a column that tells them apart, such as the operator.",
-                own.trains > MATERIAL * own.standing_trains,
+                f"{counts.rows:,} counts of {kind} '{counts.train}', with {counts.trains:,.0f} "
+                f"passages, are replaced by later lines of their own file, as in {counts.path}. "
+                "If they should add up, deliver a column that tells them apart, such as the "
+                "operator.",
+                counts.trains > MATERIAL * counts.standing_trains,
             )

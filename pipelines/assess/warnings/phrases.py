@@ -14,10 +14,12 @@ SOURCES = {
 
 
 def length(seconds: float) -> str:
+    """Return a duration in days, or in hours if it is under two days."""
     return f"{seconds / DAY_S:,.1f} days" if seconds >= 2 * DAY_S else f"{seconds / 3600:.1f} hours"
 
 
 def lane(direction: str, label: str, noun_of_way: str) -> str:
+    """Return the name of a recorded lane or track, such as "direction 'N', lane '1'"."""
     parts = (
         f"{noun} '{name}'"
         for noun, name in (("direction", direction), (noun_of_way, label))
@@ -27,6 +29,7 @@ def lane(direction: str, label: str, noun_of_way: str) -> str:
 
 
 def stream(source: Source, label: Label, bridge: Bridge) -> str:
+    """Return the name of a stream: its train type or class, its lane, or else its source."""
     place = lane(label.direction, label.lane, way(bridge))
     if label.train:
         return f"{kind_of_type(bridge)} '{label.train}'" + (f" on {place}" if place else "")

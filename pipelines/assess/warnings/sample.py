@@ -21,7 +21,7 @@ _WHOLE_WEEK = "Record at all hours of at least one whole week."
 
 
 def _samples(case: Case) -> Iterator[tuple[str, Flags]]:
-    """What rests on which days."""
+    """Yield the forecast and the past, each with the recorded days that it rests on."""
     account = case.account
     if account.today and case.ledger.rate_from_records:
         yield "the forecast", account.today.days
@@ -30,8 +30,8 @@ def _samples(case: Case) -> Iterator[tuple[str, Flags]]:
 
 
 def too_sparse(case: Case) -> Iterator[Caution]:
-    """The records have run for long enough, and still give no rate."""
-    covered = Stretches.union(own.records.covered for own in case.coverage.earned.values())
+    """Yield a warning if the records span enough days and still give no damage rate."""
+    covered = Stretches.union(earned.records.covered for earned in case.coverage.earned.values())
     span_days = (covered.ends[-1] - covered.starts[0]) / DAY_US if len(covered.starts) else 0
     if case.ledger.status is Status.INSUFFICIENT_DATA and span_days > case.terms.min_days + 1:
         yield Caution(
@@ -44,6 +44,7 @@ def too_sparse(case: Case) -> Iterator[Caution]:
 
 
 def unseen_hours(case: Case) -> Iterator[Caution]:
+    """Yield a warning if the records behind the forecast or the past miss hours of the week."""
     hours = case.account.hours
     for what, days in _samples(case):
         unseen = representative.unseen_hours(hours, days)
@@ -67,6 +68,7 @@ def unseen_hours(case: Case) -> Iterator[Caution]:
 
 
 def holidays(case: Case) -> Iterator[Caution]:
+    """Yield a warning if the records behind the forecast or the past are mostly of holidays."""
     for what, days in _samples(case):
         share = representative.holiday_share(case.account.hours, days)
         if share > representative.MOSTLY:
@@ -80,6 +82,7 @@ def holidays(case: Case) -> Iterator[Caution]:
 
 
 def stale(case: Case) -> Iterator[Caution]:
+    """Yield a warning if the forecast rests on records that ended long ago."""
     last = case.inputs.last_record
     if last is None or not case.ledger.rate_from_records or case.account.from_periods:
         return
@@ -94,6 +97,7 @@ def stale(case: Case) -> Iterator[Caution]:
 
 
 def unknown_past(case: Case) -> Iterator[Caution]:
+    """Yield a warning for each way in which the past may have done more damage than is shown."""
     account, ledger, calendar = case.account, case.ledger, case.coverage.calendar
     advice = "Enter a reference period or a prior damage for that time."
     in_sum = np.arange(len(calendar)) >= calendar.index(case.terms.first_day)

@@ -37,6 +37,7 @@ MARGINAL_RATE = 0.9
 
 
 def lapses(case: Case) -> Iterator[Caution]:
+    """Yield a warning for each stream that has stopped, or had notable gaps in its last year."""
     for source, earned in case.coverage.earned.items():
         recent = earned.records.last_year
         for lapse in earned.lapses:
@@ -48,14 +49,14 @@ def _of_lapse(case: Case, source: Source, lapse: Lapse, recent: Stretches) -> It
     zone, hours = case.terms.zone, case.account.hours
     name = f"{phrases.stream(source, lapse.stream, case.detail.bridge)} {_SYMPTOMS[lapse.rule]}"
     subject = f"In source {case.detail.sources[source].settings.id}, {name}"
-    sound = case.coverage.earned[source].records.covered.without(lapse.time)
+    working = case.coverage.earned[source].records.covered.without(lapse.time)
     # A gauge's days are judged whole, so the stub of a last day does not show that it works again.
-    stub = sound.within(int(lapse.time.ends[-1]), case.moment.us)
+    stub = working.within(int(lapse.time.ends[-1]), case.moment.us)
     if lapse.rule in (Rule.NO_TRAFFIC, Rule.FADED) and stub.seconds < gauges.SHORTEST_DAY_S:
-        sound = sound.without(stub)
-    since_us = int(sound.ends[-1]) if len(sound.ends) else int(lapse.time.starts[0])
+        working = working.without(stub)
+    since_us = int(working.ends[-1]) if len(working.ends) else int(lapse.time.starts[0])
     ongoing = lapse.time.within(since_us, case.moment.us)
-    if ongoing.seconds >= DAY_S or not sound.seconds:
+    if ongoing.seconds >= DAY_S or not working.seconds:
         unfilled_s = ongoing.without(hours.time).seconds if lapse.uncovers else ongoing.seconds
         yield Caution(
             Code.STREAM_STOPPED,
@@ -70,7 +71,7 @@ def _of_lapse(case: Case, source: Source, lapse: Lapse, recent: Stretches) -> It
     if (lost := lapse.share * time.seconds / recent.seconds) > NOTABLE:
         # A stream that starts late may be a new service, and then the past was lighter.
         late_s = (
-            lapse.time.within(lapse.time.starts[0], sound.starts[0]).without(hours.time).seconds
+            lapse.time.within(lapse.time.starts[0], working.starts[0]).without(hours.time).seconds
         )
         is_past = Source.EXTRAPOLATED in case.ledger.by_source()
         yield Caution(
@@ -83,7 +84,10 @@ def _of_lapse(case: Case, source: Source, lapse: Lapse, recent: Stretches) -> It
 
 
 def uncovered_deliveries(case: Case) -> Iterator[Caution]:
-    """A source delivers, but screening, a stated limit or a missing track leaves it no time."""
+    """Yield a warning for each source whose latest records cover no time.
+
+    A source delivers, but screening, a stated limit or a missing track leaves it no time.
+    """
     calendar, hours = case.coverage.calendar, case.account.hours
     for source, earned in case.coverage.earned.items():
         covering = np.flatnonzero(on_days(earned.records.seconds))
@@ -102,17 +106,20 @@ def uncovered_deliveries(case: Case) -> Iterator[Caution]:
 
 
 def unseen_outages(case: Case) -> Iterator[Caution]:
-    """Weighed or logged passages show each outage of a gauge. Daily counts do not."""
+    """Yield a warning for each source that fails so often that outages may be missed.
+
+    Weighed or logged passages show each outage of a gauge. Daily counts do not.
+    """
     earned = case.coverage.earned
-    for source, own in earned.items():
+    for source, coverage in earned.items():
         is_checked = source is Source.STRAIN and any(
-            other is not own
-            and other.time.shared_with(own.time).seconds > own.time.seconds / 2
+            other is not coverage
+            and other.time.shared_with(coverage.time).seconds > coverage.time.seconds / 2
             and not other.records.untimed.any()
             for other in earned.values()
         )
         is_used = case.account.hours.layers[source].seconds[case.account.window].any()
-        if is_used and not is_checked and own.fails_unseen():
+        if is_used and not is_checked and coverage.fails_unseen():
             yield Caution(
                 Code.STREAM_GAPS,
                 f"Source {case.detail.sources[source].settings.id} fails often and briefly, so "
@@ -122,6 +129,7 @@ def unseen_outages(case: Case) -> Iterator[Caution]:
 
 
 def slow_logger(case: Case) -> Iterator[Caution]:
+    """Yield a warning if the gauge is sampled too slowly to catch its peaks."""
     if (gauge := case.coverage.earned.get(Source.STRAIN)) is None:
         return
     calendar, hours, steps_s = case.coverage.calendar, case.account.hours, case.coverage.steps_s
@@ -150,15 +158,15 @@ def slow_logger(case: Case) -> Iterator[Caution]:
 
 
 def failed_calibration(case: Case) -> Iterator[Caution]:
-    """The engineer holds that the model needs a calibration, and a fault has prevented it."""
+    """Yield a warning if a calibration is asked for and a fault has prevented it."""
     earned = dict(case.coverage.earned)
     gauge = earned.pop(Source.STRAIN, None)
     if not case.detail.settings.calibrate or case.applied or gauge is None:
         return
-    traffic_days = {day for own in earned.values() for day in own.records.days}
+    traffic_days = {day for traffic in earned.values() for day in traffic.records.days}
     common_days = len(traffic_days & gauge.records.days.keys())
-    sound = gauge.time.shared_with(Stretches.union(own.time for own in earned.values()))
-    if common_days >= LASTING_DAYS and sound.seconds * SECOND_US < common_days * DAY_US / 4:
+    shared = gauge.time.shared_with(Stretches.union(traffic.time for traffic in earned.values()))
+    if common_days >= LASTING_DAYS and shared.seconds * SECOND_US < common_days * DAY_US / 4:
         yield Caution(
             Code.STREAM_STOPPED,
             f"The gauge and the traffic records have {common_days} days in common, but one of "

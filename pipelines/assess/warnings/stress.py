@@ -19,6 +19,7 @@ HORIZON_YEARS = 200
 
 
 def implausible(case: Case) -> Iterator[Caution]:
+    """Yield a warning if stresses are so low or so high that a unit is probably wrong."""
     if case.forecast is None:
         return
     era, settings = case.history.eras[-1], case.detail.settings
@@ -39,7 +40,7 @@ def implausible(case: Case) -> Iterator[Caution]:
 
 
 def slips(case: Case) -> Iterator[Caution]:
-    """What `check` finds unlikely in the settings that the detail rests on."""
+    """Yield a warning for each unlikely setting that the detail rests on, as `check` finds it."""
     listed = case.detail.settings.slips or ()
     counted = _counted_trains(case) if any(slip.counted_trains for slip in listed) else set()
     for slip in listed:
@@ -48,7 +49,7 @@ def slips(case: Case) -> Iterator[Caution]:
 
 
 def _counted_trains(case: Case) -> set[str]:
-    """Or the trucks, on a road bridge."""
+    """Return the names of the trains that are counted, or of the trucks on a road bridge."""
     if case.trucks:
         categories = (case.trucks.loads.classes[name] for _, name in case.truck_streams)
         return {name for category in categories for name in category.trucks or ()}
@@ -67,6 +68,7 @@ def _is_weighed(case: Case) -> bool:
 
 
 def near_cutoff(case: Case) -> Iterator[Caution]:
+    """Yield a warning if 10 % more stress would multiply the damage, near the cut-off."""
     if case.forecast is None:
         return
     era, ledger = case.history.eras[-1], case.ledger

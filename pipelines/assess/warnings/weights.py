@@ -38,7 +38,10 @@ class _Sample:
 
 
 def steer_axles(case: Case) -> Iterator[Caution]:
-    """Of the detail's own station, and of those that its reference traffic is fitted to."""
+    """Yield a warning for each station whose steer axles have an implausible weight.
+
+    It looks at the detail's own station, and at those that its reference traffic is fitted to.
+    """
     bridge, wim = case.detail.bridge, case.detail.sources.get("wim")
     if bridge.carries != "road" or not case.detail.settings.is_modelled:
         return

@@ -58,26 +58,32 @@ class CountKeeper:
         self._reviewed: dict[str, Stretches] = defaultdict(Stretches.none)
 
     def may_share(self, one: Delivery, other: Delivery) -> bool:
+        """Return False: a review of counts takes in the rows of all files at once."""
         return False
 
     def times(self, delivery: Delivery) -> dict[str, Stretches]:
+        """Return the instants at which a delivery has counts, by series."""
         refused = self._db.execute(f"{_REFUSED} WHERE file_id = %s", [delivery.id]).fetchall()
         times_us = defaultdict(list)
         for row in (*self._rows(delivery, delivery.extent), *refused):
             times_us[_series(row)].append(to_us(row.at))
-        return {series: instants(np.array(own)) for series, own in times_us.items()}
+        return {series: instants(np.array(of_series)) for series, of_series in times_us.items()}
 
     def is_version(self, earlier: Delivery, later: Delivery) -> bool:
+        """Return whether the later delivery counts some of the same trains as the earlier."""
         before, after = (
-            {frozenset(row.labels.items()) for row in self._rows(own, own.extent)}
-            for own in (earlier, later)
+            {frozenset(row.labels.items()) for row in self._rows(delivery, delivery.extent)}
+            for delivery in (earlier, later)
         )
         return not before or any(_agree(dict(a), dict(b)) for a in before for b in after)
 
     def differences(
         self, earlier: Delivery, later: Delivery, channel: str, interval: Interval
     ) -> Ints:
-        """Only of the rows that it lacks, since any later count corrects an earlier one."""
+        """Return the times of the rows that the later delivery lacks.
+
+        Other values are no difference, since any later count corrects an earlier one.
+        """
         stated = _grouped(self._rows(later, interval, channel))
         lacking = [
             to_us(rows[0].at)
@@ -88,10 +94,11 @@ class CountKeeper:
         return inner(np.array(lacking, np.int64), earlier, later)
 
     def review(self, review: Review) -> Interval | None:
+        """Decide the fate of each count under review, and return the days that changed."""
         days = review.interval.widened(SECOND_US).in_whole(DAY_US)
         wanted = Stretches.between(*days)
-        own = {series.rpartition("/")[0] for series in review.delivery.streams}
-        sections = [name for name in own if wanted.without(self._reviewed[name]).seconds]
+        delivered = {series.rpartition("/")[0] for series in review.delivery.streams}
+        sections = [name for name in delivered if wanted.without(self._reviewed[name]).seconds]
         if not sections:
             return None
         for section in sections:
@@ -114,8 +121,8 @@ class CountKeeper:
         ]
         return self._store(changed) if changed else None
 
-    def _rows(self, own: Delivery, interval: Interval, series: str | None = None) -> list[Any]:
-        key = {"source": self._id, "file": own.id, **interval.in_whole(DAY_US).bounds}
+    def _rows(self, delivery: Delivery, interval: Interval, series: str | None = None) -> list[Any]:
+        key = {"source": self._id, "file": delivery.id, **interval.in_whole(DAY_US).bounds}
         return [row for row in self._db.execute(_OF_FILE, key) if series in (None, _series(row))]
 
     def _store(self, changed: list[tuple[Any, str]]) -> Interval:
@@ -140,13 +147,13 @@ class _History:
 
     def fates(self, rows: list[Any]) -> dict[tuple[int, int, int], str]:
         for file_id, of_file in groupby(rows, lambda row: row.file_id):
-            own = list(of_file)
-            if own[0].withdrawn or own[0].is_copy:
-                self._mark(own, "withdrawn" if own[0].withdrawn else "duplicate")
+            file_rows = list(of_file)
+            if file_rows[0].withdrawn or file_rows[0].is_copy:
+                self._mark(file_rows, "withdrawn" if file_rows[0].withdrawn else "duplicate")
                 continue
             self._drop_up_to(file_id)
             by_labels = defaultdict(list)
-            for row in self._last_of_each(own):
+            for row in self._last_of_each(file_rows):
                 by_labels[frozenset(row.labels.items())].append(row)
             for counts in by_labels.values():
                 self._enter(counts, len(by_labels) > 1)
@@ -230,9 +237,9 @@ def _place(row: Any) -> tuple[Any, ...]:
 
 
 def series_name(section: str, days: int | None) -> str:
-    """New content drops only rows of the sections and lengths of period that it has.
+    """Return the name of the series of counts with this section and length of period.
 
-    A passage has no `days`.
+    New content drops only rows of the series that it has. A passage has no `days`.
     """
     longest = {"day": 1, "week": 27, "month": 31, "season": 364}
     period = "passage" if days is None else next((n for n in longest if days <= longest[n]), "year")
@@ -266,7 +273,9 @@ def _same_trains(rows: list[Any]) -> Iterator[list[Any]]:
         if not at.microsecond:
             continue
         down = at.replace(microsecond=0)
-        for rounded in sorted((down, down + timedelta(seconds=1)), key=lambda own: abs(own - at)):
+        for rounded in sorted(
+            (down, down + timedelta(seconds=1)), key=lambda second: abs(second - at)
+        ):
             partners = groups.get((rounded, *place), [])
             if partners and {r.file_id for r in partners}.isdisjoint(r.file_id for r in passages):
                 partners += groups.pop((at, *place))

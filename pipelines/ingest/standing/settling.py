@@ -54,36 +54,46 @@ class Settling:
         self._wakes_outdated = False
 
     def after_reading(self, read: Mapping[int, Interval | None]) -> None:
-        """`read` has the time of each file's new rows. They were stored as if they all stood."""
+        """Review the files that were just read, and those that share their time.
+
+        `read` has the time of each file's new rows. They were stored as if they all stood.
+        """
         corrected = self._find_corrections([*read])
         turned = self._mark_copies([*read])
         arrived = self._deliveries.with_ids([*read])
-        new = [(own, rows) for own in arrived if (rows := read[own.id])]
+        new = [(delivery, rows) for delivery in arrived if (rows := read[delivery.id])]
         hull = reduce(Interval.joined, (rows for _, rows in new)) if new else None
         near = self._deliveries.near(hull) if hull else []
-        for own, rows in new:
-            sharing = [other for other in self._sharing(own, rows, near) if not other.withdrawn]
+        for delivery, rows in new:
+            sharing = [
+                other for other in self._sharing(delivery, rows, near) if not other.withdrawn
+            ]
             # Counts correct each other within a file too.
-            if sharing or own.is_copy or isinstance(self._source.settings, CountSource):
-                self._add(own, rows)
+            if sharing or delivery.is_copy or isinstance(self._source.settings, CountSource):
+                self._add(delivery, rows)
             for other in sharing:
-                if other.order > own.order:
-                    self._add(other, rows.widened(margin_us(own, other)))
+                if other.order > delivery.order:
+                    self._add(other, rows.widened(margin_us(delivery, other)))
         self._review_all(corrected, turned)
 
     def after_reading_again(self, former_extents: list[Interval]) -> None:
-        """Files that were read again may have left the times at which they had records."""
+        """Review every delivery in the time that re-read files used to span.
+
+        Files that were read again may have left the times at which they had records.
+        """
         self._review_all([], self._add_all(former_extents))
 
     def after_withdrawal(self, file_ids: list[int]) -> None:
-        """Of these files; or after they were put back."""
+        """Review the time of these files, after they were withdrawn or put back."""
         self._wakes_outdated = True
-        extents = [own.extent for own in self._deliveries.with_ids(file_ids)]
+        extents = [delivery.extent for delivery in self._deliveries.with_ids(file_ids)]
         versions = [row.id for row in self._db.execute(_VERSIONS_FROM, [file_ids])]
-        before = {own.id: own.order for own in self._deliveries.with_ids(versions)}
+        before = {delivery.id: delivery.order for delivery in self._deliveries.with_ids(versions)}
         corrected = self._find_corrections(versions)
         extents += [
-            own.extent for own in self._deliveries.with_ids(versions) if own.order != before[own.id]
+            delivery.extent
+            for delivery in self._deliveries.with_ids(versions)
+            if delivery.order != before[delivery.id]
         ]
         self._review_all(corrected, self._add_all(extents, file_ids))
 
@@ -91,20 +101,20 @@ class Settling:
         """Everything in these times is due. Return the files whose being a copy has changed."""
         joined = Stretches.merged(*np.array(intervals, np.int64).reshape(-1, 2).T)
         wide = [
-            Interval(*own).widened(MARGIN_US)
-            for own in zip(joined.starts.tolist(), joined.ends.tolist(), strict=True)
+            Interval(*bounds).widened(MARGIN_US)
+            for bounds in zip(joined.starts.tolist(), joined.ends.tolist(), strict=True)
         ]
         near = {
-            own.id
+            delivery.id
             for interval in wide
-            for own in self._deliveries.during(interval)
-            if self._is_awake(own)
+            for delivery in self._deliveries.during(interval)
+            if self._is_awake(delivery)
         }
         turned = self._mark_copies([*near, *file_ids])
         for interval in wide:
             changes.note(self._db, self._source.id, interval.start)
-            for own in filter(self._is_awake, self._deliveries.during(interval)):
-                self._add(own, interval)
+            for delivery in filter(self._is_awake, self._deliveries.during(interval)):
+                self._add(delivery, interval)
         return turned
 
     def _is_awake(self, delivery: Delivery) -> bool:
@@ -117,9 +127,9 @@ class Settling:
         for [file_id] in self._db.execute(_LATER_CONTENT, [file_ids]).fetchall():
             for later in self._deliveries.with_ids([file_id]):
                 changed = corrections.find(self._deliveries, self._keeper, later)
-                for own in self._deliveries.during(later.extent.joined(changed)):
-                    if own.path == later.path and own.id < later.id:
-                        corrected.append((own.id, changed))
+                for earlier in self._deliveries.during(later.extent.joined(changed)):
+                    if earlier.path == later.path and earlier.id < later.id:
+                        corrected.append((earlier.id, changed))
         return corrected
 
     def _mark_copies(self, file_ids: list[int]) -> list[int]:
@@ -130,39 +140,45 @@ class Settling:
             _, before = self._due.get(delivery.id, (None, None))
             self._due[delivery.id] = delivery, interval.within(delivery.extent).joined(before)
 
-    def _sharing(self, own: Delivery, interval: Interval, near: list[Delivery]) -> list[Delivery]:
-        wide = own.reach(interval).widened(MARGIN_US)
+    def _sharing(
+        self, delivery: Delivery, interval: Interval, near: list[Delivery]
+    ) -> list[Delivery]:
+        wide = delivery.reach(interval).widened(MARGIN_US)
         return [
             other
             for other in near
             if other.reach(other.extent).meets(wide)
-            and other.id != own.id
-            and self._keeper.may_share(own, other)
+            and other.id != delivery.id
+            and self._keeper.may_share(delivery, other)
         ]
 
     def _review_all(self, corrected: list[tuple[int, Interval | None]], turned: list[int]) -> None:
         reviewed = {file_id for file_id, _ in corrected}
-        known = {own.id: own for own in self._deliveries.with_ids([*reviewed, *turned])}
+        known = {
+            delivery.id: delivery for delivery in self._deliveries.with_ids([*reviewed, *turned])
+        }
         for file_id, changed in corrected:
             if changed:
                 self._add(known[file_id], changed)
         for file_id in known.keys() & turned:
             self._add(known[file_id], known[file_id].extent)
         while self._due:
-            own, interval = min(self._due.values(), key=lambda due: due[0].order)
-            del self._due[own.id]
-            self._review(own, interval)
-            reviewed.add(own.id)
+            delivery, interval = min(self._due.values(), key=lambda due: due[0].order)
+            del self._due[delivery.id]
+            self._review(delivery, interval)
+            reviewed.add(delivery.id)
         notices.review(self._db, [*reviewed])
 
-    def _review(self, own: Delivery, interval: Interval) -> None:
-        near = self._deliveries.near(own.extent)
-        sharing = [other for other in self._sharing(own, own.extent, near) if not other.withdrawn]
-        earlier = [other for other in sharing if other.order < own.order]
-        superseded = corrections.superseded(self._db, self._source.id, own)
+    def _review(self, delivery: Delivery, interval: Interval) -> None:
+        near = self._deliveries.near(delivery.extent)
+        sharing = [
+            other for other in self._sharing(delivery, delivery.extent, near) if not other.withdrawn
+        ]
+        earlier = [other for other in sharing if other.order < delivery.order]
+        superseded = corrections.superseded(self._db, self._source.id, delivery)
         dormant = {other.id for other in near if not self._is_awake(other)}
-        if changed := self._keeper.review(Review(own, interval, earlier, superseded, dormant)):
+        if changed := self._keeper.review(Review(delivery, interval, earlier, superseded, dormant)):
             changes.note(self._db, self._source.id, changed.start)
             for other in sharing:
-                if other.order > own.order:
-                    self._add(other, changed.widened(margin_us(own, other)))
+                if other.order > delivery.order:
+                    self._add(other, changed.widened(margin_us(delivery, other)))

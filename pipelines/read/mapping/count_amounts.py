@@ -44,6 +44,7 @@ class Counts:
         }
 
     def of(self, cells: pa.Array, columns: Ints, days: Ints | None) -> Floats:
+        """Return the vehicles of each cell, as a total over its period of `days`."""
         counts = self.numbers.parse(cells).values
         with np.errstate(over="ignore", invalid="ignore"):
             for column, per in self.rates.items():
@@ -127,6 +128,7 @@ class Tonnes:
         return counts, tonnes
 
     def check_finished(self) -> None:
+        """Raise a question if the tonnes look like those of one train, and not of all."""
         if self._like_one_train > self._like_all:
             raise self._question(
                 f"column '{self._name}' looks like the weight of one train, and not of all that a "

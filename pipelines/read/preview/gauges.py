@@ -49,12 +49,12 @@ def channels_in(table: Table, source: StrainSource, file_name: str) -> list[Offe
 
 def _sensors(table: Table, known: SampleColumns) -> dict[Sensor, str]:
     """Each with the unit of its first row."""
-    found: dict[Sensor, str] = {}
+    unit_of: dict[Sensor, str] = {}
     for rows in table.rows(Request()):
         for sensor, of_sensor in by_sensor(rows, known.sensors):
-            if all(sensor) and len(found) < MOST_SERIES:
-                found.setdefault(sensor, texts(of_sensor, known.unit)[0].as_py())
-    return dict(sorted(found.items()))
+            if all(sensor) and len(unit_of) < MOST_SERIES:
+                unit_of.setdefault(sensor, texts(of_sensor, known.unit)[0].as_py())
+    return dict(sorted(unit_of.items()))
 
 
 def likely_gauges(channels: list[Offered], source: StrainSource) -> list[Offered]:

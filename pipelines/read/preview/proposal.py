@@ -23,6 +23,7 @@ def for_refusal(error: UnreadableError) -> Setting | None:
 
 
 def of_vehicles(table: Table) -> Iterator[Setting]:
+    """Yield the settings that read weighed vehicles in a layout with a group per axle."""
     if table.kind or usual_layout(table) or not (groups := axle_groups(table)):
         return
     count, fields = groups
@@ -40,7 +41,7 @@ def of_vehicles(table: Table) -> Iterator[Setting]:
 
 
 def axle_groups(table: Table) -> tuple[int, list[str]] | None:
-    """The column whose number of axles explains the rows' lengths, and the axles' fields."""
+    """Return the column whose number of axles explains the rows' lengths, and the axles' fields."""
     if len({len(row) for row in table.sample}) < 2:
         return None
     fits = Counter(

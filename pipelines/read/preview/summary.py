@@ -43,7 +43,7 @@ MOST_NAMES = 2000
 
 @dataclass
 class Extent:
-    """The rows of a file, and the times of those that have a sound one."""
+    """The rows of a file, and the times of those that have a valid one."""
 
     records: int = 0
     untimed: int = 0
@@ -56,6 +56,7 @@ class Extent:
     gauges: list[str] = field(default_factory=list)
 
     def add(self, frame: Frame, times_us: Ints, ends_us: Ints | None = None) -> None:
+        """Add a frame's rows, columns, times and sampling step."""
         timed, self.columns = frame.timed, self.columns.joined(frame.columns)
         self.records, self.untimed = self.records + len(timed), self.untimed + int((~timed).sum())
         if timed.any():
@@ -72,6 +73,7 @@ class Extent:
             self.steps_s.append(float(usual_us / sharing / SECOND_US))
 
     def name(self, **columns: pa.Array) -> None:
+        """Collect the distinct values of these columns, such as lanes or trains."""
         for key, column in columns.items():
             if len(known := self.names.setdefault(key, set())) < MOST_NAMES:
                 known |= set(column.unique().to_pylist()) - {""}
@@ -97,6 +99,7 @@ class Survey:
         return 1 / float(np.median(self.extent.steps_s)) if known else None
 
     def lacks(self, key: str) -> bool:
+        """Return whether the file leaves this setting for the user to state."""
         return any(s.key[-1] == key and (s.open or key == "timezone") for s in self.settings)
 
 
@@ -123,7 +126,7 @@ def survey(file: RecordFile, kind: str | None = None) -> Survey:
             if extent.untimed and _tries_other_date_order(settings):
                 continue
             untimed = extent.records and extent.untimed == extent.records
-            problem = "no row has a sound date and time" if untimed else None
+            problem = "no row has a valid date and time" if untimed else None
             settings += _of_names(extent, settings)
             return Survey(table, shown.source, extent, settings, problem, shown.reason)
 

@@ -25,9 +25,9 @@ Span = tuple[date, date]
 
 
 def is_two_years(text: str) -> bool:
-    """Whether this may be a financial year, as 2009-10 may."""
+    """Return whether this may be a financial year, as 2009-10 may."""
     years = _TWO_YEARS.fullmatch(text.lower())
-    return bool(years) and int(years[2]) % 100 == (int(years[1]) + 1) % 100 if years else False
+    return years is not None and int(years[2]) % 100 == (int(years[1]) + 1) % 100
 
 
 @dataclass(frozen=True)
@@ -88,15 +88,11 @@ class PeriodNames:
             else int(re.sub(r"\D", "", parts[unit]))
         )
         is_financial = not year.isdecimal()
-        if unit == "number":
+        if unit == "number" and is_financial and self.kind is None:
             # The periods of a financial year may be of four weeks.
-            unit = (
-                "week"
-                if is_financial and self.kind is None
-                else kind
-                if kind != "year"
-                else "month"
-            )
+            unit = "week"
+        elif unit == "number":
+            unit = "month" if kind == "year" else kind
         if unit == "week":
             if is_financial:
                 raise ValueError(year)

@@ -1,4 +1,4 @@
-"""Settings that are each sound but do not fit together."""
+"""Settings that are each valid but do not fit together."""
 
 from itertools import combinations
 
@@ -15,6 +15,7 @@ from schemas.suggestions import suggest
 
 
 def faults(fleet: Fleet) -> Faults:
+    """Yield the place and cause of each setting that does not fit the rest of the fleet."""
     yield from of_sources.faults(fleet)
     yield from of_trucks.faults(fleet)
     for name in fleet.alerts.silent_hours_of.keys() - fleet.sources_by_id.keys():

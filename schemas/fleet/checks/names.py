@@ -17,14 +17,17 @@ Faults: TypeAlias = Iterator[tuple[Place, str]]
 
 
 def faults(data: Any) -> Faults:
+    """Yield the place and cause of each name that is undefined or defined twice."""
     fleet = _mapping(data)
     trains = {name.casefold(): name for name in standard_trains() | railjet()}
     stock = _mapping(fleet.get("rolling_stock"))
     for name, train in _mapping(fleet.get("trains")).items():
         consist = _mapping(train).get("consist")
         for index, entry in enumerate(consist if isinstance(consist, list) else ()):
-            own = counted(entry)[1] if isinstance(entry, str) else None
-            yield from _undefined(("trains", name, "consist", index), "rolling stock", own, stock)
+            coupled = counted(entry)[1] if isinstance(entry, str) else None
+            yield from _undefined(
+                ("trains", name, "consist", index), "rolling stock", coupled, stock
+            )
         if name.casefold() in trains:
             yield ("trains", name), f"there is already a train '{trains[name.casefold()]}'"
         trains[name.casefold()] = name

@@ -9,6 +9,7 @@ from spanlife.rail.spectra import Static
 
 
 def faults(fleet: Fleet, bridge: Bridge, place: Place) -> Faults:
+    """Yield the place and cause of each railway setting that does not fit the bridge."""
     for key in ("dynamics", "meeting_percent"):
         if getattr(bridge, key) is not None and bridge.carries == "road":
             yield (*place, key), "this is for railway bridges"
@@ -16,8 +17,8 @@ def faults(fleet: Fleet, bridge: Bridge, place: Place) -> Faults:
         yield (*place, "meeting_percent"), "trains meet on two tracks; list them under tracks"
     for key in ("trains", "designed_for") if bridge.dynamics else ():
         try:
-            found = models_named(getattr(bridge.dynamics, key) or (), fleet.known_trains)
-            if key == "trains" and any(isinstance(model, Static) for model in found):
+            models = models_named(getattr(bridge.dynamics, key) or (), fleet.known_trains)
+            if key == "trains" and any(isinstance(model, Static) for model in models):
                 raise ValueError("LM71 has no acceleration to check; it goes under designed_for")
         except ValueError as error:
             yield (*place, "dynamics", key), str(error)

@@ -6,11 +6,13 @@ from schemas.fleet.detail import Detail
 from schemas.fleet.model import Bridge, Fleet
 from schemas.fleet.reference import Period
 from schemas.fleet.yaml_lines import Place
+from spanlife.plurals import counted
 from spanlife.road.dynamics import BY_LENGTH
 from spanlife.road.presets import LAYOUTS
 
 
 def faults(fleet: Fleet, bridge: Bridge, place: Place) -> Faults:
+    """Yield the place and cause of each road setting that does not fit the bridge."""
     for index, period in enumerate(bridge.reference):
         at = (*place, "reference", index)
         if period.station and (cause := unfit_station(fleet, period.station)):
@@ -35,7 +37,8 @@ def _layout(bridge: Bridge, period: Period, at: Place) -> Faults:
     if not len(names) == len(set(names)) == len(places):
         yield (
             at,
-            f"layout {period.layout} needs {len(places)} lane(s) of the bridge, across the deck",
+            f"layout {period.layout} needs {counted(len(places), 'lane')} of the bridge, "
+            "across the deck",
         )
         return
     ways = {(way, bridge.ways[name].reversed) for (way, _), name in zip(places, names, strict=True)}

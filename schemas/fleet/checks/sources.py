@@ -1,4 +1,4 @@
-"""Settings of a source that are each sound but do not fit together."""
+"""Settings of a source that are each valid but do not fit together."""
 
 from collections.abc import Iterable
 from datetime import UTC
@@ -12,6 +12,7 @@ from schemas.suggestions import suggest
 
 
 def faults(fleet: Fleet) -> Faults:
+    """Yield the place and cause of each setting of a source that does not fit the others."""
     for index, source in enumerate(fleet.sources):
         yield from _source(source, ("sources", index))
         if source.kind == "train_counts" and source.train:
@@ -44,6 +45,7 @@ def _source(source: Source, place: Place) -> Faults:
 
 
 def may_agree(pairs: Iterable[tuple[str | None, str | None]]) -> bool:
+    """Return whether one record could match both sides of each pair. None matches any."""
     return all(x is None or y is None or x == y for x, y in pairs)
 
 

@@ -31,6 +31,7 @@ class Range:
     code: Code = Code.UNLIKELY_SETTING
 
     def verdict(self, magnitude: float) -> Literal["usual", "unlikely", "impossible"]:
+        """Return how plausible a magnitude is."""
         if self.usual[0] <= magnitude <= self.usual[1]:
             return "usual"
         return "unlikely" if self.possible[0] <= magnitude <= self.possible[1] else "impossible"
@@ -213,4 +214,5 @@ WITHOUT_RANGE = frozenset(
 
 
 def range_of(parent: str, key: str) -> Range | None:
+    """Return the plausible range of a key under this parent, if it has one."""
     return RANGES.get(f"{parent}.{key}") or RANGES.get(key)

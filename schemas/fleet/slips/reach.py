@@ -16,7 +16,10 @@ Reach: TypeAlias = dict[Place, tuple[str, ...]]
 
 
 def details_under(fleet: Fleet, data: Any, slips: Sequence[Slip]) -> dict[Slip, Reach]:
-    """The details that each slip bears on. `data` is the file, which still has its consists."""
+    """Return the details that each slip bears on.
+
+    `data` is the file, which still has its consists.
+    """
     by_subject = defaultdict(list)
     for slip in slips:
         by_subject[_subject(slip.place)].append(slip)
@@ -79,7 +82,10 @@ def _of_trains(fleet: Fleet, bridge: Bridge, trains: dict[Place, list[str]]) -> 
 
 
 def with_slips(fleet: Fleet, reached: dict[Slip, Reach], keys: dict[Slip, str]) -> Fleet:
-    """The fleet with `slips` on its details. `keys` has the key of each slip as it is written."""
+    """Return the fleet with `slips` on its details.
+
+    `keys` has the key of each slip as it is written.
+    """
     doubts: dict[Place, list[Doubt]] = defaultdict(list)
     for slip, places in reached.items():
         for place, trains in places.items():

@@ -51,7 +51,7 @@ def test_a_spike_is_left_out_and_its_time_is_uncovered(site):
     assert seen.damage == approx(cubic_damage(CLEAN), rel=1e-4)
     assert site.rows(FINDINGS) == [("spike", "00:00:00", 1)]
     assert site.value("SELECT hours * 3600 FROM gaps") == approx(1)
-    assert site.assumes("1 s in all, are uncovered by the check spike")
+    assert site.assumes("1 s in all, is left uncovered by the spike check")
 
 
 def test_a_threshold_is_changed_without_reading_a_file(site):

@@ -85,7 +85,7 @@ def test_a_coarse_slow_gauge_covers_its_whole_day(cases):
         ("noise_burst", "burst of noise"),
         ("dropout_to_zero", "drop-out"),
         ("first_sample_zero", "false first value"),
-        ("four_sample_spike", "check spike"),
+        ("four_sample_spike", "the spike check"),
     ],
 )
 def test_the_assessment_says_what_was_done(cases, name, words):
@@ -133,7 +133,7 @@ def test_faults_of_the_temperature_make_no_cycles(site):
     site.write("strain/a.csv", ["time,g,T [°C]", *samples(cells)])
     site.run()
     assert (site.observed("strain").max_range_mpa or 0) < 1
-    assert site.assumes("61 false value")
+    assert site.assumes("61 spikes of the reference channel")
 
 
 def rules_of(times_us, microstrain, rate_hz):

@@ -152,7 +152,7 @@ def test_steer_axles_that_drift_in_one_lane_give_a_warning_and_cost_no_vehicle(s
     warned = site.rows("SELECT * FROM steer_axles WHERE warning ORDER BY day")
     assert [(row.lane, row.day.day) for row in warned] == [("2", 9), ("2", 10)]
     assert [row.drift_percent for row in warned] == approx([10, 10], abs=2)
-    assert site.assumes("lane 2: steer axles were off their baseline on 2 day(s)")
+    assert site.assumes("lane 2: steer axles were off their baseline on 2 days")
     assert site.tallies == {"a.csv": (1000, 0, 0)}
     drifting = "SELECT message FROM alerts WHERE kind = 'drift' AND closed_at IS NULL"
     assert "lane 2, +" in site.value(drifting)

@@ -68,7 +68,7 @@ def test_a_day_that_cannot_be_counted_anew_says_so_until_its_file_is_read_again(
     site = dropped
     for _ in range(2):
         run(site, gate_mpa=45)
-        assert site.assumes("1 day(s) from 2024-02-10 to 2024-02-10, whose samples")
+        assert site.assumes("1 day from 2024-02-10 to 2024-02-10, whose samples")
         site.write("strain/later.csv", strain_file([0, 1, 0], "2024-03-20 12:00"))
     cycles = "SELECT sum(cycles) FROM daily_spectra WHERE day = '2024-02-10' AND range_mpa < 45"
     assert site.value(cycles) == 49
@@ -96,7 +96,7 @@ def test_an_edit_that_would_lose_such_spectra_fails_and_loses_nothing(dropped):
     (dropped.folder / "strain/february.csv").unlink()
     line = {"shape": "simple_span_moment", "span_m": 2, "peak_mpa_per_kn": 0.5}
     run(dropped, failures=1, gauge=None, influence=line)
-    assert "would lose the spectra of 1 day(s)" in dropped.status.problem
+    assert "would lose the spectra of 1 day" in dropped.status.problem
     run(dropped)
     assert dropped.status.problem is None
     assert dropped.observed("strain").damage == approx(cubic_damage(FEBRUARY + MARCH))
