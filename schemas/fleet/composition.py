@@ -2,7 +2,7 @@
 
 from typing import Annotated, Any, Literal, TypeAlias, get_args
 
-from pydantic import BeforeValidator, Field
+from pydantic import BeforeValidator, Field, model_validator
 
 from schemas.fleet.sources.files import FileSource
 from schemas.fleet.values import DecimalMark, Name, Section, one_or_more
@@ -56,6 +56,13 @@ class Tables(_Spelling):
     """The file with a row for each period of reference traffic."""
     ignore_sheets: Names = ()
     """The names of sheets that are not meant for Spanlife."""
+
+    @model_validator(mode="before")
+    @classmethod
+    def _names_each_table(cls, value: Any) -> Any:
+        if isinstance(value, str):
+            raise ValueError(f"name each table, as in {{bridges: {value}, details: {value}}}")
+        return value
 
     def files(self) -> dict[TableKind, TableFile]:
         """Return each table that is named, with the shared settings that it does not replace."""

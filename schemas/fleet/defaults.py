@@ -3,9 +3,9 @@
 from typing import Any
 
 from schemas.fleet.checks.names import Faults
+from schemas.fleet.model_faults import unknown_key
 from schemas.fleet.shapes import Shape
 from schemas.fleet.yaml_lines import Place
-from schemas.suggestions import suggest
 
 # Ways to state one thing. An entry that takes one of them inherits nothing of the others.
 _WAYS: tuple[tuple[set[str], ...], ...] = (
@@ -60,4 +60,4 @@ def unknown_keys(default: Any, shape: Shape, place: Place) -> Faults:
             yield from unknown_keys(value, inner, (*place, key))
         elif value is not None or not key[:1].isdecimal():
             known = dict.fromkeys(inner.name for inner in shape.keys.values())
-            yield (*place, key), f"unknown key; {suggest(key, known)}"
+            yield (*place, key), unknown_key(key, known)

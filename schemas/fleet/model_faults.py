@@ -1,5 +1,6 @@
 """What pydantic finds, as places in the fleet file and causes in plain words."""
 
+from collections.abc import Collection
 from typing import Literal, get_args, get_origin
 
 from pydantic import BaseModel, ValidationError
@@ -26,12 +27,20 @@ def faults_in(error: ValidationError, root: type[BaseModel]) -> list[tuple[Place
     return [fault for details in error.errors() if (fault := _fault_of(details, root))]
 
 
+def unknown_key(key: str, known: Collection[str]) -> str:
+    """Return what to do about a key that a mapping does not take."""
+    outer, dot, inner = key.partition(".")
+    if dot and outer in known:
+        return f"unknown key; dots are for tables, so write {outer}: {{{inner}: ...}}"
+    return f"unknown key; {suggest(key, known)}"
+
+
 def _fault_of(error: ErrorDetails, root: type[BaseModel]) -> tuple[Place, str] | None:
     place, keys = _follow(error["loc"], root)
     kind, context, given = error["type"], error.get("ctx", {}), error["input"]
     if kind == "extra_forbidden":
         keys += Composition.model_fields if len(place) == 1 else ()
-        cause = f"unknown key; {suggest(str(place[-1]), keys)}"
+        cause = unknown_key(str(place[-1]), keys)
     elif kind in ("union_tag_invalid", "union_tag_not_found"):
         place = (*place, context["discriminator"].strip("'"))
         cause = _PLAIN_WORDS["missing"]

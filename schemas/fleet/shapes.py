@@ -30,6 +30,11 @@ class Shape:
         """Return the shape of what a mapping holds under this key or name."""
         return self.keys.get(key) or self.named
 
+    @property
+    def is_free(self) -> bool:
+        """Whether it is a list of free words, any of which may have a name."""
+        return bool(self.item and self.named and self.item.types == {str})
+
     def keys_beside(self, mapping: Mapping[str, Any]) -> set[str] | None:
         """Return the keys of the variant that a mapping names, if it names one."""
         chosen = (keys for (key, tag), keys in self.variants.items() if mapping.get(key) == tag)
@@ -39,7 +44,10 @@ class Shape:
 @cache
 def bridge_shape() -> Shape:
     """Return the shape of an entry under `bridges`."""
-    return _shape("bridges", [Bridge], Nested(keys_of((Bridge,), "bridges"), False))
+    shape = _shape("bridges", [Bridge], Nested(keys_of((Bridge,), "bridges"), False))
+    # The model keeps them as a list, but they may be written with names too.
+    shape.keys["tags"].named = Shape("tags", {str})
+    return shape
 
 
 def shape_at(*lists: str) -> Shape:

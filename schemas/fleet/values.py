@@ -72,8 +72,9 @@ def _day(value: Any) -> Any:
 
 
 def _day_or_year(value: Any) -> Any:
-    is_year = isinstance(value, str) and re.fullmatch(r"[0-9]{4}", value)
-    return _day(f"{value}-01-01" if is_year else value)
+    # A database exports a column of years that has gaps as 1998.0.
+    year = re.fullmatch(r"([0-9]{4})(?:[.,]0)?", value) if isinstance(value, str) else None
+    return _day(f"{year[1]}-01-01" if year else value)
 
 
 def _moment(value: Any) -> Any:
@@ -102,6 +103,20 @@ def one_or_more() -> BeforeValidator:
     return BeforeValidator(lambda value: [value] if isinstance(value, str) else value)
 
 
+def _tags(value: Any) -> Any:
+    """Return tags as a list of texts. A name with a value is the tag `name: value`."""
+    tags: list[Any] = []
+    for entry in value if isinstance(value, list | tuple) else [value]:
+        if not isinstance(entry, dict):
+            tags.append(entry)
+            continue
+        for name, given in entry.items():
+            for word in given if isinstance(given, list) else [given]:
+                if word is not None:
+                    tags.append(f"{name}: {word}" if isinstance(word, str) else word)
+    return tags
+
+
 def number_or_table() -> BeforeValidator:
     """Return a validator that lets a single number stand for a table with one point."""
     return BeforeValidator(lambda value: value if isinstance(value, dict) else {0: value})
@@ -115,6 +130,11 @@ def label(text: str) -> str:
 
 
 Name = Annotated[str, AfterValidator(_name)]
+_NamedTags = dict[str, str | list[str]]
+Tags = Annotated[
+    tuple[Name, ...],
+    BeforeValidator(_tags, json_schema_input_type=list[str | _NamedTags] | _NamedTags),
+]
 Remark = Annotated[str, AfterValidator(_remark)]
 Label = Annotated[Name, AfterValidator(label)]
 Zone = Annotated[str, AfterValidator(_zone)]

@@ -84,7 +84,7 @@ class Cells:
             if len(_split(text[1:-1], ";")) == 1 or '"' in text or "'" in text:
                 return self._yaml(text, shape)
             text = text[1:-1].strip()
-        if (shape.named or shape.keys) and re.search("[:=]", text):
+        if (shape.named or shape.keys) and not shape.is_free and re.search("[:=]", text):
             return self._mapping(text, shape)
         if shape.item and not (shape.types or shape.choices):
             return [self._text(item, shape.item) for item in self._items(text, shape.item)]

@@ -41,7 +41,7 @@ class Headings:
     def key_of(self, heading: str) -> tuple[tuple[str, ...], Shape] | None:
         """Return the keys that a heading names and the shape of its cells, if it is known."""
         heading = self._renamed.get(comparable(heading), heading)
-        if (word := _as_key(heading)) in OWNERS[self._kind]:
+        if (word := _as_key(heading).removesuffix("_id")) in OWNERS[self._kind]:
             return (word,), _NAME
         if word == ID_HEADINGS.get(self._kind):
             return ("id",), _NAME
@@ -66,7 +66,7 @@ class Headings:
         nested = [key for key in keys if key.endswith(f".{last}")]
         advice = suggest(min(nested, key=len) if nested else heading, keys)
         ignore = "list it under tables.ignore_columns if it is not meant for Spanlife"
-        return f"{advice} Or {ignore}" if advice.endswith("?") else f"name a key, or {ignore}"
+        return f"{advice} Or {ignore}" if advice.endswith("?") else f"{advice}. Or {ignore}"
 
 
 def _as_key(text: str) -> str:

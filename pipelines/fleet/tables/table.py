@@ -177,9 +177,19 @@ def _add_rows(table: Table, placed: list[_Placed], readers: list[Cells], rows: _
     table.yaml_cells += (text for reader in readers for text in reader.yaml_cells)
 
 
+def _with_tags(earlier: Any, more: Any) -> Any:
+    """Return the tags of two columns. Named ones stay a mapping, which `defaults` can fill."""
+    if isinstance(earlier, dict) and isinstance(more, dict) and earlier.keys().isdisjoint(more):
+        return earlier | more
+    parts = (part if isinstance(part, list) else [part] for part in (earlier, more) if part)
+    return [tag for part in parts for tag in part]
+
+
 def _with(data: Any, path: tuple[str, ...], value: Any) -> Any:
     """Return the data with a value under these keys. Cells share their values, so it copies."""
     if isinstance(data, dict):
+        if path[:1] == ("tags",) and "tags" in data:
+            return data | {"tags": _with_tags(data["tags"], _with({}, path, value)["tags"])}
         if path:
             key, rest = path[0], path[1:]
             if key in data or rest:

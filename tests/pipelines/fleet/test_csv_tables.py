@@ -28,6 +28,10 @@ SAVED_AS = {
     "title and blank rows": lambda lines: ["Register 2024", "", lines[0], ",,", *lines[1:], ",,,"],
     "quoted": lambda lines: ['"' + line.replace(",", '" , "') + '"' for line in lines],
     "capitals": lambda lines: [lines[0].upper().replace("_", " "), *lines[1:]],
+    "from a database": lambda lines: [
+        re.sub(r"\b(bridge|detail)\b", r"\1_id", lines[0]),
+        *(line.replace(",1975,", ",1975.0,") for line in lines[1:]),
+    ],
     "dashes for blanks": lambda lines: [re.sub(r"(?<=,)(?=,|$)", "-", line) for line in lines],
     "short rows": lambda lines: [line.rstrip(",") for line in lines],
     "delimiter at the end": lambda lines: [lines[0], *(f"{line}," for line in lines[1:])],

@@ -154,3 +154,17 @@ def test_the_defaults_of_a_file_with_bridges_hold_for_those_alone(desk):
     bridges = desk.workspace.fleet.bridges
     assert [bridge.timezone for bridge in bridges] == ["UTC", "UTC+01:00", "UTC+01:00"]
     assert {bridge.forecast.min_days for bridge in bridges} == {14}
+
+
+@pytest.mark.parametrize(
+    ("fleet", "advice"),
+    [
+        ("defaults: {detail: {resistance.curve: riveted}}", "write resistance: {curve: ...}"),
+        (AS_YAML.replace("gamma_mf: 1.15", "influence.span_m: 9"), "write influence: {span_m: "),
+        ("tables: register.xlsx", "as in {bridges: register.xlsx, details: register.xlsx}"),
+    ],
+    ids=["dots in defaults", "dots in a detail", "one name for all tables"],
+)
+def test_a_near_miss_is_told_what_to_write(desk, fleet, advice):
+    desk.write("fleet.yaml", fleet)
+    assert advice in faults(desk)[0]
