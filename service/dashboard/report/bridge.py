@@ -51,7 +51,7 @@ def of(db: Connection, name: str, workings: bool = True) -> str:
         "front": front.of(title, sheets, len(beams), checked_dynamics) if sheets else None,
         "most_details": front.MOST_DETAILS,
         "beams": beams,
-        "inputs": inputs.of_bridge(settings, bases, _trains(settings, sheets)),
+        "inputs": inputs.of_bridge(settings, bases, _vehicles(settings, sheets)),
         "dynamics": checked_dynamics,
         "files": db.execute(_FILES, [sources]).fetchall(),
     }
@@ -77,8 +77,8 @@ def _precedes_assumptions(block: Block) -> bool:
     return not (isinstance(block, Line) and block.style and block.text.endswith(_LAST_STEP))
 
 
-def _trains(settings: dict[str, Any], sheets: list[dict[str, Any]]) -> set[str]:
-    """Return the names of the trains that the bridge's reference, dynamics or records have."""
+def _vehicles(settings: dict[str, Any], sheets: list[dict[str, Any]]) -> set[str]:
+    """Return the names of the vehicles that the bridge's reference, dynamics or records have."""
     names = {row.vehicle for sheet in sheets for row in sheet.get("vehicles", [])}
     for period in settings["reference"]:
         names.update(period.get("trains_per_day") or ())

@@ -12,6 +12,7 @@ from schemas.fleet.detail import Detail
 from schemas.fleet.model import Bridge, Forecast
 from schemas.fleet.sources import Source
 from schemas.fleet.train import Train
+from schemas.fleet.truck import Truck
 from schemas.fleet.uncertainty import CrackGrowth, Uncertainty
 from service.dashboard.report.stated import Keys, Option, stated, stated_as
 from service.dashboard.report.wording import name_and_unit, text
@@ -83,10 +84,11 @@ class Inputs:
     entries: list[Entries]
 
 
-def of_bridge(settings: Mapping[str, Any], bases: list[Basis], trains: set[str]) -> Inputs:
-    """Return a bridge's inputs, with the operator's `trains` that run on it.
+def of_bridge(settings: Mapping[str, Any], bases: list[Basis], vehicles: set[str]) -> Inputs:
+    """Return a bridge's inputs, with those of the operator's trains and trucks that cross it.
 
-    The `bases` of its details have the forecast in force, which may be the fleet's.
+    `vehicles` has the names of its trains and recorded vehicles. The `bases` of its details have
+    the forecast in force, which may be the fleet's.
     """
     keys = stated(Bridge, settings, ["timezone"])
     if settings.get("dynamics"):
@@ -96,9 +98,12 @@ def of_bridge(settings: Mapping[str, Any], bases: list[Basis], trains: set[str])
     if bases:
         keys["forecast"] = stated(Forecast, bases[0].forecast, Forecast.model_fields)
     defined = {name: train for basis in bases for name, train in basis.trains.items()}
-    keys["trains"] = {name: stated(Train, defined[name]) for name in sorted(trains & {*defined})}
-    tables = [_tables(keys, "Bridge")]
+    keys["trains"] = {name: stated(Train, defined[name]) for name in sorted(vehicles & {*defined})}
     sources = {source["id"]: source for basis in bases for source in basis.sources.values()}
+    trucks = {name: truck for basis in bases for name, truck in basis.trucks.items()}
+    in_use = vehicles | _truck_names(settings["reference"], sources.values())
+    keys["trucks"] = {name: stated(Truck, trucks[name]) for name in sorted(in_use & {*trucks})}
+    tables = [_tables(keys, "Bridge")]
     for name, source in sorted(sources.items()):
         chosen = Keys((k, v) for k, v in stated_as(Source, source).items() if k in _OF_A_SOURCE)
         for category in chosen.get("categories", {}).values():
@@ -109,6 +114,15 @@ def of_bridge(settings: Mapping[str, Any], bases: list[Basis], trains: set[str])
         [table for part in tables for table in part.values],
         [table for part in tables for table in part.entries],
     )
+
+
+def _truck_names(periods: list[dict[str, Any]], sources: Iterable[dict[str, Any]]) -> set[str]:
+    """Return the trucks that reference periods and the categories of counts name."""
+    entries = list(periods)
+    for source in sources:
+        if source["kind"] == "truck_counts":
+            entries += source.get("categories", {}).values()
+    return {name for entry in entries for name in entry.get("trucks") or ()}
 
 
 def _complete(period: Keys, stored: Mapping[str, Any], carries: str) -> None:

@@ -2,6 +2,7 @@
 
 import pytest
 
+from schemas.assessment import Basis
 from schemas.fleet.detail import Detail
 from schemas.fleet.model import Bridge
 from service.dashboard.report import inputs
@@ -37,6 +38,19 @@ def test_a_simulated_period_has_its_layout_and_a_seed_that_was_chosen():
     period = {"from": "1980-01-01", "model": "kraus", "mix": "local", "seed": 7}
     [row] = bridge_tables(reference=[period])["Reference traffic"]
     assert (row["Layout"], row["Seed"]) == ("1", "7")
+
+
+def test_the_operators_trucks_that_cross_are_listed_with_their_axles():
+    period = {"from": "1980-01-01", "trucks": {"timber": 1}, "lorries_per_year": 900}
+    bridge = {"id": "b", "carries": "road", "opened": "1980-01-01", "reference": [period]}
+    truck = {"axles_kn": [70.0, 115.0], "spacings_m": [3.8]}
+    basis = Basis.model_construct(
+        forecast={}, sources={}, trains={}, trucks={"timber": truck, "elsewhere": truck}
+    )
+    settings = Bridge.model_validate(bridge).model_dump(mode="json", exclude={"details"})
+    trucks = inputs.of_bridge(settings, [basis], set()).entries[-1]
+    assert trucks.headings == ["Name", "Axle loads, kN", "Spacings, m"]
+    assert trucks.rows == [["timber", "70, 115", "3.8"]]
 
 
 def test_a_users_names_stay_as_they_are_written():
