@@ -5,21 +5,25 @@ import io
 import threading
 import warnings
 from collections import defaultdict
+from collections.abc import Sequence
 from datetime import date
+from itertools import pairwise
 from typing import Any
 
 import matplotlib
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.colors import CenteredNorm
+from matplotlib.dates import AutoDateLocator, ConciseDateFormatter
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
 from service.dashboard.charts import COLOURS, ROUND_FIGURES, Chart, Map
 
 _INCH_MM = 25.4
+_FEWEST_DAYS = 6
 # The room that an entry of a legend takes: for its symbol, and for each letter.
-_SYMBOL_MM, _LETTER_MM = 11, 1.5
+_SYMBOL_MM, _LETTER_MM = 11, 1.25
 _DASHES = ("-", "--", "-.", ":", (0, (8, 3)), "-")
 _HATCHES = ("", "///", "...", "xxx", "\\\\\\", "---")
 _RAISED = str.maketrans("0123456789", "⁰¹²³⁴⁵⁶⁷⁸⁹")
@@ -70,6 +74,7 @@ def _series(axes: Axes, chart: Chart) -> None:
             axes.plot(series.x, y, linestyle=_DASHES[style], marker=marker, markersize=3, **shown)
         elif chart.stacked or isinstance(series.x[0], str | date):
             shown |= {"hatch": _HATCHES[style], "edgecolor": "white", "linewidth": 0}
+            shown["width"] = _widths(chart, series.x)
             axes.bar(series.x, y, bottom=[tops[x] for x in series.x], **shown)
             tops.update({x: tops[x] + top for x, top in zip(series.x, y, strict=True)})
         else:
@@ -81,6 +86,26 @@ def _series(axes: Axes, chart: Chart) -> None:
             )
 
 
+def _widths(chart: Chart, places: Sequence[Any]) -> float | list[float]:
+    """Return the widths of bars. One for a month or a year reaches to its nearer neighbour."""
+    days = sorted({x for series in chart.series for x in series.x if isinstance(x, date)})
+    gaps = [(later - earlier).days for earlier, later in pairwise(days)]
+    if min(gaps, default=0) < 28:
+        return 0.8
+    nearest = dict(zip(days, map(min, [gaps[0], *gaps], [*gaps, gaps[-1]]), strict=True))
+    return [0.9 * min(nearest[day], 366) for day in places]
+
+
+def _dates(axes: Axes) -> None:
+    """Label few enough dates for a narrow chart, and never hours."""
+    start, end = axes.get_xlim()
+    missing = max(_FEWEST_DAYS - (end - start), 0)
+    axes.set_xlim(start - missing / 2, end + missing / 2)
+    locator = AutoDateLocator(minticks=3, maxticks=9)  # type: ignore[no-untyped-call]
+    axes.xaxis.set_major_locator(locator)
+    axes.xaxis.set_major_formatter(ConciseDateFormatter(locator))  # type: ignore[no-untyped-call]
+
+
 def _arrange(figure: Figure, axes: Axes, chart: Chart) -> None:
     if chart.log:
         axes.set(xscale="log", yscale="log")
@@ -90,6 +115,8 @@ def _arrange(figure: Figure, axes: Axes, chart: Chart) -> None:
     elif all(isinstance(y, int) for series in chart.series for y in series.y):
         axes.yaxis.set_major_locator(MaxNLocator(5, integer=True, steps=[1, 2, 5, 10]))
     axes.set(xlim=chart.x_range, ylim=chart.y_range, axisbelow=True)
+    if any(isinstance(x, date) for series in chart.series for x in series.x[:1]):
+        _dates(axes)
     axes.grid(linewidth=0.5, color="#e0e4e8")
     line: dict[str, Any] = {"color": "#55616c", "linewidth": 0.8, "linestyle": ":"}
     label: dict[str, Any] = {"color": "#55616c", "fontsize": 6.5, "clip_on": True}

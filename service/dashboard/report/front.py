@@ -74,7 +74,11 @@ def of(title: str, sheets: list[dict[str, Any]], beams: int, dynamics: Any) -> F
     spans_mm = 8 + (42 + 4 * len(sheets)) * math.ceil(beams / 2)
     if has_spans := beams > 0 and room >= spans_mm:
         room -= spans_mm
-    has_chart = room >= _CHART_MM and bool(sheets[0]["charts"].get("damage"))
+    has_chart = (
+        room >= _CHART_MM
+        and statuses[0].remaining_years is not None
+        and bool(sheets[0]["charts"].get("damage"))
+    )
     more_steps = len(due) - len(steps)
     return Front(summary, doubts, is_calm, steps, more_steps, fails_dynamics, has_spans, has_chart)
 

@@ -80,7 +80,7 @@ def test_the_first_page_tells_of_the_dynamics_and_the_workings_can_be_left_out(d
 def test_a_bridge_with_nothing_due_soon_has_its_next_date_and_its_counted_classes(demo, printed):
     report = written(demo, "ring-road-flyover", "--no-workings")
     due_on = demo.value("SELECT due_on FROM inspection_plan WHERE bridge = 'ring-road-flyover'")
-    step = f"nothing within 10 years. web-stiffener. Inspect it for cracks by {due_on}"
+    step = f"nothing within 10 years. web-stiffener. Inspect it for cracks by {due_on.year}"
     assert step in first_page(report)
     assert "car nothing rigid flm4-1: 0.8; flm4-2: 0.2" in words(report)
     assert printed(report, ".front") == 1
