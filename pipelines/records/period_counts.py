@@ -4,6 +4,7 @@ from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from datetime import date
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -68,6 +69,12 @@ class PeriodCounts:
     incomplete: list[tuple[int, int]]
     excluded: list[tuple[int, int]]
     unassigned: dict[Way, float]
+
+    @cached_property
+    def idle(self) -> Flags:
+        """Where a stream's whole lane has no truck, as a counter that has failed reports."""
+        on_same_way = np.array([[a == b for a, _ in self.streams] for b, _ in self.streams], float)
+        return np.asarray(np.nan_to_num(self.counts.listed) @ on_same_way == 0)
 
 
 def on_lanes(

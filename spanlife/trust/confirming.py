@@ -51,8 +51,14 @@ class Witnesses:
             return False
         before, after = self._sides(fall)
         earlier = zeroed = 0.0
-        for stream in counts.earned.records.streams.values():
+        streams = counts.earned.records.streams
+        alive = {label[:2] for label, stream in streams.items() if stream.severity[after].any()}
+        for label, stream in streams.items():
             severity = stream.severity.sum(axis=1)
+            # A road counter that has failed writes zeros too, but for all classes of its lane.
+            if Source.TRUCK_COUNTS in self.offers and label[:2] not in alive:
+                earlier += severity[before].sum()
+                continue
             was_zero, is_zero = (
                 float(
                     over(

@@ -145,12 +145,13 @@ class Counts:
 
 
 def latest(
-    counts: Counts, severities: Floats, window_days: int, stated_falls: Sequence[int]
+    counts: Counts, severities: Floats, window_days: int, stated_falls: Sequence[int], zeros: Flags
 ) -> Latest:
     """Return today's traffic. `severities` are those of one truck of each stream.
 
     A rise is adopted at once. A fall needs explicit zeros, further counts, or a lighter reference
-    period, which begins on one of the `stated_falls`.
+    period, which begins on one of the `stated_falls`. `zeros` are the streams whose last count
+    is a 0 that can be believed.
     """
     end = int(counts.ends[-1])
     years = [counts.year_up_to(end)]
@@ -171,7 +172,7 @@ def latest(
     whole = [year for year in years[1:] if year.days >= WHOLE_YEAR_DAYS]
     high = max(whole, key=lambda year: float(year.per_day @ severities), default=today)
     height = float(high.per_day @ severities)
-    zeroed = float(high.per_day @ (severities * (counts.listed[-1] == 0)))
+    zeroed = float(high.per_day @ (severities * zeros))
     is_confirmed = zeroed > EXPLAINED * (height - level) or any(
         day > high.start for day in stated_falls
     )

@@ -164,7 +164,9 @@ class CountedTrucks:
         if not len(self.table.counts):
             return None
         falls = [day.toordinal() for day in stated_falls(self._references, self._end)]
-        return periods.latest(self.table.counts, self.severities, self._forecast.window_days, falls)
+        counts, window_days = self.table.counts, self._forecast.window_days
+        zeros = (counts.listed[-1] == 0) & ~self.table.idle[-1]
+        return periods.latest(counts, self.severities, window_days, falls, zeros)
 
     @property
     def growth_factor(self) -> float:

@@ -19,17 +19,23 @@ from spanlife.plurals import counted
 from spanlife.trust.earning import Label
 from spanlife.trust.levels import ABRUPT, YEAR_DAYS, differ
 from spanlife.trust.periods import CONFIRMING_YEARS, Footing
+from spanlife.trust.week import over
 
 MOST_NAMED = 5
+_HAS_ROWS = """
+    SELECT FROM train_counts WHERE source_id = %(source)s AND train = %(name)s LIMIT 1
+"""
 
 
 def of_case(case: Case) -> Iterator[Caution]:
     """Yield them all, if the bridge has truck counts."""
     if (trucks := case.trucks) is None:
         return
-    for check in (_no_section, _few_weighed, _refused, _incomplete, _unassigned):
+    for check in (_no_section, _never_counted, _few_weighed, _refused, _incomplete, _unassigned):
         yield from check(case, trucks)
-    for check in (_lacking, _fall, _stale, _long_gaps, _against_records) if trucks.spans else ():
+    for check in (
+        (_lacking, _idle, _fall, _stale, _long_gaps, _against_records) if trucks.spans else ()
+    ):
         yield from check(case, trucks)
 
 
@@ -64,6 +70,42 @@ def _no_section(case: Case, trucks: CountedTrucks) -> Iterator[Caution]:
             f"Source {source.settings.id} has no count for the section '{section}'. Set the "
             f"bridge's section; {suggest(section, known)}",
             not case.ledger.rate_from_records,
+        )
+
+
+def _never_counted(case: Case, trucks: CountedTrucks) -> Iterator[Caution]:
+    """An export may have lost a column, so that no period has it."""
+    settings, seen = trucks.loads.settings, {name for _, name in case.truck_streams}
+    names = [
+        f"'{name}'"
+        for name, category in settings.categories.items()
+        if seen and category.is_loaded and name not in seen
+        if not case.shared.rows(_HAS_ROWS, source=trucks.loads.source.id, name=name)
+    ]
+    if names:
+        yield Caution(
+            Code.STREAM_GAPS,
+            f"No file of source {settings.id} has a count for {', '.join(names)}, so no such truck "
+            "is in the damage. Deliver the counts, or delete the category.",
+            False,
+        )
+
+
+def _idle(case: Case, trucks: CountedTrucks) -> Iterator[Caution]:
+    """Periods in which a lane has no truck at all, between periods in which it has."""
+    counts, idle = trucks.table.counts, trucks.table.idle
+    days, each = counts.ends - counts.starts, counts.per_day * trucks.severities
+    inner = idle & (np.cumsum(~idle, axis=0) > 0) & (np.cumsum(~idle[::-1], axis=0)[::-1] > 0)
+    usual = over(days @ each, days @ ~idle)
+    if (share := float(over(days @ inner @ usual, (days @ each).sum()))) > NOTABLE:
+        lost = counts.only(inner.sum(axis=1) > 0)
+        yield Caution(
+            Code.TRAFFIC_FELL,
+            f"A lane that usually has trucks has counts of 0 alone, for "
+            f"{_time([*zip(lost.starts.tolist(), lost.ends.tolist(), strict=True)])}. Its usual "
+            f"traffic would add {share:.0%} to the counted damage. If the counter had failed, "
+            "exclude that period.",
+            share > MATERIAL,
         )
 
 

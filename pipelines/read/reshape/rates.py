@@ -22,7 +22,7 @@ _DIVISORS = {
 # A daily mean over a year is "annual average daily traffic", so the shortest period goes first.
 _WORDS = {
     "hour": "hourly stündlich",
-    "day": "daily täglich aadt adt aadf dtv tagesmittel",
+    "day": "daily täglich aadt aadtt adt adtt aadf dtv tagesmittel",
     "week": "weekly wöchentlich",
     "month": "monthly monatlich",
     "year": "annual yearly jährlich",

@@ -11,7 +11,7 @@ from pipelines.read.cells.labels import codes, labels
 from pipelines.read.cells.rows import Rows
 from spanlife._arrays import Flags, Floats
 
-_TOTALS = pa.array(column_names.TOTAL)
+_TOTALS = pa.array([*column_names.TOTAL, "both", "both directions", "beide"])
 
 
 def are_totals(rows: Rows, counts: Floats, keys: Sequence[int], names: Sequence[int]) -> Flags:

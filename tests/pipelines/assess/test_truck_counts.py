@@ -42,6 +42,8 @@ YEARLY = {
     "fell": years(2000, 2022, 100) + years(2023, 2023, 50),
     "fell-long-ago": years(2000, 2020, 100) + years(2021, 2023, 50),
     "fell-stated": years(2000, 2022, 100) + years(2023, 2023, 50),
+    "dead": years(2000, 2022, 100) + years(2023, 2023, 0),
+    "was-dead": years(2000, 2009, 100) + years(2010, 2013, 0) + years(2014, 2023, 100),
     "stale": years(2000, 2015, 100),
     "newer-reference": years(2000, 2015, 100),
     "one-lane": years(2000, 2023, 100),
@@ -84,6 +86,11 @@ def monthly():
 
 def finer():
     """Five weeks by the day or by the hour. One class lacks a day, and one day lacks its noon."""
+    for n in range(61):
+        yield (
+            "daily",
+            f"dead-daily,{date(2023, 11, 1) + timedelta(days=n)},unit,{100 if n < 33 else 0}",
+        )
     for day in (date(2023, 11, 27) + timedelta(days=n) for n in range(35)):
         yield "daily", f"daily,{day},unit,96"
         if day != date(2023, 12, 13):
@@ -95,7 +102,7 @@ def finer():
 
 @pytest.fixture(scope="module")
 def fleet(new_site):
-    names = [*YEARLY, "seasons", "rose", "daily", "hourly", "misspelt"]
+    names = [*YEARLY, "seasons", "rose", "daily", "dead-daily", "hourly", "misspelt"]
     detail = {"id": "d", "resistance": CUBIC, "gamma_mf": 1.0, "influence": SHORT_SPAN}
     bridge = {"carries": "road", "opened": "2000", "traffic_source": "counts"}
     fault = {
@@ -180,6 +187,9 @@ def test_uncounted_years_rest_on_what_is_nearest(fleet, name, truck_days, per_da
         ("lacking", "stream_stopped", "rows are missing for class 'heavy' on lane '1'", 900),
         ("unmapped", "refused_records", "class 'tanker'", 100),
         ("fell", "traffic_fell", "50% less damage", 100),
+        ("dead", "traffic_fell", "100% less damage", 100),
+        ("dead-daily", "traffic_fell", "100% less damage", 100),
+        ("was-dead", "traffic_fell", "would add 20%", 100),
         ("stale", "stale_records", "on 2015-12-31", 100),
         ("one-lane", "stream_gaps", "a lane that loads the detail has no row", 100),
         ("third-lane", "unassigned_records", "50 on lane '3'", 100),

@@ -85,7 +85,11 @@ def test_counts_of_measured_vehicles_give_their_damage_when_they_cross_alone(sit
 def test_decades_of_sparse_counts_make_the_past_and_no_daily_rows(site):
     reference = [{"from": "2000-01-01", "trucks": "unit", "lorries_per_year": 36_525}]
     index = {"2004": 0.5, "2010": 1}
-    site.set_fleet(counted_fleet(bridge={"reference": reference}, weight_index=index))
+    site.set_fleet(
+        counted_fleet(
+            bridge={"reference": reference}, weight_index=index, categories={"tanker": "heavy"}
+        )
+    )
     site.write("counts/a.csv", yearly({2004: 100, 2010: 100, 2011: 110, 2015: 150, 2020: 200}))
     site.run("2022-01-01")
     weights = {year: (0.5 + (year - 2004) / 12) ** 3 for year in range(2004, 2010)}
@@ -104,6 +108,7 @@ def test_decades_of_sparse_counts_make_the_past_and_no_daily_rows(site):
     assert site.observed("truck_counts").damage == approx(in_counts)
     assert site.status.damage_per_year == approx(200 * 365.25 * ONE)
     assert site.value("SELECT count(*) FROM spanlife.spectra") == 0
+    assert "has a count for 'tanker'" in site.warnings["stream_gaps"]
     assert site.assumes("0.5 in 2004, 1 in 2010")
     assert site.assumes("runs straight from one to the next")
     assert site.rows(

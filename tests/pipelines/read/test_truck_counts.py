@@ -39,6 +39,8 @@ def totals(tmp_path, lines, **settings):
         (["date,rigid,9,total", "2024-03-01,3,4,7"], {}, {"rigid": 3, "9": 4}),
         (["date,rigid,car,total", "2024-03-01,3,4,7"], {}, {"rigid": 3, "car": 4}),
         (["date,lane,class,count", "2024-03-01,1,9,3", "2024-03-01,total,9,3"], {}, {"9": 3}),
+        (["year,AADTT", "2023,10"], {"class": "local"}, {"local": 3650}),
+        (["date,dir,class,count", "2024-03-01,N,9,3", "2024-03-01,Both,9,3"], {}, {"9": 3}),
         (["year,aadt", "2023,1000"], ALL, {"all": 365_000}),
         (["year,aadt,Trucks (%)", "2023,1000,12 %"], {"class": "local"}, {"local": 43_800}),
         (["Jahr;DTV;SV-Anteil", "2023;1000;12,5"], {"class": "local"}, {"local": 45_625}),
