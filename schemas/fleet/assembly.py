@@ -15,7 +15,7 @@ from pydantic import ValidationError
 from schemas.fleet import defaults
 from schemas.fleet.composition import TABLE_KINDS, Composition, Tables
 from schemas.fleet.model_faults import faults_in
-from schemas.fleet.register import LISTS, OWNERS, NamedFiles, Part, Row, Table
+from schemas.fleet.register import LISTS, NOUNS, OWNERS, NamedFiles, Part, Row, Table
 from schemas.fleet.shapes import shape_at
 from schemas.fleet.slips.values import number_in
 from schemas.fleet.yaml_lines import Document, Fault, FleetError, Place, parse
@@ -266,11 +266,17 @@ class Assembly:
             if not name or name not in known:
                 cause = f"this cell is empty; name the {column} in every row"
                 if name:
-                    cause = f"there is no {column} '{name}'; {_advice_on(name, tuple(known))}"
+                    advice = self._emptied(column) or _advice_on(name, tuple(known))
+                    cause = f"there is no {column} '{name}'; {advice}"
                 self.faults.append(row.fault_at((column,), cause))
                 return None
             owner = known[name]
         return owner
+
+    def _emptied(self, noun: str) -> str | None:
+        """Return what to do if a table of bridges, or of details, has its headings alone."""
+        empty = (t.name for t, _ in self._tables if NOUNS[t.kind] == noun and not t.rows)
+        return next((f"{name} has no rows, so export it again" for name in empty), None)
 
     def _built(self, entries: list[_Entry], place: Place, lists: tuple[str, ...]) -> list[Any]:
         """Return these entries with their rows and defaults, and note their origins."""

@@ -22,6 +22,7 @@ from schemas.fleet.values import (
     Name,
     Positive,
     Section,
+    Tags,
     Zone,
     one_or_more,
     zone_named,
@@ -96,8 +97,8 @@ class Bridge(Section):
     """Its latitude in decimal degrees of WGS 84, positive to the north."""
     longitude: Annotated[float, Field(ge=-180, le=180)] | None = None
     """Its longitude in decimal degrees of WGS 84, positive to the east."""
-    tags: Annotated[tuple[Name, ...], one_or_more()] = ()
-    """Free words to group and filter bridges by, such as a district or a route."""
+    tags: Tags = ()
+    """Free words to group and filter bridges by; `{district: north}` gives `district: north`."""
     carries: Literal["road", "rail"]
     """The kind of traffic that it carries."""
     opened: DayOrYear

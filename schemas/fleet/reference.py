@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from dataclasses import replace
 from typing import Annotated, Literal, Self
 
-from pydantic import Field, model_validator
+from pydantic import Field, field_validator, model_validator
 
 from schemas.fleet.truck import Shares, Truck, trucks_in
 from schemas.fleet.values import DayOrYear, Name, NotNegative, Positive, PositiveLimits, Section
@@ -137,6 +137,13 @@ class Period(Section):
     """The seed of the simulation's random numbers."""
     return_years: Annotated[float, Field(ge=2, le=100_000)] | None = None
     """The return period for which extreme load effects are computed too."""
+
+    @field_validator("mix", mode="before")
+    @classmethod
+    def _is_no_list_of_shares(cls, value: object) -> object:
+        if isinstance(value, dict):
+            raise ValueError("a mix is a name; put shares of your own under trucks, with no model")
+        return value
 
     @model_validator(mode="after")
     def _one_traffic(self) -> Self:

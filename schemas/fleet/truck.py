@@ -1,5 +1,6 @@
 """The operator's own trucks, and mixes of these and of the standard lorries."""
 
+import re
 from collections.abc import Mapping
 from typing import Annotated, Self
 
@@ -8,6 +9,19 @@ from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 from schemas.fleet.values import Name, Positive, Section
 from spanlife import lorries
 from spanlife.vehicles import Vehicle
+
+NAMES = "a lorry from flm4-1 to flm4-5, a mix such as long_distance, or a name under trucks"
+# As a report prints it (lorry 3), and as people shorten that. A bare number could count axles.
+_LORRY = re.compile(r"(?:flm4(mod)?(?:lorry|truck)?|lorry)(\d)")
+
+
+def standard_name(name: str) -> str | None:
+    """Return the name of the FLM4 lorry or mix that this spells, in any letter case and spacing."""
+    letters = re.sub(r"[\W_]", "", name.casefold())
+    if lorry := _LORRY.fullmatch(letters):
+        letters = f"flm4{lorry[1] or ''}{lorry[2]}"
+    by_letters = {re.sub("[-_]", "", known): known for known in lorries.by_name()}
+    return by_letters.get(letters) or by_letters.get(letters.removeprefix("flm4"))
 
 
 def _add_up_to_one(shares: dict[str, float]) -> dict[str, float]:
@@ -54,6 +68,8 @@ def trucks_in(
         (vehicle, part * share / total)
         for name, share in shares.items()
         for vehicle, part in (
-            [(trucks[name].build(name), 1.0)] if name in trucks else lorries.by_name()[name]
+            [(trucks[name].build(name), 1.0)]
+            if name in trucks
+            else lorries.by_name()[standard_name(name) or name]
         )
     ]

@@ -4,7 +4,14 @@ from collections.abc import Iterable
 
 from schemas.fleet.checks.names import Faults
 from schemas.fleet.model import Fleet
-from schemas.fleet.sources.trucks import CATEGORY_KEYS, NOTHING, TruckCountSource, class_key
+from schemas.fleet.sources.trucks import (
+    CATEGORY_KEYS,
+    FORMS,
+    WORDS_FOR_NOTHING,
+    TruckCountSource,
+    class_key,
+)
+from schemas.fleet.truck import NAMES, standard_name
 from schemas.fleet.yaml_lines import Place
 from schemas.suggestions import suggest
 from spanlife import lorries
@@ -12,7 +19,9 @@ from spanlife import lorries
 
 def faults(fleet: Fleet) -> Faults:
     """Yield the place and the cause of each such fault."""
-    taken = {class_key(name): name for name in (*lorries.by_name(), NOTHING, *CATEGORY_KEYS)}
+    taken = {
+        class_key(name): name for name in (*lorries.by_name(), *WORDS_FOR_NOTHING, *CATEGORY_KEYS)
+    }
     for name in fleet.trucks:
         if class_key(name) in taken:
             yield ("trucks", name), f"the name '{taken[class_key(name)]}' is taken; choose another"
@@ -23,13 +32,24 @@ def faults(fleet: Fleet) -> Faults:
     for index, bridge in enumerate(fleet.bridges):
         for number, period in enumerate(bridge.reference):
             place = ("bridges", index, "reference", number, "trucks")
-            yield from _unknown(fleet, period.trucks or (), place)
+            yield from _unknown(fleet, period.trucks or (), place, f"write {NAMES}")
 
 
-def _unknown(fleet: Fleet, names: Iterable[str], place: Place) -> Faults:
+def _unknown(fleet: Fleet, names: Iterable[str], place: Place, forms: str) -> Faults:
     for name in names:
-        if name not in fleet.trucks and name not in lorries.by_name():
-            advice = suggest(name, [*lorries.by_name(), *fleet.trucks])
+        if name in fleet.trucks or name in lorries.by_name():
+            continue
+        if standard := standard_name(name):
+            for alike in (truck for truck in fleet.trucks if standard_name(truck) == standard):
+                yield place, f"'{name}' may mean your truck '{alike}' or {standard}; write one"
+        else:
+            # The lorries differ by one digit, so the nearest of their names is no likely one.
+            mixes = (mix for mix, listed in lorries.by_name().items() if len(listed) > 1)
+            advice = suggest(name, [*fleet.trucks, *mixes])
+            if name.casefold() in WORDS_FOR_NOTHING:
+                advice = "shares are those among the trucks, and truck_share leaves out the rest"
+            elif not advice.endswith("?"):
+                advice = forms
             yield place, f"there is no lorry, mix or truck '{name}'; {advice}"
 
 
@@ -39,7 +59,7 @@ def _of_source(fleet: Fleet, source: TruckCountSource, place: Place) -> Faults:
         at = (*place, "categories", name)
         if (other := stated.setdefault(class_key(name), name)) != name:
             yield at, f"this is the same class as '{other}'"
-        yield from _unknown(fleet, category.trucks or (), at)
+        yield from _unknown(fleet, category.trucks or (), at, FORMS)
         if category.station and (cause := unfit_station(fleet, category.station)):
             yield (*at, "station"), cause
     classes = source.classes(fleet.trucks)

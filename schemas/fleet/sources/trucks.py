@@ -5,16 +5,21 @@ from functools import cache, lru_cache
 from typing import Annotated, Any, Literal, Self
 
 import numpy as np
-from pydantic import BeforeValidator, Field, model_validator
+from pydantic import BeforeValidator, Field, field_validator, model_validator
 
 from schemas.fleet.sources.counts import CountColumns, CountSource
 from schemas.fleet.sources.files import Exclusion, FileSource
-from schemas.fleet.truck import Shares
+from schemas.fleet.truck import NAMES, Shares
 from schemas.fleet.values import Label, Limits, Name, Positive, Section, label, one_or_more
 from schemas.headings import comparable
 from spanlife import lorries
 
 NOTHING = "nothing"
+WORDS_FOR_NOTHING = (NOTHING, "none", "ignore")
+FORMS = (
+    f"write {NAMES}; or shares such as {{flm4-1: 0.4, flm4-3: 0.6}}, or {{station: ID}}; "
+    f"or the word '{NOTHING}' for no load"
+)
 
 
 @lru_cache(4096)
@@ -63,14 +68,25 @@ def _standing_for(truck: str) -> Category:
     return Category(trucks={truck: 1.0})
 
 
+def _is_share(value: Any) -> bool:
+    try:
+        return float(value) <= 1
+    except (TypeError, ValueError):
+        return False
+
+
 def _in_full(value: Any) -> Any:
     """A name, or names with their shares, is short for `trucks`."""
-    if value == NOTHING:
+    if value == [] or (isinstance(value, str) and value.casefold() in WORDS_FOR_NOTHING):
         return {}
-    if value in ({}, None):
-        raise ValueError(f"name its trucks, or write {NOTHING}")
-    is_short = isinstance(value, str) or (isinstance(value, dict) and not CATEGORY_KEYS & {*value})
-    return {"trucks": value} if is_short else value
+    if value in ({}, None, ""):
+        # It may have been forgotten, and its trucks would be lost.
+        raise ValueError(f"an empty value does not say what this class stands for; {FORMS}")
+    if isinstance(value, Category) or (isinstance(value, dict) and CATEGORY_KEYS & {*value}):
+        return value
+    if isinstance(value, str) or (isinstance(value, dict) and all(map(_is_share, value.values()))):
+        return {"trucks": value}
+    raise ValueError(f"this is no lorry, and no list of shares of at most 1; {FORMS}")
 
 
 class TruckColumns(CountColumns):
@@ -132,6 +148,26 @@ class TruckCountSource(CountSource):
     """The lowest and highest values that a row may have."""
     exclude: tuple[CountExclusion, ...] = ()
     """Times whose counts are not used."""
+
+    @model_validator(mode="before")
+    @classmethod
+    def _has_no_share(cls, value: Any) -> Any:
+        if isinstance(value, dict) and (key := next((k for k in value if "share" in k), None)):
+            raise ValueError(
+                f"{key} is no key of a source; give the share of trucks to the class of all "
+                "vehicles, as in categories: {all: {trucks: long_distance, truck_share: 0.12}}"
+            )
+        return value
+
+    @field_validator("weight_index")
+    @classmethod
+    def _reaches_stated_weights(cls, index: dict[int, float]) -> dict[int, float]:
+        if index and max(index.values()) < 1:
+            raise ValueError(
+                f"it stays at {index[max(index)]:g} after {max(index)}, which would lighten "
+                "today's trucks and the forecast too; add the year in which it reaches 1"
+            )
+        return index
 
     def classes(self, trucks: Iterable[str]) -> dict[str, Category]:
         """Return the classes that its files may name. `trucks` are the operator's own."""

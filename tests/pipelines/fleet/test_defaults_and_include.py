@@ -168,3 +168,24 @@ def test_the_defaults_of_a_file_with_bridges_hold_for_those_alone(desk):
 def test_a_near_miss_is_told_what_to_write(desk, fleet, advice):
     desk.write("fleet.yaml", fleet)
     assert advice in faults(desk)[0]
+
+
+def test_tags_may_have_names_in_yaml_in_cells_and_in_columns(desk):
+    more = "defaults: {bridge: {tags: {owner: state, route: [A2, E59]}}}"
+    bridges = [
+        "bridge,carries,opened,tags.owner,tags,tags.district",
+        "007,road,1975,,steel; lanes: 2,north",
+        "1.10,road,1988,town,,south",
+        "plain,road,1988,,,",
+    ]
+    fleet = write_tables(desk, more=more, bridges=bridges).workspace.fleet
+    assert [{*bridge.tags} for bridge in fleet.bridges] == [
+        {"steel", "lanes: 2", "district: north"},
+        {"owner: town", "district: south", "route: A2", "route: E59"},
+        {"owner: state", "route: A2", "route: E59"},
+    ]
+
+
+def test_rows_without_their_detail_point_to_the_emptied_table(desk):
+    write_tables(desk, details=TABLES["details"][:1])
+    assert "no detail 'a'; details.csv has no rows" in faults(desk)[0]
