@@ -68,7 +68,8 @@ def _of_row(before: Any, after: Any, ignored: Sequence[str]) -> str | None:
 def _of_value(name: str, before: Any, after: Any) -> str | None:
     """The first place at which they differ."""
     if isinstance(before, dict) and isinstance(after, dict):
-        keys = sorted(before.keys() | after.keys())
+        # A field that a later version has added, and that holds nothing, is no difference.
+        keys = sorted(before.keys() | {key for key in after if after[key] not in ([], {})})
         parts = (_of_value(f"{name}.{key}", before.get(key), after.get(key)) for key in keys)
     elif isinstance(before, list) and isinstance(after, list):
         if len(before) != len(after):
