@@ -80,14 +80,14 @@ class Curve:
         ranges = np.asarray(ranges_mpa, dtype=np.float64)
         if not (ranges >= 0).all():
             raise ValueError("a stress range must be a number, zero or more")
-        damage, unrated = np.zeros(ranges.shape), np.ones(ranges.shape, bool)
+        damage, is_left = np.zeros(ranges.shape), np.ones(ranges.shape, bool)
         for branch in self.branches:
             # Most ranges lie below the cut-off, and need no power.
-            on_branch = unrated & (ranges >= branch.lowest_mpa)
+            on_branch = is_left & (ranges >= branch.lowest_mpa)
             damage[on_branch] = (
                 ranges[on_branch] / branch.range_mpa
             ) ** branch.slope / branch.cycles
-            unrated ^= on_branch
+            is_left ^= on_branch
         return damage
 
     def damage_at_factors(self, ranges_mpa: Floats, counts: Floats, factors: Floats) -> Floats:

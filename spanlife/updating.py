@@ -84,8 +84,8 @@ class Posterior:
         self._missed = np.ones((len(weights), _CELLS))
         for group in repeats([inspection.years for inspection in inspections]):
             # Repeats miss a crack if the best of them does.
-            chances = (self._chance_to_miss(inspections[place], depths, shares) for place in group)
-            self._missed *= reduce(np.minimum, chances)
+            misses = (self._chance_to_miss(inspections[place], depths, shares) for place in group)
+            self._missed *= reduce(np.minimum, misses)
         self._log_at_last = np.log(self._at_last)
         self._below, self._before, whole, seen = _integrate(
             self._log_at_last, self._edges, self._sigma, self._missed

@@ -31,7 +31,7 @@ class Assessment:
     case: Case
     equivalent_range_mpa: float
     below_fatigue_limit: bool | None
-    chances: ProbabilisticLife | None
+    probabilistic: ProbabilisticLife | None
     last_inspection_on: date | None
     bands: list[Bands]
     reason: str | None
@@ -55,8 +55,8 @@ def assess_detail(
     lanes = case.lanes
     compared, bands = compare(inputs, era)
     record = InspectionRecord.of(detail.settings, moment.day)
-    chances = probabilistic_life(case, record)
-    plan, interval = plan_of(case, record, chances)
+    probabilistic = probabilistic_life(case, record)
+    plan, interval = plan_of(case, record, probabilistic)
     sentences = [
         *on_detail.of_history(case),
         *on_detail.of_calibration(case),
@@ -66,7 +66,7 @@ def assess_detail(
         *source_notes,
         *on_stress.of_settings(detail, lanes),
         *on_resistance.of_resistance(case),
-        *on_outlook.of_probabilistic_life(case, record, chances),
+        *on_outlook.of_probabilistic_life(case, record, probabilistic),
         *on_outlook.of_plan(record, plan, interval),
     ]
     basis = basis_of(case.fleet, detail, lanes, history, inputs)
@@ -75,7 +75,7 @@ def assess_detail(
         case=case,
         equivalent_range_mpa=era.strength.equivalent_range(ledger.damage),
         below_fatigue_limit=case.below_fatigue_limit,
-        chances=chances,
+        probabilistic=probabilistic,
         last_inspection_on=record.latest.date if record.latest else None,
         bands=bands,
         reason=on_resistance.reason_of_infinite_life(case)
@@ -95,14 +95,14 @@ def assess_detail(
             calibration=case.calibration,
             compared=compared,
             inspections=interval,
-            resampled=chances.resampled if chances else None,
-            sampling_cov=chances.sampling_cov if chances else None,
+            resampled=probabilistic.resampled if probabilistic else None,
+            sampling_cov=probabilistic.sampling_cov if probabilistic else None,
             checks=code_checks(case, lanes),
             input_hashes=hashes,
             threshold=case.threshold,
-            sn_log10_sd=chances.scatter.sn_log10_sd if chances else None,
-            sn_deviations=chances.scatter.category_deviations if chances else None,
-            update=chances.update if chances else None,
+            sn_log10_sd=probabilistic.scatter.sn_log10_sd if probabilistic else None,
+            sn_deviations=probabilistic.scatter.category_deviations if probabilistic else None,
+            update=probabilistic.update if probabilistic else None,
             plan=plan,
         ),
         basis=basis,

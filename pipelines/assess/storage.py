@@ -66,7 +66,7 @@ _OF_DETAIL = f"""
 
 def keep(db: Connection, run_id: int, inputs_hash: str, made: Assessment) -> None:
     """Store the assessment, and replace the detail's ledger, outlook and shares with its own."""
-    case, chances, workings = made.case, made.chances, made.workings
+    case, probabilistic, workings = made.case, made.probabilistic, made.workings
     ledger, detail_id = case.ledger, case.detail.id
     interval, plan = workings.inspections, workings.plan
     overload = case.history.open("overload", "treatment", "repair", "replacement")
@@ -90,10 +90,10 @@ def keep(db: Connection, run_id: int, inputs_hash: str, made: Assessment) -> Non
         "recorded_days": ledger.recorded_days,
         "unassessed_years": ledger.unassessed_years,
         "last_record_at": case.inputs.last_record,
-        **_risk_columns("", chances.prior if chances else None),
-        **_risk_columns("updated_", chances.updated if chances else None),
+        **_risk_columns("", probabilistic.prior if probabilistic else None),
+        **_risk_columns("updated_", probabilistic.updated if probabilistic else None),
         "effective_samples": workings.update and workings.update.effective_samples,
-        "target_index": chances and chances.target_index,
+        "target_index": probabilistic and probabilistic.target_index,
         "below_fatigue_limit": made.below_fatigue_limit,
         "calibration_factor": case.applied,
         "overload_on": overload and overload.date,
@@ -138,14 +138,14 @@ def _risk_columns(prefix: str, risk: Risk | None) -> dict[str, float | None]:
 def _tables(made: Assessment) -> dict[str, Any]:
     """The rows of each further table. A row's keys or fields have the names of the columns."""
     case, outlooks = made.case, []
-    if chances := made.chances:
-        prior, updated = chances.prior, chances.updated
+    if probabilistic := made.probabilistic:
+        prior, updated = probabilistic.prior, probabilistic.updated
         outlooks.append(
             {
                 "years": YEARS_AHEAD,
                 "probabilities": prior.probabilities,
                 "indices": prior.indices,
-                **dict(zip(("used_5", "used_50", "used_95"), chances.used, strict=True)),
+                **dict(zip(("used_5", "used_50", "used_95"), probabilistic.used, strict=True)),
                 "updated_probabilities": updated and updated.probabilities,
                 "updated_indices": updated and updated.indices,
             }

@@ -125,7 +125,7 @@ class Detail(Section):
 
     @property
     def restarts(self) -> dict[date, float]:
-        """The days on which the damage is stated anew, with that damage."""
+        """The days on which an event sets the damage, with that damage."""
         stated = {self.prior_damage.until: self.prior_damage.damage} if self.prior_damage else {}
         for event in in_order(self.history):
             damage = 0.0 if event.event == "replacement" else getattr(event, "damage", None)

@@ -79,3 +79,7 @@ def settings_checked(*numbers: float | None) -> Iterator[None]:
         raise UsageError("".join(keys) + words.removeprefix("Value error, ")) from None
     except ValueError as error:
         raise UsageError(str(error)) from None
+    except ArithmeticError:
+        raise UsageError(
+            "a number is too large or too small to compute with; check units"
+        ) from None

@@ -10,7 +10,7 @@ from service.database.inspection_plan import Due, Unplanned, Visit
 from service.errors import UsageError
 from spanlife.plurals import counted
 
-# Of the details that the plan cannot vouch for, so many are named.
+# Of the details whose date cannot be relied on, so many are named.
 MOST_NAMED = 20
 
 

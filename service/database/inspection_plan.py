@@ -17,12 +17,14 @@ _DUE = """
     FROM results.inspection_plan
     WHERE due_on - as_of <= %(days)s AND bridge = coalesce(%(bridge)s, bridge)
 """
+# An assessment by release 0.1.0 has neither a confidence nor a date.
 _UNPLANNED = """
     SELECT bridge, detail, status, confidence, problem FROM results.detail_status
     WHERE bridge = coalesce(%(bridge)s, bridge)
       AND (problem IS NOT NULL
            OR coalesce(inspection_due_on - as_of > %(days)s, true)
-              AND (status IN ('not assessed', 'insufficient data') OR confidence = 'doubtful'
+              AND (status IN ('not assessed', 'insufficient data')
+                   OR coalesce(confidence, 'doubtful') = 'doubtful'
                    OR status = 'used up' AND inspection_due_on IS NULL))
     ORDER BY bridge, detail
 """
@@ -109,6 +111,6 @@ def unplanned(
         elif row.confidence == "doubtful":
             why = "its result is doubtful"
         else:
-            why = "its life is used up, and the next run gives it a date"
+            why = "an earlier version assessed it, and the next run plans for it"
         details.append(Unplanned(row.bridge, row.detail, why))
     return details

@@ -100,6 +100,11 @@ def _fill(
         life.notes.append(
             "The MBE's life is its minimum life, since no resistance_factor is stated."
         )
+    if case.terms.prior and case.terms.prior.damage and stated.cycles_used is None:
+        life.notes.append(
+            f"The MBE leaves out the damage of {case.terms.prior.damage:g} that is stated for "
+            f"{case.terms.prior.until}. To count it, state the equivalent cycles_used {_STATE}."
+        )
     life.notes.append(unchecked(mbe.UNCHECKED, "the Manual for Bridge Evaluation"))
 
 

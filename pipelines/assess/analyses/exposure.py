@@ -91,7 +91,7 @@ class Exposures:
         return self._years[None, era.start]
 
     def _stated_course(self, prior: Stretch) -> tuple[list[float], list[float]]:
-        """Stated damage accrued evenly since the opening, or since it was last stated anew."""
+        """Stated damage accrued evenly since the opening, or since the last event that set it."""
         terms, restarts = self.case.terms, self.case.detail.settings.restarts
         instants, damages = [prior.start_s, prior.end_s], [0.0, prior.damage]
         if earlier := [day for day in restarts if terms.opened < day < terms.first_day]:

@@ -4,12 +4,12 @@ No date follows from the day of the run, so one that has passed stays where it i
 """
 
 from collections.abc import Iterator
-from datetime import date
+from datetime import date, timedelta
 from enum import StrEnum
 
 from pipelines.assess.analyses.exposure import day_in
 from pipelines.assess.analyses.inspection_interval import LONGEST_YEARS, after, interval_of
-from pipelines.assess.analyses.inspection_record import InspectionRecord
+from pipelines.assess.analyses.inspection_record import USUAL_METHOD, InspectionRecord
 from pipelines.assess.analyses.reliability import ProbabilisticLife
 from pipelines.assess.life.case import Case
 from schemas.assessment import Deadline, Inspections, Plan
@@ -18,8 +18,10 @@ from spanlife.ledger import Status
 from spanlife.life import DAYS_PER_YEAR
 from spanlife.plurals import counted
 
-# A detail that is sound by every measure, and has no date within so many years, needs none.
+# A detail that is neither cracked nor past a limit needs no date beyond so many years.
 HORIZON_YEARS = 100
+# An inspection so long before the end of the life serves for it, as a shared visit may be early.
+EARLY = timedelta(days=366)
 
 
 class Cause(StrEnum):
@@ -30,14 +32,16 @@ class Cause(StrEnum):
 
 
 def plan_of(
-    case: Case, record: InspectionRecord, chances: ProbabilisticLife | None
+    case: Case, record: InspectionRecord, probabilistic: ProbabilisticLife | None
 ) -> tuple[Plan | None, Inspections | None]:
     """Return the next inspection if one is needed, and the interval by crack growth if it applies.
 
     An inspection or repair meets a date that lay before it. From then on the interval applies.
     """
     deadlines = (
-        [] if record.crack else [*_by_reliability(case, record, chances), *_by_life(case, record)]
+        []
+        if record.crack
+        else [*_by_reliability(case, record, probabilistic), *_by_life(case, record)]
     )
     is_watched = (
         case.ledger.status is Status.USED_UP
@@ -56,27 +60,31 @@ def plan_of(
         return None, interval
     if not is_watched and (first.due_on - case.moment.day).days > HORIZON_YEARS * DAYS_PER_YEAR:
         return None, interval
-    first = first.model_copy(update={"reason": first.reason + _passed_over(record, first)})
-    return Plan(first=first, method=name_of(record.next_method), deadlines=deadlines), interval
+    sentences = [first.reason, *_on_latest(record, first)]
+    if is_watched or first.cause != Cause.RELIABILITY:
+        sentences += _on_methods(record)
+    first = first.model_copy(update={"reason": " ".join(sentences)})
+    method = name_of(record.known_method or USUAL_METHOD)
+    return Plan(first=first, method=method, deadlines=deadlines), interval
 
 
 def _by_reliability(
-    case: Case, record: InspectionRecord, chances: ProbabilisticLife | None
+    case: Case, record: InspectionRecord, probabilistic: ProbabilisticLife | None
 ) -> Iterator[Deadline]:
-    if chances is None:
+    if probabilistic is None:
         return
-    years = (chances.updated or chances.prior).target_years
+    years = (probabilistic.updated or probabilistic.prior).target_years
     if years is None or years >= LONGEST_YEARS:
         return
-    day, target = day_in(case, years), f"its target of {chances.target_index:g}"
+    day, target = day_in(case, years), f"its target of {probabilistic.target_index:g}"
     index = "β"
-    if chances.updated:
+    if probabilistic.updated:
         index = f"Given the inspection of {record.crack_free[-1].date}, β"
     if day < case.moment.day:
         reason = f"{index} has been below {target} since {day.year}."
     else:
         reason = f"{index} falls to {target} in {day.year}."
-    met_on = None if chances.updated else _met_on(record, day)
+    met_on = None if probabilistic.updated else _met_on(record, day)
     yield Deadline(cause=Cause.RELIABILITY, due_on=day, reason=reason, met_on=met_on)
 
 
@@ -85,11 +93,14 @@ def _by_life(case: Case, record: InspectionRecord) -> Iterator[Deadline]:
     if years is None or years >= LONGEST_YEARS:
         return
     day = day_in(case, years)
+    met_on = _met_on(record, day - EARLY)
     if case.ledger.status is Status.USED_UP:
         reason = f"The calculated life has been used up since {day.year}."
-        yield Deadline(cause=Cause.LIFE, due_on=day, reason=reason, met_on=_met_on(record, day))
+        yield Deadline(cause=Cause.LIFE, due_on=day, reason=reason, met_on=met_on)
     else:
         reason = f"The calculated life ends in {day.year}."
+        if met_on:
+            reason += f" From then on, the crack-growth interval runs from {met_on}."
         yield Deadline(cause=Cause.LIFE, due_on=day, reason=reason)
 
 
@@ -141,20 +152,32 @@ def _yearly(record: InspectionRecord, searched_on: date) -> Deadline:
     return Deadline(cause=Cause.CRACK_GROWTH, due_on=_a_year_after(searched_on), reason=reason)
 
 
-def _passed_over(record: InspectionRecord, first: Deadline) -> str:
-    """Says why the latest inspection has not moved the date."""
-    latest = record.latest
-    if latest is None or latest.finding == "crack":
-        return ""
-    if record.crack:
-        return f" The inspection of {latest.date} found none, but no repair is entered."
+def _on_latest(record: InspectionRecord, first: Deadline) -> Iterator[str]:
+    """Why the latest inspection has not moved the date."""
+    latest, crack = record.latest, record.crack
+    if latest is None:
+        return
+    if crack and latest.finding == "no_crack":
+        yield f"The inspection of {latest.date} found none, but no repair is entered."
+    elif crack and latest.date > crack.date:
+        yield f"The size found on {latest.date} is smaller, but a crack does not shrink."
     is_too_coarse = latest in record.crack_free and latest not in record.searches
     if is_too_coarse and (latest.date >= first.due_on or first.cause == Cause.CRACK_GROWTH):
-        return (
-            f" The inspection of {latest.date} does not count for this, since its method may "
+        yield (
+            f"The inspection of {latest.date} does not count for this, since its method may "
             f"miss a crack of the critical {record.cracks.critical_mm:g} mm."
         )
-    return ""
+
+
+def _on_methods(record: InspectionRecord) -> Iterator[str]:
+    """Where the date rests on a method that is not known, or the planned one cannot meet it."""
+    if record.missed_mm() >= record.cracks.critical_mm:
+        yield f"The detail's inspection_method may miss a critical crack, so use {USUAL_METHOD}."
+    elif record.searches and not (record.searches[-1].method or record.detail.inspection_method):
+        yield (
+            f"State the method of the inspection of {record.searched_on}: a visual one may give "
+            "an earlier date."
+        )
 
 
 def _a_year_after(day: date) -> date:

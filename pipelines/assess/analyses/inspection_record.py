@@ -18,7 +18,7 @@ _ASSUMED_CRACKS = CrackGrowth()
 class InspectionRecord:
     """`renewed_on` is the last repair or replacement. No inspection before it counts.
 
-    `crack` is the latest finding of a crack that still stands, and with one `crack_free` is empty.
+    `crack` is the finding that governs a crack not yet repaired. With one, `crack_free` is empty.
     `has_cracked` is whether a crack was found since the opening or the last replacement.
     """
 
@@ -33,22 +33,23 @@ class InspectionRecord:
     @classmethod
     def of(cls, detail: Detail, today: date) -> "InspectionRecord":
         """Return the record up to this day."""
-        renewed_on = renewal = crack = latest = None
+        renewed_on = renewal = latest = None
         crack_free: list[Inspection] = []
+        cracks: list[Inspection] = []
         has_cracked = False
         for event in in_order(detail.history):
             if event.date > today:
                 break
             if event.event in ("repair", "replacement"):
-                renewed_on, renewal, crack_free, crack = event.date, event.event, [], None
+                renewed_on, renewal, crack_free, cracks = event.date, event.event, [], []
                 has_cracked = has_cracked and event.event == "repair"
             elif event.event == "inspection":
                 latest = event
                 if event.finding == "crack":
-                    crack, crack_free, has_cracked = _larger(crack, event), [], True
-                elif crack is None:
+                    cracks, crack_free, has_cracked = [*cracks, event], [], True
+                elif not cracks:
                     crack_free.append(event)
-        return cls(detail, renewed_on, renewal, crack_free, crack, has_cracked, latest)
+        return cls(detail, renewed_on, renewal, crack_free, _governing(cracks), has_cracked, latest)
 
     @property
     def cracks(self) -> CrackGrowth:
@@ -66,18 +67,20 @@ class InspectionRecord:
         curve = inspection.detection
         return curve.by_depth(self.cracks.aspect_ratio) if curve else None
 
-    def missed_mm(self, inspection: Inspection) -> float:
-        """Return the depth of crack that it may have missed.
+    def missed_mm(self, inspection: Inspection | None = None) -> float:
+        """Return the depth of crack that it may have missed, or that the next one may miss.
 
         That is `detectable_mm`, unless its method is coarser than the one which that stands for.
+        An inspection that names no method is taken to have used the detail's.
         """
-        cracks, detection = self.cracks, self.detection(inspection)
-        is_stated = "detectable_mm" in cracks.model_fields_set
-        usual = detection_of((self.detail.inspection_method if is_stated else None) or USUAL_METHOD)
-        usual_mm = usual.by_depth(cracks.aspect_ratio).size_mm(RELIABLE)
-        if detection is None or detection.size_mm(RELIABLE) <= usual_mm:
-            return cracks.detectable_mm
-        return max(cracks.detectable_mm, detection.size_mm(RELIABLE))
+        cracks, usual = self.cracks, detection_of(USUAL_METHOD)
+        stated = detection_of(self.detail.inspection_method or USUAL_METHOD)
+        used = (inspection.detection if inspection else None) or stated
+        standard = stated if "detectable_mm" in cracks.model_fields_set else usual
+        used_mm, standard_mm = (
+            curve.by_depth(cracks.aspect_ratio).size_mm(RELIABLE) for curve in (used, standard)
+        )
+        return max(cracks.detectable_mm, used_mm if used_mm > standard_mm else 0.0)
 
     @property
     def searches(self) -> list[Inspection]:
@@ -91,14 +94,17 @@ class InspectionRecord:
         return searches[-1].date if searches else self.renewed_on
 
     @property
-    def next_method(self) -> InspectionMethod:
-        """The detail's stated method, or else the latest that served, or else the usual one."""
-        used = [inspection.method for inspection in self.searches if inspection.method]
-        return self.detail.inspection_method or (used[-1] if used else USUAL_METHOD)
+    def known_method(self) -> InspectionMethod | None:
+        """The detail's stated method, or else that of the latest search that names one."""
+        used = (inspection.method for inspection in reversed(self.searches) if inspection.method)
+        return self.detail.inspection_method or next(used, None)
 
 
-def _larger(earlier: Inspection | None, later: Inspection) -> Inspection:
-    """Of two findings on one day the larger holds, whatever their order in the file."""
-    if earlier and earlier.date == later.date and (earlier.crack_mm or 0) > (later.crack_mm or 0):
-        return earlier
-    return later
+def _governing(findings: list[Inspection]) -> Inspection | None:
+    """The largest, since a crack does not shrink; but the latest if its size is not known."""
+    if not findings:
+        return None
+    latest = max(findings, key=lambda finding: (finding.date, finding.crack_mm or 0))
+    if latest.crack_mm is None:
+        return latest
+    return max(findings, key=lambda finding: (finding.crack_mm or 0, finding.date))

@@ -14,10 +14,10 @@ UNLIKELY_SURVIVAL = 0.05
 
 
 def of_probabilistic_life(
-    case: Case, record: InspectionRecord, chances: ProbabilisticLife | None
+    case: Case, record: InspectionRecord, probabilistic: ProbabilisticLife | None
 ) -> Iterator[str]:
     """Return the sentences on the probabilistic life, and on what inspections make of it."""
-    if chances is None:
+    if probabilistic is None:
         return
     stated = case.fleet.uncertainty.model_fields_set | record.detail.uncertainty.model_fields_set
     if case.history.eras[-1].resistance.scatter:
@@ -27,15 +27,15 @@ def of_probabilistic_life(
             "The probabilistic life rests on defaults that are assumed or unchecked: "
             f"{', '.join(assumed)}."
         )
-    if chances.update:
-        yield from _of_survival(record, chances.update)
+    if probabilistic.update:
+        yield from _of_survival(record, probabilistic.update)
     elif record.latest and record.renewed_on:
         yield (
             f"Inspections before the {record.renewal} on {record.renewed_on} say nothing of the "
             "detail since, and update nothing."
         )
-    if chances.update and chances.updated:
-        yield from _of_methods(record, chances.update)
+    if probabilistic.update and probabilistic.updated:
+        yield from _of_methods(record, probabilistic.update)
         yield from _of_history(case, record)
 
 
@@ -105,7 +105,7 @@ def of_plan(
     record: InspectionRecord, plan: Plan | None, interval: Inspections | None
 ) -> Iterator[str]:
     """Return the sentences on the next inspection and on the interval by crack growth."""
-    if plan and not (record.detail.inspection_method or any(i.method for i in record.searches)):
+    if plan and not record.known_method:
         yield f"The plan assumes {USUAL_METHOD}, since the detail has no inspection_method."
     if interval is None:
         return
@@ -119,7 +119,7 @@ def of_plan(
     if {i.method for i in record.searches if i.date == interval.last_on} == {None}:
         yield (
             f"The inspection of {interval.last_on} has no method, and is assumed to have ruled "
-            "out a crack of detectable_mm."
+            f"out a crack of {interval.from_mm:.3g} mm."
         )
     if len(record.searches) < len(record.crack_free):
         yield (

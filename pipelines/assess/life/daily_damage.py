@@ -2,7 +2,7 @@
 
 A day's damage is what it adds to the sum of the whole record with the open residue as half cycles.
 So a day's figure never changes when later days arrive, and the days up to any date add up to the
-count of the record cut off there. A late day is joined anew, and then those after it, until the
+count of the record cut off there. A late day is joined again, and then those after it, until the
 open residue is again what it was.
 """
 
@@ -35,7 +35,7 @@ _COLUMNS = """detail_id, source, scope, day, inputs_hash, joined_ranges_mpa, joi
 _COPY = f"COPY day_damage ({_COLUMNS}) FROM STDIN (FORMAT binary)"
 _COPY_TYPES = """int8 text text date text bytea bytea bytea bytea bytea bytea float8 bytea
     float8 float8 float8 float8""".split()  # noqa: SIM905
-# A day's hash starts with its link: its spectrum, how it is rated, and the day that it follows.
+# A day's hash starts with its link: its spectrum, its settings, and the day that it follows.
 # Up to the first link that differs, no residue can differ either.
 _LINKS = f"""
     SELECT day, first_sample_at, last_sample_at, first_level_mpa, last_level_mpa, zero_shift_mpa,
@@ -51,8 +51,8 @@ _FIRST_STALE = f"""
 """
 _EARLIER = f"FROM {{spectra}} s WHERE {_SERIES} AND day < %(since)s"
 _LAST = "ORDER BY day DESC LIMIT 1"
-# From the last sound day on, and for a gauge from the last one that has its level. The link of that
-# day needs the day before it.
+# From the last unchanged day on, and for a gauge from the last one that has its level. The link of
+# that day needs the day before it.
 _DAYS = f"""
     WITH first AS (
         SELECT coalesce(

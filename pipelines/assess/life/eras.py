@@ -8,14 +8,14 @@ from datetime import date, timedelta
 from pipelines.fleet.lanes import loaded_lanes
 from schemas.assessment import Happening
 from schemas.fleet.detail import Detail
-from schemas.fleet.events import Event, Inspection, Treatment, in_order
+from schemas.fleet.events import Event, Inspection, Treatment, in_order, name_of
 from schemas.fleet.model import Bridge
 from schemas.fleet.resistance import Resistance
 from spanlife import hfmi, lm71
 from spanlife.curves import Curve
 from spanlife.strength import Strength
 
-# An inspection that found no crack vouches for a treatment up to this long after it.
+# A treatment earns credit up to this long after an inspection that found no crack.
 INSPECTION_VALID = timedelta(days=365)
 
 
@@ -97,7 +97,7 @@ class _State:
     locked_in_mpa: float = 0.0
     credited: bool = False
     cracked: bool = False
-    sound_on: date | None = None
+    crack_free: Inspection | None = None
     log: list[Happening] = field(default_factory=list)
 
 
@@ -166,7 +166,7 @@ def _apply(event: Event, state: _State, detail: Detail) -> None:
         words = f"An earlier assessment puts the damage up to then at {event.damage:g}."
     else:
         state.resistance = event.resistance or state.resistance
-        state.treatment, state.cracked, state.sound_on = None, False, None
+        state.treatment, state.cracked, state.crack_free = None, False, None
         words = "Replaced: the damage starts from zero."
         if event.event == "replacement":
             state.new_on = event.date
@@ -181,8 +181,9 @@ def _apply(event: Event, state: _State, detail: Detail) -> None:
 def _treat(event: Treatment, state: _State, detail: Detail) -> str:
     state.treatment = event.result(state.resistance, detail.yield_mpa)
     state.locked_in_mpa = (state.permanent_mpa or 0.0) if event.under_load else 0.0
-    vouched = state.sound_on is not None and event.date - state.sound_on <= INSPECTION_VALID
-    state.credited = not state.cracked and (event.date <= state.new_on or vouched)
+    inspection, is_new = state.crack_free, event.date <= state.new_on
+    is_inspected = inspection is not None and event.date - inspection.date <= INSPECTION_VALID
+    state.credited = not state.cracked and (is_new or is_inspected)
     done = f"Treated by {event.method}{' under load' if event.under_load else ''}"
     if state.cracked:
         state.treatment = None
@@ -190,22 +191,28 @@ def _treat(event: Treatment, state: _State, detail: Detail) -> str:
     if isinstance(state.treatment, hfmi.Treated) and state.permanent_mpa is None:
         state.treatment = None
         return f"{done}, with no credit: R is unknown without the detail's permanent_mpa."
+    if not state.credited:
+        return f"{done}, with no credit until an inspection finds no crack."
+    return f"{done}.{'' if is_new else _if_visual(inspection)}"
+
+
+def _if_visual(inspection: Inspection | None) -> str:
+    if inspection is None or inspection.method != "visual":
+        return ""
     return (
-        f"{done}."
-        if state.credited
-        else f"{done}, with no credit until an inspection finds no crack."
+        " That credit rests on a visual inspection, which misses small cracks. Confirm it by "
+        "magnetic particle or eddy current testing."
     )
 
 
 def _inspect(event: Inspection, state: _State) -> str:
+    subject = f"An inspection ({name_of(event.method)})" if event.method else "An inspection"
     if event.finding == "crack":
-        state.cracked, state.treatment, state.sound_on = True, None, None
-        return (
-            f"An inspection found a crack{f' of {event.crack_mm:g} mm' if event.crack_mm else ''}."
-        )
+        state.cracked, state.treatment, state.crack_free = True, None, None
+        return f"{subject} found a crack{f' of {event.crack_mm:g} mm' if event.crack_mm else ''}."
     if state.cracked:
-        return "An inspection found no crack, but the earlier one stands until a repair is entered."
+        return f"{subject} found no crack, but the earlier one stands until a repair is entered."
     waiting = state.treatment is not None and not state.credited
-    state.sound_on, state.credited = event.date, True
-    credit = " The treatment earns credit from then on." if waiting else ""
-    return f"An inspection found no crack.{credit}"
+    state.crack_free, state.credited = event, True
+    credit = f" The treatment earns credit from then on.{_if_visual(event)}" if waiting else ""
+    return f"{subject} found no crack.{credit}"

@@ -1,6 +1,7 @@
 """The largest range of each part of a detail's life, for the tests of its whole spectrum."""
 
-from collections.abc import Iterable, Iterator
+import math
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from datetime import date
 
@@ -24,7 +25,8 @@ class Peak:
     """A largest range, with no partial factor.
 
     It `is_effective` if it comes from lorries that stand for the damage of real trucks, and so
-    leave out the heaviest.
+    leave out the heaviest. It `is_recorded` if it follows from records, and has a `source` if it is
+    what that source saw on one day.
     """
 
     range_mpa: float
@@ -32,6 +34,8 @@ class Peak:
     day: date
     seen_by: str
     is_effective: bool = False
+    is_recorded: bool = False
+    source: str | None = None
 
     @property
     def factored_mpa(self) -> float:
@@ -50,7 +54,8 @@ def of_year(year: Recorded | Reference, era: Era, day: date) -> Peak:
     """
     if isinstance(year, Recorded):
         is_counted = any(key.source == "truck_counts" for key in year.days)
-        return Peak(largest_range(year.in_era(era)), era, day, "recorded traffic", is_counted)
+        size = largest_range(year.in_era(era))
+        return Peak(size, era, day, "recorded traffic", is_counted, is_recorded=True)
     crossing = [passage for passage in year.traffic.passages if passage.per_year]
     trucks = [passage for passage in crossing if passage.vehicle == aashto.TRUCK_NAME]
     effective = max((size for truck in trucks for size in truck.ranges_mpa), default=0.0)
@@ -68,9 +73,27 @@ def of_records(stored: StoredDays, since: date) -> Iterator[Peak]:
         if row.scope == "observed" and row.day >= since:
             era = stored.history.on(row.day)
             size = row.max_range_mpa * (1.0 if row.source == "strain" else era.calibration)
-            yield Peak(size, era, row.day, _RECORDS[row.source], row.source == "truck_counts")
+            seen_by, is_counted = _RECORDS[row.source], row.source == "truck_counts"
+            yield Peak(size, era, row.day, seen_by, is_counted, is_recorded=True, source=row.source)
 
 
 def largest_of(peaks: Iterable[Peak]) -> float:
     """Return the largest range among these, in MPa."""
     return max((peak.range_mpa for peak in peaks), default=0.0)
+
+
+def expected_largest(daily_peaks: Sequence[float], days: float) -> float:
+    """Return the level that one in so many days reaches, and at least the largest that was seen.
+
+    It is Weissman's (1978) estimate with an exponential tail, from the k = √n highest of n peaks:
+    the next one down, plus their mean excess over it times ln(days · k/n).
+
+    >>> round(expected_largest([40] * 90 + [42] * 10, 10_000), 1)
+    53.8
+    """
+    peaks = sorted(daily_peaks, reverse=True)
+    highest = min(math.isqrt(len(peaks)), len(peaks) - 1)
+    if highest < 1:
+        return max(peaks, default=0.0)
+    excess = sum(peaks[:highest]) / highest - peaks[highest]
+    return max(peaks[highest] + excess * math.log(days * highest / len(peaks)), peaks[0])

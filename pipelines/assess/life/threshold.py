@@ -1,6 +1,6 @@
 """AASHTO's threshold, as one test of a detail's whole spectrum.
 
-Days and periods are always rated with every cycle counted. Only when the whole ledger stands is the
+The damage of a day or period always has every cycle in it. Only when the whole ledger stands is the
 largest range of all sources, days, eras and the forecast held against the threshold. So one late
 record that passes it makes every earlier cycle count, and nothing is counted again.
 """
@@ -99,8 +99,8 @@ def spared_stages(
 ) -> list[bool]:
     """Return for each stage of a scenario whether a threshold spares it all damage.
 
-    A stage is an era, and the damage that it starts from if that is stated anew.
-    The stages from one such statement to the next are one spectrum, and stand or fall together.
+    A stage is an era, and the damage that it starts from if an event sets that.
+    The stages from one such event to the next are one spectrum, and stand or fall together.
     """
     spared: list[bool] = []
     starts = [index for index, (_, stated) in enumerate(stages) if index and stated is not None]

@@ -49,7 +49,7 @@ CHECKS = (
 def warnings_of(case: Case) -> list[Caution]:
     """Return one warning for each code, with the gravest of its messages first."""
     raised = [warning for check in CHECKS for warning in check(case.counting_every_cycle)]
-    raised += near_threshold(case)
+    raised += [*near_threshold(case, raised)]
     raised.sort(key=lambda warning: (warning.code, not warning.casts_doubt))
     accepted = case.detail.settings.accept_warnings
     return [

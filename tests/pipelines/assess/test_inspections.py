@@ -13,8 +13,10 @@ import numpy as np
 import pytest
 from scipy import stats
 
+from pipelines.assess.life.eras import history_of
 from schemas.fleet.yaml_lines import FleetError
 from service.database.inspection_plan import Due, grouped
+from tests.support.folders import PROJECT
 from tests.support.site import CUBIC, SHORT_SPAN, Site, approx, fleet
 from tests.support.transcripts import follow
 
@@ -75,6 +77,9 @@ DETAILS = {
     },
     "unsized": {"history": [crack("2018-03-01"), seen("2019-03-01")]},
     "sized": {"history": [crack("2019-09-01", crack_mm=8)]},
+    "shrunk": {"history": [crack("2018-09-01", crack_mm=30), crack("2019-09-01", crack_mm=1)]},
+    "by-eye": {"history": [seen(TODAY, None)], "inspection_method": "visual"},
+    "just-before": {"history": [seen("2002-01-01")]},
     "critical": {"history": [crack("2019-09-01", crack_mm=30)]},
     "dormant": {"history": [crack("2019-09-01", crack_mm=1)], "crack_growth": {"threshold": 300}},
     "wrong-model": lasting(1 / 200) | {"history": [seen("2019-12-01")]},
@@ -239,6 +244,9 @@ def test_too_few_samples_give_no_update_and_leave_the_date_to_crack_growth(now):
         ("sized", "crack", date(2019, 9, 1), growth_years(8) / 2, "8 mm"),
         ("eased", "crack", date(2019, 1, 1), 8 * (growth_years(5) / 2 - 365 / 365.25), "5 mm"),
         ("critical", "crack", date(2019, 9, 1), 0, "repair it now"),
+        ("shrunk", "crack", date(2018, 9, 1), 0, "a crack does not shrink"),
+        ("by-eye", "life", OPENED, CODE_LIFE, "so use magnetic_particle"),
+        ("just-before", "crack_growth", date(2002, 1, 1), growth_years(5) / 2, "on 2002-01-01"),
         ("dormant", "crack", date(2019, 9, 1), 1, "every year"),
         ("no-data-cracked", "crack", date(2015, 5, 1), 0, "too little data"),
         ("no-data-used-up", "life", OPENED, 20, "used up since 1980"),
@@ -255,6 +263,7 @@ def test_an_inspection_moves_the_date_to_where_the_updated_index_reaches_its_tar
     age = LIFE.ppf(LIFE.cdf(60) + stats.norm.cdf(-2.3) * LIFE.sf(60))
     plan = now.plan["no-method"]
     assert (plan.cause, plan.due_on.toordinal()) == ("reliability", after(TODAY, age - 60))
+    assert "State the method of the inspection of 2020-01-01" in plan.reason
 
 
 def test_who_needs_a_date_and_by_which_method(now):
@@ -280,6 +289,14 @@ def test_an_inspection_leaves_the_life_alert_open_and_gets_an_alert_when_the_nex
     # Its next inspection was 16 months ahead at the first run.
     assert alerts["alone", "inspection"].alert_id > alerts["critical", "inspection"].alert_id
     assert "has been overdue since 2021-04" in alerts["alone", "inspection"].message
+
+
+def test_an_event_names_the_method_of_its_inspection(inspected):
+    effects = dict(inspected[0].rows("SELECT detail, effect FROM detail_events"))
+    assert [effects[name] for name in ("curve", "no-method")] == [
+        "An inspection (ACFM) found no crack.",
+        "An inspection found no crack.",
+    ]
 
 
 def test_explain_shows_the_steps(inspected):
@@ -324,8 +341,28 @@ def test_records_neither_move_a_past_date_nor_count_before_their_day(site):
     assert failed == approx((today - then) / (1 - then), rel=0.005)
 
 
+def test_the_plan_does_not_call_assessments_of_the_first_release_free_of_inspections(
+    tmp_path, empty_database
+):
+    site = Site(tmp_path, empty_database)
+    site.call("db", "restore", PROJECT / "tests/schemas/dumps/0001.zip")
+    assert "b/d may need an inspection sooner: an earlier version" in site.call("plan")[0]
+
+
 def test_the_how_to_page_does_what_it_shows(site):
     assert follow(site, "how-to/inspection.md") == 7
+
+
+@pytest.mark.parametrize("day", ["2009-12-01", "2012-01-01"])
+@pytest.mark.parametrize("method", ["visual", "eddy_current"])
+def test_a_treatment_says_when_its_credit_rests_on_a_visual_inspection(tmp_path, method, day):
+    weld = {"resistance": {"curve": "en1993-1-9", "category": 80}, "yield_mpa": 355}
+    events = [seen(day, method), works("treatment", "2010-01-01", method="grinding")]
+    site = Site(tmp_path, None)
+    site.set_fleet(fleet("train_counts", detail=weld | {"history": events}))
+    [bridge] = site.workspace.fleet.bridges
+    words = history_of(bridge, bridge.details[0], None).log[-1].words
+    assert ("rests on a visual inspection" in words) == (method == "visual")
 
 
 def test_a_visit_brings_details_forward_and_never_puts_one_off():

@@ -2,6 +2,7 @@
 
 import json
 import math
+from datetime import date, timedelta
 from statistics import NormalDist
 
 import pytest
@@ -117,6 +118,7 @@ def test_one_late_range_of_any_source_makes_every_earlier_day_count(site):
         None,
     )
     assert site.value("SELECT max(damage) FROM daily_damage") == 0
+    assert "reach 73% of the threshold in only 3 days" in site.warnings["near_cutoff"]
 
     site.write("wim/b.csv", [WIM_HEADER, "2024-03-04 00:00:00,1,72,99999"])
     site.run("2024-03-05")
@@ -129,6 +131,54 @@ def test_one_late_range_of_any_source_makes_every_earlier_day_count(site):
     assert site.value(first_day) == approx(144 * 50**3 / CLASS_C)
     assert site.assumes("70 MPa, by the gauge on 2024-03-04. It passes the threshold")
     assert site.rows("SELECT 1 FROM assessments WHERE strpos(movement, 'from unlimited to') > 0")
+
+
+def test_what_may_hide_a_range_above_the_threshold_casts_doubt_on_an_unlimited_life(site):
+    layout = fleet("strain", "wim", "train_counts", detail={"resistance": AASHTO})
+    [template] = layout["bridges"]
+    [detail] = template["details"]
+    gauge = detail.pop("gauge")
+
+    def bridge(name, source, mpa_per_kn, detail_keys=None, **keys):
+        line = {"influence": SHORT_SPAN | {"peak_mpa_per_kn": mpa_per_kn}}
+        # With every cycle counted, the stated growth ends each life within 200 years.
+        stated = {"id": name, "traffic_source": source, "forecast": {"growth_percent_per_year": 6}}
+        stated["carries"] = "road" if source == "wim" else "rail"
+        details = [detail | line | {"id": name} | (detail_keys or {})]
+        return template | stated | {"details": details} | keys
+
+    layout["bridges"] = [
+        bridge("tail", "wim", 0.5),
+        bridge("low", "wim", 0.4),
+        bridge("stray", "wim", 0.4, lanes={"slow": {"lane": 1}}),
+        bridge("crane", "train_counts", 0.25),
+        bridge("clipped", [], 0.25, {"gauge": gauge}, reference=[period(2000, "unit")]),
+    ]
+    site.set_fleet(layout)
+    # The largest load of 36 days is 100 kN on 30 of them, and 106 kN on the others.
+    days = [date(2024, 1, 8) + timedelta(number) for number in range(36)]
+    heavy = [f"{day} 12:30:00,1,72,106" for day in days[::6]]
+    rows = sorted([*axles("2024-01-08", 36 * 24, 3600, 100), *heavy, "2024-01-20 10:10:00,2,72,90"])
+    site.write("wim/a.csv", [WIM_HEADER, *rows])
+    counts = [f"{day},unit,100" for day in days]
+    site.write("counts/a.csv", ["date,train,count", *counts, f"{days[20]},crane,1"])
+    peaks = [min(40 * math.sin(second * math.pi / 30) ** 2, 30) for second in range(600)]
+    site.write("strain/a.csv", strain_file(peaks, "2024-02-01 12:00:00"))
+    site.run("2024-02-13")
+
+    assert {row.status for row in site.rows("TABLE detail_status")} == {"unlimited"}
+    doubts = site.rows(
+        "SELECT * FROM results.warnings WHERE casts_doubt AND message LIKE '%above the threshold%'"
+    )
+    assert {(row.detail, row.code) for row in doubts} == {
+        ("tail", "near_cutoff"),
+        ("stray", "unassigned_records"),
+        ("crane", "refused_records"),
+        ("clipped", "near_cutoff"),
+    }
+    life_days = (date(2024, 2, 13) - date(2000, 1, 1)).days + 75 * 365.25
+    expected = (50 + 3 * math.log(life_days * 6 / 36)) / (10 * KSI)
+    assert any(f"is expected at {expected:.0%}" in row.message for row in doubts)
 
 
 def test_the_fatigue_truck_and_the_life_by_the_manual(site):
@@ -144,6 +194,7 @@ def test_the_fatigue_truck_and_the_life_by_the_manual(site):
         dynamic=(trucks, {"influence": SPAN, "dynamic_factor": 1.3}),
         infinite=(trucks, {"influence": SPAN | {"section_modulus_m3": 0.06}}),
         changed=(trucks, {"influence": SPAN, "history": changed}),
+        prior=(trucks, {"influence": SPAN, "prior_damage": {"damage": 0.5, "until": "2010-01-01"}}),
         lorries=(flm4, {"influence": SPAN | {"section_modulus_m3": 0.05}}),
         girder=(trucks, {"resistance": AASHTO | {"class": "D"}, "code_check": stated}),
     )
@@ -165,6 +216,7 @@ def test_the_fatigue_truck_and_the_life_by_the_manual(site):
     assert checks["infinite", "mbe"].code_remaining_years is None
     assert "By the MBE the life is infinite" in checks["infinite", "mbe"].notes[0]
     assert "state the equivalent cycles_used" in checks["changed", "mbe"].notes[0]
+    assert "leaves out the damage of 0.5" in str(checks["prior", "mbe"].notes)
     assert (rows["lorries"].status, rows["lorries"].confidence) == ("unlimited", "doubtful")
     explained = site.call("explain", "finite")[0]
     for step in (f"0.80 · 1.15 · {TRUCK_MPA:.4g}", f"= {presence:.5f}", f"= {life:.1f} years"):

@@ -144,6 +144,7 @@ def test_the_principal_range_and_the_bending_of_the_web(calc):
         (f"{GIRDER} --age 3 --resistance-factor 0", "must be above zero"),
         (f"{GIRDER} --age 3 --class stud", "A to E' alone"),
         (f"{GIRDER} --age 3 --span nan", "no numbers"),
+        (f"{GIRDER} --age 3 --range-mpa 1e200", "too large or too small"),
     ],
 )
 def test_a_wrong_option_is_named(calc, line, words):
