@@ -39,7 +39,7 @@ def damage(status: Any, history: list[Any], ahead: list[Any], events: list[Any])
         "",
         "Damage",
         series,
-        [(status.as_of, "assessed"), *_events(events, (max(days + dates) - days[0]) / 40)],
+        list(_marks(events, status.as_of, (max(days + dates) - days[0]) / 40)),
         [(limit, "limit")],
         y_range=(0, 1.2 * max(limit, min(highest, max(1.25 * limit, 1.3 * sums[-1])))),
     )
@@ -87,15 +87,16 @@ def reliability(status: Any, points: list[Any]) -> Chart | None:
     )
 
 
-def _events(events: list[Any], apart: timedelta) -> Iterator[tuple[date, str]]:
-    """Those that lie too close for a label each share one."""
-    groups: list[list[Any]] = []
-    for event in events:
-        if not groups or event.day - groups[-1][0].day > apart:
+def _marks(events: list[Any], as_of: date, apart: timedelta) -> Iterator[tuple[date, str]]:
+    """The events and the assessment. Those that lie too close for a label each share one."""
+    marks = [(event.day, event.event.replace("_", " ")) for event in events]
+    groups: list[list[tuple[date, str]]] = []
+    for day, name in [*marks, (as_of, "assessed")]:
+        if not groups or day - groups[-1][0][0] > apart:
             groups.append([])
-        groups[-1].append(event)
+        groups[-1].append((day, name))
     for group in groups:
-        yield group[-1].day, ", ".join(dict.fromkeys(e.event.replace("_", " ") for e in group))
+        yield group[-1][0], ", ".join(dict.fromkeys(name for _, name in group))
 
 
 def _by_source(rows: list[Any]) -> Iterator[tuple[str, int, list[Any]]]:
