@@ -13,7 +13,7 @@ from playwright.sync_api import sync_playwright
 
 WIDTH = 1280
 # The path and the height of each picture.
-PAGES = {"fleet": ("/", 1180), "detail": ("/detail?bridge=river-truss&detail=bracket", 1000)}
+PAGES = {"fleet": ("/", 1266), "detail": ("/detail?bridge=river-truss&detail=bracket", 1052)}
 
 
 def main(address: str) -> None:

@@ -42,9 +42,16 @@ _COUNTS = """
 """
 # Counts by the month or year would be flat over the latest days, so all of them are shown.
 _PERIODS = """
-    SELECT {name} AS name, day + days / 2 AS day, sum(count / days) AS number FROM results.{view}
-    WHERE source = %s AND section IN ('', %s) AND days >= 28 AND NOT replaced
+    SELECT name, extract(year FROM day)::int AS day, sum(count) / sum(days) AS number
+    FROM (SELECT {name} AS name, day, days, sum(count) AS count FROM results.{view}
+          WHERE source = %s AND section IN ('', %s) AND days >= 28 AND NOT replaced
+          GROUP BY 1, 2, 3) AS periods
     GROUP BY 1, 2 ORDER BY 1, 2
+"""
+# The classes that are mapped to nothing, such as cars, would dwarf the trucks.
+_NO_TRUCKS = """
+    SELECT key FROM spanlife.sources, jsonb_each(settings -> 'categories')
+    WHERE (name, kind) = (%s, 'truck_counts') AND value @> '{"trucks": null, "station": null}'
 """
 _IS_COARSE = """
     SELECT min(days) >= 28 FROM results.{view}
@@ -119,18 +126,20 @@ def _counted(db: Connection, bridge: Any, source: Any) -> list[Chart]:
     first, section = source.last_record_at - DAYS, bridge.section or label(bridge.bridge)
     name, unit, ways = _COUNTED[source.kind]
     counts, by_name = [source.source, section], defaultdict(list)
+    no_trucks = {name for [name] in db.execute(_NO_TRUCKS, [source.source])}
     [[is_coarse]] = db.execute(_IS_COARSE.format(view=source.kind), [*counts, first])
     # With no count of its own in the last year, a section shows its earlier periods.
     query, values = (_COUNTS, [*counts, first, first]) if is_coarse is False else (_PERIODS, counts)
     for row in db.execute(query.format(name=name, view=source.kind), values):
-        by_name[row.name].append(row)
+        if row.name not in no_trucks:
+            by_name[row.name].append(row)
     series = [
         Series(name, [row.day for row in rows], [row.number for row in rows], place, "bars")
         for place, (name, rows) in enumerate(by_name.items())
     ]
     caption = f"Counted by {source.source} {ways}: {', '.join(by_name)}. "
     if query is _PERIODS:
-        caption += "Each bar is the daily mean of its month or year."
+        caption += "Each bar is the daily mean of the months or the year that were counted."
     else:
         caption += "A count for a longer period is spread over its days, beside any finer one."
     return [Chart(caption, "", unit, series, stacked=True)] if series else []

@@ -31,7 +31,7 @@ _ORIGINS = {
 _HEADLINES = {
     "used up": "The calculated life is used up",
     "unlimited": "The calculated life is unlimited",
-    "insufficient data": "There is too little data for a life",
+    "insufficient data": "Too little data to calculate a life",
     "not assessed": "Not assessed yet",
 }
 
@@ -151,8 +151,9 @@ def support(status: Any, by_source: Sequence[Any]) -> Support | None:
     ]
     measured, largest = parts[0].share, max(shares, key=shares.__getitem__)
     amount = labels.percent(measured).capitalize() if measured else "None"
+    whole = "the known damage" if status.unassessed_years else "the damage so far"
     sentences = [
-        f"{amount} of the damage so far rests on measurement, by a gauge or by weighing.",
+        f"{amount} of {whole} rests on measurement, by a gauge or by weighing.",
         f"The largest part, {labels.percent(shares[largest])}, comes from {_ORIGINS[largest]}.",
     ]
     if status.calibration_factor:

@@ -10,7 +10,7 @@ from service.dashboard import calendar
 from service.dashboard import fleet as fleet_sheet
 from service.dashboard.operations import LISTS
 from service.formatting import life
-from tests.support.pages import listed, words
+from tests.support.pages import chart, listed, words
 from tests.support.ratings import ACCEPTED, MOVEMENT, RANKED, STOPPED, rate_a_fleet
 from tests.support.site import fleet
 
@@ -66,6 +66,17 @@ def test_every_detail_shows_its_figures_and_all_its_assumptions(demo, web):
             assert row.reason in text
         assert "Assumptions" in words(client.get("/workings", params=named))
         assert row.detail in words(client.get("/bridge", params={"bridge": row.bridge}))
+
+
+def test_counts_by_the_year_are_charted_without_their_cars(demo, web):
+    classes = chart(web(demo).get("/bridge?bridge=ring-road-flyover"), "daily mean")
+    assert list(classes) == ["articulated", "rigid"]
+    counted = demo.value(
+        """SELECT sum(count) FROM results.truck_counts
+           WHERE vehicle_class = 'rigid' AND day = '1990-01-01'"""
+    )
+    by_year = dict(zip(classes["rigid"]["x"], classes["rigid"]["y"], strict=True))
+    assert by_year[1990] == pytest.approx(counted / 365, rel=1e-4)
 
 
 def test_the_lists_of_operations(demo, web):
