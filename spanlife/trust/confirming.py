@@ -14,6 +14,7 @@ from spanlife.trust.week import over
 
 # A confirmation accounts for at least this share of a fall.
 EXPLAINED = 0.7
+BY_ZEROS = "explicit zeros in the counts"
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,7 +35,7 @@ class Witnesses:
             Confirmation("a reference period", True): self._by_reference,
             Confirmation("an event in the detail's history", True): self._by_works,
             Confirmation("a better source that has taken over", True): self._by_better_source,
-            Confirmation("explicit zeros in the counts", False): self._by_zeros,
+            Confirmation(BY_ZEROS, False): self._by_zeros,
             Confirmation("a second source", False): self._by_second_source,
         }
         return next((name for name, test in tests.items() if test(fall)), None)

@@ -16,12 +16,16 @@ from spanlife.confidence import MATERIAL, NOTABLE, Caution, Code
 from spanlife.ledger import Source
 from spanlife.life import DAYS_PER_YEAR
 from spanlife.plurals import counted
+from spanlife.trust import zeros
+from spanlife.trust.confirming import BY_ZEROS
 from spanlife.trust.earning import Label
 from spanlife.trust.levels import ABRUPT, YEAR_DAYS, differ
 from spanlife.trust.periods import CONFIRMING_YEARS, Footing
-from spanlife.trust.week import over
 
 MOST_NAMED = 5
+_AFTER_ZEROS = (
+    "If nothing was counted then, exclude that time; after a closure or ban, accept this warning."
+)
 _HAS_ROWS = """
     SELECT FROM train_counts WHERE source_id = %(source)s AND train = %(name)s LIMIT 1
 """
@@ -31,11 +35,18 @@ def of_case(case: Case) -> Iterator[Caution]:
     """Yield them all, if the bridge has truck counts."""
     if (trucks := case.trucks) is None:
         return
-    for check in (_no_section, _never_counted, _few_weighed, _refused, _incomplete, _unassigned):
-        yield from check(case, trucks)
-    for check in (
-        (_lacking, _idle, _fall, _stale, _long_gaps, _against_records) if trucks.spans else ()
-    ):
+    checks = [
+        _no_section,
+        _never_counted,
+        _few_weighed,
+        _refused,
+        _incomplete,
+        _unassigned,
+        _zeros_by_day,
+    ]
+    if trucks.spans:
+        checks += [_lacking, _zeros, _fall, _stale, _long_gaps, _against_records]
+    for check in checks:
         yield from check(case, trucks)
 
 
@@ -91,21 +102,46 @@ def _never_counted(case: Case, trucks: CountedTrucks) -> Iterator[Caution]:
         )
 
 
-def _idle(case: Case, trucks: CountedTrucks) -> Iterator[Caution]:
-    """Periods in which a lane has no truck at all, between periods in which it has."""
-    counts, idle = trucks.table.counts, trucks.table.idle
-    days, each = counts.ends - counts.starts, counts.per_day * trucks.severities
-    inner = idle & (np.cumsum(~idle, axis=0) > 0) & (np.cumsum(~idle[::-1], axis=0)[::-1] > 0)
-    usual = over(days @ each, days @ ~idle)
-    if (share := float(over(days @ inner @ usual, (days @ each).sum()))) > NOTABLE:
-        lost = counts.only(inner.sum(axis=1) > 0)
+def _zeros(case: Case, trucks: CountedTrucks) -> Iterator[Caution]:
+    """Months and years with counts of 0 where trucks usually run."""
+    counts, today = trucks.table.counts, trucks.today
+    assert today is not None
+    days = np.maximum(
+        counts.ends - np.maximum(counts.starts, case.detail.bridge.opened.toordinal()), 0
+    )
+    lacking = zeros.unexplained(counts, trucks.severities, trucks.table.idle)
+    per_period = lacking.sum(axis=1) * (days > 0)
+    counted_days = days @ counts.per_day @ trucks.severities
+    shares = {"the counted damage": (days @ per_period, counted_days)}
+    if case.account.from_periods and today.ratio == 1:
+        shares["the forecast"] = per_period[-1], today.per_day @ trucks.severities
+    of, share = max(
+        ((of, float(lost / (lost + kept))) for of, (lost, kept) in shares.items() if lost),
+        key=lambda pair: pair[1],
+        default=("", 0.0),
+    )
+    if share > NOTABLE:
+        lost = counts.only(per_period > 0)
+        names = dict.fromkeys(f"'{trucks.table.streams[s][1]}'" for s in np.nonzero(lacking)[1])
         yield Caution(
             Code.TRAFFIC_FELL,
-            f"A lane that usually has trucks has counts of 0 alone, for "
-            f"{_time([*zip(lost.starts.tolist(), lost.ends.tolist(), strict=True)])}. Its usual "
-            f"traffic would add {share:.0%} to the counted damage. If the counter had failed, "
-            "exclude that period.",
+            f"The counts of {', '.join(names)} are 0 where such trucks usually run, for "
+            f"{_time([*zip(lost.starts.tolist(), lost.ends.tolist(), strict=True)])}. That takes "
+            f"{share:.0%} off {of}. {_AFTER_ZEROS}",
             share > MATERIAL,
+        )
+
+
+def _zeros_by_day(case: Case, trucks: CountedTrucks) -> Iterator[Caution]:
+    """A counter can lose one class, and then writes zeros as if its trucks were banned."""
+    today = case.account.today
+    if today and today.adopted and today.confirmed_by == BY_ZEROS and not case.account.from_periods:
+        yield Caution(
+            Code.TRAFFIC_FELL,
+            f"Since {case.coverage.calendar.day(today.adopted.after)}, counts of 0 stand where "
+            f"trucks used to run. That takes {1 - today.adopted.ratio:.0%} off the forecast. "
+            f"{_AFTER_ZEROS}",
+            1 - today.adopted.ratio > MATERIAL,
         )
 
 

@@ -100,7 +100,7 @@ class _Part:
                 name,
                 f"{name}, if it holds the counts",
             )
-        counting = [*self._wide] or [c for c in [at["count"]] if c is not None]
+        self._counting = counting = [*self._wide] or [c for c in [at["count"]] if c is not None]
         unit = unit_column(others)
         amounts = counting or [c for c in [at.get("tonnes")] if c is not None]
         self._table = table = with_unit_of(table, unit, amounts)
@@ -127,13 +127,13 @@ class _Part:
 
     def _without_totals(self, rows: CellRows) -> CellRows:
         at = self._at
-        if at["count"] is None or self._counts is None:
+        if self._counts is None:
             return rows
         places = (at[key] for key in ("section", "way", "direction", "type"))
         keys = [*self._periods.columns, *(column for column in places if column is not None)]
         names = [*self._unread.columns, *(c for c in self._vehicles.may_say_total if c is not None)]
-        counts = self._counts.numbers.parse(rows.column(at["count"]))
-        totals = are_totals(rows, counts.values, keys, names)
+        counts = [self._counts.numbers.parse(rows.column(c)).values for c in self._counting]
+        totals = are_totals(rows, counts, keys, names)
         if not totals.any():
             return rows
         self._use = self._use.joined(ColumnUse(unused=("the rows of totals",)))

@@ -44,6 +44,8 @@ YEARLY = {
     "fell-stated": years(2000, 2022, 100) + years(2023, 2023, 50),
     "dead": years(2000, 2022, 100) + years(2023, 2023, 0),
     "was-dead": years(2000, 2009, 100) + years(2010, 2013, 0) + years(2014, 2023, 100),
+    "not-yet": years(2000, 2005, 0) + years(2006, 2023, 100),
+    "long-dead": years(2000, 2018, 100) + years(2019, 2023, 0),
     "stale": years(2000, 2015, 100),
     "newer-reference": years(2000, 2015, 100),
     "one-lane": years(2000, 2023, 100),
@@ -86,11 +88,11 @@ def monthly():
 
 def finer():
     """Five weeks by the day or by the hour. One class lacks a day, and one day lacks its noon."""
-    for n in range(61):
-        yield (
-            "daily",
-            f"dead-daily,{date(2023, 11, 1) + timedelta(days=n)},unit,{100 if n < 33 else 0}",
-        )
+    for n in range(76):
+        day, until_it_fails = date(2023, 10, 17) + timedelta(days=n), 100 if n < 33 else 0
+        yield "daily", f"dead-daily,{day},unit,{until_it_fails}"
+        yield "daily", f"zeros-daily,{day},unit,100"
+        yield "daily", f"zeros-daily,{day},heavy,{until_it_fails}"
     for day in (date(2023, 11, 27) + timedelta(days=n) for n in range(35)):
         yield "daily", f"daily,{day},unit,96"
         if day != date(2023, 12, 13):
@@ -102,7 +104,7 @@ def finer():
 
 @pytest.fixture(scope="module")
 def fleet(new_site):
-    names = [*YEARLY, "seasons", "rose", "daily", "dead-daily", "hourly", "misspelt"]
+    names = [*YEARLY, "seasons", "rose", "daily", "dead-daily", "zeros-daily", "hourly", "misspelt"]
     detail = {"id": "d", "resistance": CUBIC, "gamma_mf": 1.0, "influence": SHORT_SPAN}
     bridge = {"carries": "road", "opened": "2000", "traffic_source": "counts"}
     fault = {
@@ -161,7 +163,6 @@ def test_sound_counts_make_the_whole_past_with_no_warning(fleet, name):
         ("late", {"extrapolated": 3653 * 100, "truck_counts": 365 * 100 + 4748 * 200}, 200),
         ("census", {"truck_counts": 1097 * 100, "estimated": 7669 * 100}, 100),
         ("far-stated", {"truck_counts": 1461 * 100, "reference": 7305 * 140}, 100),
-        ("zeros", {"truck_counts": 8766 * 100 + 8401 * 800}, 100),
         ("fell-long-ago", {"truck_counts": 7671 * 100 + 1095 * 50}, 50),
         ("fell-stated", {"truck_counts": 8401 * 100 + 365 * 50}, 50),
         ("excluded", {"truck_counts": 8401 * 100, "estimated": 365 * 100}, 100),
@@ -189,7 +190,8 @@ def test_uncounted_years_rest_on_what_is_nearest(fleet, name, truck_days, per_da
         ("fell", "traffic_fell", "50% less damage", 100),
         ("dead", "traffic_fell", "100% less damage", 100),
         ("dead-daily", "traffic_fell", "100% less damage", 100),
-        ("was-dead", "traffic_fell", "would add 20%", 100),
+        ("was-dead", "traffic_fell", "takes 17% off the counted damage", 100),
+        ("not-yet", "traffic_fell", "takes 25% off the counted damage", 100),
         ("stale", "stale_records", "on 2015-12-31", 100),
         ("one-lane", "stream_gaps", "a lane that loads the detail has no row", 100),
         ("third-lane", "unassigned_records", "50 on lane '3'", 100),
@@ -201,6 +203,20 @@ def test_uncounted_years_rest_on_what_is_nearest(fleet, name, truck_days, per_da
 def test_missing_counts_cast_doubt_and_lengthen_no_life(fleet, name, code, words, per_day):
     result = Result(fleet, name)
     assert words in result.warnings[code]
+    assert (result.rate, result.confidence) == (approx(per_day * YEAR, rel=2e-3), "doubtful")
+
+
+@pytest.mark.parametrize(
+    ("name", "words", "per_day"),
+    [
+        ("zeros", "takes 89% off the forecast", 100),
+        ("zeros-daily", "takes 89% off the forecast", 100),
+        ("long-dead", "takes 100% off the forecast", 0),
+    ],
+)
+def test_a_forecast_that_rests_on_zeros_is_doubtful(fleet, name, words, per_day):
+    result = Result(fleet, name)
+    assert words in result.warnings["traffic_fell"]
     assert (result.rate, result.confidence) == (approx(per_day * YEAR, rel=2e-3), "doubtful")
 
 

@@ -41,6 +41,11 @@ def totals(tmp_path, lines, **settings):
         (["date,lane,class,count", "2024-03-01,1,9,3", "2024-03-01,total,9,3"], {}, {"9": 3}),
         (["year,AADTT", "2023,10"], {"class": "local"}, {"local": 3650}),
         (["date,dir,class,count", "2024-03-01,N,9,3", "2024-03-01,Both,9,3"], {}, {"9": 3}),
+        (
+            ["date,dir,rigid,9", "2024-03-01,N,3,", "2024-03-01,S,1,4", "2024-03-01,both,4,4"],
+            {},
+            {"rigid": 4, "9": 4},
+        ),
         (["year,aadt", "2023,1000"], ALL, {"all": 365_000}),
         (["year,aadt,Trucks (%)", "2023,1000,12 %"], {"class": "local"}, {"local": 43_800}),
         (["Jahr;DTV;SV-Anteil", "2023;1000;12,5"], {"class": "local"}, {"local": 45_625}),
