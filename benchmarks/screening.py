@@ -15,8 +15,8 @@ from pipelines.count.strain.conditioning import LONGEST_SIGHT_US, Handling, Sign
 from pipelines.count.strain.piece import ChannelPiece, count_piece
 from schemas.fleet.gauge import Gauge
 from schemas.fleet.sources.quality import Quality
-from spanlife.coverage import Stretches
 from spanlife.days import SECOND_US
+from spanlife.intervals import Intervals
 
 GATE_MPA = 1.0
 # A fault is corrected if the damage is within this share of that without it.
@@ -32,7 +32,7 @@ def counted(record: Record, cuts_us: tuple[int, ...] = ()) -> Count:
     for bounds in pairwise(edges):
         seen = slice(*np.searchsorted(times, [bounds[0] - margin_us, bounds[1] + margin_us]))
         signal = Signal(times[seen], record.stress[seen])
-        piece = ChannelPiece(signal, None, handling.seeing(margin_us), times[:0], Stretches.none())
+        piece = ChannelPiece(signal, None, handling.seeing(margin_us), times[:0], Intervals.none())
         counts.append(count_piece([piece], gauge, bounds, GATE_MPA, None, False))
     return Count.joined(counts, GATE_MPA, handling.gap_step_mpa)
 

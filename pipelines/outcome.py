@@ -63,7 +63,7 @@ class DetailOutcome(Outcome):
                 self.problems[detail.id] = cause
                 self.fail(f"detail {detail.name}: {cause}")
 
-    def sound(self, details: Iterable[StoredDetail]) -> list[StoredDetail]:
+    def not_failed(self, details: Iterable[StoredDetail]) -> list[StoredDetail]:
         """Return those of the details that have not failed."""
         return [detail for detail in details if detail.id not in self.problems]
 

@@ -11,8 +11,8 @@ import numpy as np
 
 from spanlife import rainflow
 from spanlife._arrays import Floats, Ints
-from spanlife.coverage import Stretches
 from spanlife.days import SECOND_US
+from spanlife.intervals import Intervals
 
 HOURS = 24
 MINUTE_US = 60 * SECOND_US
@@ -90,7 +90,7 @@ def timed_stream(
     severities: Floats,
     bounds: tuple[int, int],
     labels: tuple[str, str, str] = ("", "", ""),
-    known: Stretches | None = None,
+    known: Intervals | None = None,
     numbers: Floats | None = None,
 ) -> Stream:
     """Return a stream from a day's sorted events. Silence in the `known` time is no outage.
@@ -103,10 +103,10 @@ def timed_stream(
     headways = np.diff(times_us)
     silences = np.flatnonzero(headways >= SHORTEST_SILENCE_US)
     cuts = np.sort(silences[np.argsort(headways[silences], kind="stable")[-MOST_SILENCES:]])
-    busy = known.within(*bounds) if known else Stretches.none()
+    busy = known.within(*bounds) if known else Intervals.none()
     if len(times_us):
-        runs = Stretches(times_us[np.append(0, cuts + 1)], times_us[np.append(cuts, -1)] + 1)
-        busy = Stretches.union([busy, runs])
+        runs = Intervals(times_us[np.append(0, cuts + 1)], times_us[np.append(cuts, -1)] + 1)
+        busy = Intervals.union([busy, runs])
     edges = [(busy.starts - start_us) // SECOND_US, -((start_us - busy.ends) // SECOND_US)]
     return Stream(
         _rounded(events),

@@ -12,8 +12,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from spanlife._arrays import Flags, Floats, Ints
-from spanlife.coverage import Stretches
 from spanlife.days import SECOND_US
+from spanlife.intervals import Intervals
 
 # The odds from which two deliveries are taken as one, and their logarithm.
 ODDS = 100
@@ -201,7 +201,7 @@ def rounding_error(values: NDArray[np.float32]) -> float:
     return 0.0
 
 
-def restated(earlier: Stretches, later: Stretches) -> Stretches:
+def restated(earlier: Intervals, later: Intervals) -> Intervals:
     """Return the time that an overwritten file restates, given the times of both its contents.
 
     That is its own records and the gaps between them, in which it drops the earlier records. But a
@@ -217,4 +217,4 @@ def restated(earlier: Stretches, later: Stretches) -> Stretches:
     common = earlier.within(later.starts[0], later.ends[-1])
     most = 2 * np.count_nonzero(later.contains(common.starts)) >= len(common.starts)
     bridged = few | (most & earlier.contains(since - 1) & earlier.contains(until))
-    return Stretches.union([later, Stretches.merged(since[bridged], until[bridged])])
+    return Intervals.union([later, Intervals.merged(since[bridged], until[bridged])])

@@ -8,7 +8,7 @@ from functools import cache
 from pipelines.assess.life import peaks, threshold
 from pipelines.assess.life.case import Case
 from pipelines.assess.life.eras import Era, history_of
-from pipelines.count.series import Better, Series
+from pipelines.count.series import HigherRankedCoverage, Series
 from pipelines.count.train_counts import CountSeries
 from pipelines.count.wim import WimSeries
 from pipelines.fleet.lanes import NO_CAPS, Caps
@@ -19,9 +19,9 @@ from schemas.fleet.checks.detail import faults
 from schemas.fleet.events import Event, Inspection
 from schemas.fleet.reference import MixName, Period
 from spanlife import rainflow
-from spanlife.coverage import Stretches
 from spanlife.days import SECOND_US, day_bounds
 from spanlife.hfmi import Treated
+from spanlife.intervals import Intervals
 from spanlife.ledger import YEAR_S, Status
 from spanlife.life import years_in_stages
 from spanlife.rainflow import Cycles
@@ -209,7 +209,7 @@ class _Traffic:
         else:
             series = CountSeries(db, self._case.fleet, detail, caps)
         days = self._case.inputs.seen[source].days[-REPLAYED_DAYS[source] :]
-        alone = Better(Stretches.none(), Stretches.none())
+        alone = HigherRankedCoverage(Intervals.none(), Intervals.none())
         counts = [next(series.units(day.day, alone))[1]() for day in days]
         gate = detail.settings.gate_mpa
         whole = rainflow.join([rainflow.Block(c.closed, c.residue) for c in counts], gate)

@@ -74,7 +74,7 @@ def assess(
             progress.advance(1)
             with outcome.guard(item.detail):
                 lender = fleet.lender_of(item.detail)
-                if lender and not outcome.sound([lender]):
+                if lender and not outcome.not_failed([lender]):
                     raise ValueError(f"it borrows the calibration of {lender.name}, which failed")
                 case = Case(db, fleet.settings, item.detail, lender, item.moment, shared)
                 outcome.items += _bring_up_to_date(case, item, run_id, weights)
@@ -103,7 +103,7 @@ def _due(
     states, references = {row.id: row for row in db.execute(_STATES, ids)}, defaultdict(list)
     for row in db.execute(_REFERENCES, ids):
         references[row.detail_id].append(row.inputs_hash)
-    for detail in outcome.sound(fleet.details):
+    for detail in outcome.not_failed(fleet.details):
         moment = again_at[detail.id] if again_at else Moment.at(detail, as_of, now)
         known, lender = states[detail.id], fleet.lender_of(detail)
         sentences = notes.of(detail, None if moment.is_now else moment.day, known.uncounted)

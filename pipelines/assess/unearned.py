@@ -9,7 +9,7 @@ import numpy as np
 
 from pipelines.assess.life.case import Case
 from pipelines.assess.warnings import phrases
-from spanlife.coverage import Stretches
+from spanlife.intervals import Intervals
 from spanlife.trust.earning import Rule
 from spanlife.trust.week import Calendar
 
@@ -44,7 +44,7 @@ def rows(case: Case) -> Iterator[dict[str, object]]:
                 }
 
 
-def _by_day(calendar: Calendar, time: Stretches) -> Iterator[tuple[int, str]]:
+def _by_day(calendar: Calendar, time: Intervals) -> Iterator[tuple[int, str]]:
     """Each day's part of a time, as the text of a multirange."""
     days, *edges = calendar.cut(time)
     starts, ends = (np.datetime_as_string(us.astype("M8[us]")).tolist() for us in edges)

@@ -8,7 +8,7 @@ from functools import partial
 import numpy as np
 
 from pipelines.count import traffic_activity
-from pipelines.count.series import Better, Count, Finding, Unit
+from pipelines.count.series import Count, Finding, HigherRankedCoverage, Unit
 from pipelines.fleet.stored import StoredDetail, StoredSource
 from pipelines.postgres.database import Connection
 from pipelines.records.placing import Placing, Way
@@ -16,8 +16,8 @@ from pipelines.records.timetable import Day, Entry, reach, section_of
 from schemas.fleet.sources import TrainCountSource, TruckCountSource
 from schemas.fleet.sources.counts import TrackExclusion
 from schemas.fleet.sources.files import Exclusion
-from spanlife.coverage import Stretches
 from spanlife.days import SECOND_US, day_bounds, day_of
+from spanlife.intervals import Intervals
 from spanlife.spectrum import Spectrum
 
 
@@ -50,7 +50,7 @@ class CountedDays(ABC):
         """The counts of each day from then on."""
 
     @abstractmethod
-    def _covered(self, counted: Day, whole_day: Stretches) -> Stretches:
+    def _covered(self, counted: Day, whole_day: Intervals) -> Intervals:
         """The time in which the counts account for every loaded lane."""
 
     @abstractmethod
@@ -76,15 +76,15 @@ class CountedDays(ABC):
         stated = exclusions_of(self._source, self._placing)
         return list(filter(None, (Finding.excluded(entry, zone, bounds) for entry in stated)))
 
-    def units(self, day: date, better: Better) -> Iterator[Unit]:
+    def units(self, day: date, better: HigherRankedCoverage) -> Iterator[Unit]:
         """Yield the work that counts a day, for each scope that differs."""
         counted, findings = self._timetable(day)[day], tuple(self._exclusions(day))
         bounds = day_bounds(day, self._zone)
-        whole_day = Stretches.between(*bounds)
-        trusted = whole_day.without(Stretches.union(finding.stretches for finding in findings))
+        whole_day = Intervals.between(*bounds)
+        trusted = whole_day.without(Intervals.union(finding.stretches for finding in findings))
         covered = self._covered(counted, whole_day).shared_with(trusted)
 
-        def within(time: Stretches) -> Spectrum:
+        def within(time: Intervals) -> Spectrum:
             shares = ((entry, _share(entry, time, whole_day)) for entry in counted.entries)
             return self._spectrum(day, [(entry, share) for entry, share in shares if share])
 
@@ -99,11 +99,11 @@ class CountedDays(ABC):
         if 0 < shared.seconds < trusted.seconds:
             # Passages that are spread evenly tell nothing of a small part of the day.
             timed = all(entry.passed_us is not None for entry in counted.entries)
-            shared = shared if timed or shared.seconds > 0.9 * trusted.seconds else Stretches.none()
+            shared = shared if timed or shared.seconds > 0.9 * trusted.seconds else Intervals.none()
             yield "paired", partial(Count, within(shared), np.empty(0), shared)
 
 
-def _share(entry: Entry, time: Stretches, whole_day: Stretches) -> float:
+def _share(entry: Entry, time: Intervals, whole_day: Intervals) -> float:
     """Of an entry's passages, that fall in this time. They are spread evenly over their own."""
     if entry.passed_us is None:
         return time.seconds / whole_day.seconds

@@ -12,7 +12,7 @@ from spanlife import rainflow
 from spanlife._arrays import Floats
 from spanlife.activity import Activity, Minutes
 from spanlife.baseline import Ends
-from spanlife.coverage import Stretches
+from spanlife.intervals import Intervals
 from spanlife.ringdown import RingDown
 from spanlife.spectrum import Spectrum
 from spanlife.traces import Trace, largest
@@ -29,7 +29,7 @@ class Finding:
 
     rule: str
     note: str
-    stretches: Stretches
+    stretches: Intervals
     uncovers: bool = True
 
     @classmethod
@@ -37,7 +37,7 @@ class Finding:
         cls, exclusion: Exclusion, zone: tzinfo, bounds: tuple[int, int]
     ) -> "Finding | None":
         """Return the part of an exclusion that lies within `bounds`, if any does."""
-        interval = Stretches.between(*exclusion.bounds_us(zone))
+        interval = Intervals.between(*exclusion.bounds_us(zone))
         return cls("excluded", exclusion.reason, interval).within(*bounds)
 
     def within(self, start_us: int, end_us: int) -> "Finding | None":
@@ -60,7 +60,7 @@ class Count:
 
     closed: Spectrum
     residue: Floats
-    covered: Stretches
+    covered: Intervals
     step_s: float | None = None
     rest_mpa: float | None = None
     ends: Ends | None = None
@@ -72,7 +72,7 @@ class Count:
 
     @classmethod
     def of(
-        cls, stress_mpa: Floats, gate: float, covered: Stretches, step_s: float | None = None
+        cls, stress_mpa: Floats, gate: float, covered: Intervals, step_s: float | None = None
     ) -> "Count":
         """Return the rainflow count of a stress history, with `gate` in MPa."""
         block = rainflow.count_block(stress_mpa, gate)
@@ -90,7 +90,7 @@ class Count:
             shift = ends.shift_mpa if ends else 0.0
             if piece.ends and ends:
                 if step := ends.step_to(piece.ends, gap_step_mpa):
-                    at = Stretches.between(piece.ends.first_us, piece.ends.first_us + 1)
+                    at = Intervals.between(piece.ends.first_us, piece.ends.first_us + 1)
                     findings.append(Finding("step", step_note(step), at, uncovers=False))
                 shift += step
                 total = shift + piece.ends.shift_mpa
@@ -105,7 +105,7 @@ class Count:
         return cls(
             Spectrum.concatenate([block.closed]),
             block.residue,
-            Stretches.union(piece.covered for piece in pieces),
+            Intervals.union(piece.covered for piece in pieces),
             float(np.median(steps)) if steps else None,
             float(np.median(rests)) if rests else None,
             ends,
@@ -117,11 +117,11 @@ class Count:
 
 
 @dataclass(frozen=True, eq=False)
-class Better:
+class HigherRankedCoverage:
     """Intervals covered by higher-ranked sources, and by the gauge, on a day and its eve."""
 
-    outranked: Stretches
-    gauged: Stretches
+    outranked: Intervals
+    gauged: Intervals
 
 
 Unit: TypeAlias = tuple[Scope, Callable[[], Count]]
@@ -136,7 +136,7 @@ class Series(Protocol):
     def days(self, since: date) -> dict[date, str]:
         """Return the inputs' hash of every day from `since` on that should have a spectrum."""
 
-    def units(self, day: date, better: Better) -> Iterator[Unit]:
+    def units(self, day: date, better: HigherRankedCoverage) -> Iterator[Unit]:
         """Fetch a day's records, and yield the tasks that count them, in time order.
 
         The counted scope is for the time that this source has to itself, and the paired one for the

@@ -7,7 +7,7 @@ from itertools import groupby
 
 from psycopg.types.json import Jsonb
 
-from pipelines.count.series import METHOD_VERSION, Better, Count, Scope
+from pipelines.count.series import METHOD_VERSION, Count, HigherRankedCoverage, Scope
 from pipelines.count.stale import RANKS, StaleDay, Survey, and_eve
 from pipelines.count.strain.channel_settings import gap_step_mpa
 from pipelines.count.truck_loads import Stations
@@ -19,8 +19,8 @@ from pipelines.runtime import executor
 from pipelines.runtime.hashing import digest
 from pipelines.runtime.progress import Progress
 from schemas.fleet.model import Fleet
-from spanlife.coverage import Stretches
 from spanlife.days import to_us
+from spanlife.intervals import Intervals
 from spanlife.plurals import counted
 
 _SOURCES = "SELECT id, revision, counted_revision, changed_from FROM sources WHERE id = ANY(%s)"
@@ -62,7 +62,7 @@ def count(
         )
         for kind in RANKS:
             stale = []
-            for detail in outcome.sound(details):
+            for detail in outcome.not_failed(details):
                 with outcome.guard(detail):
                     stale += survey.stale_days(detail, kind)
             # Day by day, so that the details share each day's vehicles.
@@ -75,7 +75,7 @@ def count(
                 "state": states[detail.id],
                 "uncounted": _uncounted_assumption(survey.uncountable.get(detail.id)),
             }
-            for detail in outcome.sound(details)
+            for detail in outcome.not_failed(details)
         ]
         db.execute(_MARK, [Jsonb(marks)])
 
@@ -118,11 +118,11 @@ def _count_days(
 ) -> None:
     def pieces_of_days() -> Iterator[tuple[tuple[StaleDay, Scope], Callable[[], Count]]]:
         for stale_day in stale:
-            if outcome.sound([stale_day.detail]):
+            if outcome.not_failed([stale_day.detail]):
                 with outcome.guard(stale_day.detail):
                     covers = {r.source: r.covered(and_eve(stale_day.day)) for r in stale_day.better}
-                    better = Better(
-                        Stretches.union(covers.values()), covers.get("strain", Stretches.none())
+                    better = HigherRankedCoverage(
+                        Intervals.union(covers.values()), covers.get("strain", Intervals.none())
                     )
                     for scope, unit in stale_day.series.units(stale_day.day, better):
                         yield (stale_day, scope), unit
@@ -132,7 +132,7 @@ def _count_days(
     ):
         futures = [(scope, future) for (_, scope), future in results]
         # If fetching failed halfway, these are only some pieces of the day.
-        if outcome.sound([stale_day.detail]):
+        if outcome.not_failed([stale_day.detail]):
             with outcome.guard(stale_day.detail):
                 pieces: dict[Scope, list[Count]] = defaultdict(list)
                 for scope, future in futures:

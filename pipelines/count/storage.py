@@ -17,8 +17,8 @@ from pipelines.postgres.database import Connection, scalar
 from spanlife import activity
 from spanlife.baseline import Ends
 from spanlife.calibration import POWER
-from spanlife.coverage import Stretches
 from spanlife.days import day_bounds, from_us, to_us
+from spanlife.intervals import Intervals
 from spanlife.plurals import counted
 from spanlife.rainflow import Cycles, half_cycles
 from spanlife.spectrum import Spectrum
@@ -101,14 +101,14 @@ class SeriesRows:
         )
         return dict(rows.fetchall())
 
-    def covered(self, days: list[date]) -> Stretches:
+    def covered(self, days: list[date]) -> Intervals:
         """Return the time that the records cover on these days."""
         rows = self.db.execute(
             """SELECT unnest(covered) AS stretch FROM spectra
                WHERE detail_id = %s AND source = %s AND scope = 'observed' AND day = ANY(%s)""",
             [self.detail_id, self.source, days],
         ).fetchall()
-        return Stretches.merged(
+        return Intervals.merged(
             np.array([to_us(row.stretch.lower) for row in rows], np.int64),
             np.array([to_us(row.stretch.upper) for row in rows], np.int64),
         )
@@ -165,7 +165,7 @@ class SeriesRows:
                 )
 
 
-def multirange(stretches: Stretches) -> Multirange[datetime]:
+def multirange(stretches: Intervals) -> Multirange[datetime]:
     return TimestamptzMultirange(
         map(Range, map(from_us, stretches.starts), map(from_us, stretches.ends))
     )

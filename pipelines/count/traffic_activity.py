@@ -15,8 +15,8 @@ from pipelines.records.timetable import Day, Entry
 from schemas.fleet.model import Lane
 from spanlife._arrays import Flags, Floats
 from spanlife.activity import SEVERITY_POWER, Activity, Stream, by_hour, timed_stream, with_severity
-from spanlife.coverage import Stretches
 from spanlife.days import DAY_US, SECOND_US
+from spanlife.intervals import Intervals
 from spanlife.stamps import bunching_of_stamps
 
 
@@ -40,7 +40,7 @@ def of_vehicles(
         if not in_lane.any():
             continue
         if loaded[index] >= 0:
-            measured = empty.get((direction, lane), Stretches.none())
+            measured = empty.get((direction, lane), Intervals.none())
             make = partial(_of_lane, window, in_lane, (direction, lane), measured, bounds)
             key = "stream", bounds, measured.starts.tobytes(), measured.ends.tobytes()
             stream, severity = window.shared(key, in_lane, make)
@@ -52,13 +52,13 @@ def of_vehicles(
 
 
 def _of_lane(
-    window: Window, chosen: Flags, lane: tuple[str, str], empty: Stretches, bounds: tuple[int, int]
+    window: Window, chosen: Flags, lane: tuple[str, str], empty: Intervals, bounds: tuple[int, int]
 ) -> tuple[Stream, Floats]:
     """Its stream, and the severity of its loads in each hour. Neither depends on the detail."""
     squares = window.traffic.loads_kn ** (SEVERITY_POWER // 2)
     severities = np.add.reduceat(squares**2, window.traffic.first_axles)[chosen]
     events = window.times_us[chosen], severities, bounds
-    stream = timed_stream(*events, (*lane, ""), Stretches.union([window.stamped(chosen), empty]))
+    stream = timed_stream(*events, (*lane, ""), Intervals.union([window.stamped(chosen), empty]))
     # Nothing may be learnt from times that were only spread over their ticks.
     ticks_us = window.ticks_us[chosen]
     if ticks_us.min() == DAY_US:
@@ -87,7 +87,7 @@ def of_counts(
         else:
             times_us = np.array([entry.passed_us for entry in entries], np.int64)
             order, span_us = np.argsort(times_us, kind="stable"), entries[0].span_us
-            known = Stretches.merged(times_us, times_us + span_us) if span_us else None
+            known = Intervals.merged(times_us, times_us + span_us) if span_us else None
             passages = times_us[order], np.array(weights)[order], bounds
             streams.append(timed_stream(*passages, (*way, name), known, numbers[order]))
     return Activity(streams, [(*way, n) for way, n in sorted(day.unassigned.items())])

@@ -17,8 +17,8 @@ from schemas.fleet.model import Fleet
 from schemas.fleet.sources import TrainCountSource
 from schemas.fleet.sources.counts import mean_tonnes
 from spanlife.activity import severity_of
-from spanlife.coverage import Stretches
 from spanlife.days import day_bounds
+from spanlife.intervals import Intervals
 from spanlife.life import DAYS_PER_YEAR
 from spanlife.spectrum import Spectrum
 from spanlife.vehicles import Mix, Vehicle
@@ -63,9 +63,9 @@ class CountSeries(CountedDays):
             for day, counted in days.items()
         }
 
-    def _covered(self, counted: Day, whole_day: Stretches) -> Stretches:
+    def _covered(self, counted: Day, whole_day: Intervals) -> Intervals:
         # As with a silent lane, a track with no count is unknown, not empty.
-        return whole_day if counted.complete else Stretches.none()
+        return whole_day if counted.complete else Intervals.none()
 
     def _spectrum(self, day: date, entries: Sequence[tuple[Entry, float]]) -> Spectrum:
         counts: dict[tuple[LoadedLane, Vehicle], float] = defaultdict(float)

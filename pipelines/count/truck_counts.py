@@ -16,8 +16,8 @@ from pipelines.records.placing import Way
 from pipelines.records.timetable import Day, Entry, Timetable
 from pipelines.runtime.hashing import digest
 from spanlife.activity import MINUTE_US
-from spanlife.coverage import Stretches
 from spanlife.days import HOUR_US, day_bounds
+from spanlife.intervals import Intervals
 from spanlife.spectrum import Spectrum
 
 # Times on a finer grid than this are those of single vehicles, and no starts of intervals.
@@ -58,16 +58,16 @@ class TruckSeries(CountedDays):
             ]
         }
 
-    def _covered(self, counted: Day, whole_day: Stretches) -> Stretches:
+    def _covered(self, counted: Day, whole_day: Intervals) -> Intervals:
         """An hour with no row for a loaded lane is unknown, not empty."""
         intervals: dict[Way, set[tuple[int, int]]] = defaultdict(set)
         for entry in counted.entries:
             if entry.passed_us is not None and entry.span_us:
                 intervals[entry.way].add((entry.passed_us, entry.passed_us + entry.span_us))
         if not self._placing.accounts_for_all({entry.way for entry in counted.entries}):
-            return Stretches.none()
-        listed = (Stretches.merged(*np.array(sorted(way)).T) for way in intervals.values())
-        return reduce(Stretches.shared_with, listed, whole_day)
+            return Intervals.none()
+        listed = (Intervals.merged(*np.array(sorted(way)).T) for way in intervals.values())
+        return reduce(Intervals.shared_with, listed, whole_day)
 
     def _spectrum(self, day: date, entries: Sequence[tuple[Entry, float]]) -> Spectrum:
         passages: dict[tuple[Way, str], float] = defaultdict(float)

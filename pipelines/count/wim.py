@@ -9,7 +9,7 @@ from typing import TypeAlias
 import numpy as np
 
 from pipelines.count import traffic_activity
-from pipelines.count.series import Better, Count, Finding, Scope, Unit
+from pipelines.count.series import Count, Finding, HigherRankedCoverage, Scope, Unit
 from pipelines.fleet.lanes import NO_CAPS, Caps, LoadedLane, loaded_lanes, structure_hash
 from pipelines.fleet.stored import StoredDetail
 from pipelines.records.notices import NO_TRAFFIC, LaneNotices
@@ -18,8 +18,8 @@ from pipelines.runtime.hashing import digest
 from spanlife import coverage, crossing, rainflow
 from spanlife._arrays import Flags, Ints
 from spanlife.activity import Activity
-from spanlife.coverage import Stretches
 from spanlife.days import HOUR_US, SECOND_US, day_bounds, day_of, days_from
+from spanlife.intervals import Intervals
 from spanlife.spectrum import Spectrum
 from spanlife.vehicles import Traffic, Vehicle
 
@@ -59,18 +59,18 @@ class WimSeries:
     @cached_property
     def _known_hours(self) -> Ints:
         """Those with a vehicle, or with a row that says that there was none."""
-        return hours_of(Stretches.union([self._station.recorded, _empty(self._station.notices)]))
+        return hours_of(Intervals.union([self._station.recorded, _empty(self._station.notices)]))
 
     @cached_property
-    def _campaigns(self) -> Stretches:
+    def _campaigns(self) -> Intervals:
         """In whole hours. The assessment judges the silences within them."""
         spans = coverage.active(self._known_hours, LONGEST_SILENCE_US)
-        return Stretches(spans.starts, spans.ends - 1 + HOUR_US)
+        return Intervals(spans.starts, spans.ends - 1 + HOUR_US)
 
-    def _running(self, context: tuple[int, int]) -> Stretches:
+    def _running(self, context: tuple[int, int]) -> Intervals:
         """Where no limit is stated. It reaches beyond a context that the station runs through."""
         if self._silence_us:
-            return Stretches.none()
+            return Intervals.none()
         return self._campaigns.within(context[0] - 2 * HOUR_US, context[1] + 2 * HOUR_US)
 
     def first_day_touched(self, changed_us: int) -> date:
@@ -124,7 +124,7 @@ class WimSeries:
         )
         return list(filter(None, findings))
 
-    def units(self, day: date, better: Better) -> Iterator[Unit]:
+    def units(self, day: date, better: HigherRankedCoverage) -> Iterator[Unit]:
         """Fetch a day's vehicles, and yield a task that counts them for each scope."""
         start, end = day_bounds(day, self._zone)
         context = self._context(start, end)
@@ -134,13 +134,13 @@ class WimSeries:
         excluded = self._exclusions(context)
         findings = [*excluded, *outages(window, notices, context)]
         covered = self._covered(window, lanes, notices, context)
-        covered = covered.without(Stretches.union(finding.stretches for finding in findings))
+        covered = covered.without(Intervals.union(finding.stretches for finding in findings))
         today = (times >= start) & (times < end)
         alone = (window.ticks_us > 0) | self._alone
         seen = (lanes >= 0) & (today | (~alone & (times >= start - LOOK_BACK_US) & (times < end)))
-        seen &= ~Stretches.union(finding.stretches for finding in excluded).contains(times)
+        seen &= ~Intervals.union(finding.stretches for finding in excluded).contains(times)
 
-        def count(chosen: Flags, covered: Stretches, findings: tuple[Finding, ...]) -> Work:
+        def count(chosen: Flags, covered: Intervals, findings: tuple[Finding, ...]) -> Work:
             make = partial(_in_order, window, chosen, alone)
             traffic, lone = window.shared(("in order", self._alone), chosen, make)
             traffic = replace(traffic, lanes=np.array(ours, np.int64)[traffic.lanes])
@@ -157,7 +157,7 @@ class WimSeries:
         observed = count(seen, covered.within(start, end), of_day)
         yield "observed", partial(_with_activity, observed, shown)
         # A vehicle is in the ledger if it arrived in time that this source has to itself.
-        parts: dict[Scope, Stretches] = {"counted": covered.without(better.outranked)}
+        parts: dict[Scope, Intervals] = {"counted": covered.without(better.outranked)}
         if (shared := covered.shared_with(better.gauged)).within(start, end).seconds:
             parts["paired"] = shared
         for scope, time in parts.items():
@@ -167,10 +167,10 @@ class WimSeries:
 
     def _covered(
         self, window: Window, lanes: Ints, notices: list[LaneNotices], context: tuple[int, int]
-    ) -> Stretches:
+    ) -> Intervals:
         def marks(chosen: Flags, notices: list[LaneNotices]) -> Ints:
             """A coarse stamp shows that all of its time was measured."""
-            measured = Stretches.union([window.stamped(chosen), _empty(notices)])
+            measured = Intervals.union([window.stamped(chosen), _empty(notices)])
             return with_marks(window.times_us[chosen], measured)
 
         station = marks(np.ones(len(lanes), bool), notices)
@@ -184,13 +184,13 @@ class WimSeries:
             for n in range(len(self._lanes))
         ]
         if not any(map(len, by_lane)):
-            return Stretches.none()
+            return Intervals.none()
         return coverage.all_lanes_active(station, by_lane, self._silence_us)
 
 
-def _empty(notices: list[LaneNotices]) -> Stretches:
+def _empty(notices: list[LaneNotices]) -> Intervals:
     """The hours that were measured and had no vehicle."""
-    return Stretches.union(n.stretches for n in notices if n.rule == NO_TRAFFIC)
+    return Intervals.union(n.stretches for n in notices if n.rule == NO_TRAFFIC)
 
 
 def outages(
@@ -231,7 +231,7 @@ def _count(
     bounds: tuple[int, int],
     traffic: Traffic,
     alone: Flags,
-    covered: Stretches,
+    covered: Intervals,
     findings: tuple[Finding, ...],
 ) -> Count:
     if lanes[0].vibration:
@@ -267,7 +267,7 @@ def _count(
 def alone_on(lane: LoadedLane, traffic: Traffic, gate: float) -> Spectrum:
     """Return the cycles of vehicles that cross this lane one at a time, again and again."""
     every = np.ones(len(traffic), bool)
-    count = _count([lane], gate, (0, 0), traffic, every, Stretches.none(), ())
+    count = _count([lane], gate, (0, 0), traffic, every, Intervals.none(), ())
     return Spectrum.concatenate([count.closed, rainflow.count_repeating(count.residue, gate)])
 
 

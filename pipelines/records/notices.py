@@ -8,8 +8,8 @@ import numpy as np
 
 from pipelines.postgres.database import Connection
 from spanlife._arrays import Flags, Ints
-from spanlife.coverage import Stretches
 from spanlife.days import from_us, to_us
+from spanlife.intervals import Intervals
 
 NO_TRAFFIC = "no_traffic"
 _COPY = """
@@ -36,7 +36,7 @@ class LaneNotices:
     rule: str
     direction: str
     lane: str
-    stretches: Stretches
+    stretches: Intervals
 
 
 def places_in_time(times_us: Ints, timed: Flags) -> Ints:
@@ -64,7 +64,7 @@ def write(
                 )
 
 
-def of_channel(db: Connection, source_id: int, channel: str) -> Stretches:
+def of_channel(db: Connection, source_id: int, channel: str) -> Intervals:
     """Return the times at which a channel lost values."""
     rows = db.execute(
         "SELECT since, until FROM notices WHERE source_id = %s AND channel = %s",
@@ -83,5 +83,5 @@ def of_lanes(db: Connection, source_id: int) -> list[LaneNotices]:
     return [LaneNotices(r.rule, r.direction, r.lane, _intervals(r.starts, r.ends)) for r in rows]
 
 
-def _intervals(starts: list[datetime], ends: list[datetime]) -> Stretches:
-    return Stretches.merged(*(np.array([*map(to_us, at)], np.int64) for at in (starts, ends)))
+def _intervals(starts: list[datetime], ends: list[datetime]) -> Intervals:
+    return Intervals.merged(*(np.array([*map(to_us, at)], np.int64) for at in (starts, ends)))

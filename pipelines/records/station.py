@@ -17,8 +17,8 @@ from pipelines.records.notices import LaneNotices, of_lanes
 from schemas.fleet.sources import WimSource
 from spanlife._arrays import Flags, Floats, Ints
 from spanlife.activity import MINUTE_US
-from spanlife.coverage import Stretches
 from spanlife.days import HOUR_US, from_us
+from spanlife.intervals import Intervals
 from spanlife.stamps import Stamps
 from spanlife.vehicles import Traffic, hold_back
 
@@ -84,13 +84,13 @@ class Window:
         made: Made = self._shared[key]
         return made
 
-    def stamped(self, chosen: Flags | bool = True) -> Stretches:
+    def stamped(self, chosen: Flags | bool = True) -> Intervals:
         """Return the time that the coarse stamps of these vehicles stand for."""
         coarse = (self.ticks_us > 0) & chosen
-        return Stretches.merged(self.stamps_us[coarse], self.ends_us[coarse])
+        return Intervals.merged(self.stamps_us[coarse], self.ends_us[coarse])
 
 
-def with_marks(times_us: Ints, measured: Stretches) -> Ints:
+def with_marks(times_us: Ints, measured: Intervals) -> Ints:
     """Return the sorted times, and enough others that no silence shows within the `measured`
     time.
     """
@@ -138,9 +138,9 @@ class Station:
         return of_lanes(self._db, self._id)
 
     @cached_property
-    def recorded(self) -> Stretches:
+    def recorded(self) -> Intervals:
         """The hours that vehicles passed in, or may have going by their stamps."""
-        return Stretches.merged(self.stamps.hours_us, self._reach_us)
+        return Intervals.merged(self.stamps.hours_us, self._reach_us)
 
     @cached_property
     def hours_us(self) -> Ints:
@@ -232,7 +232,7 @@ class Station:
         return speeds
 
 
-def hours_of(intervals: Stretches) -> Ints:
+def hours_of(intervals: Intervals) -> Ints:
     """Return the start of every hour of these intervals, which last whole hours."""
     lengths = -((intervals.starts - intervals.ends) // HOUR_US)
     places = np.arange(lengths.sum()) - np.repeat(np.cumsum(lengths) - lengths, lengths)

@@ -11,8 +11,8 @@ from pipelines.records.notices import NO_TRAFFIC
 from pipelines.records.station import Station, with_marks
 from spanlife import coverage
 from spanlife._arrays import Floats, Ints
-from spanlife.coverage import Stretches
 from spanlife.days import HOUR_US, SECOND_US, day_bounds, from_us
+from spanlife.intervals import Intervals
 from spanlife.road.fitting import LaneRecord
 from spanlife.road.population import gross_kn
 from spanlife.vehicles import Traffic
@@ -29,8 +29,8 @@ def lane_records(station: Station, days: list[date]) -> list[LaneRecord]:
     settings, zone = station.settings, station.settings.zone or UTC
     times: dict[_Key, list[Ints]] = defaultdict(list)
     trucks: dict[_Key, list[Traffic]] = defaultdict(list)
-    faults: dict[_Key, list[Stretches]] = defaultdict(list)
-    stamped: dict[_Key, list[Stretches]] = defaultdict(list)
+    faults: dict[_Key, list[Intervals]] = defaultdict(list)
+    stamped: dict[_Key, list[Intervals]] = defaultdict(list)
     for start, end in (day_bounds(day, zone) for day in days):
         window = station.window(start, end)
         today = (window.times_us >= start) & (window.times_us < end)
@@ -48,7 +48,7 @@ def lane_records(station: Station, days: list[date]) -> list[LaneRecord]:
     hours = np.concatenate([np.arange(*day_bounds(day, zone), HOUR_US) for day in days])
     local = [from_us(hour).astimezone(zone) for hour in hours]
     of_week = np.array([moment.weekday() * 24 + moment.hour for moment in local])
-    coarse = {key: Stretches.union(parts) for key, parts in stamped.items()}
+    coarse = {key: Intervals.union(parts) for key, parts in stamped.items()}
     marks = {key: with_marks(np.concatenate(times[key]), coarse[key]) for key in times}
     every = np.sort(np.concatenate([np.empty(0, np.int64), *marks.values()]))
     silence = round((settings.max_silence_minutes or SILENCE_MINUTES) * 60 * SECOND_US)
@@ -65,12 +65,12 @@ def lane_records(station: Station, days: list[date]) -> list[LaneRecord]:
             if (n.rule, n.direction, n.lane) == (NO_TRAFFIC, *key)
         ]
         excluded = [
-            Stretches.between(*e.bounds_us(zone))
+            Intervals.between(*e.bounds_us(zone))
             for e in settings.exclude
             if e.direction in (None, key[0]) and e.lane in (None, key[1])
         ]
-        covered = Stretches.union([working.shared_with(coverage.active(every, silence)), *empty])
-        covered = covered.without(Stretches.union([*faults[key], *excluded]))
+        covered = Intervals.union([working.shared_with(coverage.active(every, silence)), *empty])
+        covered = covered.without(Intervals.union([*faults[key], *excluded]))
         vehicles = _joined(trucks[key])
         vehicles = vehicles.take(covered.contains(vehicles.entries_us))
         in_hours = of_week[np.searchsorted(hours, vehicles.entries_us, "right") - 1]
@@ -85,7 +85,7 @@ def _joined(parts: list[Traffic]) -> Traffic:
     return Traffic(*map(np.concatenate, zip(*(vars(part).values() for part in parts), strict=True)))
 
 
-def _shares(covered: Stretches, hours: Ints) -> Floats:
+def _shares(covered: Intervals, hours: Ints) -> Floats:
     """Of each hour, that is covered."""
     if not len(covered.starts):
         return np.zeros(len(hours))

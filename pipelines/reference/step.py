@@ -46,10 +46,10 @@ def simulate(
     for row in db.execute(known, [[detail.id for detail in fleet.details]]):
         stored[row.detail_id][row.since] = row.inputs_hash
     wanted: dict[int, dict[date, str]] = {}
-    for detail in outcome.sound(fleet.details):
+    for detail in outcome.not_failed(fleet.details):
         with outcome.guard(detail):
             wanted[detail.id] = _hashes(fleet.settings, detail, versions)
-    due = [d for d in outcome.sound(fleet.details) if wanted[d.id] != stored[d.id]]
+    due = [d for d in outcome.not_failed(fleet.details) if wanted[d.id] != stored[d.id]]
     if due:
         progress.start("Simulating reference traffic", len(due))
     for _, of_bridge in groupby(due, lambda detail: detail.bridge.id):
@@ -58,12 +58,12 @@ def simulate(
         for since in days:
             stale = [
                 (detail, wanted[detail.id][since])
-                for detail in outcome.sound(details)
+                for detail in outcome.not_failed(details)
                 if wanted[detail.id].get(since) not in (None, stored[detail.id].get(since))
             ]
             advance = partial(_advance, progress, len(details) / len(days))
             _period(db, fleet.settings, versions, since, stale, advance, outcome)
-        for detail in outcome.sound(details):
+        for detail in outcome.not_failed(details):
             if ended := [*stored[detail.id].keys() - wanted[detail.id].keys()]:
                 db.execute(
                     "DELETE FROM reference_spectra WHERE detail_id = %s AND since = ANY(%s)",

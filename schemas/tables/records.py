@@ -182,7 +182,7 @@ notices = sa.Table(
     check("runs_forward", "since < until"),
     sa.Index("notices_in_time", "source_id", "channel", "since"),
     sa.Index("notices_of_file", "file_id"),
-    comment="Stretches of time for which a file has rows but no usable records.",
+    comment="Intervals of time for which a file has rows but no usable records.",
 )
 
 strain_blocks = sa.Table(

@@ -3,8 +3,8 @@
 import numpy as np
 
 from spanlife._arrays import Flags, Floats, Ints, compiled
-from spanlife.coverage import Stretches
 from spanlife.days import SECOND_US
+from spanlife.intervals import Intervals
 from spanlife.screening.nearby import (
     FAST_STEP_US,
     FEWEST_NEIGHBOURS,
@@ -36,7 +36,7 @@ NEARLY_ZERO = 0.2
 def flat_lines(
     times_us: Ints,
     stress: Floats,
-    sampled: Stretches,
+    sampled: Intervals,
     shortest_s: float,
     whole_bursts: bool,
     sight_us: int = 2 * REACH_US,
@@ -112,7 +112,7 @@ def dropouts(times_us: Ints, stress: Floats, least_mpa: float) -> Flags:
     # A loose contact also gives its value for moments that are too short to judge alone.
     for level in np.unique(levels[certain]):
         proven_us = starts_us[certain & (levels == level)]
-        near = Stretches.merged(proven_us - REACH_US, proven_us + REACH_US)
+        near = Intervals.merged(proven_us - REACH_US, proven_us + REACH_US)
         is_same = (levels == level) & is_exact & near.contains(starts_us)
         for run in np.flatnonzero(is_same | (certain & (levels == level))):
             dropped[firsts[run] : ends[run]] = True

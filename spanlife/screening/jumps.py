@@ -5,8 +5,8 @@ from collections.abc import Iterator
 import numpy as np
 
 from spanlife._arrays import Flags, Floats, Ints, compiled
-from spanlife.coverage import Stretches
 from spanlife.days import SECOND_US
+from spanlife.intervals import Intervals
 from spanlife.screening.nearby import (
     FAST_STEP_US,
     FEWEST_NEIGHBOURS,
@@ -75,7 +75,7 @@ def _is_no_wheel(heights: Floats) -> bool:
 def edge_values(
     times_us: Ints,
     stress: Floats,
-    sampled: Stretches,
+    sampled: Intervals,
     least_mpa: float,
     longest_s: float,
     triggered: bool = False,

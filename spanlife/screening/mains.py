@@ -12,8 +12,8 @@ from typing import Literal
 import numpy as np
 
 from spanlife._arrays import Flags, Floats, Ints, compiled
-from spanlife.coverage import Stretches
 from spanlife.days import SECOND_US
+from spanlife.intervals import Intervals
 from spanlife.screening import tones
 from spanlife.screening.nearby import (
     FRAME_SAMPLES,
@@ -53,13 +53,13 @@ Edge = Literal["unseen", "switched", "forced", "gradual", "gradual under load"]
 
 
 def hum(
-    times_us: Ints, stress: Floats, sampled: Stretches, least_mpa: float
+    times_us: Ints, stress: Floats, sampled: Intervals, least_mpa: float
 ) -> tuple[Flags, Floats]:
     """Return flags for samples with hum of at least this range, and the stress without the hum.
 
     >>> times = np.arange(1000) * 10_000
     >>> stress = 10 * np.sin(2 * np.pi * 60 * times / 1e6) * (times < 5e6)
-    >>> humming, corrected = hum(times, stress, Stretches.between(0, 10**7), least_mpa=4)
+    >>> humming, corrected = hum(times, stress, Intervals.between(0, 10**7), least_mpa=4)
     >>> bool(humming[250]), bool(humming[750]), bool(np.ptp(corrected) < 0.1)
     (True, False, True)
     """
@@ -82,7 +82,7 @@ def hum(
 
 
 def _oscillations(
-    times_us: Ints, stress: Floats, sampled: Stretches, least_mpa: float
+    times_us: Ints, stress: Floats, sampled: Intervals, least_mpa: float
 ) -> Iterator[tuple[slice, slice]]:
     """Each part that swings quickly, after the record without a gap in which it lies."""
     times_us, stress = plain_times(times_us), plain(stress)

@@ -6,8 +6,8 @@ from itertools import pairwise
 import numpy as np
 
 from spanlife._arrays import Flags, Floats, Ints, compiled
-from spanlife.coverage import Stretches
 from spanlife.days import SECOND_US
+from spanlife.intervals import Intervals
 
 # Longer than any train takes to cross, so that the level after a passage is seen.
 REACH_US = 300 * SECOND_US
@@ -56,7 +56,7 @@ def mean_step_us(times_us: Ints) -> float:
     return float(times_us[-1] - times_us[0]) / max(len(times_us) - 1, 1)
 
 
-def unbroken(times_us: Ints, sampled: Stretches) -> Ints:
+def unbroken(times_us: Ints, sampled: Intervals) -> Ints:
     """Return the first sample and the end of each interval without a gap, as two rows."""
     return np.searchsorted(times_us, np.array([sampled.starts, sampled.ends]))
 

@@ -7,8 +7,8 @@ from datetime import date
 import numpy as np
 
 from spanlife._arrays import Flags, Floats, Ints
-from spanlife.coverage import Stretches
 from spanlife.days import DAY_S, SECOND_US, day_of
+from spanlife.intervals import Intervals
 from spanlife.ledger import (
     INSTANT_S,
     YEAR_S,
@@ -125,7 +125,7 @@ def account(
         rate = rate if from_periods else Rate(begun[-1].damage_per_year, False, rate.recorded_days)
     earliest = filler.earliest(usable)
     first_us = int(hours.time.starts[0]) if len(hours.time.starts) else until_us
-    open_s = calendar.seconds(Stretches.between(first_us, until_us).without(hours.time))
+    open_s = calendar.seconds(Intervals.between(first_us, until_us).without(hours.time))
     fill = filler.fill(open_s, rates[periods, hours.eras], periods.astype(np.float64))
     counted, open_s, counted_s = [], open_s.sum(axis=1), np.zeros(len(calendar))
     if by_period:

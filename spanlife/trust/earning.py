@@ -13,8 +13,8 @@ import numpy as np
 from spanlife._arrays import Flags, Floats, Ints
 from spanlife.activity import HOURS, Activity, Stream
 from spanlife.confidence import NOTABLE
-from spanlife.coverage import Stretches
 from spanlife.days import DAY_US, SECOND_US
+from spanlife.intervals import Intervals
 from spanlife.trust.silences import FEWEST_FOR_A_PATTERN, Arrivals, outages
 from spanlife.trust.week import Calendar, over, usual
 
@@ -51,7 +51,7 @@ class Lapse:
     """Time that failed a rule. `share` is that of the stream in its source's severity."""
 
     rule: Rule
-    time: Stretches
+    time: Intervals
     stream: Label = field(default_factory=Label)
     share: float = 1.0
 
@@ -77,7 +77,7 @@ class Records:
     """
 
     calendar: Calendar
-    covered: Stretches
+    covered: Intervals
     days: Mapping[int, Activity | None]
     allowed_silence_us: int | None = 0
 
@@ -94,7 +94,7 @@ class Records:
         return {label: self._history(by_label[label]) for label in sorted(by_label)}
 
     @cached_property
-    def last_year(self) -> Stretches:
+    def last_year(self) -> Intervals:
         """Of its covered time. What lies before that no longer calls for action."""
         end_us = int(self.covered.ends[-1]) if len(self.covered.ends) else 0
         return self.covered.within(end_us - 365 * DAY_US, end_us)
@@ -114,7 +114,7 @@ class Records:
         return self.marked([day for day, stream in streams if len(stream.events) == 1])
 
     @cached_property
-    def unjudged(self) -> Stretches:
+    def unjudged(self) -> Intervals:
         return self.calendar.whole_days(self.marked([d for d, a in self.days.items() if a is None]))
 
     def _history(self, days: dict[int, Stream]) -> History:
@@ -139,7 +139,7 @@ class Records:
         dispersion = (
             max(float(np.median(bunching)), 1.0) if bunching else _dispersion(counts, self.untimed)
         )
-        arrivals = Arrivals(events, Stretches.merged(starts, ends), trials, dispersion, not counts)
+        arrivals = Arrivals(events, Intervals.merged(starts, ends), trials, dispersion, not counts)
         return History(arrivals, severity, self.marked([*days]))
 
 
@@ -179,7 +179,7 @@ class Earned:
         """Return the coverage without these days, which fail this rule alone."""
         return self.less(rule, self.records.calendar.whole_days(days))
 
-    def less(self, rule: Rule, time: Stretches) -> "Earned":
+    def less(self, rule: Rule, time: Intervals) -> "Earned":
         """Return the coverage without this time, which fails this rule alone."""
         time = time.shared_with(self.records.covered)
         if not len(time.starts):
@@ -188,12 +188,12 @@ class Earned:
         kept = (lapse for lapse in others if len(lapse.time.starts))
         return replace(self, lapses=(*kept, Lapse(rule, time)))
 
-    def failed(self, *rules: Rule) -> Stretches:
+    def failed(self, *rules: Rule) -> Intervals:
         """Return the time that is uncovered by any of these rules."""
-        return Stretches.union(x.time for x in self.lapses if x.uncovers and x.rule in rules)
+        return Intervals.union(x.time for x in self.lapses if x.uncovers and x.rule in rules)
 
     @cached_property
-    def time(self) -> Stretches:
+    def time(self) -> Intervals:
         return self.records.covered.without(self.failed(*Rule))
 
     @cached_property
@@ -207,7 +207,7 @@ class Earned:
         recorded, kept = records.calendar.zeros(), records.calendar.zeros()
         for label, stream in records.streams.items():
             silences = [x.time for x in self.lapses if x.rule is Rule.SILENCE and x.stream == label]
-            live_s = records.seconds - records.calendar.seconds(Stretches.union(silences))
+            live_s = records.seconds - records.calendar.seconds(Intervals.union(silences))
             recorded += stream.severity
             kept += stream.severity * np.minimum(over(self.seconds, live_s), 1)
         level = ~recorded.any(axis=1)
@@ -281,12 +281,12 @@ def earn(
             lost = outages(calendar, arrivals, part)
             of_parts.append(lost.silences)
             unseen[label] = unseen[label] + lost.unseen * (not records.allowed_silence_us)
-        silent = Stretches.union(of_parts)
+        silent = Intervals.union(of_parts)
         too_long = silent.ends - silent.starts > (records.allowed_silence_us or 0)
         for opening_us in openings_us:
             is_first = silent.ends <= stream.arrivals.busy.starts.min(initial=2**62)
             too_long &= ~(is_first & (np.abs(silent.ends - opening_us) <= NEAR_OPENING_US))
-        silent = Stretches(silent.starts[too_long], silent.ends[too_long])
+        silent = Intervals(silent.starts[too_long], silent.ends[too_long])
         silences[label] = _not_handed_over(records, label, silent, by_severity).shared_with(judged)
     shares = _shares(records, silences)
     for label, share in shares.items():
@@ -297,11 +297,11 @@ def earn(
     return Earned(records, tuple(lapses), presumed, np.zeros(len(calendar)))
 
 
-def _shares(records: Records, silences: Mapping[Label, Stretches]) -> dict[Label, float]:
+def _shares(records: Records, silences: Mapping[Label, Intervals]) -> dict[Label, float]:
     """Of each stream in the severity, as it is while the stream runs."""
     rates = {
         label: float(stream.severity.sum())
-        / max(records.covered.without(silences.get(label, Stretches.none())).seconds, 1.0)
+        / max(records.covered.without(silences.get(label, Intervals.none())).seconds, 1.0)
         for label, stream in records.streams.items()
     }
     total = sum(rates.values())
@@ -309,8 +309,8 @@ def _shares(records: Records, silences: Mapping[Label, Stretches]) -> dict[Label
 
 
 def _not_handed_over(
-    records: Records, label: Label, silent: Stretches, by_severity: bool
-) -> Stretches:
+    records: Records, label: Label, silent: Intervals, by_severity: bool
+) -> Intervals:
     long = silent.ends - silent.starts >= DAY_US
     if len(records.streams) < 2 or not long.any():
         return silent
@@ -328,7 +328,7 @@ def _not_handed_over(
         for hourly in (usual(flow, live_s) * records.seconds, gained)
     )
     kept = ~(long & (moved >= HANDED_OVER * missing))
-    return Stretches(silent.starts[kept], silent.ends[kept])
+    return Intervals(silent.starts[kept], silent.ends[kept])
 
 
 def with_refused_vehicles(earned: Earned, times_us: Ints, severities: Floats) -> Earned:

@@ -10,7 +10,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 from spanlife._arrays import Flags, Floats
 from spanlife.activity import FAST_STEP_S, HOURS, MINUTE_US, NOISE_MPA, SEVERITY_POWER, Activity
 from spanlife.calibration import POWER
-from spanlife.coverage import Stretches
+from spanlife.intervals import Intervals
 from spanlife.trust import levels
 from spanlife.trust.earning import Earned, Records, Rule
 from spanlife.trust.levels import Daily
@@ -116,7 +116,7 @@ def without_missed_passages(gauge: Earned, traffic: Earned) -> Earned:
     # The two clocks may differ, so the gauge must have shown nothing a while around the hour too.
     busy = gauge_stream.arrivals.busy
     near = calendar.seconds(
-        Stretches.merged(busy.starts - CLOCKS_APART_US, busy.ends + CLOCKS_APART_US)
+        Intervals.merged(busy.starts - CLOCKS_APART_US, busy.ends + CLOCKS_APART_US)
     )
     is_judged = gauge.records.marked([day for day, shown in gauge.records.days.items() if shown])
     missed = (
@@ -125,13 +125,13 @@ def without_missed_passages(gauge: Earned, traffic: Earned) -> Earned:
         & (gauge.seconds >= hour_s - 1)
     )
     missed &= (is_judged & ~traffic.records.untimed)[:, np.newaxis]
-    hours = Stretches.merged(
+    hours = Intervals.merged(
         calendar.edges_us[:-1][missed.ravel()], calendar.edges_us[1:][missed.ravel()]
     )
     # The rest of such a silence has not earned its time either.
     silent = gauge.time.without(busy)
     failed = np.unique(np.searchsorted(silent.starts, hours.starts, "right") - 1)
-    gauge = gauge.less(Rule.MISSED, Stretches(silent.starts[failed], silent.ends[failed]))
+    gauge = gauge.less(Rule.MISSED, Intervals(silent.starts[failed], silent.ends[failed]))
     heavy, seen = np.zeros(len(calendar)), daily(gauge.records, "large_passages")
     for day in np.flatnonzero(traffic.records.untimed & (seen > 0)).tolist():
         types = [s for s in (traffic.records.days[day] or Activity()).streams if s.peak_mpa]

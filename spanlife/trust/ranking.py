@@ -7,7 +7,7 @@ from functools import cached_property
 import numpy as np
 
 from spanlife._arrays import Flags, Floats, Ints
-from spanlife.coverage import Stretches
+from spanlife.intervals import Intervals
 from spanlife.ledger import Source
 from spanlife.trust.earning import Earned
 from spanlife.trust.week import Calendar, over
@@ -57,7 +57,7 @@ class Hours:
 
     calendar: Calendar
     layers: dict[Source, Layer]
-    time: Stretches
+    time: Intervals
     eras: Ints
     least: Floats
     events: Floats
@@ -79,7 +79,7 @@ class Hours:
 def rank(calendar: Calendar, offers: Mapping[Source, Offer], eras: Ints, until_us: int) -> Hours:
     """Return each source's part of the hours up to `until_us`. `offers` come best first."""
     days = np.arange(len(calendar))
-    taken, layers = Stretches.none(), {}
+    taken, layers = Intervals.none(), {}
     judged = np.zeros(len(calendar), bool)
     taken_damage, events = np.zeros(len(calendar)), calendar.zeros()
     for source, offer in offers.items():
@@ -100,7 +100,7 @@ def rank(calendar: Calendar, offers: Mapping[Source, Offer], eras: Ints, until_u
         shares[exact] = over(spread, spread.sum(axis=1, keepdims=True), 1 / shares.shape[1])[exact]
         damage = np.where(exact[:, np.newaxis], offer.counted, offer.observed)
         layers[source] = Layer(seconds, shares, shares * earned.made_up, damage, exact)
-        taken = Stretches.union([taken, free])
+        taken = Intervals.union([taken, free])
         for stream in earned.records.streams.values():
             events += stream.arrivals.events * over(seconds, earned.records.seconds)
         taken_damage += (shares + layers[source].made_up).sum(axis=1) * damage[days, eras]

@@ -12,8 +12,8 @@ import numpy as np
 
 from spanlife._arrays import Flags, Floats, Ints
 from spanlife.activity import HOURS, SHORTEST_SILENCE_US
-from spanlife.coverage import Stretches
 from spanlife.days import HOUR_US
+from spanlife.intervals import Intervals
 from spanlife.trust.week import SEEN_S, WEEKS_AROUND, Calendar, in_weeks, over, week_sums
 
 # In a week with several outages a missed one costs more than a false one, which is filled by habit.
@@ -37,7 +37,7 @@ class Arrivals:
     """
 
     events: Floats
-    busy: Stretches
+    busy: Intervals
     trials: Floats
     dispersion: float = 1.0
     is_timed: bool = True
@@ -49,16 +49,16 @@ class Outages:
     what was recorded in it.
     """
 
-    silences: Stretches
+    silences: Intervals
     unseen: Floats
 
 
-def outages(calendar: Calendar, arrivals: Arrivals, covered: Stretches) -> Outages:
+def outages(calendar: Calendar, arrivals: Arrivals, covered: Intervals) -> Outages:
     """Return the silences of a stream that are outages, and the loss presumed beside them."""
-    none = Outages(Stretches.none(), calendar.zeros())
+    none = Outages(Intervals.none(), calendar.zeros())
     if not len(covered.starts):
         return none
-    silent = Stretches.between(covered.starts[0], covered.ends[-1]).without(arrivals.busy)
+    silent = Intervals.between(covered.starts[0], covered.ends[-1]).without(arrivals.busy)
     long_enough = silent.ends - silent.starts >= SHORTEST_SILENCE_US
     starts, ends = silent.starts[long_enough], silent.ends[long_enough]
     if not len(starts):
@@ -68,12 +68,12 @@ def outages(calendar: Calendar, arrivals: Arrivals, covered: Stretches) -> Outag
     covered_hours, failed = calendar.seconds(covered) / 3600, np.zeros(len(starts), bool)
     weeks, trials = calendar.index_at(starts) // 7, arrivals.trials.reshape(-1, 7).sum(axis=1)
     is_failing, is_short = np.zeros(len(trials), bool), ends - starts < HOUR_US // 2
-    of_short = _integrator(calendar, Stretches(starts[is_short], ends[is_short]), covered)
-    inner = Stretches((starts + margins)[~is_short], (ends - margins)[~is_short])
+    of_short = _integrator(calendar, Intervals(starts[is_short], ends[is_short]), covered)
+    inner = Intervals((starts + margins)[~is_short], (ends - margins)[~is_short])
     of_long, surprises = _integrator(calendar, inner, covered), np.empty(len(starts))
     # Each time, the habit is free of the outages that have been found.
     for _ in range(MOST_PASSES):
-        live = covered.without(Stretches(starts[failed], ends[failed]))
+        live = covered.without(Intervals(starts[failed], ends[failed]))
         events, hours = _expectation(arrivals.events, calendar.seconds(live) / 3600, is_failing)
         # The chance that all those events fell outside a further quarter hour, or a whole one.
         quick, slow = (
@@ -96,7 +96,7 @@ def outages(calendar: Calendar, arrivals: Arrivals, covered: Stretches) -> Outag
         for at in np.clip(np.searchsorted(calendar.edges_us, [starts, ends]) - 1, 0, len(rates) - 1)
     )
     is_timed = arrivals.is_timed
-    lost = Stretches(
+    lost = Intervals(
         starts + is_timed * (starts > covered.starts[0]) * first.astype(np.int64),
         ends - is_timed * (ends < covered.ends[-1]) * last.astype(np.int64),
     )
@@ -104,7 +104,7 @@ def outages(calendar: Calendar, arrivals: Arrivals, covered: Stretches) -> Outag
 
 
 def _integrator(
-    calendar: Calendar, silent: Stretches, covered: Stretches
+    calendar: Calendar, silent: Intervals, covered: Intervals
 ) -> Callable[[Floats], Floats]:
     """A function that integrates an hourly quantity over the covered part of each silence."""
     parts = silent.shared_with(covered)
@@ -192,7 +192,7 @@ def _discoveries(surprises: Floats, weeks: Ints, trials: Floats, rates: Floats) 
 
 
 def _unseen(
-    calendar: Calendar, lost: Stretches, covered_hours: Floats, hourly: Floats, surprises: Floats
+    calendar: Calendar, lost: Intervals, covered_hours: Floats, hourly: Floats, surprises: Floats
 ) -> Floats:
     """Quiet hours are taken to lose the share of their time that busy ones are seen to lose.
 
@@ -200,7 +200,7 @@ def _unseen(
     """
     unseen, lengths = in_weeks(calendar.zeros()), (lost.ends - lost.starts) / HOUR_US
     short = lengths < 2
-    lost_hours = in_weeks(calendar.seconds(Stretches(lost.starts[short], lost.ends[short]))) / 3600
+    lost_hours = in_weeks(calendar.seconds(Intervals(lost.starts[short], lost.ends[short]))) / 3600
     weeks = calendar.index_at(lost.starts) // 7
     for week in np.flatnonzero(np.bincount(weeks[short]) >= FEWEST_FOR_A_PATTERN):
         in_week, rates = short & (weeks == week), in_weeks(hourly)[week]

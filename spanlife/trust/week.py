@@ -9,8 +9,8 @@ from numpy.typing import ArrayLike
 
 from spanlife._arrays import Flags, Floats, Ints
 from spanlife.activity import HOURS
-from spanlife.coverage import Stretches
 from spanlife.days import SECOND_US, day_bounds
+from spanlife.intervals import Intervals
 
 WEEK_HOURS = 7 * HOURS
 # A habit is that of so many weeks on either side.
@@ -66,7 +66,7 @@ class Calendar:
         """Return a zero for each day and hour."""
         return np.zeros((len(self), HOURS))
 
-    def seconds(self, time: Stretches) -> Floats:
+    def seconds(self, time: Intervals) -> Floats:
         """Return the seconds of each hour that lie within this time."""
         if not len(time.starts):
             return self.zeros()
@@ -84,7 +84,7 @@ class Calendar:
         first, last = (np.interp(at, self.edges_us, sums) for at in (starts_us, ends_us))
         return np.asarray(last - first)
 
-    def cut(self, time: Stretches) -> tuple[Ints, Ints, Ints]:
+    def cut(self, time: Intervals) -> tuple[Ints, Ints, Ints]:
         """Return the day, start and end of each part of a time, when it is cut at every
         midnight.
         """
@@ -95,9 +95,9 @@ class Calendar:
         starts, ends = (np.sort(np.append(edges, inner)) for edges in (time.starts, time.ends))
         return self.index_at(starts), starts, ends
 
-    def whole_days(self, chosen: Flags) -> Stretches:
+    def whole_days(self, chosen: Flags) -> Intervals:
         """Return the chosen days as intervals from midnight to midnight."""
-        return Stretches.merged(self.midnights_us[:-1][chosen], self.midnights_us[1:][chosen])
+        return Intervals.merged(self.midnights_us[:-1][chosen], self.midnights_us[1:][chosen])
 
 
 def over(amounts: ArrayLike, totals: ArrayLike, otherwise: float = 0.0) -> Floats:

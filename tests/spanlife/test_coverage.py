@@ -3,13 +3,13 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from spanlife import coverage
-from spanlife.coverage import Stretches
+from spanlife.intervals import Intervals
 
 pairs = st.lists(st.tuples(st.integers(0, 30), st.integers(0, 30)), max_size=6)
 
 
 def stretches(listed):
-    return Stretches.merged(*np.array(listed, np.int64).reshape(-1, 2).T)
+    return Intervals.merged(*np.array(listed, np.int64).reshape(-1, 2).T)
 
 
 def listed(found):
@@ -24,7 +24,7 @@ def instants(pairs):
 def test_stretches_behave_as_sets_of_instants(one, other):
     a, b = stretches(one), stretches(other)
     assert instants(listed(a.without(b))) == instants(one) - instants(other)
-    assert instants(listed(Stretches.union([a, b]))) == instants(one) | instants(other)
+    assert instants(listed(Intervals.union([a, b]))) == instants(one) | instants(other)
     assert listed(a.shared_with(b)) == listed(
         stretches([(n, n + 1) for n in instants(one) & instants(other)])
     )

@@ -6,8 +6,8 @@ import numpy as np
 
 from spanlife import activity
 from spanlife.activity import Activity, Stream
-from spanlife.coverage import Stretches
 from spanlife.days import DAY_US, day_bounds
+from spanlife.intervals import Intervals
 from spanlife.ledger import Source, Terms
 from spanlife.trust.account import account
 from spanlife.trust.earning import Records, earn
@@ -78,4 +78,4 @@ def weighed(days, lanes, **keys):
                 if len(times)
             ]
         )
-    return Records(calendar, Stretches.between(START_US, START_US + days * DAY_US), shown, **keys)
+    return Records(calendar, Intervals.between(START_US, START_US + days * DAY_US), shown, **keys)

@@ -97,8 +97,8 @@ def of_records(detail: StoredDetail, terms: Terms, inputs: Inputs, moment: Momen
         yield from _corrections(detail)
     if inputs.days_too_early:
         yield (
-            f"Records on {inputs.days_too_early} day(s) before {terms.first_day} are not in the "
-            "sum: they lie "
+            f"Records on {counted(inputs.days_too_early, 'day')} before {terms.first_day} are not "
+            "in the sum: they lie "
             f"{'within the prior damage' if terms.prior else 'before the opening'}."
         )
     if inputs.slowest_step_s > FAST_STEP_S:

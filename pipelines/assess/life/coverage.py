@@ -21,8 +21,8 @@ from pipelines.runtime.slow_imports import uncollected
 from schemas.fleet.sources import StrainSource, WimSource
 from spanlife._arrays import Floats
 from spanlife.calibration import POWER
-from spanlife.coverage import Stretches
 from spanlife.days import SECOND_US, day_bounds, day_of
+from spanlife.intervals import Intervals
 from spanlife.ledger import COUNTS, Source
 from spanlife.trust import gauges
 from spanlife.trust.account import in_force
@@ -154,7 +154,7 @@ def _records(detail: StoredDetail, calendar: Calendar, kind: str, rows: list[Any
     elif isinstance(source, StrainSource) and source.triggered:
         allowed_s = source.max_gap_s or 0
     is_judged = not (isinstance(source, StrainSource) and "weak" in source.quality.skip)
-    covered = Stretches.merged(*(edges + POSTGRES_EPOCH_US).reshape(-1, 2).T)
+    covered = Intervals.merged(*(edges + POSTGRES_EPOCH_US).reshape(-1, 2).T)
     return Records(calendar, covered, days, round(allowed_s * SECOND_US) if is_judged else None)
 
 

@@ -10,8 +10,8 @@ from pipelines.assess.warnings import phrases
 from pipelines.assess.warnings.phrases import SOURCES, length
 from spanlife.activity import SEVERITY_POWER
 from spanlife.confidence import MATERIAL, NOTABLE, Caution, Code
-from spanlife.coverage import Stretches
 from spanlife.days import to_us
+from spanlife.intervals import Intervals
 from spanlife.ledger import YEAR_S, Source
 from spanlife.plurals import counted
 from spanlife.trust.earning import Rule
@@ -125,8 +125,8 @@ def conflicts(case: Case) -> Iterator[Caution]:
     ]
     if len(ranked) > MOST_NAMED:
         sentences.append(f"There are {len(ranked):,} such conflicts in all.")
-    disputed = Stretches.union(
-        Stretches.between(to_us(conflict.since), to_us(conflict.until) + 1)
+    disputed = Intervals.union(
+        Intervals.between(to_us(conflict.since), to_us(conflict.until) + 1)
         for conflict in ranked
         if conflict.since
         and conflict.until

@@ -7,8 +7,8 @@ import numpy as np
 from pipelines.assess.life.case import Case
 from spanlife._arrays import Flags
 from spanlife.confidence import MATERIAL, Caution, Code
-from spanlife.coverage import Stretches
 from spanlife.days import DAY_US
+from spanlife.intervals import Intervals
 from spanlife.ledger import Source, Status
 from spanlife.plurals import counted
 from spanlife.trust import representative
@@ -31,7 +31,7 @@ def _samples(case: Case) -> Iterator[tuple[str, Flags]]:
 
 def too_sparse(case: Case) -> Iterator[Caution]:
     """Yield a warning if the records span enough days and still give no damage rate."""
-    covered = Stretches.union(earned.records.covered for earned in case.coverage.earned.values())
+    covered = Intervals.union(earned.records.covered for earned in case.coverage.earned.values())
     span_days = (covered.ends[-1] - covered.starts[0]) / DAY_US if len(covered.starts) else 0
     if case.ledger.status is Status.INSUFFICIENT_DATA and span_days > case.terms.min_days + 1:
         yield Caution(

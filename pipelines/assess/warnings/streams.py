@@ -8,8 +8,8 @@ from pipelines.assess.life.case import Case
 from pipelines.assess.warnings import phrases
 from pipelines.assess.warnings.phrases import length
 from spanlife.confidence import MATERIAL, NOTABLE, Caution, Code
-from spanlife.coverage import Stretches
 from spanlife.days import DAY_S, DAY_US, SECOND_US, day_of
+from spanlife.intervals import Intervals
 from spanlife.ledger import Source
 from spanlife.plurals import counted
 from spanlife.trust import gauges
@@ -45,7 +45,7 @@ def lapses(case: Case) -> Iterator[Caution]:
                 yield from _of_lapse(case, source, lapse, recent)
 
 
-def _of_lapse(case: Case, source: Source, lapse: Lapse, recent: Stretches) -> Iterator[Caution]:
+def _of_lapse(case: Case, source: Source, lapse: Lapse, recent: Intervals) -> Iterator[Caution]:
     zone, hours = case.terms.zone, case.account.hours
     name = f"{phrases.stream(source, lapse.stream, case.detail.bridge)} {_SYMPTOMS[lapse.rule]}"
     subject = f"In source {case.detail.sources[source].settings.id}, {name}"
@@ -165,7 +165,7 @@ def failed_calibration(case: Case) -> Iterator[Caution]:
         return
     traffic_days = {day for traffic in earned.values() for day in traffic.records.days}
     common_days = len(traffic_days & gauge.records.days.keys())
-    shared = gauge.time.shared_with(Stretches.union(traffic.time for traffic in earned.values()))
+    shared = gauge.time.shared_with(Intervals.union(traffic.time for traffic in earned.values()))
     if common_days >= LASTING_DAYS and shared.seconds * SECOND_US < common_days * DAY_US / 4:
         yield Caution(
             Code.STREAM_STOPPED,

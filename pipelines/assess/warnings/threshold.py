@@ -18,7 +18,7 @@ from spanlife.trust.earning import Rule
 from spanlife.trust.levels import NEAR_DAYS
 
 _LEFT_OUT = {Code.REFUSED_RECORDS, Code.UNASSIGNED_RECORDS, Code.CONFLICTING_DELIVERY}
-_MEND = "See spanlife quarantine, and mend the rows or the source's settings."
+_MEND = "See spanlife quarantine, and correct the rows or the source's settings."
 
 
 def near_threshold(case: Case, raised: Sequence[Caution]) -> Iterator[Caution]:

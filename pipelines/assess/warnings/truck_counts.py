@@ -173,7 +173,7 @@ def _refused(case: Case, trucks: CountedTrucks) -> Iterator[Caution]:
         yield Caution(
             Code.REFUSED_RECORDS,
             f"Truck counts are not used for {_time(lost)}, since a row of each period is in "
-            f"quarantine (class {names}). See spanlife quarantine, and mend the rows or the "
+            f"quarantine (class {names}). See spanlife quarantine, and correct the rows or the "
             "source's categories.",
             _matters(case, trucks, lost),
         )

@@ -14,8 +14,8 @@ from schemas.fleet.sources.quality import Quality
 from spanlife import baseline, coverage, screening
 from spanlife._arrays import Flags, Floats, Ints
 from spanlife.baseline import MINUTE_US
-from spanlife.coverage import Stretches
 from spanlife.days import HOUR_US, SECOND_US
+from spanlife.intervals import Intervals
 from spanlife.screening import REACH_US
 
 # A temperature is slow, but says nothing of a time further from it than this.
@@ -39,9 +39,9 @@ class Signal:
     step_us: int | None = None
 
     @cached_property
-    def sampled(self) -> Stretches:
+    def sampled(self) -> Intervals:
         if self.step_us and len(self.times_us) > 1 and self.step_us <= coverage.LONGEST_STEP_US:
-            return Stretches.between(self.times_us[0], self.times_us[-1] + self.step_us)
+            return Intervals.between(self.times_us[0], self.times_us[-1] + self.step_us)
         return coverage.sampled(self.times_us)
 
     def with_stress(self, stress: Floats) -> "Signal":
@@ -142,7 +142,7 @@ class _Conditioning:
 
     def exclude(self) -> None:
         for start, end, reason in self._handling.exclusions:
-            interval = Stretches.between(start, end)
+            interval = Intervals.between(start, end)
             self._note("excluded", reason, interval)
             self._signal = self._signal.without(interval.contains(self._signal.times_us))
 
@@ -171,7 +171,7 @@ class _Conditioning:
         clipped = screening.clipping(*self._samples, least_mpa)
         self._uncover("clipping", "a peak is cut off level", clipped)
 
-    def _drop_held_values(self, recorded: Stretches) -> None:
+    def _drop_held_values(self, recorded: Intervals) -> None:
         handling, quality = self._handling, self._quality
         if "flat" not in quality.skip:
             flat, false = screening.flat_lines(
@@ -207,7 +207,7 @@ class _Conditioning:
             self._signal = self._signal.with_stress(stress)
             self._uncover("noise", "a burst of noise, to both sides and at all frequencies", noisy)
 
-    def _drop_jumps(self, recorded: Stretches) -> None:
+    def _drop_jumps(self, recorded: Intervals) -> None:
         quality = self._quality
         first, last = self._edge_values(recorded)
         self._uncover("first_value", _FIRST_VALUE, first)
@@ -223,7 +223,7 @@ class _Conditioning:
             spikes = spikes[~is_zero]
         self._drop("spike", _SPIKE, spikes)
 
-    def _edge_values(self, recorded: Stretches) -> tuple[Flags, Flags]:
+    def _edge_values(self, recorded: Intervals) -> tuple[Flags, Flags]:
         handling, quality = self._handling, self._quality
         least_mpa = handling.least("first_value", self._least("spike", quality.spike_mpa))
         return screening.edge_values(
@@ -276,15 +276,15 @@ class _Conditioning:
             intervals = coverage.with_silences(intervals, valid_us, *self._bounds)
         self._note(rule, note, intervals)
 
-    def _time_of(self, flags: Flags) -> Stretches:
+    def _time_of(self, flags: Flags) -> Intervals:
         times = self._signal.times_us
         edges = np.flatnonzero(np.diff(flags, prepend=False, append=False))
         starts, lasts = times[edges[::2]], times[edges[1::2] - 1]
-        return Stretches.merged(starts, coverage.end_of_tick(self._all_us, lasts))
+        return Intervals.merged(starts, coverage.end_of_tick(self._all_us, lasts))
 
     def _note_instants(self, rule: str, note: str, times_us: Ints) -> None:
-        self._note(rule, note, Stretches.merged(times_us, times_us + 1), uncovers=False)
+        self._note(rule, note, Intervals.merged(times_us, times_us + 1), uncovers=False)
 
-    def _note(self, rule: str, note: str, intervals: Stretches, uncovers: bool = True) -> None:
+    def _note(self, rule: str, note: str, intervals: Intervals, uncovers: bool = True) -> None:
         if len((inside := intervals.within(*self._bounds)).starts):
             self._findings.append(Finding(rule, note, inside, uncovers))

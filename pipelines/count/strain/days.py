@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from pipelines.count.series import Better, Unit
+from pipelines.count.series import HigherRankedCoverage, Unit
 from pipelines.count.strain.channel import StoredChannel, Summary
 from pipelines.count.strain.channel_settings import handling_of, reference_of
 from pipelines.count.strain.conditioning import REFERENCE_GAP_US
@@ -22,8 +22,8 @@ from schemas.fleet.sources import StrainSource
 from schemas.fleet.sources.strain import TRIGGERED_SILENCE_S
 from schemas.headings import channel_key
 from spanlife._arrays import Ints
-from spanlife.coverage import Stretches
 from spanlife.days import SECOND_US, day_bounds, day_of, to_us
+from spanlife.intervals import Intervals
 
 SAMPLES_PER_PIECE = 1_000_000
 # Over which the channels of a rosette find their baseline, unless the source removes drift itself.
@@ -87,7 +87,7 @@ class StrainSeries:
             if all(day in other for other in others)
         }
 
-    def units(self, day: date, better: Better) -> Iterator[Unit]:
+    def units(self, day: date, better: HigherRankedCoverage) -> Iterator[Unit]:
         """Yield the work of counting each piece of a day."""
         start, end = day_bounds(day, self._zone)
         readers = [gauge_input.reader(start, end) for gauge_input in self._inputs]
@@ -181,7 +181,7 @@ class _Input:
         before, after = np.searchsorted(marks, [start, end])
         return np.concatenate([marks[max(before - 1, 0) : before], marks[after : after + 1]])
 
-    def _faults_near(self, bounds: tuple[int, int], around: Ints) -> Stretches:
+    def _faults_near(self, bounds: tuple[int, int], around: Ints) -> Intervals:
         return self._faults.within(min(*bounds, *around), max(*bounds, *around))
 
 

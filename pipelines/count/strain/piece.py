@@ -11,8 +11,8 @@ from pipelines.count.strain.zeroing import steady_zero
 from schemas.fleet.gauge import Gauge
 from spanlife import activity, coverage, ringdown, traces
 from spanlife._arrays import Ints
-from spanlife.coverage import Stretches
 from spanlife.days import SECOND_US
+from spanlife.intervals import Intervals
 from spanlife.ringdown import RingDown
 
 
@@ -27,7 +27,7 @@ class ChannelPiece:
     reference: Signal | None
     handling: Handling
     around: Ints
-    faults: Stretches
+    faults: Intervals
 
 
 def count_piece(
@@ -39,7 +39,7 @@ def count_piece(
     ring_down: bool,
 ) -> Count:
     """Return the rainflow count of one piece, with its coverage, findings and largest passages."""
-    covered, signals, findings, steps_s = Stretches.between(*bounds), [], [], []
+    covered, signals, findings, steps_s = Intervals.between(*bounds), [], [], []
     for name, piece in zip(gauge.names, pieces, strict=True):
         sampled, lost, step_s = _coverage(piece, bounds, max_gap_us)
         signal, of_channel = clean(piece.signal, piece.reference, piece.handling, bounds)
@@ -55,7 +55,7 @@ def count_piece(
         steps_s.append(step_s)
     zeroed = steady_zero(signals, gauge, pieces[0].handling, bounds)
     findings += zeroed.findings
-    covered = covered.without(Stretches.union(f.stretches for f in findings if f.uncovers))
+    covered = covered.without(Intervals.union(f.stretches for f in findings if f.uncovers))
     step_s = max(filter(None, steps_s), default=None)
     return replace(
         Count.of(zeroed.stress, gate, covered, step_s),
@@ -68,7 +68,7 @@ def count_piece(
     )
 
 
-def _ring_downs(signal: Signal, covered: Stretches) -> tuple[RingDown, ...]:
+def _ring_downs(signal: Signal, covered: Intervals) -> tuple[RingDown, ...]:
     """Of the first channel, with their times in seconds since 1970."""
     is_covered = covered.contains(signal.times_us)
     return tuple(ringdown.find(signal.times_us[is_covered] / SECOND_US, signal.stress[is_covered]))
@@ -76,7 +76,7 @@ def _ring_downs(signal: Signal, covered: Stretches) -> tuple[RingDown, ...]:
 
 def _coverage(
     piece: ChannelPiece, bounds: tuple[int, int], max_gap_us: int | None
-) -> tuple[Stretches, Stretches, float | None]:
+) -> tuple[Intervals, Intervals, float | None]:
     """The time that is sampled, the part of it that hides lost values, and the usual step."""
     times = piece.signal.times_us[piece.signal.between(*bounds)]
     if even := (len(times) > 1 and piece.signal.step_us) or coverage.even_step(times):
@@ -91,16 +91,16 @@ def _coverage(
         lost = coverage.with_silences(piece.faults, marks, *bounds)
         return coverage.active(marks, max_gap_us), lost, step_s
     if even and even <= (max_gap_us or coverage.LONGEST_STEP_US):
-        covered = Stretches.between(times[0], times[-1] + even)
+        covered = Intervals.between(times[0], times[-1] + even)
     else:
         covered = coverage.sampled(times, max_gap_us)
     # A record that runs on over the end of a piece has no sample exactly there.
-    covered = Stretches.merged(
+    covered = Intervals.merged(
         np.where(covered.starts - bounds[0] < tick_us, bounds[0], covered.starts),
         np.where(bounds[1] - covered.ends < tick_us / 2, bounds[1], covered.ends),
     )
     # Where each sample has a time of its own, a lost one shows as a gap and needs no notice.
     if 2 * len(ticks) >= len(steps):
-        return covered, Stretches.none(), step_s
-    lost = Stretches.merged(piece.faults.starts, piece.faults.ends - 1 + round(tick_us))
+        return covered, Intervals.none(), step_s
+    lost = Intervals.merged(piece.faults.starts, piece.faults.ends - 1 + round(tick_us))
     return covered, lost, step_s

@@ -13,7 +13,7 @@ from schemas.fleet.gauge import Gauge
 from spanlife import baseline, coverage, screening
 from spanlife._arrays import Floats, Ints
 from spanlife.baseline import Ends
-from spanlife.coverage import Stretches
+from spanlife.intervals import Intervals
 from spanlife.screening import REACH_US
 
 
@@ -71,7 +71,7 @@ def _together(
     )
     matched = (numbers == numbers[0]).all(axis=0)
     lone = every[~matched]
-    intervals = Stretches.merged(lone, coverage.end_of_tick(every, lone))
+    intervals = Intervals.merged(lone, coverage.end_of_tick(every, lone))
     note = "not all of the gauge's channels have a sound sample"
     if unmatched := Finding("unmatched", note, intervals).within(*bounds):
         findings.append(unmatched)
@@ -108,7 +108,7 @@ def _without_steps(
             continue
         stress[index:] -= size
         if index < inside.stop:
-            at = Stretches.between(signal.times_us[index], signal.times_us[index] + 1)
+            at = Intervals.between(signal.times_us[index], signal.times_us[index] + 1)
             findings.append(Finding("step", step_note(size), at, uncovers=False))
             shift += size
     return replace(signal, stress=stress), shift

@@ -14,8 +14,8 @@ from pipelines.ingest.standing.delivery import Deliveries, Delivery, Interval
 from pipelines.ingest.standing.keeper import Keeper
 from pipelines.postgres.database import Connection
 from spanlife._arrays import Ints
-from spanlife.coverage import Stretches
 from spanlife.days import from_us, to_us
+from spanlife.intervals import Intervals
 from spanlife.matching import restated
 
 _BY_LATER_CONTENT = """
@@ -44,19 +44,19 @@ class Correction:
     file_id: int
     channel: str
     earlier_ids: set[int] = field(default_factory=set)
-    restated: Stretches = field(default_factory=Stretches.none)
-    changed: Stretches = field(default_factory=Stretches.none)
+    restated: Intervals = field(default_factory=Intervals.none)
+    changed: Intervals = field(default_factory=Intervals.none)
 
     @classmethod
     def from_row(cls, row: Any) -> "Correction":
         intervals = _intervals(row.restated), _intervals(row.changed)
         return cls(row.file_id, row.channel, set(row.earlier_ids), *intervals)
 
-    def add(self, earlier_ids: Iterable[int], restated: Stretches, changed: Stretches) -> None:
+    def add(self, earlier_ids: Iterable[int], restated: Intervals, changed: Intervals) -> None:
         """Widen the correction to further earlier contents and times."""
         self.earlier_ids.update(earlier_ids)
-        self.restated = Stretches.union([self.restated, restated])
-        self.changed = Stretches.union([self.changed, changed])
+        self.restated = Intervals.union([self.restated, restated])
+        self.changed = Intervals.union([self.changed, changed])
 
 
 def of_files(db: Connection, file_ids: list[int]) -> dict[int, list[Correction]]:
@@ -68,7 +68,7 @@ def of_files(db: Connection, file_ids: list[int]) -> dict[int, list[Correction]]
     return by_file
 
 
-def superseded(db: Connection, source_id: int, delivery: Delivery) -> dict[str, Stretches]:
+def superseded(db: Connection, source_id: int, delivery: Delivery) -> dict[str, Intervals]:
     """Return, by channel, the time in which later content has replaced a delivery's records."""
     key = {"source": source_id, "path": delivery.path, "file": delivery.id, "before": None}
     return {row.channel: _intervals(row.changed) for row in db.execute(_BY_LATER_CONTENT, key)}
@@ -121,7 +121,7 @@ def find(deliveries: Deliveries, keeper: Keeper, later: Delivery) -> Interval | 
         default=None,
     )
     db.execute("UPDATE files SET precedence = %s WHERE id = %s", [precedence, later.id])
-    touched = Stretches.union(correction.changed for correction in (*before, *by_channel.values()))
+    touched = Intervals.union(correction.changed for correction in (*before, *by_channel.values()))
     return Interval.around(touched) if len(touched.starts) else None
 
 
@@ -137,7 +137,7 @@ def _compare(
     by_channel: dict[str, Correction] = {}
     for channel, later_rows in keeper.times(later).items() if times else ():
         earlier = {version: of[channel] for version, of in times.items() if channel in of}
-        spoken_for = restated(Stretches.union(earlier.values()), later_rows)
+        spoken_for = restated(Intervals.union(earlier.values()), later_rows)
         for version, rows in earlier.items():
             extent = Interval.around(rows)
             if not len(later_rows.within(*extent).starts):
@@ -154,26 +154,26 @@ def _is_restated(deliveries: Deliveries, version: Delivery, later: Delivery) -> 
     """Whether a content between the two has all its common time, as that of a rolling file has."""
     key = {"source": deliveries.source_id, "path": later.path, "file": version.id}
     rows = deliveries.db.execute(_BY_LATER_CONTENT, key | {"before": later.id}).fetchall()
-    common = Stretches.between(*version.extent.within(later.extent))
+    common = Intervals.between(*version.extent.within(later.extent))
     channels = {row.channel for row in rows if not common.without(_intervals(row.restated)).seconds}
     return "" in channels or bool(channels and channels >= set(version.streams))
 
 
-def _by_slot(times_us: Ints, slot_us: int) -> Stretches:
+def _by_slot(times_us: Ints, slot_us: int) -> Intervals:
     """From the first to the last of these times in each slot."""
     times_us = np.sort(times_us)
     _, firsts, sizes = np.unique(times_us // slot_us, return_index=True, return_counts=True)
-    return Stretches.merged(times_us[firsts], times_us[firsts + sizes - 1] + 1)
+    return Intervals.merged(times_us[firsts], times_us[firsts + sizes - 1] + 1)
 
 
-def _intervals(ranges: Multirange[datetime] | None) -> Stretches:
+def _intervals(ranges: Multirange[datetime] | None) -> Intervals:
     bounds = [
         (to_us(part.lower), to_us(part.upper)) for part in ranges or () if part.lower and part.upper
     ]
-    return Stretches.merged(*np.array(bounds, np.int64).reshape(-1, 2).T)
+    return Intervals.merged(*np.array(bounds, np.int64).reshape(-1, 2).T)
 
 
-def _multirange(intervals: Stretches) -> Multirange[datetime]:
+def _multirange(intervals: Intervals) -> Multirange[datetime]:
     return TimestamptzMultirange(
         map(Range, map(from_us, intervals.starts), map(from_us, intervals.ends))
     )

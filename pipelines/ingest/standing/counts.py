@@ -18,8 +18,8 @@ from pipelines.ingest.standing.delivery import Delivery, Interval
 from pipelines.ingest.standing.keeper import Review, inner, instants
 from pipelines.postgres.database import Connection
 from spanlife._arrays import Ints
-from spanlife.coverage import Stretches
 from spanlife.days import DAY_US, SECOND_US, to_us
+from spanlife.intervals import Intervals
 
 _ROWS = """
     SELECT c.*, coalesce(passed_at, day::timestamptz) AS at, f.path, f.replaced_at,
@@ -55,13 +55,13 @@ class CountKeeper:
     def __init__(self, db: Connection, source_id: int) -> None:
         self._db, self._id = db, source_id
         # A review takes in the rows of all files, so it holds for the others of that time too.
-        self._reviewed: dict[str, Stretches] = defaultdict(Stretches.none)
+        self._reviewed: dict[str, Intervals] = defaultdict(Intervals.none)
 
     def may_share(self, one: Delivery, other: Delivery) -> bool:
         """Return False: a review of counts takes in the rows of all files at once."""
         return False
 
-    def times(self, delivery: Delivery) -> dict[str, Stretches]:
+    def times(self, delivery: Delivery) -> dict[str, Intervals]:
         """Return the instants at which a delivery has counts, by series."""
         refused = self._db.execute(f"{_REFUSED} WHERE file_id = %s", [delivery.id]).fetchall()
         times_us = defaultdict(list)
@@ -96,13 +96,13 @@ class CountKeeper:
     def review(self, review: Review) -> Interval | None:
         """Decide the fate of each count under review, and return the days that changed."""
         days = review.interval.widened(SECOND_US).in_whole(DAY_US)
-        wanted = Stretches.between(*days)
+        wanted = Intervals.between(*days)
         delivered = {series.rpartition("/")[0] for series in review.delivery.streams}
         sections = [name for name in delivered if wanted.without(self._reviewed[name]).seconds]
         if not sections:
             return None
         for section in sections:
-            self._reviewed[section] = Stretches.union([self._reviewed[section], wanted])
+            self._reviewed[section] = Intervals.union([self._reviewed[section], wanted])
         # With the days beside them, where a rounded passage may have its partner.
         key = {"source": self._id, "sections": sections, **days.widened(DAY_US).bounds}
         rows = [

@@ -6,8 +6,8 @@ from typing import Any, NamedTuple
 
 from pipelines.postgres.database import Connection
 from spanlife._arrays import Ints
-from spanlife.coverage import Stretches
 from spanlife.days import SECOND_US, from_us, to_us
+from spanlife.intervals import Intervals
 from spanlife.stamps import LONGEST_TICK_US, longest_tick
 
 # Records this close may be the same, since a time may have been rounded to the second.
@@ -32,7 +32,7 @@ class Interval(NamedTuple):
         return cls(int(times_us.min()), int(times_us.max()) + 1)
 
     @classmethod
-    def around(cls, intervals: Stretches) -> "Interval":
+    def around(cls, intervals: Intervals) -> "Interval":
         """Return the shortest interval that holds all of these."""
         return cls(int(intervals.starts[0]), int(intervals.ends[-1]))
 

@@ -12,8 +12,8 @@ from pipelines.ingest.standing.keeper import Review
 from pipelines.postgres.database import Connection
 from pipelines.records.strain_blocks import SLOT_US
 from spanlife._arrays import Ints
-from spanlife.coverage import Stretches
 from spanlife.days import to_us
+from spanlife.intervals import Intervals
 
 _DURING = "last_at >= %(since)s AND first_at < %(until)s"
 _DROPPED = f"""
@@ -71,12 +71,12 @@ def of_files(
     channel: str,
     interval: Interval,
     table: str = "dropped_blocks",
-) -> Stretches:
+) -> Intervals:
     """Return the time of these files' standing blocks."""
     key = {"source": source_id, "channel": channel, "files": file_ids, **interval.bounds}
     rows = db.execute(_STANDING.format(table=table), key)
     bounds = [(to_us(row.first_at), to_us(row.last_at) + 1) for row in rows]
-    return Stretches.merged(*np.array(bounds, np.int64).reshape(-1, 2).T)
+    return Intervals.merged(*np.array(bounds, np.int64).reshape(-1, 2).T)
 
 
 def unconfirmed(

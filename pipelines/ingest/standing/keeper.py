@@ -11,8 +11,8 @@ from pipelines.ingest.fate import Fate, Fates
 from pipelines.ingest.standing.delivery import Delivery, Interval
 from pipelines.postgres.database import Connection
 from spanlife._arrays import Ints
-from spanlife.coverage import Stretches
 from spanlife.days import to_us
+from spanlife.intervals import Intervals
 
 _INVALID = """
     SELECT channel, since, until FROM notices WHERE file_id = %(file)s
@@ -32,7 +32,7 @@ class Review:
     delivery: Delivery
     interval: Interval
     earlier: Sequence[Delivery]
-    superseded: Mapping[str, Stretches]
+    superseded: Mapping[str, Intervals]
     dormant: Container[int]
 
     def own_fates(self, channel: str, times_us: Ints, before: Fates) -> Fates:
@@ -59,7 +59,7 @@ class Keeper(Protocol):
     def may_share(self, one: Delivery, other: Delivery) -> bool:
         """Return whether the fates of the one's records may depend on a review of the other."""
 
-    def times(self, delivery: Delivery) -> dict[str, Stretches]:
+    def times(self, delivery: Delivery) -> dict[str, Intervals]:
         """Return, by channel, when the delivery has rows, whatever became of them."""
 
     def is_version(self, earlier: Delivery, later: Delivery) -> bool:
@@ -76,17 +76,17 @@ class Keeper(Protocol):
         """
 
 
-def instants(times_us: Ints) -> Stretches:
+def instants(times_us: Ints) -> Intervals:
     """Return each time as an interval of one microsecond."""
-    return Stretches.merged(times_us, times_us + 1)
+    return Intervals.merged(times_us, times_us + 1)
 
 
-def times_of_invalid_rows(db: Connection, delivery: Delivery) -> dict[str, Stretches]:
+def times_of_invalid_rows(db: Connection, delivery: Delivery) -> dict[str, Intervals]:
     """Return, by channel, the times of a delivery's notices and quarantined vehicles."""
     bounds = defaultdict(list)
     for row in db.execute(_INVALID, {"file": delivery.id}):
         bounds[row.channel].append((to_us(row.since), to_us(row.until)))
-    return {channel: Stretches.merged(*np.array(pairs).T) for channel, pairs in bounds.items()}
+    return {channel: Intervals.merged(*np.array(pairs).T) for channel, pairs in bounds.items()}
 
 
 def inner(times_us: Ints, earlier: Delivery, later: Delivery) -> Ints:

@@ -17,8 +17,8 @@ from pipelines.postgres.database import Connection
 from pipelines.records import strain_blocks
 from pipelines.records.strain_blocks import SLOT_US, BlockRow, Samples
 from spanlife._arrays import Ints
-from spanlife.coverage import Stretches
 from spanlife.days import from_us, to_us
+from spanlife.intervals import Intervals
 
 SAMPLES_AT_ONCE = 1_000_000
 _PIECES = """
@@ -78,15 +78,15 @@ class SampleKeeper:
         """
         return one.extent.meets(other.extent) and not set(one.streams).isdisjoint(other.streams)
 
-    def times(self, delivery: Delivery) -> dict[str, Stretches]:
+    def times(self, delivery: Delivery) -> dict[str, Intervals]:
         """Return, by channel, when the delivery has samples, valid or not."""
         pieces = defaultdict(list)
         for channel, interval, _ in self._pieces(delivery, delivery.extent):
             pieces[channel].append(interval)
         times = times_of_invalid_rows(self._db, delivery)
         for channel, intervals in pieces.items():
-            valid = Stretches.merged(*np.array(intervals).T)
-            times[channel] = Stretches.union([valid, times.get(channel, valid)])
+            valid = Intervals.merged(*np.array(intervals).T)
+            times[channel] = Intervals.union([valid, times.get(channel, valid)])
         return times
 
     def is_version(self, earlier: Delivery, later: Delivery) -> bool:

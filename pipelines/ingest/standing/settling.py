@@ -20,7 +20,7 @@ from pipelines.ingest.standing.vehicles import VehicleKeeper
 from pipelines.postgres.database import Connection
 from pipelines.records import changes
 from schemas.fleet.sources import CountSource
-from spanlife.coverage import Stretches
+from spanlife.intervals import Intervals
 
 _KEEPERS: dict[str, Callable[[Connection, int], Keeper]] = {
     "strain": SampleKeeper,
@@ -99,7 +99,7 @@ class Settling:
 
     def _add_all(self, intervals: list[Interval], file_ids: Sequence[int] = ()) -> list[int]:
         """Everything in these times is due. Return the files whose being a copy has changed."""
-        joined = Stretches.merged(*np.array(intervals, np.int64).reshape(-1, 2).T)
+        joined = Intervals.merged(*np.array(intervals, np.int64).reshape(-1, 2).T)
         wide = [
             Interval(*bounds).widened(MARGIN_US)
             for bounds in zip(joined.starts.tolist(), joined.ends.tolist(), strict=True)

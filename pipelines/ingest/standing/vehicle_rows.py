@@ -19,8 +19,8 @@ from pipelines.postgres import binary_copy, partitions
 from pipelines.postgres.binary_arrays import POSTGRES_EPOCH_US
 from pipelines.postgres.database import Connection, scalar
 from spanlife._arrays import Floats, Ints
-from spanlife.coverage import Stretches
 from spanlife.days import HOUR_US, from_us, to_us
+from spanlife.intervals import Intervals
 
 _TEXTS = ("direction", "lane", "number", "vehicle_class")
 # A missing speed is NaN. There is a spacing before each axle, and the first is zero.
@@ -215,7 +215,7 @@ def _of_hours(db: Connection, source_id: int, hours: list[datetime]) -> pa.Table
     """The standing vehicles of those of these hours that have a summary."""
     stored = db.execute(_STORED_HOURS, [source_id, hours])
     starts = np.array([to_us(hour) for [hour] in stored], np.int64)
-    runs = Stretches.merged(starts, starts + HOUR_US)
+    runs = Intervals.merged(starts, starts + HOUR_US)
     intervals = map(Interval, runs.starts.tolist(), runs.ends.tolist())
     parts = (read(db, source_id, None, interval)[0] for interval in intervals)
     return pa.concat_tables([COLUMNS.empty_table(), *parts])

@@ -17,8 +17,8 @@ from pipelines.ingest.standing.vehicle_matching import Matching, are_alike, pair
 from pipelines.postgres.database import Connection
 from spanlife import matching
 from spanlife._arrays import Ints
-from spanlife.coverage import Stretches
 from spanlife.days import HOUR_US, from_us
+from spanlife.intervals import Intervals
 
 
 class VehicleKeeper:
@@ -32,11 +32,11 @@ class VehicleKeeper:
         lanes = product(map(json.loads, one.streams), map(json.loads, other.streams))
         return any(are_alike(*both) for both in lanes)
 
-    def times(self, delivery: Delivery) -> dict[str, Stretches]:
+    def times(self, delivery: Delivery) -> dict[str, Intervals]:
         """Return when the delivery has vehicles, valid or not."""
         records, _ = self._delivered(delivery.id, delivery.extent)
         invalid = times_of_invalid_rows(self._db, delivery).values()
-        rows = Stretches.union([instants(numbers(records, "time")), *invalid])
+        rows = Intervals.union([instants(numbers(records, "time")), *invalid])
         return {"": rows} if len(rows.starts) else {}
 
     def is_version(self, earlier: Delivery, later: Delivery) -> bool:
@@ -142,7 +142,7 @@ def _with_common_time(review: Review) -> Interval:
         for other in review.earlier
     ]
     starts, ends = np.array([part.in_whole(HOUR_US) for part in (review.interval, *common)]).T
-    joined = Stretches.merged(starts, ends)
+    joined = Intervals.merged(starts, ends)
     place = np.searchsorted(joined.starts, review.interval.start, "right") - 1
     return Interval(int(joined.starts[place]), int(joined.ends[place]))
 

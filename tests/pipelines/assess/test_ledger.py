@@ -73,7 +73,7 @@ def test_a_prior_damage_stands_for_the_past(site):
     site.run(as_of="2024-03-10")
     assert site.by_source == approx({"prior": 0.4, "strain": 8 * 48 * ONE})
     assert site.assumes("stated prior damage")
-    assert site.assumes("Records on 1 day(s) before 2024-03-02")
+    assert site.assumes("Records on 1 day before 2024-03-02")
 
 
 def test_the_silence_of_a_triggered_logger_is_covered_up_to_its_last_record(site):

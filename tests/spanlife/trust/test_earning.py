@@ -5,8 +5,8 @@ from datetime import UTC, date
 import numpy as np
 import pytest
 
-from spanlife.coverage import Stretches
 from spanlife.days import DAY_US, HOUR_US
+from spanlife.intervals import Intervals
 from spanlife.trust import week
 from spanlife.trust.earning import Rule, earn, with_refused_vehicles
 from tests.support.hours import START_US, arrivals, weighed
@@ -116,7 +116,7 @@ def test_the_weights_of_hours_give_the_same_year_as_their_habit(random):
 def test_a_time_is_cut_at_each_midnight_within_it():
     calendar = week.Calendar.spanning(date(1970, 1, 5), date(1970, 1, 11), UTC)
     hours = np.array([[-5, 3], [24, 48], [50, 100], [160, 200]])
-    days, *edges = calendar.cut(Stretches.merged(*(4 * DAY_US + HOUR_US * hours).T))
+    days, *edges = calendar.cut(Intervals.merged(*(4 * DAY_US + HOUR_US * hours).T))
     assert days.tolist() == [0, 1, 2, 3, 4, 6]
     assert ((np.array(edges) - 4 * DAY_US) / HOUR_US).tolist() == [
         [0, 24, 50, 72, 96, 160],
