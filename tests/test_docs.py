@@ -46,8 +46,8 @@ def test_every_warning_says_what_to_do(code):
 
 
 @pytest.mark.parametrize("name", [*Code, *Rule], ids=str)
-def test_every_warning_and_rule_of_coverage_has_its_row(name):
-    assert f"\n| `{name}` |" in (DOCS / "methods/confidence.md").read_text()
+def test_every_warning_and_rule_of_coverage_has_its_entry(name):
+    assert f"\n- **`{name}`.**" in (DOCS / "methods/confidence.md").read_text()
 
 
 def test_the_python_example_gives_the_figure_that_it_states(capsys):
