@@ -8,12 +8,11 @@ import numpy as np
 from spanlife._arrays import Floats
 from spanlife.ledger import COUNTS, YEAR_S, Source
 from spanlife.trust.levels import ABRUPT, LASTING_DAYS, NEAR_DAYS, Daily, differ
+from spanlife.trust.periods import EXPLAINED
 from spanlife.trust.present import Confirmation, Step
 from spanlife.trust.ranking import Hours, Offer
 from spanlife.trust.week import over
 
-# A confirmation accounts for at least this share of a fall.
-EXPLAINED = 0.7
 BY_ZEROS = "explicit zeros in the counts"
 
 

@@ -28,7 +28,7 @@ SAME_TRUCKS = 2.0
 CONFIRMING_YEARS = 3
 # Years are compared if each has so many counted days, and their last days if they are so many.
 WHOLE_YEAR_DAYS, QUARTER_DAYS = 330, 89
-# Explicit zeros confirm a fall if they account for this share of it.
+# A confirmation, such as explicit zeros, accounts for at least this share of a fall.
 EXPLAINED = 0.7
 
 
