@@ -139,5 +139,5 @@ def unknown_past(case: Case) -> Iterator[Caution]:
             f"The past rests on the first {counted(len(recorded), 'day')} of records, from "
             f"{first}, with a damage of {then:.3g} a year against {now:.3g} now. If traffic was "
             f"missed at first, the past was worse. {advice}",
-            len(recorded) < NEAR_DAYS,
+            len(recorded) < NEAR_DAYS or not then,
         )

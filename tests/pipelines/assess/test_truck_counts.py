@@ -91,6 +91,7 @@ def finer():
     for n in range(76):
         day, until_it_fails = date(2023, 10, 17) + timedelta(days=n), 100 if n < 33 else 0
         yield "daily", f"dead-daily,{day},unit,{until_it_fails}"
+        yield "daily", f"not-yet-daily,{day},unit,{100 - until_it_fails}"
         yield "daily", f"zeros-daily,{day},unit,100"
         yield "daily", f"zeros-daily,{day},heavy,{until_it_fails}"
     for day in (date(2023, 11, 27) + timedelta(days=n) for n in range(35)):
@@ -104,7 +105,17 @@ def finer():
 
 @pytest.fixture(scope="module")
 def fleet(new_site):
-    names = [*YEARLY, "seasons", "rose", "daily", "dead-daily", "zeros-daily", "hourly", "misspelt"]
+    names = [
+        *YEARLY,
+        "seasons",
+        "rose",
+        "daily",
+        "dead-daily",
+        "not-yet-daily",
+        "zeros-daily",
+        "hourly",
+        "misspelt",
+    ]
     detail = {"id": "d", "resistance": CUBIC, "gamma_mf": 1.0, "influence": SHORT_SPAN}
     bridge = {"carries": "road", "opened": "2000", "traffic_source": "counts"}
     fault = {
@@ -192,6 +203,7 @@ def test_uncounted_years_rest_on_what_is_nearest(fleet, name, truck_days, per_da
         ("dead-daily", "traffic_fell", "100% less damage", 100),
         ("was-dead", "traffic_fell", "takes 17% off the counted damage", 100),
         ("not-yet", "traffic_fell", "takes 25% off the counted damage", 100),
+        ("not-yet-daily", "unknown_past", "a damage of 0 a year", 100),
         ("stale", "stale_records", "on 2015-12-31", 100),
         ("one-lane", "stream_gaps", "a lane that loads the detail has no row", 100),
         ("third-lane", "unassigned_records", "50 on lane '3'", 100),
