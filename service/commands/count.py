@@ -8,7 +8,7 @@ import numpy as np
 from pipelines.read.files.errors import UnreadableError
 from pipelines.read.files.text import RecordFile
 from pipelines.read.mapping.channel import read_channel
-from pipelines.read.preview.summary import survey
+from pipelines.read.preview.summary import preview_of
 from service.console.terminal import complain, say, show_table
 from service.errors import CommandError
 from service.formatting import figure
@@ -83,7 +83,7 @@ def _in_time_order(files: dict[str, RecordFile]) -> list[str]:
     starts = {}
     for name, file in files.items():
         try:
-            preview = survey(file)
+            preview = preview_of(file)
         except UnreadableError as error:
             raise CommandError(f"{name}: {error}. --member picks one file of an archive") from None
         starts[name] = 0 if preview.lacks("date_order") else preview.extent.first_us or 0

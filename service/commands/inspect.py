@@ -11,7 +11,7 @@ from typing import Any
 
 from pipelines.read.cells.questions import Setting
 from pipelines.read.files.errors import UnreadableError
-from pipelines.read.preview.summary import Survey, survey
+from pipelines.read.preview.summary import Preview, preview_of
 from schemas.fleet.sources.files import BLANK
 from service.console.input_files import files_in
 from service.console.terminal import complain, say, show_table
@@ -26,19 +26,19 @@ def show(
     path: Path, member: str | None, sheet: str | None, as_json: bool, kind: str | None = None
 ) -> None:
     """Print what a file holds and a source block that reads it, as text or JSON."""
-    files, surveys = files_in(path, member, sheet), {}
+    files, previews = files_in(path, member, sheet), {}
     for name, file in files.items():
         try:
-            surveys[name] = survey(file, kind)
+            previews[name] = preview_of(file, kind)
         except UnreadableError as error:
             if len(files) == 1:
                 raise CommandError(f"{name}: {error}") from None
             complain(f"{name}: {error}")
-    if not surveys:
+    if not previews:
         raise CommandError(f"{path}: none of its files can be read")
-    first = next(iter(surveys.values()))
+    first = next(iter(previews.values()))
     block = "\n".join(_block(path, first)) if first.kind else None
-    facts = [_facts(name, preview) for name, preview in surveys.items()]
+    facts = [_facts(name, preview) for name, preview in previews.items()]
     if as_json:
         members = {"members": facts} if len(files) > 1 else {}
         sys.stdout.write(json.dumps({**facts[0], **members, "source": block}) + "\n")
@@ -51,12 +51,12 @@ def show(
             say(f"For fleet.yaml.{advice if has_blanks else ''}\n")
             say(block)
     if problems := [
-        f"{name}: {preview.problem}" for name, preview in surveys.items() if preview.problem
+        f"{name}: {preview.problem}" for name, preview in previews.items() if preview.problem
     ]:
         raise CommandError(problems[0])
 
 
-def _facts(name: str, preview: Survey) -> dict[str, Any]:
+def _facts(name: str, preview: Preview) -> dict[str, Any]:
     table, extent = preview.table, preview.extent
     widest = max(map(len, table.sample), default=0) if table.kind == "wim" else table.width
     channels = [(c.column, c.name, c.unit) for c in extent.channels]
@@ -133,7 +133,7 @@ def _describe(facts: dict[str, Any]) -> None:
         say()
 
 
-def _block(path: Path, preview: Survey) -> Iterator[str]:
+def _block(path: Path, preview: Preview) -> Iterator[str]:
     name = re.sub(r"\W+", "-", path.name.partition(".")[0]).strip("-").lower() or "source"
     yield "sources:"
     yield f"  - id: {_value(name)}"

@@ -8,7 +8,7 @@ from pydantic import TypeAdapter
 
 from pipelines.read.files.text import RecordFile
 from pipelines.read.mapping import counts, strain, wim
-from pipelines.read.preview.summary import survey
+from pipelines.read.preview.summary import preview_of
 from schemas.fleet.sources import Source
 from schemas.headings import channel_key
 from spanlife.days import from_us
@@ -24,7 +24,7 @@ def source_of(kind, **settings):
 
 def proposed(path, **answers):
     """Return the settings that `inspect` proposes. Exactly its blanks must have `answers`."""
-    found = survey(RecordFile.at(path))
+    found = preview_of(RecordFile.at(path))
     assert found.problem is None
     assert {setting.key[0] for setting in found.settings if setting.open} == answers.keys()
     settings = {}

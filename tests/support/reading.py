@@ -12,7 +12,7 @@ from pipelines.read.files.text import RecordFile
 from pipelines.read.formats.registry import open_table
 from pipelines.read.mapping import strain
 from pipelines.read.mapping.channel import read_channel
-from pipelines.read.preview.summary import survey
+from pipelines.read.preview.summary import preview_of
 from schemas.fleet.sources import StrainSource
 from spanlife.days import from_us
 from tests.support.site import approx
@@ -56,7 +56,7 @@ def assert_read_alike(content, times, values, channel="g", factor=1, lost=0, rel
     of_count = counted(content, channel)
     assert of_count[~np.isnan(of_count)].tolist() == approx(list(values), rel=rel)
     assert np.isnan(of_count).sum() == lost
-    preview = survey(in_memory(content))
+    preview = preview_of(in_memory(content))
     assert preview.problem is None
     assert (preview.extent.records, preview.extent.untimed) == (len(values) + lost, lost)
     ends = preview.extent.first_us, preview.extent.last_us
@@ -67,7 +67,7 @@ def assert_refused_alike(content, cause, channel="g"):
     for read in (
         as_a_run,
         lambda *_: counted(content, channel),
-        lambda *_: survey(in_memory(content)),
+        lambda *_: preview_of(in_memory(content)),
     ):
         with pytest.raises(UnreadableError, match=cause):
             read(content, [channel])

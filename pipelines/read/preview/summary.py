@@ -39,6 +39,8 @@ _WANTED = (
     *column_names.COUNT,
 )
 MOST_NAMES = 2000
+# Samples that fill less than this share of their span may be those of a triggered logger.
+SPARSE_SHARE = 0.5
 
 
 @dataclass
@@ -80,7 +82,7 @@ class Extent:
 
 
 @dataclass(frozen=True, eq=False)
-class Survey:
+class Preview:
     """`problem` says why the rows could not be read, even with a value for each open setting.
 
     `doubt` says that the kind is only the likeliest. With no `kind`, no source reads the file.
@@ -103,12 +105,12 @@ class Survey:
         return any(s.key[-1] == key and (s.open or key == "timezone") for s in self.settings)
 
 
-def survey(file: RecordFile, kind: str | None = None) -> Survey:
+def preview_of(file: RecordFile, kind: str | None = None) -> Preview:
     """Return what a source of this kind, or of the kind that the file shows, would read of it."""
     table = open_table(file, _WANTED)
     shown = Kind(table.holding(kind).kind or kind) if kind else kind_of(table)
     if shown.source is None:
-        return Survey(table, None, Extent(columns=column_use(table, ())), [], shown.reason)
+        return Preview(table, None, Extent(columns=column_use(table, ())), [], shown.reason)
     settings = [Setting(("sheet",), file.sheet)] if file.sheet else []
     settings += proposal.of_vehicles(table) if shown.source == "wim" else ()
     while True:
@@ -121,14 +123,15 @@ def survey(file: RecordFile, kind: str | None = None) -> Survey:
             settings += [asked] if asked and is_new else []
             if not (asked and is_new and asked.value is not None):
                 extent = Extent(channels=extent.channels, columns=column_use(table, ()))
-                return Survey(table, shown.source, extent, settings, str(error), shown.reason)
+                return Preview(table, shown.source, extent, settings, str(error), shown.reason)
         else:
             if extent.untimed and _tries_other_date_order(settings):
                 continue
             untimed = extent.records and extent.untimed == extent.records
             problem = "no row has a valid date and time" if untimed else None
             settings += _of_names(extent, settings)
-            return Survey(table, shown.source, extent, settings, problem, shown.reason)
+            settings += _of_silences(extent)
+            return Preview(table, shown.source, extent, settings, problem, shown.reason)
 
 
 def _tries_other_date_order(settings: list[Setting]) -> bool:
@@ -195,6 +198,16 @@ def _read_samples(table: Table, source: StrainSource, name: str, extent: Extent)
     extent.gauges = [channel.name for channel in likely_gauges(extent.channels, source)]
     for frame in strain.frames(table, source, name, extent.gauges):
         extent.add(frame, frame.times_us)
+
+
+def _of_silences(extent: Extent) -> Iterator[Setting]:
+    """Only the user knows whether the logger rested or failed, so the safe value is proposed."""
+    if not (extent.gauges and extent.steps_s):
+        return
+    span_s = ((extent.last_us or 0) - (extent.first_us or 0)) / SECOND_US
+    if extent.records * float(np.median(extent.steps_s)) < SPARSE_SHARE * span_s:
+        remark = "the file is mostly gaps: true if the logger records only when something crosses"
+        yield Setting(("triggered",), False, remark)
 
 
 def _of_names(extent: Extent, settings: list[Setting]) -> Iterator[Setting]:

@@ -13,7 +13,7 @@ from pipelines.read.files.content import contents
 from pipelines.read.files.errors import UnreadableError
 from pipelines.read.files.text import RecordFile
 from pipelines.read.mapping import counts, strain, wim
-from pipelines.read.preview.summary import survey
+from pipelines.read.preview.summary import preview_of
 from schemas.fleet.sources import StrainSource, TrainCountSource, WimSource
 from tests.support import formats, native
 from tests.support.site import fleet
@@ -102,7 +102,7 @@ def test_a_reader_gives_rows_in_order_or_a_cause(tmp_path, kind, name, data):
     try:
         for content in contents(tmp_path / "a").values():
             file = RecordFile(content, content.size())
-            preview = survey(file)
+            preview = preview_of(file)
             assert preview.kind in FILES or "--kind" in preview.problem
             lines = [line for frame in frames_of(file, kind) for line in frame.lines.tolist()]
             assert lines == sorted(set(lines))

@@ -14,7 +14,7 @@ from pipelines.read.files.errors import UnreadableError
 from pipelines.read.files.text import RecordFile
 from pipelines.read.formats import arrays, dewesoft, xls
 from pipelines.read.mapping import strain
-from pipelines.read.preview.summary import survey
+from pipelines.read.preview.summary import preview_of
 from schemas.fleet.sources import StrainSource
 from tests.support import formats, native
 from tests.support.formats import SECONDS, START, STRAIN, TIMES, VALUES
@@ -196,7 +196,7 @@ def test_a_dewesoft_file_that_is_cut_or_altered_is_read_or_refused(shared, monke
         at = draws.randrange(30, draws.choice([1000, len(whole)]))
         for content in (whole[:at], whole[:at] + draws.randbytes(8) + whole[at + 8 :]):
             try:
-                outcomes.add(survey(in_memory(content)).table.format)
+                outcomes.add(preview_of(in_memory(content)).table.format)
             except UnreadableError:
                 outcomes.add("refused")
     assert outcomes == {"dewesoft", "refused"}

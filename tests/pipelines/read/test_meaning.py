@@ -7,7 +7,7 @@ import pytest
 from pipelines.read.files.errors import UnreadableError
 from pipelines.read.files.text import RecordFile
 from pipelines.read.mapping.channel import read_channel
-from pipelines.read.preview.summary import survey
+from pipelines.read.preview.summary import preview_of
 from schemas import units
 from schemas.headings import channel_key
 from tests.support import mapped
@@ -104,7 +104,7 @@ def test_columns_that_tell_no_series_apart_are_only_named(file):
     )
     path = file("time,logger,road,battery,g (ue)", *rows)
     assert len(values(path)) == 80
-    assert survey(RecordFile.at(path)).extent.columns.unused == ("road", "battery")
+    assert preview_of(RecordFile.at(path)).extent.columns.unused == ("road", "battery")
 
 
 def test_stations_one_after_another_are_asked_about(file):
@@ -135,7 +135,7 @@ def test_a_later_header_applies_from_there_on(file, second):
 @pytest.mark.parametrize("mark", ["\t", ", ", ";"])
 def test_names_with_blanks_and_a_row_of_units(file, mark):
     rows = [["Time 1", "Gauge 1"], ["s", "ksi"], ["0.5", "1"], ["1.0", "2"]]
-    found = survey(RecordFile.at(file(*map(mark.join, rows))))
+    found = preview_of(RecordFile.at(file(*map(mark.join, rows))))
     assert [(channel.name, channel.unit) for channel in found.extent.channels] == [
         ("Gauge 1", "ksi")
     ]
@@ -282,5 +282,5 @@ def test_the_hour_that_summer_time_skips_keeps_its_trains(file):
 
 def test_inspect_says_when_it_cannot_tell_and_takes_a_kind(file):
     path = RecordFile.at(file("year,a,b", "2024,10,20"))
-    assert (survey(path).kind, "--kind" in survey(path).problem) == (None, True)
-    assert survey(path, "train_counts").extent.records == 2
+    assert (preview_of(path).kind, "--kind" in preview_of(path).problem) == (None, True)
+    assert preview_of(path, "train_counts").extent.records == 2

@@ -12,7 +12,7 @@ from pipelines.read.files.text import RecordFile
 from pipelines.read.formats.registry import open_table
 from pipelines.read.mapping import wim
 from pipelines.read.mapping.channel import read_channel
-from pipelines.read.preview.summary import survey
+from pipelines.read.preview.summary import preview_of
 from schemas.fleet.sources import WimSource
 from spanlife import rainflow
 from spanlife.days import from_us
@@ -131,7 +131,7 @@ def test_strain_values(shared, case):
 @cases(TIMES)
 def test_strain_times(shared, case):
     name, file_format, records, rate_hz, first, last = case
-    found = survey(opened(shared, f"strain/{name}"))
+    found = preview_of(opened(shared, f"strain/{name}"))
     assert (found.problem, found.table.format, found.kind) == (None, file_format, "strain")
     assert (found.extent.records, found.extent.untimed) == (int(records), 0)
     assert found.rate_hz == approx(float(rate_hz), rel=0.005)
@@ -177,7 +177,7 @@ def test_what_is_not_read_is_told(shared, name, told):
 
 def test_an_archive_of_ten_temperature_files(shared):
     members = contents(shared / "data/strain/text/unibw_temperature_2022-04-11.zip").values()
-    extents = [survey(RecordFile(member, member.size())).extent for member in members]
+    extents = [preview_of(RecordFile(member, member.size())).extent for member in members]
     assert (len(extents), sum(extent.records for extent in extents)) == (10, 28_330)
     assert shown(min(extent.first_us for extent in extents)) == "2022-04-11 08:36:25.984"
     assert shown(max(extent.last_us for extent in extents)) == "2022-04-11 17:49:48.486"

@@ -8,7 +8,7 @@ import pytest
 from pipelines.read.files.errors import UnreadableError
 from pipelines.read.files.text import RecordFile
 from pipelines.read.mapping.channel import read_channel
-from pipelines.read.preview.summary import survey
+from pipelines.read.preview.summary import preview_of
 from tests.support.mapped import proposed, samples
 
 SERIES = [0, 10, 100, 20, 60, 0, 5, 0]
@@ -49,7 +49,7 @@ def test_the_series_is_read_alike(case, name, channel, rate_hz, repeats):
     assert [*values] == counted(case(name), channel) == SERIES * repeats
     seconds = [(time - START).total_seconds() for time in times]
     assert seconds == pytest.approx([n / rate_hz for n in range(len(times))], abs=1e-6)
-    assert survey(RecordFile.at(case(name))).rate_hz == pytest.approx(rate_hz, rel=1e-4)
+    assert preview_of(RecordFile.at(case(name))).rate_hz == pytest.approx(rate_hz, rel=1e-4)
 
 
 def _without_channels(path, **answers):
@@ -74,12 +74,12 @@ def test_two_piers_are_kept_apart(case):
 
 
 def test_days_of_a_spreadsheet_are_not_seconds(case):
-    assert survey(RecordFile.at(case("excel_serial"))).rate_hz == pytest.approx(1)
+    assert preview_of(RecordFile.at(case("excel_serial"))).rate_hz == pytest.approx(1)
     assert proposed(case("excel_serial"))["time"] == {"epoch": "excel"}
 
 
 def test_matlab_days_over_four_years(shared):
-    extent = survey(RecordFile.at(shared / "data/strain/text/openbdlm.csv")).extent
+    extent = preview_of(RecordFile.at(shared / "data/strain/text/openbdlm.csv")).extent
     assert (extent.last_us - extent.first_us) / 86_400e6 == 1460
 
 
@@ -90,7 +90,7 @@ def test_a_declared_unit_does_not_override_wavelengths(case):
 
 def test_a_histogram_is_refused_as_one(case):
     path = case("toa5_rainflow")
-    assert "histogram" in survey(RecordFile.at(path)).problem
+    assert "histogram" in preview_of(RecordFile.at(path)).problem
     for read in (lambda: samples(path, ["G1_RF(1,1)"]), lambda: counted(path, "G1_RF(1,1)")):
         with pytest.raises(UnreadableError, match="histogram"):
             read()

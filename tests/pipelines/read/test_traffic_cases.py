@@ -6,7 +6,7 @@ import pytest
 
 from pipelines.read.files.errors import UnreadableError
 from pipelines.read.files.text import RecordFile
-from pipelines.read.preview.summary import survey
+from pipelines.read.preview.summary import preview_of
 from tests.support.mapped import count_frames, proposed, trains_by_day, vehicle_frames, vehicles
 
 G = 9.80665
@@ -108,7 +108,7 @@ def test_a_stations_flag_and_a_stated_number_of_axles_are_read(case):
     ],
 )
 def test_what_cannot_be_read_is_named_with_what_it_lacks(case, name, kind, words):
-    found = survey(RecordFile.at(case(name)))
+    found = preview_of(RecordFile.at(case(name)))
     assert (found.kind, words in found.problem) == (kind, True)
 
 

@@ -8,7 +8,7 @@ import pytest
 from pipelines.read.files.errors import UnreadableError
 from pipelines.read.files.text import RecordFile
 from pipelines.read.mapping import counts
-from pipelines.read.preview.summary import survey
+from pipelines.read.preview.summary import preview_of
 from schemas.fleet.sources import TruckCountSource
 from tests.support.site import Site
 from tests.support.trucks import counted_fleet
@@ -93,7 +93,7 @@ def test_a_file_that_leaves_its_trucks_open_is_rejected(tmp_path, lines, setting
     ],
 )
 def test_inspect_proposes_a_source(shared, name, asked):
-    preview = survey(RecordFile.at(shared / f"cases/traffic/{name}.csv"))
+    preview = preview_of(RecordFile.at(shared / f"cases/traffic/{name}.csv"))
     assert (preview.kind, preview.problem) == ("truck_counts", None)
     assert asked <= {setting.key[-1] for setting in preview.settings if setting.open}
     assert "all_hgvs" not in preview.extent.columns.used

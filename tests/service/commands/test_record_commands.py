@@ -6,7 +6,7 @@ import pytest
 
 from tests.support import formats
 from tests.support.formats import SECONDS, VALUES, timed
-from tests.support.site import WIM_HEADER, approx, axles, cubic_damage, fleet
+from tests.support.site import WIM_HEADER, approx, axles, cubic_damage, fleet, samples
 
 BRIDGES = "\nbridges: [{id: b, carries: road, opened: 2000-01-01}]\n"
 
@@ -42,6 +42,13 @@ def test_inspect_shows_format_channels_units_rate_and_span(embedded_site):
     for words in ("tdms", "1 g ue", "10 Hz", "12:00:00Z to 2024-03-14 12:00:01.100000Z", "1.1 s"):
         assert words in output
     assert "timezone" not in output
+
+
+@pytest.mark.parametrize(("second_start", "is_asked"), [("12:00:20", False), ("13:00:00", True)])
+def test_inspect_asks_whether_a_logger_of_gaps_is_triggered(embedded_site, second_start, is_asked):
+    later = samples(range(20), f"2024-03-01 {second_start}")
+    embedded_site.write("a.csv", ["time,g [MPa]", *samples(range(20)), *later])
+    assert ("triggered: false  #" in embedded_site.call("inspect", "a.csv")[0]) == is_asked
 
 
 def test_inspect_leaves_open_what_the_file_does(embedded_site):
