@@ -53,7 +53,7 @@ class Step:
 
 
 def _count(work: Work, outcome: DetailOutcome) -> None:
-    count(work.db, work.fleet, work.progress, outcome, anew=work.recompute_at is not None)
+    count(work.db, work.fleet, work.progress, outcome, recount=work.recompute_at is not None)
 
 
 def _dynamics(work: Work, outcome: DetailOutcome) -> None:

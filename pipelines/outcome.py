@@ -76,8 +76,11 @@ def cause_of(error: Exception, db: Connection) -> str:
     if db.closed or isinstance(error, _CONTENTION):
         raise error
     log.debug("The traceback of a failure", exc_info=error)
+    message = " ".join(str(error).split())[:500]
+    if type(error) is ValueError:
+        return message
     kind = "the database refused" if isinstance(error, psycopg.Error) else type(error).__name__
-    return f"{kind}: {' '.join(str(error).split())[:500]}"
+    return f"{kind}: {message}"
 
 
 def despite_contention(db: Connection, work: Callable[[], None]) -> None:

@@ -107,7 +107,7 @@ def _answer(case: Case, change: Change) -> Answer:
 def _eras_ahead(
     case: Case, change: Change, traffic: "_Traffic", notes: list[str]
 ) -> tuple[list[Era], dict[date, float]]:
-    """From the present one on, and the days on which the damage is stated anew."""
+    """From the present one on, and the days on which the damage is restated."""
     today, settings = case.moment.day, case.detail.settings
     events = [e for e in settings.history if e.date <= today or change.with_planned]
     for event in change.events:

@@ -32,7 +32,7 @@ class StaleDay:
     inputs_hash: str
 
 
-class Survey:
+class StaleSearch:
     """Of one bridge, whose details share their station. Ask it for the kinds in their order.
 
     `changes` has, for each detail whose settings are as last counted, the instant from which each

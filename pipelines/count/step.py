@@ -8,7 +8,7 @@ from itertools import groupby
 from psycopg.types.json import Jsonb
 
 from pipelines.count.series import METHOD_VERSION, Count, HigherRankedCoverage, Scope
-from pipelines.count.stale import RANKS, StaleDay, Survey, and_eve
+from pipelines.count.stale import RANKS, StaleDay, StaleSearch, and_eve
 from pipelines.count.strain.channel_settings import gap_step_mpa
 from pipelines.count.truck_loads import Stations
 from pipelines.fleet.lanes import structure_hash
@@ -36,26 +36,29 @@ def count(
     fleet: StoredFleet,
     progress: Progress,
     outcome: DetailOutcome,
-    anew: bool = False,
+    recount: bool = False,
 ) -> None:
-    """Count and store each stale day. With `anew`, recount every day that still has records."""
+    """Count and store each stale day. With `recount`, so is every day that has records."""
     sources = {row.id: row for row in db.execute(_SOURCES, [[s.id for s in fleet.sources]])}
     now = {key: row.revision for key, row in sources.items()}
     before = {key: row.counted_revision for key, row in sources.items()}
     done = {row.id: row for row in db.execute(_DETAILS, [[d.id for d in fleet.details]])}
     stations = Stations(db)
     states = {d.id: _state(fleet.settings, d, now, stations) for d in fleet.details}
-    due = [d for d in fleet.details if anew or states[d.id] != done[d.id].counted_from]
+    due = [d for d in fleet.details if recount or states[d.id] != done[d.id].counted_from]
     changes = {
         d.id: {k: to_us(at) for k, s in d.sources.items() if (at := sources[s.id].changed_from)}
         for d in due
-        if not (anew or done[d.id].uncounted)
+        if not (recount or done[d.id].uncounted)
         and done[d.id].counted_from == _state(fleet.settings, d, before, stations)
     }
     if due:
         progress.start("Counting cycles", len(due) * len(RANKS))
     for _, of_bridge in groupby(due, lambda detail: detail.bridge.id):
-        details, survey = list(of_bridge), Survey(db, fleet.settings, changes, anew, stations)
+        details, search = (
+            list(of_bridge),
+            StaleSearch(db, fleet.settings, changes, recount, stations),
+        )
         # A count that is cut short must not pass for done if the fleet file is then changed back.
         db.execute(
             "UPDATE details SET counted_from = NULL WHERE id = ANY(%s)", [[d.id for d in details]]
@@ -64,7 +67,7 @@ def count(
             stale = []
             for detail in outcome.not_failed(details):
                 with outcome.guard(detail):
-                    stale += survey.stale_days(detail, kind)
+                    stale += search.stale_days(detail, kind)
             # Day by day, so that the details share each day's vehicles.
             _count_days(
                 sorted(stale, key=lambda stale_day: stale_day.day), outcome, progress, len(details)
@@ -73,7 +76,7 @@ def count(
             {
                 "id": detail.id,
                 "state": states[detail.id],
-                "uncounted": _uncounted_assumption(survey.uncountable.get(detail.id)),
+                "uncounted": _uncounted_assumption(search.uncountable.get(detail.id)),
             }
             for detail in outcome.not_failed(details)
         ]

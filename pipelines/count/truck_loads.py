@@ -202,9 +202,9 @@ class TruckLoads:
             self._used[key] = Passage(cycles, lorries, sample, weighed, choice)
         return self._used[key]
 
-    def keep_weighed(self, anew: bool) -> None:
+    def keep_weighed(self, recount: bool) -> None:
         """Store the cycles of the weighed classes that are counted, and delete all others."""
-        if anew:
+        if recount:
             self._db.execute(_DROP, [self._detail.id, []])
         key = [self.source.id, section_of(self._detail.bridge)]
         for direction, lane, name in (

@@ -91,7 +91,7 @@ class Records:
         }
         shown = traffic.entries_us.copy()
         if not silent_days:
-            # One carriageway's clock starts anew one afternoon, and is set three hours later.
+            # One carriageway's clock is reset one afternoon, and is set three hours later.
             since = shown - (self._start_us + 5 * DAY_US + 14 * HOUR_US)
             reset = (since >= 0) & (since < 3 * HOUR_US) & (columns["direction"] == 2)
             shown[reset] = YEAR_2000_US + since[reset]

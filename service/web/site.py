@@ -48,7 +48,7 @@ class Site:
             min_size=1,
             max_size=CONNECTIONS,
             timeout=WAIT_S,
-            # Soon given up: each request tries anew, and a long outage must leave no long wait.
+            # Soon given up: each request tries again, and a long outage must leave no long wait.
             reconnect_timeout=WAIT_S,
             open=False,
         )

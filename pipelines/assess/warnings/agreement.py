@@ -1,6 +1,6 @@
 """Warnings on sources that disagree with each other, with their own past, or with the reference."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from datetime import date
 
 import numpy as np
@@ -29,7 +29,7 @@ _STEER_AXLES = """
     SELECT direction, lane, count(*) FILTER (WHERE warning) AS days, count(*) AS all_days,
            max(day) FILTER (WHERE warning) AS latest,
            avg(drift_percent) FILTER (WHERE warning) AS percent
-    FROM results.steer_axles WHERE source = %s AND day >= %s AND day < %s
+    FROM results.steer_axles WHERE source = %(station)s AND day >= %(first)s AND day < %(end)s
     GROUP BY 1, 2 ORDER BY 1, 2
 """
 
@@ -123,12 +123,19 @@ def _of_scale(case: Case) -> Iterator[Caution]:
         return
     lanes = {label[:2] for label in case.coverage.earned[Source.WIM].records.streams}
     first = calendar.day(np.flatnonzero(used)[0])
-    for row in case.db.execute(_STEER_AXLES, [source.id, first, case.moment.day]):
-        if row.days and (row.direction, row.lane) in lanes:
+    yield from scale_drift(case, source.id, first, case.moment.day, lambda way: way in lanes)
+
+
+def scale_drift(
+    case: Case, station: str, first: date, end: date, is_used: Callable[[tuple[str, str]], bool]
+) -> Iterator[Caution]:
+    """Yield a warning for each used direction and lane whose steer axles drifted in those days."""
+    for row in case.shared.rows(_STEER_AXLES, station=station, first=first, end=end):
+        if row.days and is_used((row.direction, row.lane)):
             effect = abs((1 + row.percent / 100) ** SEVERITY_POWER - 1)
             yield Caution(
                 Code.SENSOR_DRIFT,
-                f"In source {source.id}, the steer axles of lane '{row.lane}' were "
+                f"In source {station}, the steer axles of lane '{row.lane}' were "
                 f"{row.percent:+.1f} % off their baseline on {counted(row.days, 'day')} of "
                 f"{row.all_days}, last on {row.latest}. That moves their damage by about "
                 f"{effect:.0%}. Have the scale calibrated; see results.steer_axles.",

@@ -1,16 +1,23 @@
 """Warnings on counted trucks: their section, their weights, and counts by the month or year."""
 
 from collections.abc import Iterator
-from datetime import date
+from datetime import date, timedelta
+from functools import partial
 
 import numpy as np
 
 from pipelines.assess.life.case import Case
 from pipelines.assess.life.counted_trucks import CountedTrucks
 from pipelines.assess.warnings import phrases
-from pipelines.assess.warnings.agreement import CAUTIOUS_MODEL, REFERENCE_APART, SOURCES_APART
+from pipelines.assess.warnings.agreement import (
+    CAUTIOUS_MODEL,
+    REFERENCE_APART,
+    SOURCES_APART,
+    scale_drift,
+)
 from pipelines.count.truck_loads import FEWEST_WEIGHED
 from pipelines.records.timetable import section_of, sections
+from pipelines.records.weighed_classes import Choice, Sample
 from schemas.suggestions import suggest
 from spanlife.confidence import MATERIAL, NOTABLE, Caution, Code
 from spanlife.ledger import Source
@@ -39,6 +46,7 @@ def of_case(case: Case) -> Iterator[Caution]:
         _no_section,
         _never_counted,
         _few_weighed,
+        _drifting_scale,
         _refused,
         _incomplete,
         _unassigned,
@@ -165,6 +173,24 @@ def _few_weighed(case: Case, trucks: CountedTrucks) -> Iterator[Caution]:
             "give them a lorry.",
             share > MATERIAL,
         )
+
+
+def _drifting_scale(case: Case, trucks: CountedTrucks) -> Iterator[Caution]:
+    """A scale that drifted while it weighed a sample has changed every truck that borrows it."""
+    loads, choices = trucks.loads, dict[tuple[str, Sample], set[Choice]]()
+    years = {loads.alike_year(year) for year in (trucks.year, *(s.year for s in trucks.spans))}
+    for stream in case.todays_trucks:
+        if station := loads.classes[stream[1]].station:
+            for passage in (loads.truck(stream, year).passage for year in sorted(years)):
+                if passage.sample and passage.choice:
+                    choices.setdefault((station, passage.sample), set()).add(passage.choice)
+    for (station, sample), chosen in choices.items():
+        end = sample.last + timedelta(days=1)
+        yield from scale_drift(case, station, sample.first, end, partial(_is_chosen, chosen))
+
+
+def _is_chosen(choices: set[Choice], way: tuple[str, str]) -> bool:
+    return any(c.direction in (None, way[0]) and c.lane in (None, way[1]) for c in choices)
 
 
 def _refused(case: Case, trucks: CountedTrucks) -> Iterator[Caution]:

@@ -40,14 +40,17 @@ class _Sample:
 def steer_axles(case: Case) -> Iterator[Caution]:
     """Yield a warning for each station whose steer axles have an implausible weight.
 
-    It looks at the detail's own station, and at those that its reference traffic is fitted to.
+    It looks at the detail's own station, and at those whose weights its reference traffic or its
+    counted trucks borrow.
     """
     bridge, wim = case.detail.bridge, case.detail.sources.get("wim")
     if bridge.carries != "road" or not case.detail.settings.is_modelled:
         return
-    fitted = {period.station for period in bridge.reference if period.station}
-    for name in sorted(fitted | ({wim.settings.id} if wim else set())):
-        sample = _sample(case, name, all_lanes=name in fitted)
+    borrowed = {period.station for period in bridge.reference if period.station}
+    if case.trucks:
+        borrowed.update(case.trucks.loads.settings.stations)
+    for name in sorted(borrowed | ({wim.settings.id} if wim else set())):
+        sample = _sample(case, name, all_lanes=name in borrowed)
         if sample and not _within(sample.steer_kn, sample.limits_kn):
             low, high = sample.limits_kn
             yield Caution(

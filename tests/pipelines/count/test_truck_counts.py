@@ -8,7 +8,7 @@ from datetime import date, timedelta
 import pytest
 import yaml
 
-from tests.support.site import WIM_HEADER, approx, axles
+from tests.support.site import WIM_HEADER, approx, axles, stamps
 from tests.support.trucks import ONE, counted_fleet, with_station, yearly
 
 GIRDER = {
@@ -151,3 +151,21 @@ def test_a_stations_later_weights_change_the_forecast_and_not_the_past(site):
     assert site.status.damage == approx((3653 / 8 + 4748 + 365 / 8) * 100 * ONE)
     assert "class 9 at station station" in site.call("explain", "d")[0]
     site.call("verify")
+
+
+@pytest.mark.parametrize(
+    ("scales", "code"),
+    [((1, 1), None), ((1, 0.8), "sensor_drift"), ((1 / 9.81, 1 / 9.81), "implausible_weights")],
+    ids=["true", "drifting", "tonnes-as-kn"],
+)
+def test_a_station_that_lends_its_weights_is_judged_too(site, scales, code):
+    rows = []
+    for start, scale in zip(("2023-03-01", "2023-03-09"), scales, strict=True):
+        loads = ",3,".join(f"{scale * load:.2f}" for load in (60, 100, 80, 80, 80))
+        rows += [f"9,{at},1,72,{loads}" for at in stamps(start, 8 * 48, 1800)]
+    site.write("wim/a.csv", [f"class,{WIM_HEADER},spacing3,load4,spacing4,load5", *rows])
+    site.write("counts/a.csv", yearly(dict.fromkeys(range(2000, 2024), 100), "9"))
+    site.set_fleet(with_station(counted_fleet(categories={"9": {"station": "station"}})))
+    site.run("2024-01-01")
+    assert site.warnings.keys() & {"sensor_drift", "implausible_weights"} == {code} - {None}
+    assert (site.status.confidence == "doubtful") == bool(code)
