@@ -11,7 +11,7 @@ from types import ModuleType
 
 from docs.generate.markdown import prose
 
-_INTRODUCTION = "[Python](python.md) has the units and an example."
+_INTRODUCTION = "[Python](python.md) has the units and an example. WIM is weigh-in-motion."
 
 
 def public_names() -> Iterator[tuple[ModuleType, list[str]]]:

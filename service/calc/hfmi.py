@@ -23,7 +23,7 @@ def command(
     s355_gains: Annotated[int, typer.Option(min=4, max=5, help="Classes for S355 by IIW.")] = 5,
     as_json: Json = False,
 ) -> None:
-    """Give the category of an HFMI-treated weld, its crossover and its stress limits."""
+    """Give the category and limits of a weld after high-frequency mechanical impact (HFMI)."""
     from datetime import date
 
     from pydantic import TypeAdapter

@@ -73,8 +73,12 @@ def _commands(name, command):
         yield from _commands(f"{name} {subcommand_name}", subcommand)
 
 
+def _has_routes(value):
+    return inspect.ismodule(value) and hasattr(value, "router")
+
+
 def _routes():
-    for module in (web.health, web.api, web.uploads, web.openapi, web.pages, web.forms):
+    for module in (value for value in vars(web).values() if _has_routes(value)):
         for route in module.router.routes:
             yield from ((f"{method} {route.path}", [], []) for method in route.methods)
     for path, operations in web.create_app(None).openapi()["paths"].items():

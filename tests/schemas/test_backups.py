@@ -54,9 +54,9 @@ def test_a_round_trip_keeps_every_row_and_work_goes_on(site, backup, target):
     assert contents(target) == contents(site)
     summary = busy.fill(target).run(busy.AS_OF)
     assert (summary.files, summary.spectra, summary.assessments) == (0, 0, 0)
-    for own in (site, target):
-        own.write("wim/c.csv", [WIM_HEADER, *axles("2024-04-08", 10)])
-        own.run("2024-05-01")
+    for workspace in (site, target):
+        workspace.write("wim/c.csv", [WIM_HEADER, *axles("2024-04-08", 10)])
+        workspace.run("2024-05-01")
     assert busy.results(target) == busy.results(site)
 
 

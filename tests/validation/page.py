@@ -12,7 +12,7 @@ _COMPUTED = (3, 4)
 
 
 def rewritten(page, rows):
-    """The page with the table of each section made anew from the (section, cells) in `rows`."""
+    """The page with the table of each section rebuilt from the (section, cells) in `rows`."""
     sections = _sections(page)
     if unknown := {section for section, _ in rows} - set(sections):
         raise ValueError(f"the page has no section for {sorted(unknown)}")
