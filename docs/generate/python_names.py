@@ -34,7 +34,7 @@ def blocks() -> Iterator[str]:
 
 def _described(name: str, value: object) -> Iterator[str]:
     if not callable(value):
-        yield _code(f"{name} = {value!r}")
+        yield _code(f"{name} = {value!r}", "text")
         return
     # From the source, which keeps the short names of the types.
     [definition] = ast.parse(inspect.getsource(inspect.unwrap(value))).body
