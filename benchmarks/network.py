@@ -3,8 +3,9 @@
 import re
 import subprocess
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from datetime import UTC, datetime, timedelta
+from functools import partial
 from http.client import HTTPConnection
 from pathlib import Path
 
@@ -47,6 +48,9 @@ def on_a_network(folder: Path, bridges: int) -> Iterator[tuple[str, str]]:
         port = int(re.findall(r":(\d+)/", service.stderr.readline())[0])
         service.stderr.readline(), service.stderr.readline()
         yield "Its pages, at the 95th percentile", _pages(port, bridges)
+        with database.connect(embedded.start(folder)) as db:
+            commit = partial(db.execute, "SELECT pg_current_xact_id()")
+            yield "The same, each as the first after a change", _pages(port, bridges, commit)
         tomorrow = f"{datetime.now(UTC) + timedelta(days=1):%F}"
         command = [SPANLIFE, "run", "--as-of", tomorrow]
         with subprocess.Popen(command, cwd=folder, stderr=subprocess.DEVNULL) as run:
@@ -80,10 +84,11 @@ def _wait_for_assessments(folder: Path, as_of: str) -> None:
             time.sleep(0.5)
 
 
-def _pages(port: int, bridges: int) -> str:
+def _pages(port: int, bridges: int, before_each: Callable[[], object] = lambda: None) -> str:
     random, http = np.random.default_rng(0), HTTPConnection("127.0.0.1", port)
 
     def milliseconds(path: str) -> float:
+        before_each()
         start = time.perf_counter()
         http.request("GET", path, headers={"Accept-Encoding": "gzip"})
         answer = http.getresponse()

@@ -15,6 +15,7 @@ from pipelines.postgres.database import Connection
 from service.dashboard import changes, groups, labels
 from service.dashboard.charts import Chart, Series
 from service.dashboard.groups import Count
+from service.dashboard.kept_rows import KeptRows
 
 PAGE = 50
 DUE_WITHIN = timedelta(days=365)
@@ -41,6 +42,7 @@ _DETAILS = f"""
     WHERE b.retired_at IS NULL
     ORDER BY s.remaining_years, s.status = 'unlimited', bridge, detail
 """
+_KEPT_DETAILS = KeptRows(_DETAILS)
 _BRIDGES = """
     SELECT bridge, name, carries, asset_id, latitude, longitude, tags FROM results.bridges
 """
@@ -147,7 +149,7 @@ def of(db: Connection, choice: Choice) -> Overview:
     register = bridges(db)
     alerts = {(bridge, detail): count for bridge, detail, count in db.execute(_ALERTS)}
     # PostgreSQL sorts several times slower by a first key that has only four values.
-    ranked = sorted(db.execute(_DETAILS, binary=True).fetchall(), key=attrgetter("urgency_class"))
+    ranked = sorted(_KEPT_DETAILS.read(db), key=attrgetter("urgency_class"))
     as_of = max(filter(None, (row.as_of for row in ranked)), default=None)
     due_by = (as_of or date.min) + DUE_WITHIN
     by_bridge, alerts_by_bridge = defaultdict(list), Counter[str]()

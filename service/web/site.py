@@ -79,7 +79,8 @@ def _configure(db: Connection) -> None:
     database.configure(db)
     # A plan for any bridge is a poor one for most, and a page must not hold a connection for long.
     db.execute("SET plan_cache_mode = force_custom_plan; SET statement_timeout = '60s'")
-    db.execute("SET work_mem = '32MB'")
+    # Each detail is looked up once, so remembering the look-ups only costs time.
+    db.execute("SET work_mem = '32MB'; SET enable_memoize = off")
 
 
 def _is_loopback(host: str) -> bool:
